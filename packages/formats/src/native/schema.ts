@@ -1,0 +1,106 @@
+// The shape of a native file. Every scalar arrives as text, so that `007` and 64-bit ids survive.
+import { isIP } from "node:net";
+import * as z from "zod";
+import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
+import { didYouMean } from "../suggest.ts";
+
+const NETWORK_FORMAT_VERSION = 1;
+/** OFPP_MAX: the numbers above it name reserved ports. */
+const MAX_PORT = 0xffffff00;
+
+function scalar<Value>(expected: string, parse: (text: string) => Value | undefined) {
+  return z.string({ error: `must be ${expected}` }).transform((text, context) => {
+    const value = parse(text.trim());
+    if (value !== undefined) return value;
+    context.addIssue({ code: "custom", message: `must be ${expected}, not ${JSON.stringify(text.slice(0, 60))}` });
+    return z.NEVER;
+  });
+}
+
+function mapping<Shape extends z.ZodRawShape>(shape: Shape) {
+  const keys = Object.keys(shape);
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === "unrecognized_keys"
+        ? `is not a known key${didYouMean(issue.keys[0], keys) || ` (known: ${keys.join(", ")})`}`
+        : `must be a mapping with keys among ${keys.join(", ")}`,
+  });
+}
+
+/** A key with nothing after it is an empty list. */
+function list<Item extends z.ZodType>(item: Item) {
+  const isBlank = (value: unknown): boolean => value === "" || value === "null" || value === "~" || value === null;
+  return z.preprocess((value) => (isBlank(value) ? [] : value), z.array(item, { error: "must be a list" }));
+}
+
+function parsePrefix(text: string): string | undefined {
+  const [, address = "", bits] = /^([\da-f:.]+)\/(0|[1-9]\d{0,2})$/i.exec(text) ?? [];
+  const family = isIP(address);
+  return family !== 0 && Number(bits) <= (family === 4 ? 32 : 128) ? text.toLowerCase() : undefined;
+}
+
+function numberWhere(accepts: (value: number) => boolean): (text: string) => number | undefined {
+  return (text) => {
+    const value = parseNumber(text);
+    return value !== undefined && accepts(value) ? value : undefined;
+  };
+}
+
+const name = scalar("a name on one line", (text) => (/^\P{Cc}+$/u.test(text) ? text : undefined));
+const rate = scalar("a rate in bits such as 10 Gbps", parseRateMbps);
+const delay = scalar("a delay such as 1.5 ms", parseDelayMs);
+const flag = scalar("true or false", (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined));
+const prefix = scalar("a prefix such as 10.1.0.0/16 or 2001:db8::/32", parsePrefix);
+const port = scalar(
+  `a port number from 1 to ${MAX_PORT}`,
+  numberWhere((value) => Number.isInteger(value) && value >= 1 && value <= MAX_PORT),
+);
+const weight = scalar(
+  "a number from 0 to 1e12",
+  numberWhere((value) => value >= 0 && value <= 1e12),
+);
+const formatVersion = scalar(
+  `${NETWORK_FORMAT_VERSION}, the newest version that this release reads`,
+  numberWhere((value) => value === NETWORK_FORMAT_VERSION),
+);
+const datapathId = scalar("up to 16 hexadecimal digits", (text) =>
+  /^(?:0x)?([\da-f]{1,16})$/i.exec(text.replaceAll(":", ""))?.[1].toLowerCase().padStart(16, "0"),
+);
+
+const switchEntry = z.preprocess(
+  (value) => (typeof value === "string" ? { name: value } : value),
+  mapping({
+    name,
+    datapathId: datapathId.optional(),
+    edge: list(mapping({ prefix, port: port.optional() })).optional(),
+  }),
+);
+
+const linkEntry = mapping({
+  a: name,
+  b: name,
+  name: name.optional(),
+  capacity: rate.optional(),
+  reverseCapacity: rate.optional(),
+  oneWay: flag.optional(),
+  delay: delay.optional(),
+  aPort: port.optional(),
+  bPort: port.optional(),
+});
+
+const tunnelEntry = mapping({
+  via: list(name).optional(),
+  circuits: list(name).optional(),
+  weight: weight.optional(),
+});
+
+export const nativeFile = mapping({
+  formatVersion: formatVersion.optional(),
+  name: name.optional(),
+  switches: list(switchEntry).optional(),
+  links: list(linkEntry).optional(),
+  demands: list(mapping({ from: name, to: name, rate, tunnels: list(tunnelEntry).optional() })).optional(),
+});
+
+export type NativeFile = z.output<typeof nativeFile>;
+export type TunnelEntry = z.output<typeof tunnelEntry>;

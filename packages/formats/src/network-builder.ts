@@ -1,0 +1,139 @@
+import type { Link, Network, Switch } from "@sentinel/proto";
+import { faultAt, type Note } from "./source.ts";
+import { didYouMean } from "./suggest.ts";
+
+/** From one bit to one exabit a second: inside this range no sum or ratio in the solver can overflow. */
+export const MIN_CAPACITY_MBPS = 1e-6;
+export const MAX_RATE_MBPS = 1e12;
+const MAX_DELAY_MS = 1e9;
+
+/** One direction of a circuit, as a file gives it. */
+export interface Direction {
+  readonly line: number;
+  readonly capacityMbps?: number;
+  readonly delayMs?: number;
+}
+
+export interface CircuitEntry {
+  readonly a: string;
+  readonly b: string;
+  readonly name?: string;
+  readonly aPort?: number;
+  readonly bPort?: number;
+  readonly forward: Direction;
+  /** Absent on a one-way link. */
+  readonly reverse?: Direction;
+}
+
+/** Collects what a reader finds and applies the rules that hold for every format. */
+export class NetworkBuilder {
+  name = "";
+  readonly #file: string;
+  readonly #note: Note;
+  readonly #switches = new Map<string, Switch>();
+  readonly #circuits: CircuitEntry[] = [];
+  /** What may be given only once, in the words of a message, and the line that gave it. */
+  readonly #claimedAt = new Map<string, number>();
+  #selfLoops = 0;
+
+  constructor(file: string, note: Note) {
+    this.#file = file;
+    this.#note = note;
+  }
+
+  hasSwitch(name: string): boolean {
+    return this.#switches.has(name);
+  }
+
+  addSwitch(line: number, entry: Switch): void {
+    this.#claim(line, `switch ${JSON.stringify(entry.name)}`);
+    if (entry.datapathId !== undefined) this.#claim(line, `datapath id ${entry.datapathId}`);
+    for (const { prefix } of entry.edges) this.#claim(line, `prefix ${prefix}`);
+    for (const port of new Set(entry.edges.map((edge) => edge.port))) this.#claimPort(line, entry.name, port);
+    this.#switches.set(entry.name, entry);
+  }
+
+  addCircuit(entry: CircuitEntry): void {
+    const { line } = entry.forward;
+    for (const end of [entry.a, entry.b])
+      if (!this.hasSwitch(end))
+        throw faultAt(
+          this.#file,
+          line,
+          `unknown switch ${JSON.stringify(end)}${didYouMean(end, this.#switches.keys())}`,
+        );
+    if (entry.a === entry.b) {
+      this.#selfLoops++;
+      return;
+    }
+    if (entry.name !== undefined) this.#claim(line, `circuit name ${JSON.stringify(entry.name)}`);
+    this.#claimPort(line, entry.a, entry.aPort);
+    this.#claimPort(line, entry.b, entry.bPort);
+    this.#circuits.push(entry);
+  }
+
+  build(defaultCapacityMbps: number | undefined): Network {
+    if (this.#switches.size === 0) throw faultAt(this.#file, 1, "the network has no switches");
+    if (this.#selfLoops > 0) this.#note(`links from a switch to itself, dropped: ${this.#selfLoops}`);
+    this.#reportMissingCapacities(defaultCapacityMbps);
+
+    const names = this.#circuitNames();
+    const links = this.#circuits.flatMap(({ a, b, aPort, bPort, forward, reverse }, position): Link[] => {
+      const common = (direction: Direction) => ({
+        capacityMbps: this.#checkCapacity(direction.line, direction.capacityMbps ?? defaultCapacityMbps ?? 0),
+        circuit: names[position],
+        delayMs: this.#checkDelay(direction),
+      });
+      const there = { from: a, to: b, ...common(forward), fromPort: aPort, toPort: bPort };
+      return reverse ? [there, { from: b, to: a, ...common(reverse), fromPort: bPort, toPort: aPort }] : [there];
+    });
+    return { name: this.name, switches: [...this.#switches.values()], links };
+  }
+
+  #reportMissingCapacities(defaultCapacityMbps: number | undefined): void {
+    const lacking = this.#circuits.filter(({ forward }) => forward.capacityMbps === undefined);
+    if (lacking.length === 0) return;
+    if (defaultCapacityMbps === undefined)
+      throw faultAt(
+        this.#file,
+        lacking[0].forward.line,
+        `this link has no capacity (${lacking.length} of ${this.#circuits.length} lack one); add it, or give --capacity`,
+      );
+    this.#note(`circuits with no capacity, given ${defaultCapacityMbps} Mbit/s: ${lacking.length}`);
+  }
+
+  #checkCapacity(line: number, capacityMbps: number): number {
+    if (capacityMbps >= MIN_CAPACITY_MBPS && capacityMbps <= MAX_RATE_MBPS) return capacityMbps;
+    throw faultAt(this.#file, line, `a capacity must be from 1 bit/s to 1 Ebit/s, not ${capacityMbps} Mbit/s`);
+  }
+
+  #checkDelay({ line, delayMs }: Direction): number | undefined {
+    if (delayMs === undefined || (delayMs >= 0 && delayMs <= MAX_DELAY_MS)) return delayMs;
+    throw faultAt(this.#file, line, `a delay must be from 0 to ${MAX_DELAY_MS} ms, not ${delayMs} ms`);
+  }
+
+  /** `a--b`, then `a--b#2` and so on between the same two switches, whichever way round they are written. */
+  #circuitNames(): string[] {
+    const taken = new Set(this.#circuits.map(({ name }) => name));
+    const seenBetween = new Map<string, number>();
+    return this.#circuits.map(({ a, b, name }) => {
+      const pair = JSON.stringify([a, b].sort());
+      let ordinal = (seenBetween.get(pair) ?? 0) + 1;
+      const candidate = (): string => `${a}--${b}${ordinal > 1 ? `#${ordinal}` : ""}`;
+      while (name === undefined && taken.has(candidate())) ordinal++;
+      seenBetween.set(pair, ordinal);
+      taken.add(name ?? candidate());
+      return name ?? candidate();
+    });
+  }
+
+  #claimPort(line: number, switchName: string, port: number | undefined): void {
+    if (port !== undefined) this.#claim(line, `port ${port} of ${JSON.stringify(switchName)}`);
+  }
+
+  #claim(line: number, what: string): void {
+    const firstLine = this.#claimedAt.get(what);
+    if (firstLine !== undefined) throw faultAt(this.#file, line, `${what} is already used on line ${firstLine}`);
+    this.#claimedAt.set(what, line);
+  }
+}

@@ -1,0 +1,148 @@
+// The text format of REPETITA (Gay, Schaus and Vissicchio, arXiv:1710.08665).
+import type { DemandBuilder } from "./demand-builder.ts";
+import type { Direction, NetworkBuilder } from "./network-builder.ts";
+import { parseNumber } from "./quantities.ts";
+import type { Contents } from "./reader.ts";
+import { faultAt, type Note, type Source } from "./source.ts";
+
+const KBPS_PER_MBPS = 1000;
+const US_PER_MS = 1000;
+
+/** Undefined if the file is not a REPETITA one. */
+export function openRepetita(source: Source, note: Note): Contents | undefined {
+  const firstLine = /^[ \t]*[^#\s].*/m.exec(source.text)?.[0] ?? "";
+  const keyword = /^\s*(NODES|DEMANDS)\b(?!\s*:)/i.exec(firstLine)?.[1].toUpperCase();
+  if (keyword === "NODES") return { format: "repetita", network: (builder) => readGraph(source, builder, note) };
+  if (keyword === "DEMANDS") return { format: "repetita", demands: (builder) => readDemands(source, builder, note) };
+  return undefined;
+}
+
+/** A cursor over sections, each a line `KEYWORD count`, a line of column names, and that many rows. */
+class Sections {
+  readonly #file: string;
+  readonly #lines: string[];
+  #cells: string[] = [];
+  #columns: readonly string[] = [];
+  /** The line of the current row, from 1. */
+  line = 0;
+
+  constructor({ file, text }: Source) {
+    this.#file = file;
+    this.#lines = text.trimEnd().split("\n");
+    this.#advance();
+  }
+
+  /** Calls `onRow` with the cursor on each row of the next section. */
+  read(keyword: string, columns: readonly string[], onRow: () => void): void {
+    const [found = "", countText = ""] = this.#cells;
+    if (found.toUpperCase() !== keyword || this.#cells.length !== 2 || !/^\d+$/.test(countText))
+      throw this.fault(`expected "${keyword} <count>", found ${this.#describeRow()}`);
+    const headLine = this.line;
+    this.#advance();
+    if (this.#cells.join(" ").toLowerCase() !== columns.join(" "))
+      throw this.fault(`expected the columns "${columns.join(" ")}", found ${this.#describeRow()}`);
+    this.#columns = columns;
+
+    let rows = 0;
+    for (this.#advance(); this.#cells.length > 0 && !this.#atSectionHead(); this.#advance(), rows++) {
+      if (this.#cells.length !== columns.length)
+        throw this.fault(`expected ${columns.length} values (${columns.join(" ")}), found ${this.#cells.length}`);
+      onRow();
+    }
+    if (rows !== Number(countText))
+      throw faultAt(this.#file, headLine, `${keyword} announces ${countText} rows, but ${rows} follow`);
+  }
+
+  expectEnd(): void {
+    if (this.#cells.length > 0) throw this.fault(`expected the end of the file, found ${this.#describeRow()}`);
+  }
+
+  text(column: number): string {
+    return this.#cells[column];
+  }
+
+  number(column: number): number {
+    const value = parseNumber(this.#cells[column]);
+    if (value === undefined) throw this.fault(`${this.#columns[column]} is "${this.#cells[column]}", not a number`);
+    return value;
+  }
+
+  node(column: number, nodeCount: number): number {
+    const position = this.number(column);
+    if (Number.isInteger(position) && position >= 0 && position < nodeCount) return position;
+    throw this.fault(`${this.#columns[column]} is ${position}, but the nodes are numbered 0 to ${nodeCount - 1}`);
+  }
+
+  fault(cause: string): Error {
+    return faultAt(this.#file, this.line, cause);
+  }
+
+  #atSectionHead(): boolean {
+    return this.#cells.length === 2 && /^(NODES|EDGES|DEMANDS)$/i.test(this.#cells[0]);
+  }
+
+  #describeRow(): string {
+    return this.#cells.length === 0 ? "the end of the file" : JSON.stringify(this.#cells.join(" ").slice(0, 60));
+  }
+
+  #advance(): void {
+    this.#cells = [];
+    while (this.#cells.length === 0 && this.line < this.#lines.length) {
+      const cells = this.#lines[this.line++].match(/\S+/g);
+      if (cells && !cells[0].startsWith("#")) this.#cells = cells;
+    }
+  }
+}
+
+interface PairedArcs {
+  readonly a: string;
+  readonly b: string;
+  readonly forward: Direction;
+  reverse?: Direction;
+}
+
+function readGraph(source: Source, builder: NetworkBuilder, note: Note): void {
+  const rows = new Sections(source);
+  const names: string[] = [];
+  let renamed = 0;
+  rows.read("NODES", ["label", "x", "y"], () => {
+    let name = rows.text(0);
+    if (builder.hasSwitch(name)) renamed++;
+    while (builder.hasSwitch(name)) name += `@${names.length}`;
+    builder.addSwitch(rows.line, { name, edges: [] });
+    names.push(name);
+  });
+
+  // The nth arc from b to a is the reverse of the nth arc from a to b.
+  const circuits: PairedArcs[] = [];
+  const awaitingReverse = new Map<string, PairedArcs[]>();
+  rows.read("EDGES", ["label", "src", "dest", "weight", "bw", "delay"], () => {
+    const [a, b] = [names[rows.node(1, names.length)], names[rows.node(2, names.length)]];
+    const arc = { line: rows.line, capacityMbps: rows.number(4) / KBPS_PER_MBPS, delayMs: rows.number(5) / US_PER_MS };
+    const opposite = awaitingReverse.get(`${b} ${a}`)?.shift();
+    if (opposite) {
+      opposite.reverse = arc;
+      return;
+    }
+    const circuit = { a, b, forward: arc };
+    circuits.push(circuit);
+    const waiting = awaitingReverse.get(`${a} ${b}`);
+    if (waiting) waiting.push(circuit);
+    else awaitingReverse.set(`${a} ${b}`, [circuit]);
+  });
+  rows.expectEnd();
+
+  for (const circuit of circuits) builder.addCircuit(circuit);
+  note("REPETITA bandwidths are taken as kbit/s and delays as microseconds; IGP weights are not used");
+  if (renamed > 0) note(`repeated node labels, renamed to LABEL@POSITION: ${renamed}`);
+}
+
+function readDemands(source: Source, builder: DemandBuilder, note: Note): void {
+  const rows = new Sections(source);
+  const nodeCount = builder.network.switches.length;
+  rows.read("DEMANDS", ["label", "src", "dest", "bw"], () => {
+    builder.add(rows.line, rows.node(1, nodeCount), rows.node(2, nodeCount), rows.number(3) / KBPS_PER_MBPS);
+  });
+  rows.expectEnd();
+  note("REPETITA demands are taken as kbit/s");
+}

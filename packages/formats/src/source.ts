@@ -1,0 +1,72 @@
+import { readFile, stat } from "node:fs/promises";
+import { SentinelError } from "@sentinel/proto";
+
+/** The text of an input file, with its name for messages. */
+export interface Source {
+  readonly file: string;
+  /** Lines end in "\n" alone, and there is no byte-order mark. */
+  readonly text: string;
+}
+
+/** Tells the user of something that was assumed, merged or dropped. */
+export type Note = (text: string) => void;
+
+/** The error for something wrong at one line of a file, in the form that editors can jump to. */
+export function faultAt(file: string, line: number, cause: string): SentinelError {
+  return new SentinelError("invalid-argument", `${file}:${line}: ${cause}`);
+}
+
+const SYSTEM_CAUSES: Record<string, string | undefined> = {
+  ENOENT: "no such file or folder",
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EISDIR: "it is a folder",
+  ENOTDIR: "part of the path is not a folder",
+  ENOSPC: "the disk is full",
+  EROFS: "the file system is read-only",
+};
+
+/** Restates an error of the file system for the user. */
+export function fileFault(file: string, action: "read" | "write", error: unknown): SentinelError {
+  if (error instanceof SentinelError) return error;
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return new SentinelError(
+    code === "ENOENT" ? "not-found" : "invalid-argument",
+    `${file}: cannot ${action}: ${SYSTEM_CAUSES[code] ?? message}`,
+    { cause: error },
+  );
+}
+
+export async function readBytes(file: string, limitMib: number): Promise<Buffer> {
+  try {
+    if ((await stat(file)).size > limitMib * 2 ** 20)
+      throw new SentinelError("invalid-argument", `${file}: larger than the limit of ${limitMib} MiB`);
+    return await readFile(file);
+  } catch (error) {
+    throw fileFault(file, "read", error);
+  }
+}
+
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  // Every format starts with an ASCII character, half of which is zero in UTF-16.
+  if (bytes[0] > 0 && bytes[1] === 0) return "utf-16le";
+  if (bytes[0] === 0 && bytes[1] > 0) return "utf-16be";
+  return "utf-8";
+}
+
+/** Decodes UTF-8 or UTF-16. Anything else is taken as Windows-1252, and `note` is told. */
+export function decode(file: string, bytes: Uint8Array, note: Note = () => undefined): Source {
+  let text: string;
+  try {
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    // As a stream, because Node's one-shot path decodes this encoding as Latin-1.
+    text = new TextDecoder("windows-1252").decode(bytes, { stream: true });
+    note(`${file} is not UTF-8 and was read as Windows-1252`);
+  }
+  if (text.includes("\0")) throw faultAt(file, 1, "not a text file");
+  if (text.trim() === "") throw faultAt(file, 1, "the file is empty");
+  return { file, text: text.replace(/\r\n?/g, "\n") };
+}

@@ -1,0 +1,13 @@
+/** Named after the gRPC status codes. */
+export type ErrorCode = "invalid-argument" | "not-found";
+
+/** A fault in what Sentinel was given. Its message is written for the user; any other error is a bug. */
+export class SentinelError extends Error {
+  override readonly name = "SentinelError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}

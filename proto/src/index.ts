@@ -1,0 +1,14 @@
+export { Demand, Edge, Link, Network, PinnedTunnel, Switch } from "./generated/sentinel/v1/network.js";
+export {
+  Backup,
+  Baseline,
+  Failure,
+  Flow,
+  Plan,
+  Reweight,
+  SettledState,
+  TransientState,
+  Tunnel,
+} from "./generated/sentinel/v1/plan.js";
+export { SentinelError, type ErrorCode } from "./error.ts";
+export { PLAN_FORMAT_VERSION } from "./versions.ts";
