@@ -11,4 +11,4 @@ export {
   Tunnel,
 } from "./generated/sentinel/v1/plan.js";
 export { SentinelError, type ErrorCode } from "./error.ts";
-export { PLAN_FORMAT_VERSION } from "./versions.ts";
+export { PLAN_FORMAT_VERSION, type WholeFailure, type WholePlan } from "./whole-plan.ts";

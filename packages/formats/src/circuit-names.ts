@@ -1,4 +1,5 @@
-import type { Network } from "@sentinel/proto";
+import { SentinelError, type Network } from "@sentinel/proto";
+import { didYouMean } from "./suggest.ts";
 
 /**
  * Returns a function from what a user typed to the name of a circuit. Besides its own name, a circuit answers to
@@ -21,4 +22,25 @@ export function circuitFinder(network: Network): (typed: string) => string | und
     for (const alias of ends) if (!byName.has(alias + suffix)) byName.set(alias + suffix, circuit);
   }
   return (typed) => byName.get(typed);
+}
+
+/** The circuits that go down with the named circuits and switches. A name that is both means the circuit. */
+export function circuitsNamed(network: Network, names: readonly string[]): string[] {
+  const { links, switches } = network;
+  const findCircuit = circuitFinder(network);
+  const circuits = names.flatMap((name) => {
+    const circuit = findCircuit(name);
+    if (circuit !== undefined) return [circuit];
+    if (switches.some((known) => known.name === name))
+      return links.filter(({ from, to }) => from === name || to === name).map((link) => link.circuit);
+    const known = [
+      ...links.flatMap((link) => [link.circuit, `${link.from}--${link.to}`]),
+      ...switches.map((each) => each.name),
+    ];
+    throw new SentinelError(
+      "not-found",
+      `no circuit or switch is named ${JSON.stringify(name)}${didYouMean(name, known)}`,
+    );
+  });
+  return [...new Set(circuits)];
 }

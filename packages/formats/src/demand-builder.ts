@@ -42,7 +42,12 @@ export class DemandBuilder {
     const pair = ingress * switches.length + egress;
     const earlier = this.#byPair.get(pair);
     if (!earlier) {
-      this.#byPair.set(pair, { ingress: switches[ingress].name, egress: switches[egress].name, rateMbps, pinnedTunnels });
+      this.#byPair.set(pair, {
+        ingress: switches[ingress].name,
+        egress: switches[egress].name,
+        rateMbps,
+        pinnedTunnels,
+      });
     } else if (earlier.pinnedTunnels.length > 0 || pinnedTunnels.length > 0) {
       const pairName = `${earlier.ingress} to ${earlier.egress}`;
       throw faultAt(this.#file, line, `the demand from ${pairName} is repeated and has pinned tunnels; give it once`);

@@ -1,4 +1,6 @@
-export { circuitFinder } from "./circuit-names.ts";
-export { parseNumber, parseRateMbps } from "./quantities.ts";
+export { readPlan } from "./plan/read.ts";
+export { writePlan } from "./plan/write.ts";
+export { parseRateMbps } from "./quantities.ts";
 export { readNetwork, type NetworkInput, type ReadNetworkOptions } from "./read-network.ts";
-export { didYouMean } from "./suggest.ts";
+export { checkOutput } from "./replace-file.ts";
+export { circuitsNamed } from "./circuit-names.ts";

@@ -49,9 +49,12 @@ export class PinResolver {
       const matches = (this.#leaving.get(at) ?? []).filter((link) =>
         via ? this.#links[link].to === step : this.#links[link].circuit === this.#findCircuit(step),
       );
-      if (matches.length === 0) throw fault(via ? `no link leads from ${at} to ${step}` : `no circuit ${step} leaves ${at}`);
+      if (matches.length === 0)
+        throw fault(via ? `no link leads from ${at} to ${step}` : `no circuit ${step} leaves ${at}`);
       if (matches.length > 1)
-        throw fault(`${matches.length} circuits lead from ${at} to ${step}; list the tunnel's "circuits" instead of "via"`);
+        throw fault(
+          `${matches.length} circuits lead from ${at} to ${step}; list the tunnel's "circuits" instead of "via"`,
+        );
       at = this.#links[matches[0]].to;
       return matches[0];
     });

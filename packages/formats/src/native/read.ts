@@ -28,7 +28,8 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
     if (link.oneWay && link.reverseCapacity !== undefined)
       throw document.fault(["links", position, "reverseCapacity"], 'a one-way link has no "reverseCapacity"');
     if (!switches)
-      for (const end of [link.a, link.b]) if (!builder.hasSwitch(end)) builder.addSwitch(line, { name: end, edges: [] });
+      for (const end of [link.a, link.b])
+        if (!builder.hasSwitch(end)) builder.addSwitch(line, { name: end, edges: [] });
 
     const forward = { line, capacityMbps: link.capacity, delayMs: link.delay };
     const reverse = link.oneWay ? undefined : { ...forward, capacityMbps: link.reverseCapacity ?? link.capacity };

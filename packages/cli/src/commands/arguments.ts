@@ -1,0 +1,36 @@
+import { parseRateMbps, readNetwork, type NetworkInput } from "@sentinel/formats";
+import { InvalidArgumentError, type Command } from "commander";
+
+export function wholeNumber(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("Expected a whole number above 0.");
+  return Number(text);
+}
+
+export function utilization(text: string): number {
+  const match = /^(\d+\.?\d*|\.\d+)(%?)$/.exec(text);
+  if (!match) throw new InvalidArgumentError("Expected a utilisation such as 0.9 or 90%.");
+  return Number(match[1]) / (match[2] ? 100 : 1);
+}
+
+function rateMbps(text: string): number {
+  const rate = parseRateMbps(text);
+  if (rate === undefined || rate <= 0) throw new InvalidArgumentError('Expected a rate above 0, such as "10 Gbps".');
+  return rate;
+}
+
+export interface NetworkFlags {
+  readonly demands?: string;
+  readonly capacity?: number;
+}
+
+/** The argument and options of every command that reads a network. */
+export function takingNetwork(command: Command): Command {
+  return command
+    .argument("<network>", "a network file: native YAML or JSON, or REPETITA")
+    .option("--demands <file>", "a file of demands, in place of any in the network file")
+    .option("--capacity <rate>", "the capacity of links that have none", rateMbps);
+}
+
+export function readNetworkArgument(file: string, { demands, capacity }: NetworkFlags): Promise<NetworkInput> {
+  return readNetwork(file, { demandsFile: demands, defaultCapacityMbps: capacity });
+}

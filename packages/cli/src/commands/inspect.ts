@@ -1,0 +1,66 @@
+import type { NetworkInput } from "@sentinel/formats";
+import { findBridges } from "@sentinel/te";
+import type { Command } from "commander";
+import { networkSize, sizeText, type NetworkSize } from "../output/network-size.ts";
+import { count, listOf, printResult, rate, table } from "../output/text.ts";
+import { readNetworkArgument, takingNetwork, type NetworkFlags } from "./arguments.ts";
+
+interface Inspection extends NetworkSize {
+  readonly format: string;
+  readonly links: number;
+  readonly oneWayLinks: number;
+  readonly linksWithDelay: number;
+  readonly capacityMbps: { readonly min: number; readonly max: number };
+  readonly zeroDemands: number;
+  readonly pinnedFlows: number;
+  readonly bridges: string[];
+  readonly notes: string[];
+}
+
+export function addInspectCommand(program: Command): void {
+  takingNetwork(program.command("inspect"))
+    .description("show what was read from a network's files, and what was assumed")
+    .option("--json", "print JSON")
+    .action(async (file: string, flags: NetworkFlags & { json?: boolean }) => {
+      const inspection = inspect(await readNetworkArgument(file, flags));
+      printResult(flags, inspection, () => inspectionText(inspection));
+    });
+}
+
+function inspect({ format, network, demands, notes }: NetworkInput): Inspection {
+  const { links } = network;
+  const size = networkSize(network, demands);
+  const capacities = links.map(({ capacityMbps }) => capacityMbps).sort((a, b) => a - b);
+  return {
+    ...size,
+    format,
+    links: links.length,
+    oneWayLinks: 2 * size.circuits - links.length,
+    linksWithDelay: links.filter(({ delayMs }) => delayMs !== undefined).length,
+    capacityMbps: { min: capacities.at(0) ?? 0, max: capacities.at(-1) ?? 0 },
+    zeroDemands: demands.length - size.flows,
+    pinnedFlows: demands.filter(({ pinnedTunnels }) => pinnedTunnels.length > 0).length,
+    bridges: findBridges(network).map(({ circuit }) => circuit),
+    notes,
+  };
+}
+
+function inspectionText(inspection: Inspection): string[] {
+  const { links, capacityMbps, bridges, notes } = inspection;
+  const { min, max } = capacityMbps;
+  return [
+    sizeText(inspection),
+    "",
+    ...table([
+      ["Format", inspection.format],
+      [
+        "Links",
+        `${count(links, "direction")}: ${inspection.oneWayLinks} one-way, ${inspection.linksWithDelay} with a delay`,
+      ],
+      ["Capacity", min === max ? rate(min) : `${rate(min)} to ${rate(max)}`],
+      ["Demands", `${inspection.pinnedFlows} with pinned tunnels, ${inspection.zeroDemands} of no traffic`],
+      ["Bridges", bridges.length === 0 ? "none" : `${bridges.length}: ${listOf(bridges, 3)}`],
+      ...notes.map((note, position) => [position === 0 ? "Notes" : "", note]),
+    ]),
+  ];
+}

@@ -1,0 +1,95 @@
+import { availableParallelism } from "node:os";
+import { checkOutput, writePlan } from "@sentinel/formats";
+import { SentinelError, type WholePlan } from "@sentinel/proto";
+import { planNetwork, type PlanOptions } from "@sentinel/te";
+import { Option, type Command } from "commander";
+import { EXIT } from "../exit-codes.ts";
+import { summarisePlan } from "../output/plan-summary.ts";
+import { planText } from "../output/plan-text.ts";
+import { ProgressBar } from "../output/progress-bar.ts";
+import { count, printResult } from "../output/text.ts";
+import { CasePool } from "../threads/case-pool.ts";
+import { readNetworkArgument, takingNetwork, utilization, wholeNumber, type NetworkFlags } from "./arguments.ts";
+
+/** Rounding in the sums must not fail a plan that sits exactly on the limit. */
+const GATE_TOLERANCE = 1e-9;
+const STEP_LABELS = { spares: "Choosing spare tunnels", failures: "Planning failures" };
+
+interface PlanFlags extends NetworkFlags, PlanOptions {
+  readonly out?: string;
+  readonly threads: number;
+  readonly maxUtilization?: number;
+  readonly json?: boolean;
+}
+
+export function addPlanCommand(program: Command): void {
+  takingNetwork(program.command("plan"))
+    .description("compute the baseline, and backups and new weights for every single-circuit failure")
+    .option("--out <file>", "write the plan: binary if the name ends in .pb, .binpb or .bin, else JSON")
+    .addOption(
+      new Option("--threads <n>", "how many threads to plan on")
+        .argParser(wholeNumber)
+        .default(availableParallelism(), "all cores"),
+    )
+    .option(
+      "--max-utilization <x>",
+      "exit with 1 if the baseline or a settled failure loads a link above x",
+      utilization,
+    )
+    .option("--max-tunnels <n>", "the most tunnels for one flow (default: 15)", wholeNumber)
+    .addOption(new Option("--metric <metric>", "what makes a path short (default: hops)").choices(["hops", "delay"]))
+    .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper")
+    .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
+    .option("--no-spare-tunnels", "add no tunnels of weight 0 for the failure cases to use")
+    .option("--json", "print the summary as JSON")
+    .action(runPlan);
+}
+
+async function runPlan(file: string, flags: PlanFlags): Promise<void> {
+  if (flags.out !== undefined) await checkOutput(flags.out, [file, flags.demands ?? file]);
+  const progress = new ProgressBar(process.stderr);
+  const pool = new CasePool(flags.threads, (step, done, total) => progress.show(STEP_LABELS[step], done, total));
+  try {
+    progress.show("Reading");
+    const { network, demands, notes } = await readNetworkArgument(file, flags);
+    if (demands.length === 0 && network.switches.filter(({ edges }) => edges.length > 0).length < 2)
+      throw new SentinelError(
+        "invalid-argument",
+        `${flags.demands ?? file}: no demands to plan for; give them with --demands`,
+      );
+    progress.clear();
+    for (const note of notes) console.error(`note: ${note}`);
+
+    progress.show("Routing the baseline");
+    pool.startFor(network.links.length);
+    const plan = await planNetwork(network, demands, flags, pool.runCases);
+
+    progress.show("Writing");
+    if (flags.out !== undefined) await writePlan(plan, flags.out);
+    const summary = summarisePlan(plan);
+    progress.clear();
+    printResult(flags, summary, () => planText(summary, flags.out));
+    if (flags.maxUtilization !== undefined) gate(plan, flags.maxUtilization);
+  } finally {
+    progress.clear();
+    await pool.close();
+  }
+}
+
+function gate({ baseline, failures }: WholePlan, limit: number): void {
+  const isAbove = (peak: number): boolean => peak > limit * (1 + GATE_TOLERANCE);
+  const digits = (peak: number): string => (Number(peak.toFixed(3)) > limit ? peak.toFixed(3) : peak.toPrecision(10));
+  const above = failures
+    .filter(({ settled }) => isAbove(settled.maxUtilization))
+    .sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization);
+
+  const breaches = [];
+  if (isAbove(baseline.maxUtilization)) breaches.push(`the baseline, at ${digits(baseline.maxUtilization)}`);
+  if (above.length > 0)
+    breaches.push(
+      `${count(above.length, "failure")}, worst ${above[0].name} at ${digits(above[0].settled.maxUtilization)}`,
+    );
+  if (breaches.length === 0) return;
+  console.error(`check failed: --max-utilization ${limit} is exceeded by ${breaches.join(", and by ")}`);
+  process.exitCode = EXIT.checkFailed;
+}

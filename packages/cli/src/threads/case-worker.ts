@@ -1,0 +1,6 @@
+import { parentPort } from "node:worker_threads";
+import { workThrough, type Share } from "./share.ts";
+
+parentPort?.on("message", (share: Share) => {
+  for (const batch of workThrough(share)) parentPort?.postMessage(batch);
+});

@@ -1,0 +1,141 @@
+import type { Graph } from "../graph.ts";
+
+/** How many hops a path may add to keep one Mbit/s off a link that is already full, while the peak is being lowered... */
+const OVERLOAD_COST = 4;
+/** ...and once it is settled, when overload comes before length. */
+export const STRICT_OVERLOAD_COST = 16;
+
+/** Heat below e^-5 of a hop steers nothing, so most links skip the exponential. */
+const COLDEST_EXPONENT = -5;
+/** Past this the heat grows in a straight line, so that no trial move overflows. */
+const HOTTEST_EXPONENT = 35;
+const STEPS_PER_UNIT = 64;
+/** A table is quicker than `Math.exp`. It starts from 0, so that heat has no jump. */
+const EXP_TABLE = Float64Array.from(
+  { length: (HOTTEST_EXPONENT - COLDEST_EXPONENT) * STEPS_PER_UNIT + 2 },
+  (_, step) => Math.exp(COLDEST_EXPONENT + step / STEPS_PER_UNIT) - Math.exp(COLDEST_EXPONENT),
+);
+
+/**
+ * The load on every link, and what one more Mbit/s on it costs, in hops:
+ *
+ *     cost = length + overload + heat,    heat = peakHeat * e^(sharpness * (utilisation / peak - 1))
+ *
+ * Heat is the H of Algorithm 1, line 15. Overload is a flat charge on a link that is full.
+ */
+export class LinkPrices {
+  readonly load: Float64Array;
+  readonly heat: Float64Array;
+  readonly cost: Float64Array;
+  /** Infinity on a link that is down. */
+  readonly length: Float64Array;
+  readonly capacity: Float64Array;
+  readonly perCapacity: Float64Array;
+  /** How fast the exponent of the heat grows with utilisation. */
+  steepness = NaN;
+  peakHeat = NaN;
+  private stepsPerUtilization = NaN;
+  private stepAtIdle = NaN;
+  private overloadCost = NaN;
+  /** The overload charge ramps up from here to capacity: a step would leave a move no point of balance. */
+  private rampStart = NaN;
+  private rampSlope = NaN;
+  private readonly table = EXP_TABLE;
+
+  constructor(graph: Graph) {
+    this.load = new Float64Array(graph.linkCount);
+    this.heat = new Float64Array(graph.linkCount);
+    this.cost = graph.length.slice();
+    this.length = graph.length.slice();
+    this.capacity = graph.capacityMbps;
+    this.perCapacity = graph.capacityMbps.map((capacity) => 1 / capacity);
+  }
+
+  /** Sets the shape of the cost and prices every link. */
+  reprice(peak: number, sharpness: number, peakHeat: number, overloadCost = OVERLOAD_COST): void {
+    this.steepness = sharpness / (peak > 0 ? peak : 1);
+    this.peakHeat = peakHeat;
+    this.stepsPerUtilization = this.steepness * STEPS_PER_UNIT;
+    this.stepAtIdle = (Math.log(peakHeat) - sharpness - COLDEST_EXPONENT) * STEPS_PER_UNIT;
+    const rampWidth = Math.min(0.05, 2 / sharpness);
+    this.overloadCost = peak > 1 ? overloadCost : 0;
+    this.rampStart = peak > 1 ? 1 - rampWidth : Infinity;
+    this.rampSlope = overloadCost / rampWidth;
+
+    const { load, heat, cost, length, perCapacity } = this;
+    for (let link = 0; link < load.length; link++) {
+      const utilization = load[link] * perCapacity[link];
+      const linkHeat = this.heatAt(utilization);
+      heat[link] = linkHeat;
+      cost[link] = length[link] + this.overloadAt(utilization) + linkHeat;
+    }
+  }
+
+  /** Prices under which traffic takes the room below the present peak, for less overload or length, and no more. */
+  holdPeak(): void {
+    this.reprice(this.peak(), 256, 8 * STRICT_OVERLOAD_COST, STRICT_OVERLOAD_COST);
+  }
+
+  /** Adds `amount * gain[link]` to the first `count` of `links`, and prices them again. */
+  addLoad(links: Int32Array, count: number, gain: Float64Array, amount: number): void {
+    const { load, heat, cost, length, perCapacity } = this;
+    for (let i = 0; i < count; i++) {
+      const link = links[i];
+      const utilization = (load[link] += gain[link] * amount) * perCapacity[link];
+      const linkHeat = this.heatAt(utilization);
+      heat[link] = linkHeat;
+      cost[link] = length[link] + this.overloadAt(utilization) + linkHeat;
+    }
+  }
+
+  heatAt(utilization: number): number {
+    const position = this.stepsPerUtilization * utilization + this.stepAtIdle;
+    if (position <= 0) return 0;
+    const { table } = this;
+    const lastStep = table.length - 2;
+    const step = position < lastStep ? position | 0 : lastStep;
+    return table[step] + (table[step + 1] - table[step]) * (position - step);
+  }
+
+  overloadAt(utilization: number): number {
+    if (utilization <= this.rampStart) return 0;
+    return utilization >= 1 ? this.overloadCost : (utilization - this.rampStart) * this.rampSlope;
+  }
+
+  /** The whole cost of `amount` more Mbit/s on a link, or of less if negative, as its price changes along the way. */
+  costOfAdding(link: number, amount: number): number {
+    const perCapacity = this.perCapacity[link];
+    const before = this.load[link] * perCapacity;
+    const after = before + amount * perCapacity;
+    const heat = (this.heatAt(after) - this.heatAt(before)) / this.steepness;
+    const overload = (after > 1 ? after - 1 : 0) - (before > 1 ? before - 1 : 0);
+    return this.length[link] * amount + (heat + this.overloadCost * overload) * this.capacity[link];
+  }
+
+  peakLink(load = this.load): number {
+    const { perCapacity } = this;
+    let fullest = 0;
+    let peak = 0;
+    for (let link = 0; link < load.length; link++) {
+      const utilization = load[link] * perCapacity[link];
+      if (utilization > peak) {
+        peak = utilization;
+        fullest = link;
+      }
+    }
+    return fullest;
+  }
+
+  /** The highest utilisation, under the present load or another. */
+  peak(load = this.load): number {
+    const link = this.peakLink(load);
+    return load.length === 0 ? 0 : load[link] * this.perCapacity[link];
+  }
+}
+
+/** What a load costs at given prices. A link that is down has an infinite price and no load. */
+export function priceOfLoad(load: Float64Array, linkPrices: Float64Array): number {
+  let sum = 0;
+  for (let link = 0; link < load.length; link++) if (load[link] > 0) sum += load[link] * linkPrices[link];
+  return sum;
+}

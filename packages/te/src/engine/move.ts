@@ -1,0 +1,159 @@
+import type { LinkPrices } from "./link-prices.ts";
+
+const MAX_TRIALS = 12;
+/** A move ends once the imbalance between the two sides is down to this share of what it was. */
+const BALANCED = 0.4;
+
+/** A shift of traffic from one route to another, held as the links on which the two differ. */
+export class Move {
+  readonly links: Int32Array;
+  /** By link: the load that it gains for each Mbit/s moved. */
+  readonly gain: Float64Array;
+  count = 0;
+  private readonly listed: Uint8Array;
+
+  constructor(linkCount: number) {
+    this.links = new Int32Array(linkCount);
+    this.gain = new Float64Array(linkCount);
+    this.listed = new Uint8Array(linkCount);
+  }
+
+  clear(): void {
+    const { links, listed, gain, count } = this;
+    for (let i = 0; i < count; i++) {
+      gain[links[i]] = 0;
+      listed[links[i]] = 0;
+    }
+    this.count = 0;
+  }
+
+  /** Adds part of a route: `gain` is 1 for the route that traffic moves to and -1 for the one that it leaves. */
+  add(path: Int32Array, start: number, end: number, gain: number): void {
+    const { links, listed, gain: gains } = this;
+    let { count } = this;
+    for (let i = start; i < end; i++) {
+      const link = path[i];
+      gains[link] += gain;
+      if (listed[link] === 0) {
+        listed[link] = 1;
+        links[count++] = link;
+      }
+    }
+    this.count = count;
+  }
+
+  /**
+   * How much to move, at most `limit`, so that both routes cost the same; `toll` is an extra cost for each Mbit/s.
+   * Newton's method runs on the logarithm of their ratio, which is close to a straight line.
+   */
+  balancingAmount(prices: LinkPrices, limit: number, toll = 0): number {
+    const { links, gain } = this;
+    const { cost, heat, perCapacity, load, length } = prices;
+    // Both sides start above zero, so that their ratio exists.
+    const rebate = 1e-9 + Math.max(0, -toll);
+    const charge = 1e-9 + Math.max(0, toll);
+    let saved = rebate;
+    let spent = charge;
+    let savedSlope = 0;
+    let spentSlope = 0;
+    let kept = 0;
+    let narrowest = 0;
+    for (let i = 0, count = this.count; i < count; i++) {
+      const link = links[i];
+      const change = gain[link];
+      if (change === 0) {
+        this.listed[link] = 0;
+        continue;
+      }
+      links[kept++] = link;
+      const share = perCapacity[link];
+      if (share > narrowest) narrowest = share;
+      const slope = change * change * heat[link] * share;
+      if (change < 0) {
+        saved -= change * cost[link];
+        savedSlope += slope;
+      } else {
+        spent += change * cost[link];
+        spentSlope += slope;
+      }
+    }
+    this.count = kept;
+    if (saved <= spent) return 0;
+
+    // Most moves are too small to change any price by as much as the two sides differ.
+    if (limit * narrowest * prices.steepness < (saved - spent) / saved) return limit;
+
+    const imbalance = Math.log(saved / spent);
+    let amount = Math.min(limit, imbalance / (prices.steepness * (savedSlope / saved + spentSlope / spent)));
+    let low = 0;
+    let lowImbalance = imbalance;
+    let high = limit;
+    let highImbalance = NaN;
+    for (let trial = 0; trial < MAX_TRIALS; trial++) {
+      saved = rebate;
+      spent = charge;
+      for (let i = 0; i < kept; i++) {
+        const link = links[i];
+        const change = gain[link];
+        const utilization = (load[link] + change * amount) * perCapacity[link];
+        const price = change * (length[link] + prices.overloadAt(utilization) + prices.heatAt(utilization));
+        if (change < 0) saved -= price;
+        else spent += price;
+      }
+      if (saved >= spent && amount === limit) return limit;
+      const left = Math.log(saved / spent);
+      if (Math.abs(left) <= BALANCED * imbalance) return amount;
+      if (left > 0) {
+        low = amount;
+        lowImbalance = left;
+      } else {
+        high = amount;
+        highImbalance = left;
+      }
+      if (Number.isNaN(highImbalance)) {
+        amount = left < imbalance ? Math.min(limit, (amount * imbalance) / (imbalance - left)) : limit;
+      } else {
+        const share = lowImbalance / (lowImbalance - highImbalance);
+        amount = low + (high - low) * Math.min(0.75, Math.max(0.25, share));
+      }
+    }
+    return low;
+  }
+
+  /** The change in the sum of `perLink` for each Mbit/s moved. */
+  changeIn(perLink: Float64Array): number {
+    const { links, gain } = this;
+    let sum = 0;
+    for (let i = 0; i < this.count; i++) sum += gain[links[i]] * perLink[links[i]];
+    return sum;
+  }
+
+  /** The change in total cost from moving exactly `amount`; negative if it is worth it. */
+  costOfMoving(prices: LinkPrices, amount: number): number {
+    const { links, gain } = this;
+    let sum = 0;
+    for (let i = 0; i < this.count; i++)
+      if (gain[links[i]] !== 0) sum += prices.costOfAdding(links[i], gain[links[i]] * amount);
+    return sum;
+  }
+
+  /** Whether moving `amount` takes no link past `peak` and adds no overload in total. */
+  isHarmless(prices: LinkPrices, amount: number, peak: number): boolean {
+    const { links, gain } = this;
+    const { load, capacity } = prices;
+    let addedOverload = 0;
+    let moved = 0;
+    for (let i = 0; i < this.count; i++) {
+      const link = links[i];
+      const added = gain[link] * amount;
+      if (added > 0 && load[link] + added > peak * capacity[link]) return false;
+      addedOverload += Math.max(load[link] + added, capacity[link]) - Math.max(load[link], capacity[link]);
+      moved = Math.max(moved, added);
+    }
+    return addedOverload <= moved * 1e-6;
+  }
+
+  apply(prices: LinkPrices, amount: number): void {
+    prices.addLoad(this.links, this.count, this.gain, amount);
+  }
+}

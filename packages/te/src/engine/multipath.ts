@@ -1,0 +1,115 @@
+import type { Graph } from "../graph.ts";
+import type { LinkPrices } from "./link-prices.ts";
+import { Move } from "./move.ts";
+import { PathSets } from "./path-sets.ts";
+import { NONE, type PathTree } from "./path-tree.ts";
+
+/** A move that saves less than this, in hops, is not worth a new path. */
+export const LEAST_SAVING = 0.02;
+
+/** Traffic that may be split over any paths: the flows of the baseline, or the detours of a failure case. */
+export class Multipath {
+  readonly paths = new PathSets();
+  readonly move: Move;
+  /** Room for one simple path. */
+  private readonly scratch: Int32Array;
+  private readonly prices: LinkPrices;
+  private readonly slack: number;
+
+  /** Paths whose costs differ by less than the share `slack` count as equal, which saves many small moves. */
+  constructor(graph: Graph, prices: LinkPrices, slack = 0) {
+    this.slack = slack;
+    this.prices = prices;
+    this.move = new Move(graph.linkCount);
+    this.scratch = new Int32Array(graph.switchCount);
+  }
+
+  /** The owner's path that follows `tree` to `target`, added with no traffic if it is new. */
+  treePath(owner: number, tree: PathTree, target: number): number {
+    const { paths, scratch } = this;
+    const start = tree.writePath(target, scratch, scratch.length);
+    const known = paths.find(owner, scratch, start, scratch.length);
+    return known !== NONE ? known : paths.add(owner, scratch, start, scratch.length, 0);
+  }
+
+  /**
+   * Algorithm 2 for one owner, with a Newton step in place of the fixed one: moves traffic from its dearer paths to
+   * the cheapest, which may be the one in `tree`. Returns what the dearer paths cost in excess.
+   */
+  rebalance(owner: number, tree: PathTree | undefined, target: number): number {
+    const { paths } = this;
+    const { cost } = this.prices;
+    let cheapest = paths.first[owner];
+    let least = paths.costOf(cheapest, cost);
+    const isSplit = paths.next[cheapest] !== NONE;
+    for (let path = paths.next[cheapest]; path !== NONE; path = paths.next[path]) {
+      const pathCost = paths.costOf(path, cost);
+      if (pathCost < least) {
+        least = pathCost;
+        cheapest = path;
+      }
+    }
+    const noise = LEAST_SAVING + this.slack * least;
+    const offered = tree && tree.distance[target] + noise < least ? tree.costTo(target, cost) : Infinity;
+    if (tree && offered + noise < least) {
+      least = offered;
+      cheapest = this.treePath(owner, tree, target);
+    } else if (!isSplit) {
+      return 0;
+    }
+
+    let excess = 0;
+    for (let path = paths.first[owner], following: number; path !== NONE; path = following) {
+      following = paths.next[path];
+      if (path === cheapest) continue;
+      if (paths.rate[path] > 0) {
+        const saving = paths.costOf(path, cost) - least;
+        if (saving > noise / 2) {
+          excess += saving * paths.rate[path];
+          this.shift(path, cheapest);
+          least = paths.costOf(cheapest, cost);
+        }
+      }
+      if (tree && paths.rate[path] === 0) paths.remove(owner, path);
+    }
+    if (tree && paths.rate[cheapest] === 0 && paths.next[paths.first[owner]] !== NONE) paths.remove(owner, cheapest);
+    return excess;
+  }
+
+  /** Makes `move` the shift from one path to another. */
+  compare(from: number, to: number): void {
+    const { paths, move } = this;
+    move.clear();
+    const { links } = paths;
+    let fromStart = paths.start[from];
+    let toStart = paths.start[to];
+    let fromEnd = paths.end[from];
+    let toEnd = paths.end[to];
+    // Two paths of one owner mostly begin and end alike.
+    for (; fromStart < fromEnd && links[fromStart] === links[toStart]; toStart++) fromStart++;
+    for (; fromStart < fromEnd && links[fromEnd - 1] === links[toEnd - 1]; toEnd--) fromEnd--;
+    move.add(links, fromStart, fromEnd, -1);
+    move.add(links, toStart, toEnd, 1);
+  }
+
+  /** Moves traffic between two paths of one owner until they cost the same. */
+  private shift(from: number, to: number): void {
+    this.compare(from, to);
+    this.transfer(from, to, this.move.balancingAmount(this.prices, this.paths.rate[from]));
+  }
+
+  /** Moves all traffic from one of the owner's paths to another, and removes the first. */
+  merge(owner: number, from: number, to: number): void {
+    this.compare(from, to);
+    this.transfer(from, to, this.paths.rate[from]);
+    this.paths.remove(owner, from);
+  }
+
+  /** Carries out the move that `compare` prepared. */
+  private transfer(from: number, to: number, amount: number): void {
+    if (amount === 0) return;
+    this.move.apply(this.prices, amount);
+    this.paths.rate[from] -= amount;
+    this.paths.rate[to] += amount;
+  }
+}

@@ -1,0 +1,127 @@
+import { lowerPeak, type Effort } from "../engine/descent.ts";
+import { LowerBound } from "../engine/lower-bound.ts";
+import type { Graph } from "../graph.ts";
+import { Backups } from "./backups.ts";
+import type { BaselineIndex } from "./baseline-index.ts";
+import { BestRepair } from "./best-repair.ts";
+import { Breakage } from "./breakage.ts";
+import { Detours } from "./detours.ts";
+import { JointSearch } from "./joint-search.ts";
+import { Weights } from "./weights.ts";
+
+/** A case is done when its settled peak is within this share of its bound. */
+const GAP = 0.005;
+/** A search that ends further than this from the bound is tried again, from softer prices. */
+const POOR_GAP = 0.015;
+
+/** The relaxation aims closer, to leave room for the rounding. */
+const RELAXATION: Effort = { gap: 0.003, heat: 1 / 48, excess: 3, sweepsPerSharpness: 3 };
+const JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 1, sweepsPerSharpness: 3, sharpest: 512 };
+const PATIENT_JOINT: Effort = { ...JOINT, heat: 1 / 4, excess: 0.25, sweepsPerSharpness: 8 };
+
+/** The sharpness at which a peak this far above its goal is best attacked. */
+const sharpnessFor = (peak: number, goal: number): number =>
+  peak > goal ? Math.min(128, Math.max(16, (4 * peak) / (peak - goal))) : 128;
+
+/**
+ * TE-BT for one circuit at a time. Backups are chosen for the transient state first, and weights change only if the
+ * settled state is then short of its bound or overloaded. Each run starts afresh; only the memory is reused.
+ */
+export class CaseSearch {
+  readonly breakage: Breakage;
+  readonly detours: Detours;
+  readonly backups: Backups;
+  readonly weights: Weights;
+  readonly settledBound: LowerBound;
+  private readonly transientBound: LowerBound;
+  private readonly best: BestRepair;
+  private readonly joint: JointSearch;
+
+  constructor(index: BaselineIndex, graph: Graph) {
+    this.breakage = new Breakage(index, graph);
+    this.detours = new Detours(index, graph, this.breakage);
+    this.backups = new Backups(graph, this.breakage, this.detours);
+    this.weights = new Weights(index, graph, this.breakage, this.detours, this.backups);
+    this.settledBound = new LowerBound(graph.linkCount);
+    this.transientBound = new LowerBound(graph.linkCount);
+    this.best = new BestRepair(this.breakage, this.backups, this.weights);
+    this.joint = new JointSearch(this.backups, this.weights, this.best);
+  }
+
+  run(deadLinks: readonly number[], avoidIngress: boolean): void {
+    const { breakage, detours, backups, weights } = this;
+    breakage.fail(deadLinks);
+    detours.start(avoidIngress);
+    weights.start();
+    // No detour can take load off a link, so the fullest link without them is a first bound.
+    this.transientBound.value = detours.prices.peak(breakage.standingLoad);
+    this.settledBound.value = detours.prices.peak(breakage.fixedLoad);
+
+    this.chooseBackups();
+    backups.separateStates();
+    if (breakage.flexibleCount > 0) this.chooseWeights();
+  }
+
+  private chooseBackups(): void {
+    const { detours, backups, transientBound, settledBound } = this;
+    const { prices } = detours;
+    const shortestPeak = prices.peak();
+    if (detours.count === 0 || (shortestPeak <= 1 && transientBound.proves(shortestPeak, RELAXATION.gap))) {
+      backups.round();
+      return;
+    }
+
+    lowerPeak(detours, transientBound, RELAXATION, sharpnessFor(shortestPeak, transientBound.value));
+    if (this.breakage.flexibleCount === 0) settledBound.value = transientBound.value;
+    else settledBound.raise(this.weights, prices, GAP);
+
+    const relaxedPeak = prices.peak();
+    backups.round();
+    this.mendRounding(Math.max(relaxedPeak * (1 + GAP / 2), transientBound.value * (1 + GAP)));
+    prices.holdPeak();
+    backups.sweep();
+  }
+
+  /** Moves whole victims until the peak is back at `goal`, or no move helps. */
+  private mendRounding(goal: number): void {
+    const { backups, best } = this;
+    const { prices } = this.detours;
+    if (prices.peak() <= goal) return;
+    best.forget();
+    let peak = best.consider();
+    for (let sharpness = sharpnessFor(peak, goal); sharpness <= 256 && peak > goal; sharpness *= 2) {
+      prices.reprice(peak, sharpness, JOINT.heat * sharpness * sharpness);
+      let saved = backups.sweep();
+      if (prices.peak() > goal) saved += backups.searchAroundPeak();
+      peak = best.consider();
+      if (saved === 0) sharpness *= 2;
+    }
+    best.restore();
+  }
+
+  private chooseWeights(): void {
+    const { weights, settledBound, best, joint } = this;
+    const { settled, transient } = this.backups;
+    if (weights.mustChange || !settledBound.proves(settled.peak(), GAP)) {
+      best.forget();
+      if (!weights.mustChange) best.consider();
+      joint.isFirstSweep = true;
+      lowerPeak(joint, settledBound, JOINT, sharpnessFor(settled.peak(), settledBound.value));
+      if (!settledBound.proves(settled.peak(), POOR_GAP)) lowerPeak(joint, settledBound, PATIENT_JOINT, 4);
+      best.restore();
+    }
+    if (settled.peak() > 1) {
+      settled.holdPeak();
+      weights.sweep();
+    }
+
+    const [settledPeak, transientPeak] = [settled.peak(), transient.peak()];
+    if (!weights.mustChange && settledPeak > transientPeak * (1 + 1e-9)) {
+      weights.start();
+      settled.load.set(transient.load);
+    } else {
+      const nearBound = Math.min(transientPeak, settledBound.value * (1 + GAP / 2));
+      weights.undoNeedlessChanges(Math.max(settledPeak, nearBound) * (1 + 1e-9));
+    }
+  }
+}

@@ -1,0 +1,178 @@
+import type { Routing } from "../engine/descent.ts";
+import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
+import { Multipath } from "../engine/multipath.ts";
+import { NONE, PathTree } from "../engine/path-tree.ts";
+import type { Graph } from "../graph.ts";
+import type { BaselineIndex } from "./baseline-index.ts";
+import type { Breakage } from "./breakage.ts";
+
+/** Two hot links whose prices are this close differ in utilisation by far less than a case's gap. */
+const COST_SLACK = 0.08;
+
+/**
+ * Lengths with their ties broken the same way in every case, towards links with room. Backups of different cases
+ * then run together wherever they can, and share their rules.
+ */
+function tieBrokenLengths(graph: Graph, loadMbps: Float64Array): Float64Array {
+  const largest = graph.capacityMbps.reduce((a, b) => Math.max(a, b), 0);
+  return graph.length.map((length, link) => {
+    const room = Math.max(0, graph.capacityMbps[link] - loadMbps[link]) / largest;
+    const jitter = (Math.imul(link + 1, 0x9e3779b1) >>> 0) / 2 ** 32;
+    return length * (1 + 1e-3 * (1 - room) + 1e-6 * jitter);
+  });
+}
+
+/**
+ * The victims of a case, pooled by where their backups start and end. Each pool is a detour.
+ *
+ * As a `Routing` it is the paper's program (2) at baseline weights: a detour may be split over many paths. All start
+ * at one of two switches, so two trees price every path there is, and no list of candidates is needed.
+ */
+export class Detours implements Routing {
+  readonly prices: LinkPrices;
+  /** Owned by the detours. */
+  readonly backups: Multipath;
+  count = 0;
+  readonly egress: Int32Array;
+  /** Mbit/s at baseline weights. */
+  readonly rate: Float64Array;
+  /** By victim. NONE for one whose egress is out of reach. */
+  readonly detourOf: Int32Array;
+  /** A detour's victims, largest first. */
+  readonly firstVictim: Int32Array;
+  readonly nextVictim: Int32Array;
+  /** By detour: what its cheapest path cost at the last call of `priceAll`. */
+  readonly leastPrice: Float64Array;
+
+  private readonly index: BaselineIndex;
+  private readonly graph: Graph;
+  private readonly breakage: Breakage;
+  private readonly lengths: Float64Array;
+  private readonly root: Int32Array;
+  private readonly avoided: Int32Array;
+  private readonly lastVictim: Int32Array;
+  private readonly detourTo: Int32Array;
+  private readonly tree: PathTree;
+
+  constructor(index: BaselineIndex, graph: Graph, breakage: Breakage) {
+    this.index = index;
+    this.graph = graph;
+    this.breakage = breakage;
+    this.prices = new LinkPrices(graph);
+    this.backups = new Multipath(graph, this.prices, COST_SLACK);
+    this.lengths = tieBrokenLengths(graph, index.loadMbps);
+    this.tree = new PathTree(graph);
+    this.detourTo = new Int32Array(graph.switchCount);
+
+    const room = breakage.victimTunnel.length;
+    this.egress = new Int32Array(room);
+    this.rate = new Float64Array(room);
+    this.leastPrice = new Float64Array(room);
+    this.root = new Int32Array(room);
+    this.avoided = new Int32Array(room);
+    this.detourOf = new Int32Array(room);
+    this.firstVictim = new Int32Array(room);
+    this.lastVictim = new Int32Array(room);
+    this.nextVictim = new Int32Array(room);
+  }
+
+  /** Pools the present case's victims and puts each detour on its shortest path. */
+  start(avoidIngress: boolean): void {
+    const { breakage, prices } = this;
+    const { paths } = this.backups;
+    prices.length.set(this.lengths);
+    for (const link of breakage.deadLinks) prices.length[link] = Infinity;
+    this.count = 0;
+    paths.reset(breakage.victimCount);
+    this.detourOf.fill(NONE, 0, breakage.victimCount);
+
+    for (const link of breakage.deadLinks) {
+      if (avoidIngress) for (const ingress of this.ingressesBehind(link)) this.pool(link, ingress);
+      this.pool(link, NONE);
+    }
+
+    prices.load.set(breakage.standingLoad);
+    for (let detour = 0; detour < this.count; detour++) {
+      paths.rate[paths.first[detour]] = this.rate[detour];
+      paths.addLoad(paths.first[detour], prices.load, this.rate[detour]);
+    }
+  }
+
+  /** The cheapest paths for a detour. Call it for the detours in order, so that those of one switch share a tree. */
+  treeInTurn(detour: number, cost: Float64Array): PathTree {
+    const { root, avoided } = this;
+    const isShared = detour > 0 && root[detour] === root[detour - 1] && avoided[detour] === avoided[detour - 1];
+    return isShared ? this.tree : this.treeFor(detour, cost);
+  }
+
+  treeFor(detour: number, cost: Float64Array): PathTree {
+    this.tree.grow(this.root[detour], cost, this.avoided[detour]);
+    return this.tree;
+  }
+
+  sweep(): number {
+    let excess = 0;
+    for (let detour = 0; detour < this.count; detour++)
+      excess += this.backups.rebalance(detour, this.treeInTurn(detour, this.prices.cost), this.egress[detour]);
+    return excess;
+  }
+
+  leastCost(linkPrices: Float64Array): number {
+    this.priceAll(linkPrices);
+    let sum = priceOfLoad(this.breakage.standingLoad, linkPrices);
+    for (let detour = 0; detour < this.count; detour++) sum += this.rate[detour] * this.leastPrice[detour];
+    return sum;
+  }
+
+  priceAll(linkPrices: Float64Array): void {
+    for (let detour = 0; detour < this.count; detour++)
+      this.leastPrice[detour] = this.treeInTurn(detour, linkPrices).distance[this.egress[detour]];
+  }
+
+  /** Pools the victims of `deadLink` that are in no detour yet: with `ingress`, only its own, around that switch. */
+  private pool(deadLink: number, ingress: number): void {
+    const { tree, detourTo, detourOf, lastVictim, nextVictim } = this;
+    const { victimCount, victimLink, victimTunnel, victimRate } = this.breakage;
+    const { flowEgress, tunnelFlow } = this.index;
+    const root = this.graph.from[deadLink];
+    tree.grow(root, this.prices.length, ingress);
+    detourTo.fill(NONE);
+
+    for (let victim = 0; victim < victimCount; victim++) {
+      if (victimLink[victim] !== deadLink || detourOf[victim] !== NONE) continue;
+      if (ingress !== NONE && this.ingressOf(victim) !== ingress) continue;
+      const egress = flowEgress[tunnelFlow[victimTunnel[victim]]];
+      if (!tree.reaches(egress)) continue;
+
+      let detour = detourTo[egress];
+      if (detour === NONE) {
+        detour = detourTo[egress] = this.count++;
+        this.root[detour] = root;
+        this.avoided[detour] = ingress;
+        this.egress[detour] = egress;
+        this.rate[detour] = 0;
+        this.firstVictim[detour] = victim;
+        this.backups.treePath(detour, tree, egress);
+      } else {
+        nextVictim[lastVictim[detour]] = victim;
+      }
+      lastVictim[detour] = victim;
+      nextVictim[victim] = NONE;
+      detourOf[victim] = detour;
+      this.rate[detour] += victimRate[victim];
+    }
+  }
+
+  private ingressOf(victim: number): number {
+    const { links, linkStart } = this.index;
+    return this.graph.from[links[linkStart[this.breakage.victimTunnel[victim]]]];
+  }
+
+  private ingressesBehind(deadLink: number): Set<number> {
+    const ingresses = new Set<number>();
+    for (let victim = 0; victim < this.breakage.victimCount; victim++)
+      if (this.breakage.victimLink[victim] === deadLink) ingresses.add(this.ingressOf(victim));
+    ingresses.delete(this.graph.from[deadLink]);
+    return ingresses;
+  }
+}

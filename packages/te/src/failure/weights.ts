@@ -1,0 +1,199 @@
+import { priceOfLoad } from "../engine/link-prices.ts";
+import { Move } from "../engine/move.ts";
+import { NONE } from "../engine/path-tree.ts";
+import type { Graph } from "../graph.ts";
+import type { Backups } from "./backups.ts";
+import type { BaselineIndex } from "./baseline-index.ts";
+import type { Breakage } from "./breakage.ts";
+import type { Detours } from "./detours.ts";
+
+/** What leaving the baseline weights costs, in hops for each Mbit/s. */
+const CHANGE_TOLL = 1;
+
+/** The settled rate on each tunnel of the flexible flows: the y of the paper's program (1). */
+export class Weights {
+  /** By choice, in Mbit/s. */
+  readonly rate: Float64Array;
+  /** The baseline weights lose traffic that other weights would save. */
+  mustChange = false;
+  /** By choice: its traffic would be lost, though another choice of its flow gets through. */
+  private readonly barred: Uint8Array;
+  private readonly index: BaselineIndex;
+  private readonly breakage: Breakage;
+  private readonly detours: Detours;
+  private readonly backups: Backups;
+  private readonly move: Move;
+
+  constructor(index: BaselineIndex, graph: Graph, breakage: Breakage, detours: Detours, backups: Backups) {
+    this.index = index;
+    this.breakage = breakage;
+    this.detours = detours;
+    this.backups = backups;
+    this.move = new Move(graph.linkCount);
+    this.rate = new Float64Array(breakage.choiceRate.length);
+    this.barred = new Uint8Array(breakage.choiceRate.length);
+  }
+
+  /** Starts from the baseline weights. */
+  start(): void {
+    const { flexibleCount, choiceStart, choiceRate } = this.breakage;
+    this.mustChange = false;
+    for (let flexible = 0; flexible < flexibleCount; flexible++) {
+      let getsThrough = false;
+      for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++)
+        getsThrough ||= !this.isLost(choice);
+      for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
+        this.setRate(choice, choiceRate[choice]);
+        this.barred[choice] = +(getsThrough && this.isLost(choice));
+        this.mustChange ||= this.barred[choice] === 1 && choiceRate[choice] > 0;
+      }
+    }
+  }
+
+  /** Moves each flow's traffic towards its cheapest choice. Returns what the dearer ones cost in excess. */
+  sweep(): number {
+    const { flexibleCount, choiceStart, choiceRate } = this.breakage;
+    const { settled } = this.backups;
+    const { rate, move } = this;
+    let excess = 0;
+    for (let flexible = 0; flexible < flexibleCount; flexible++) {
+      const cheapest = this.cheapestChoice(flexible);
+      for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
+        if (choice === cheapest || rate[choice] === 0) continue;
+        if (this.barred[choice] === 1) {
+          this.compare(choice, cheapest);
+          this.transfer(choice, cheapest, rate[choice]);
+          continue;
+        }
+        const undoable = Math.min(rate[choice] - choiceRate[choice], choiceRate[cheapest] - rate[cheapest]);
+        const toll = undoable > 0 ? -CHANGE_TOLL : CHANGE_TOLL;
+        const saving = this.congestionOf(choice) - this.congestionOf(cheapest) - toll;
+        if (saving <= 0) continue;
+        const limit = saving < 2 * CHANGE_TOLL && undoable > 0 ? undoable : rate[choice];
+        excess += saving * limit;
+        this.compare(choice, cheapest);
+        // Length is cancelled out: a shorter route alone is no reason to change a weight.
+        const amount = move.balancingAmount(settled, limit, toll - move.changeIn(settled.length));
+        this.transfer(choice, cheapest, amount);
+      }
+    }
+    return excess;
+  }
+
+  /** Gives flows their baseline weights back, smallest first, where no link then passes `peak` or gains overload. */
+  undoNeedlessChanges(peak: number): void {
+    const { flexibleCount, choiceStart, choiceRate } = this.breakage;
+    const { settled } = this.backups;
+    const { rate, move } = this;
+    for (let flexible = flexibleCount - 1; flexible >= 0; flexible--) {
+      if (!this.isChanged(flexible)) continue;
+      let mustChange = false;
+      move.clear();
+      for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
+        this.addRoute(choice, choiceRate[choice] - rate[choice]);
+        mustChange ||= this.barred[choice] === 1 && choiceRate[choice] > 0;
+      }
+      if (mustChange || !move.isHarmless(settled, 1, peak)) continue;
+      move.apply(settled, 1);
+      for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++)
+        this.setRate(choice, choiceRate[choice]);
+    }
+  }
+
+  isChanged(flexible: number): boolean {
+    const { choiceStart, choiceRate } = this.breakage;
+    for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++)
+      if (this.rate[choice] !== choiceRate[choice]) return true;
+    return false;
+  }
+
+  setRate(choice: number, rate: number): void {
+    const victim = this.breakage.choiceVictim[choice];
+    this.rate[choice] = rate;
+    if (victim !== NONE) this.backups.settledRate[victim] = rate;
+  }
+
+  /** The least that all traffic can cost under any weights and any detours: the dual of the paper's program (2). */
+  leastCost(linkPrices: Float64Array): number {
+    const { flexibleCount, flexibleFlow, choiceStart, choiceVictim, choiceRate, fixedLoad } = this.breakage;
+    const { detours } = this;
+    detours.priceAll(linkPrices);
+    let sum = priceOfLoad(fixedLoad, linkPrices);
+    for (let detour = 0; detour < detours.count; detour++) sum += detours.rate[detour] * detours.leastPrice[detour];
+
+    for (let flexible = 0; flexible < flexibleCount; flexible++) {
+      let least = Infinity;
+      for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
+        if (this.barred[choice] === 1) continue;
+        const detour = choiceVictim[choice] === NONE ? NONE : detours.detourOf[choiceVictim[choice]];
+        const detourPrice = detour === NONE ? 0 : detours.leastPrice[detour];
+        // Its baseline traffic was counted with the detour above.
+        sum -= choiceRate[choice] * detourPrice;
+        least = Math.min(least, this.tunnelCost(choice, linkPrices) + detourPrice);
+      }
+      sum += this.index.flowRate[flexibleFlow[flexible]] * least;
+    }
+    return sum;
+  }
+
+  private isLost(choice: number): boolean {
+    const victim = this.breakage.choiceVictim[choice];
+    return victim !== NONE && this.detours.detourOf[victim] === NONE;
+  }
+
+  private backupOf(choice: number): number {
+    const victim = this.breakage.choiceVictim[choice];
+    return victim === NONE ? NONE : this.backups.pathOf[victim];
+  }
+
+  private tunnelCost(choice: number, cost: Float64Array): number {
+    const { links } = this.index;
+    let sum = 0;
+    for (let hop = this.breakage.choiceLinkStart[choice], end = this.breakage.choiceLinkEnd[choice]; hop < end; hop++)
+      sum += cost[links[hop]];
+    return sum;
+  }
+
+  /** What a choice's route costs beyond its length. */
+  private congestionOf(choice: number): number {
+    const { cost, length } = this.backups.settled;
+    const { paths } = this.detours.backups;
+    const backup = this.backupOf(choice);
+    const sum = this.tunnelCost(choice, cost) - this.tunnelCost(choice, length);
+    return backup === NONE ? sum : sum + paths.costOf(backup, cost) - paths.costOf(backup, length);
+  }
+
+  private cheapestChoice(flexible: number): number {
+    const { choiceStart, choiceRate } = this.breakage;
+    let cheapest = NONE;
+    let least = Infinity;
+    for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
+      if (this.barred[choice] === 1) continue;
+      const cost = this.congestionOf(choice) + (this.rate[choice] < choiceRate[choice] ? 0 : CHANGE_TOLL);
+      if (cost < least) {
+        least = cost;
+        cheapest = choice;
+      }
+    }
+    return cheapest;
+  }
+
+  private addRoute(choice: number, gain: number): void {
+    const { paths } = this.detours.backups;
+    const backup = this.backupOf(choice);
+    this.move.add(this.index.links, this.breakage.choiceLinkStart[choice], this.breakage.choiceLinkEnd[choice], gain);
+    if (backup !== NONE) this.move.add(paths.links, paths.start[backup], paths.end[backup], gain);
+  }
+
+  private compare(from: number, to: number): void {
+    this.move.clear();
+    this.addRoute(from, -1);
+    this.addRoute(to, 1);
+  }
+
+  private transfer(from: number, to: number, amount: number): void {
+    this.move.apply(this.backups.settled, amount);
+    this.setRate(from, this.rate[from] - amount);
+    this.setRate(to, this.rate[to] + amount);
+  }
+}

@@ -1,0 +1,95 @@
+import { SentinelError, type Network } from "@sentinel/proto";
+
+/** What makes a path short. */
+export type Metric = "hops" | "delay";
+
+export interface Circuit {
+  readonly name: string;
+  readonly links: number[];
+}
+
+/** A link of no delay still counts for this share of an average one, so that needless hops are never free. */
+const MIN_LENGTH = 1e-3;
+
+/** The circuits of a network, in the order in which its links first name them. */
+export function circuitsOf(network: Network): Circuit[] {
+  const byName = new Map<string, Circuit>();
+  network.links.forEach(({ circuit: name }, link) => {
+    const circuit = byName.get(name);
+    if (circuit) circuit.links.push(link);
+    else byName.set(name, { name, links: [link] });
+  });
+  return [...byName.values()];
+}
+
+/** A network with switches, links and circuits numbered from 0. */
+export class Graph {
+  readonly switchCount: number;
+  readonly linkCount: number;
+  readonly circuits: readonly Circuit[];
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  readonly circuitOf: Int32Array;
+  readonly capacityMbps: Float64Array;
+  /** In hops, or in delays of an average link. */
+  readonly length: Float64Array;
+  /** The links that leave switch `s` are `outLinks[outStart[s]]` up to, but without, `outLinks[outStart[s + 1]]`. */
+  readonly outStart: Int32Array;
+  readonly outLinks: Int32Array;
+  readonly #positions: Map<string, number>;
+
+  constructor(network: Network, metric: Metric = "hops") {
+    const { switches, links } = network;
+    this.switchCount = switches.length;
+    this.linkCount = links.length;
+    this.#positions = new Map(switches.map(({ name }, position) => [name, position]));
+    this.from = Int32Array.from(links, ({ from }) => this.switchNamed(from));
+    this.to = Int32Array.from(links, ({ to }) => this.switchNamed(to));
+    this.capacityMbps = Float64Array.from(links, ({ capacityMbps }) => capacityMbps);
+    this.length = metric === "hops" ? new Float64Array(links.length).fill(1) : relativeDelays(network);
+
+    this.circuits = circuitsOf(network);
+    this.circuitOf = new Int32Array(links.length);
+    this.circuits.forEach((circuit, position) => {
+      for (const link of circuit.links) this.circuitOf[link] = position;
+    });
+
+    this.outLinks = Int32Array.from(links.keys()).sort((a, b) => this.from[a] - this.from[b] || a - b);
+    this.outStart = new Int32Array(switches.length + 1);
+    for (const from of this.from) this.outStart[from + 1]++;
+    for (let at = 0; at < switches.length; at++) this.outStart[at + 1] += this.outStart[at];
+  }
+
+  switchNamed(name: string): number {
+    const position = this.#positions.get(name);
+    if (position === undefined) throw new SentinelError("not-found", `unknown switch ${JSON.stringify(name)}`);
+    return position;
+  }
+
+  isSimplePath(links: readonly number[], from: number, to: number): boolean {
+    const visited = [from, ...links.map((link) => this.to[link])];
+    const isJoined = links.every((link, hop) => this.from[link] === visited[hop]);
+    return isJoined && visited.at(-1) === to && new Set(visited).size === visited.length;
+  }
+
+  shareCircuit(a: readonly number[], b: readonly number[]): boolean {
+    return a.some((link) => b.some((other) => this.circuitOf[link] === this.circuitOf[other]));
+  }
+
+  /** Bars a search at `cost` from the circuits of these links. */
+  closeCircuits(links: Iterable<number>, cost: Float64Array): void {
+    for (const link of links) for (const either of this.circuits[this.circuitOf[link]].links) cost[either] = Infinity;
+  }
+}
+
+function relativeDelays({ links }: Network): Float64Array {
+  const lacking = links.filter(({ delayMs }) => delayMs === undefined);
+  if (lacking.length > 0)
+    throw new SentinelError(
+      "invalid-argument",
+      `cannot measure paths by delay: ${lacking.length} of ${links.length} links have none, first ${lacking[0].circuit}`,
+    );
+  const delays = Float64Array.from(links, ({ delayMs = 0 }) => delayMs);
+  const mean = delays.reduce((sum, delay) => sum + delay, 0) / links.length;
+  return delays.map((delay) => (mean > 0 ? Math.max(MIN_LENGTH, delay / mean) : 1));
+}
