@@ -1,40 +1,18 @@
-import { PLAN_FORMAT_VERSION, type Demand, type Network, type WholeFailure, type WholePlan } from "@sentinel/proto";
+import { PLAN_FORMAT_VERSION, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { routeBaseline } from "./baseline/route-baseline.ts";
 import { addSpares, dropUnusedSpares } from "./baseline/spare-tunnels.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
-import { solveFailure, suggestSpares } from "./failure/solve.ts";
-import type { Spare } from "./failure/spare-search.ts";
+import { solveCase, type CaseResult } from "./failure/solve-case.ts";
 import { circuitsOf } from "./graph.ts";
 import { settingsFrom, type PlanOptions } from "./options.ts";
 
-/** The steps that are taken once for each circuit, and what each yields. */
-export interface CaseResults {
-  spares: Spare[];
-  failures: WholeFailure;
-}
-export type CaseStep = keyof CaseResults;
+/** Calls `solveCase` for each circuit, anywhere and in any order, and returns the results in the circuits' order. */
+export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<CaseResult[]>;
 
-const STEPS: { [Step in CaseStep]: (index: BaselineIndex, circuit: string) => CaseResults[Step] } = {
-  spares: suggestSpares,
-  failures: solveFailure,
-};
+const inThisThread: CaseRunner = (index, circuits) =>
+  Promise.resolve(circuits.map((circuit) => solveCase(index, circuit)));
 
-/** One step for one circuit. The result depends on the arguments alone. */
-export function runCase<Step extends CaseStep>(step: Step, index: BaselineIndex, circuit: string): CaseResults[Step] {
-  return STEPS[step](index, circuit);
-}
-
-/** Calls `runCase` for every circuit, anywhere and in any order, and returns the results in the circuits' order. */
-export type CaseRunner = <Step extends CaseStep>(
-  step: Step,
-  index: BaselineIndex,
-  circuits: readonly string[],
-) => Promise<CaseResults[Step][]>;
-
-const inThisThread: CaseRunner = (step, index, circuits) =>
-  Promise.resolve(circuits.map((circuit) => runCase(step, index, circuit)));
-
-/** The baseline and every single-circuit failure case. The plan is the same whatever `runCases` spreads the work over. */
+/** The baseline and every single-circuit failure case. The plan is the same however `runCases` spreads the work. */
 export async function planNetwork(
   network: Network,
   demands: readonly Demand[],
@@ -43,22 +21,25 @@ export async function planNetwork(
 ): Promise<WholePlan> {
   const settings = settingsFrom(options);
   const circuits = circuitsOf(network).map(({ name }) => name);
-  const routed = routeBaseline(network, demands, settings);
-  let { flows } = routed;
-  let index = indexBaseline({ network, flows }, settings);
+  const { flows: weighted, baseline } = routeBaseline(network, demands, settings);
+  const firstRound = await runCases(indexBaseline({ network, flows: weighted }, settings), circuits);
 
-  // Spares are settled before any case is, so that every case's bound holds over all tunnels of the plan.
-  const spares = settings.spareTunnels ? (await runCases("spares", index, circuits)).flat() : [];
-  if (spares.length > 0) {
-    flows = addSpares(network, flows, spares, settings);
-    index = indexBaseline({ network, flows }, settings);
-  }
+  // A spare is open to every case that affects its flow, so each of those needs new weights and a new bound.
+  const spares = firstRound.flatMap((result) => result.spares);
+  const flows = addSpares(network, weighted, spares, settings);
+  const extended = flows.filter((flow, position) => flow !== weighted[position]);
+  const stale = circuitsAffecting(network, extended);
+  const secondRound =
+    stale.length === 0
+      ? []
+      : await runCases(indexBaseline({ network, flows }, { ...settings, spareTunnels: false }), stale);
 
-  const failures = await runCases("failures", index, circuits);
-  return {
-    formatVersion: PLAN_FORMAT_VERSION,
-    network,
-    baseline: routed.baseline,
-    ...dropUnusedSpares(flows, failures),
-  };
+  // A later entry replaces an earlier one and keeps its place.
+  const failures = new Map([...firstRound, ...secondRound].map(({ failure }) => [failure.name, failure]));
+  return { formatVersion: PLAN_FORMAT_VERSION, network, baseline, ...dropUnusedSpares(flows, [...failures.values()]) };
+}
+
+function circuitsAffecting({ links }: Network, flows: readonly Flow[]): string[] {
+  const weighted = flows.flatMap(({ tunnels }) => tunnels.filter(({ weight }) => weight > 0));
+  return [...new Set(weighted.flatMap((tunnel) => tunnel.links.map((link) => links[link].circuit)))];
 }

@@ -1,24 +1,29 @@
 import { availableParallelism } from "node:os";
 import { checkOutput, writePlan } from "@sentinel/formats";
-import { SentinelError, type WholePlan } from "@sentinel/proto";
+import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
 import { planNetwork, type PlanOptions } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { EXIT } from "../exit-codes.ts";
 import { summarisePlan } from "../output/plan-summary.ts";
 import { planText } from "../output/plan-text.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
+import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { count, printResult } from "../output/text.ts";
 import { CasePool } from "../threads/case-pool.ts";
 import { readNetworkArgument, takingNetwork, utilization, wholeNumber, type NetworkFlags } from "./arguments.ts";
 
 /** Rounding in the sums must not fail a plan that sits exactly on the limit. */
 const GATE_TOLERANCE = 1e-9;
-const STEP_LABELS = { spares: "Choosing spare tunnels", failures: "Planning failures" };
+/** With fewer links than this for each thread, starting one costs more than it saves. */
+const LINKS_PER_THREAD = 32;
+/** The bundle of threads/case-worker.ts, which lies beside the command's. */
+const WORKER_FILE = new URL("./case-worker.js", import.meta.url);
 
 interface PlanFlags extends NetworkFlags, PlanOptions {
   readonly out?: string;
   readonly threads: number;
   readonly maxUtilization?: number;
+  readonly timings?: boolean;
   readonly json?: boolean;
 }
 
@@ -41,35 +46,51 @@ export function addPlanCommand(program: Command): void {
     .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper")
     .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
     .option("--no-spare-tunnels", "add no tunnels of weight 0 for the failure cases to use")
+    .option("--timings", "also report the time of each stage and the peak memory")
     .option("--json", "print the summary as JSON")
     .action(runPlan);
 }
 
 async function runPlan(file: string, flags: PlanFlags): Promise<void> {
+  const stopwatch = new Stopwatch();
   if (flags.out !== undefined) await checkOutput(flags.out, [file, flags.demands ?? file]);
+  const { network, demands, notes } = await readNetworkArgument(file, flags);
+  if (demands.length === 0 && network.switches.filter(({ edges }) => edges.length > 0).length < 2)
+    throw new SentinelError("invalid-argument", `${flags.demands ?? file}: no demands to plan for; see --demands`);
+  stopwatch.endOf("readMs");
+
+  const plan = await planOnThreads(network, demands, flags, stopwatch);
+  if (flags.out !== undefined) await writePlan(plan, flags.out);
+  const summary = summarisePlan(plan);
+  stopwatch.endOf("writeMs");
+
+  for (const note of notes) console.error(`note: ${note}`);
+  const timings = flags.timings ? stopwatch.read() : undefined;
+  printResult(flags, { ...summary, timings }, () => [
+    ...planText(summary, flags.out),
+    ...(timings ? [timingsText(timings)] : []),
+  ]);
+  if (flags.maxUtilization !== undefined) gate(plan, flags.maxUtilization);
+}
+
+async function planOnThreads(
+  network: Network,
+  demands: readonly Demand[],
+  flags: PlanFlags,
+  stopwatch: Stopwatch,
+): Promise<WholePlan> {
   const progress = new ProgressBar(process.stderr);
-  const pool = new CasePool(flags.threads, (step, done, total) => progress.show(STEP_LABELS[step], done, total));
+  const pool = new CasePool(Math.min(flags.threads, Math.ceil(network.links.length / LINKS_PER_THREAD)), WORKER_FILE);
+  let label = "Planning failures";
   try {
-    progress.show("Reading");
-    const { network, demands, notes } = await readNetworkArgument(file, flags);
-    if (demands.length === 0 && network.switches.filter(({ edges }) => edges.length > 0).length < 2)
-      throw new SentinelError(
-        "invalid-argument",
-        `${flags.demands ?? file}: no demands to plan for; give them with --demands`,
-      );
-    progress.clear();
-    for (const note of notes) console.error(`note: ${note}`);
-
     progress.show("Routing the baseline");
-    pool.startFor(network.links.length);
-    const plan = await planNetwork(network, demands, flags, pool.runCases);
-
-    progress.show("Writing");
-    if (flags.out !== undefined) await writePlan(plan, flags.out);
-    const summary = summarisePlan(plan);
-    progress.clear();
-    printResult(flags, summary, () => planText(summary, flags.out));
-    if (flags.maxUtilization !== undefined) gate(plan, flags.maxUtilization);
+    return await planNetwork(network, demands, flags, async (index, circuits) => {
+      stopwatch.endOf("baselineMs");
+      const results = await pool.solve(index, circuits, (done) => progress.show(label, done, circuits.length));
+      stopwatch.endOf("failuresMs");
+      label = "Planning again with spare tunnels";
+      return results;
+    });
   } finally {
     progress.clear();
     await pool.close();

@@ -112,7 +112,7 @@ export class LinkPrices {
     return this.length[link] * amount + (heat + this.overloadCost * overload) * this.capacity[link];
   }
 
-  peakLink(load = this.load): number {
+  peakLink(load: Float64Array = this.load): number {
     const { perCapacity } = this;
     let fullest = 0;
     let peak = 0;

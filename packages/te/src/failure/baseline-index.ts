@@ -33,7 +33,7 @@ export interface BaselineIndex {
   readonly crossingTunnel: Int32Array;
 }
 
-/** Prepares a baseline, such as that of a plan, for `solveFailure`. */
+/** Prepares a baseline, such as that of a plan, for `solveCase`. */
 export function indexBaseline(
   { network, flows }: { readonly network: Network; readonly flows: readonly Flow[] },
   options: PlanOptions = {},

@@ -18,6 +18,8 @@ const POOR_GAP = 0.015;
 const RELAXATION: Effort = { gap: 0.003, heat: 1 / 48, excess: 3, sweepsPerSharpness: 3 };
 const JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 1, sweepsPerSharpness: 3, sharpest: 512 };
 const PATIENT_JOINT: Effort = { ...JOINT, heat: 1 / 4, excess: 0.25, sweepsPerSharpness: 8 };
+/** The sharpness of the last sweep over the weights. */
+const LEVELLING = 1024;
 
 /** The sharpness at which a peak this far above its goal is best attacked. */
 const sharpnessFor = (peak: number, goal: number): number =>
@@ -102,7 +104,8 @@ export class CaseSearch {
   private chooseWeights(): void {
     const { weights, settledBound, best, joint } = this;
     const { settled, transient } = this.backups;
-    if (weights.mustChange || !settledBound.proves(settled.peak(), GAP)) {
+    const isShortOfBound = weights.mustChange || !settledBound.proves(settled.peak(), GAP);
+    if (isShortOfBound) {
       best.forget();
       if (!weights.mustChange) best.consider();
       joint.isFirstSweep = true;
@@ -110,8 +113,13 @@ export class CaseSearch {
       if (!settledBound.proves(settled.peak(), POOR_GAP)) lowerPeak(joint, settledBound, PATIENT_JOINT, 4);
       best.restore();
     }
-    if (settled.peak() > 1) {
+    if (isShortOfBound || settled.peak() > 1) {
       settled.holdPeak();
+      weights.sweep();
+    }
+    if (isShortOfBound) {
+      // Weights are continuous, so they can level the fullest links almost exactly.
+      settled.reprice(settled.peak(), LEVELLING, LEVELLING * LEVELLING);
       weights.sweep();
     }
 

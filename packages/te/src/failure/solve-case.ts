@@ -5,16 +5,22 @@ import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";
 import { SpareSearch, type Spare } from "./spare-search.ts";
 
+export interface CaseResult {
+  readonly failure: WholeFailure;
+  /** Tunnels that would help this case if flows had them. Empty when the index was made without `spareTunnels`. */
+  readonly spares: Spare[];
+}
+
 interface Workspace {
   readonly circuits: ReadonlyMap<string, Circuit>;
   readonly search: CaseSearch;
   readonly spareSearch: SpareSearch;
 }
 
-/** Scratch memory for each index, which spares every case its allocations. No result depends on what it holds. */
+/** Scratch memory for each index, which saves every case its allocations. No result depends on what it holds. */
 const workspaces = new WeakMap<BaselineIndex, Workspace>();
 
-function prepare(index: BaselineIndex, name: string): Workspace & { circuit: Circuit } {
+function workspaceFor(index: BaselineIndex): Workspace {
   let workspace = workspaces.get(index);
   if (!workspace) {
     const graph = new Graph(index.network, index.settings.metric);
@@ -23,24 +29,22 @@ function prepare(index: BaselineIndex, name: string): Workspace & { circuit: Cir
     workspace = { circuits, search, spareSearch: new SpareSearch(index, graph, search) };
     workspaces.set(index, workspace);
   }
-  const circuit = workspace.circuits.get(name);
-  if (!circuit) throw new SentinelError("not-found", `unknown circuit ${JSON.stringify(name)}`);
-  return { circuit, ...workspace };
+  return workspace;
 }
 
-/** TE-BT for one circuit: a backup for each victim, new weights, both states' figures and a lower bound. Pure. */
-export function solveFailure(index: BaselineIndex, circuitName: string): WholeFailure {
-  const { circuit, search } = prepare(index, circuitName);
+/**
+ * TE-BT for one circuit: a backup for each victim, new weights, the figures of both states and a lower bound.
+ * The result depends on the arguments alone, so any thread or machine can be given the case.
+ */
+export function solveCase(index: BaselineIndex, circuitName: string): CaseResult {
+  const { circuits, search, spareSearch } = workspaceFor(index);
+  const circuit = circuits.get(circuitName);
+  if (!circuit) throw new SentinelError("not-found", `unknown circuit ${JSON.stringify(circuitName)}`);
+
   // The bound must hold over all detours, so it comes from a search with no rule on them.
   search.run(circuit.links, false);
   const lowerBound = search.settledBound.value;
   if (index.settings.backupsAvoidIngress) search.run(circuit.links, true);
-  return describeFailure(index, circuit, search, lowerBound);
-}
-
-/** The tunnels that would help when this circuit fails, if flows had them. Pure. */
-export function suggestSpares(index: BaselineIndex, circuitName: string): Spare[] {
-  const { circuit, search, spareSearch } = prepare(index, circuitName);
-  search.run(circuit.links, index.settings.backupsAvoidIngress);
-  return spareSearch.run();
+  const failure = describeFailure(index, circuit, search, lowerBound);
+  return { failure, spares: index.settings.spareTunnels ? spareSearch.run() : [] };
 }
