@@ -10,8 +10,8 @@ export interface PlanOptions {
   readonly disjointTunnels?: boolean;
   /** A backup keeps off its flow's ingress, as in the paper, unless no other path is left. Default false. */
   readonly backupsAvoidIngress?: boolean;
-  /** Add tunnels of weight 0 where they help a failure case. Default true. */
-  readonly spareTunnels?: boolean;
+  /** Add spare tunnels, and split very large ones, where that helps a failure case. Default true. */
+  readonly extraTunnels?: boolean;
 }
 
 export type Settings = Required<PlanOptions>;
@@ -22,9 +22,9 @@ export function settingsFrom(options: PlanOptions): Settings {
     metric = "hops",
     disjointTunnels = false,
     backupsAvoidIngress = false,
-    spareTunnels = true,
+    extraTunnels = true,
   } = options;
   if (!Number.isInteger(maxTunnels) || maxTunnels < 1)
     throw new SentinelError("invalid-argument", `maxTunnels must be a whole number above 0, not ${maxTunnels}`);
-  return { maxTunnels, metric, disjointTunnels, backupsAvoidIngress, spareTunnels };
+  return { maxTunnels, metric, disjointTunnels, backupsAvoidIngress, extraTunnels };
 }

@@ -1,10 +1,14 @@
 import { PLAN_FORMAT_VERSION, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { routeBaseline } from "./baseline/route-baseline.ts";
-import { addSpares, dropUnusedSpares } from "./baseline/spare-tunnels.ts";
+import { addExtraTunnels, dropUnusedSpares } from "./baseline/extra-tunnels.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
+import { POOR_GAP } from "./failure/case-search.ts";
 import { solveCase, type CaseResult } from "./failure/solve-case.ts";
 import { circuitsOf } from "./graph.ts";
 import { settingsFrom, type PlanOptions } from "./options.ts";
+
+/** Each round but the last may add tunnels. Most plans need two. */
+const MOST_ROUNDS = 4;
 
 /** Calls `solveCase` for each circuit, anywhere and in any order, and returns the results in the circuits' order. */
 export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<CaseResult[]>;
@@ -20,23 +24,37 @@ export async function planNetwork(
   runCases: CaseRunner = inThisThread,
 ): Promise<WholePlan> {
   const settings = settingsFrom(options);
-  const circuits = circuitsOf(network).map(({ name }) => name);
-  const { flows: weighted, baseline } = routeBaseline(network, demands, settings);
-  const firstRound = await runCases(indexBaseline({ network, flows: weighted }, settings), circuits);
+  const routed = routeBaseline(network, demands, settings);
+  const results = new Map<string, CaseResult>();
+  let { flows } = routed;
+  let unsolved = circuitsOf(network).map(({ name }) => name);
 
-  // A spare is open to every case that affects its flow, so each of those needs new weights and a new bound.
-  const spares = firstRound.flatMap((result) => result.spares);
-  const flows = addSpares(network, weighted, spares, settings);
-  const extended = flows.filter((flow, position) => flow !== weighted[position]);
-  const stale = circuitsAffecting(network, extended);
-  const secondRound =
-    stale.length === 0
-      ? []
-      : await runCases(indexBaseline({ network, flows }, { ...settings, spareTunnels: false }), stale);
+  for (let round = 1; unsolved.length > 0; round++) {
+    const extraTunnels = settings.extraTunnels && round < MOST_ROUNDS;
+    const solved = await runCases(indexBaseline({ network, flows }, { ...settings, extraTunnels }), unsolved);
+    for (const result of solved) results.set(result.failure.name, result);
 
-  // A later entry replaces an earlier one and keeps its place.
-  const failures = new Map([...firstRound, ...secondRound].map(({ failure }) => [failure.name, failure]));
-  return { formatVersion: PLAN_FORMAT_VERSION, network, baseline, ...dropUnusedSpares(flows, [...failures.values()]) };
+    const before = flows;
+    flows = addExtraTunnels(network, before, round === 1 ? solved : solved.filter(isFarFromBound), settings);
+    // A new tunnel is open to every case that affects its flow, so each of those needs new weights and a new bound.
+    unsolved = circuitsAffecting(
+      network,
+      flows.filter((flow, position) => flow !== before[position]),
+    );
+  }
+
+  const failures = [...results.values()].map(({ failure }) => failure);
+  return {
+    formatVersion: PLAN_FORMAT_VERSION,
+    network,
+    baseline: routed.baseline,
+    ...dropUnusedSpares(flows, failures),
+  };
+}
+
+/** After the first round, only such cases get more tunnels. */
+function isFarFromBound({ failure: { settled }, splits }: CaseResult): boolean {
+  return splits.length > 0 || settled.maxUtilization > settled.lowerBound * (1 + POOR_GAP);
 }
 
 function circuitsAffecting({ links }: Network, flows: readonly Flow[]): string[] {

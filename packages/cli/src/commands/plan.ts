@@ -45,7 +45,7 @@ export function addPlanCommand(program: Command): void {
     .addOption(new Option("--metric <metric>", "what makes a path short (default: hops)").choices(["hops", "delay"]))
     .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper")
     .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
-    .option("--no-spare-tunnels", "add no tunnels of weight 0 for the failure cases to use")
+    .option("--no-extra-tunnels", "add no spare tunnels, and split none, for the sake of failure cases")
     .option("--timings", "also report the time of each stage and the peak memory")
     .option("--json", "print the summary as JSON")
     .action(runPlan);
@@ -88,7 +88,7 @@ async function planOnThreads(
       stopwatch.endOf("baselineMs");
       const results = await pool.solve(index, circuits, (done) => progress.show(label, done, circuits.length));
       stopwatch.endOf("failuresMs");
-      label = "Planning again with spare tunnels";
+      label = "Planning again with extra tunnels";
       return results;
     });
   } finally {

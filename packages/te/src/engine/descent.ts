@@ -4,6 +4,8 @@ import type { LowerBound, Priceable } from "./lower-bound.ts";
 const SHARPEST = 2048;
 /** Softer prices than this prove too little to be worth a search for cheapest paths. */
 const SOFTEST_PROOF = 32;
+/** Sharper prices take shorter steps, so they wait while a sweep lowers the peak by this over the sharpness. */
+const FALLING = 1.5;
 
 /** A routing that can be improved at given link prices: the baseline, or a failure case. */
 export interface Routing extends Priceable {
@@ -34,12 +36,18 @@ export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, s
   const { gap, heat, sweepsPerSharpness, sharpest = SHARPEST } = effort;
   let peak = prices.peak();
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
-    for (let sweep = 0; sweep < sweepsPerSharpness; sweep++) {
-      prices.reprice(peak, sharpness, heat * sharpness * sharpness);
+    for (let sweep = 1, fall = 0; ; sweep++) {
+      // A peak that keeps falling has far to go, and pricing for where it is heading gets there sooner.
+      const aim = sweep > 2 && fall > 0 ? Math.max(bound.value, peak - fall) : peak;
+      prices.reprice(aim, sharpness, heat * sharpness * sharpness);
       const excess = routing.sweep(sharpness);
-      peak = prices.peak();
+      const lowered = prices.peak();
+      fall = peak - lowered;
+      peak = lowered;
       if (bound.proves(peak, gap)) return;
-      if (excess * sharpness <= effort.excess * priceOfLoad(prices.load, prices.heat)) break;
+      if (fall * sharpness > FALLING * peak) continue;
+      if (sweep >= sweepsPerSharpness || excess * sharpness <= effort.excess * priceOfLoad(prices.load, prices.heat))
+        break;
     }
     if (sharpness >= SOFTEST_PROOF) bound.raise(routing, prices, gap);
     if (bound.proves(peak, gap)) return;

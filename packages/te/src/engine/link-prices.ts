@@ -73,7 +73,7 @@ export class LinkPrices {
 
   /** Prices under which traffic takes the room below the present peak, for less overload or length, and no more. */
   holdPeak(): void {
-    this.reprice(this.peak(), 256, 8 * STRICT_OVERLOAD_COST, STRICT_OVERLOAD_COST);
+    this.reprice(this.peak(), 512, 4 * STRICT_OVERLOAD_COST, STRICT_OVERLOAD_COST);
   }
 
   /** Adds `amount * gain[link]` to the first `count` of `links`, and prices them again. */

@@ -27,9 +27,7 @@ export class Multipath {
   /** The owner's path that follows `tree` to `target`, added with no traffic if it is new. */
   treePath(owner: number, tree: PathTree, target: number): number {
     const { paths, scratch } = this;
-    const start = tree.writePath(target, scratch, scratch.length);
-    const known = paths.find(owner, scratch, start, scratch.length);
-    return known !== NONE ? known : paths.add(owner, scratch, start, scratch.length, 0);
+    return paths.ensure(owner, scratch, tree.writePath(target, scratch, scratch.length), scratch.length);
   }
 
   /**
@@ -39,16 +37,9 @@ export class Multipath {
   rebalance(owner: number, tree: PathTree | undefined, target: number): number {
     const { paths } = this;
     const { cost } = this.prices;
-    let cheapest = paths.first[owner];
+    const isSplit = paths.next[paths.first[owner]] !== NONE;
+    let cheapest = paths.cheapest(owner, cost);
     let least = paths.costOf(cheapest, cost);
-    const isSplit = paths.next[cheapest] !== NONE;
-    for (let path = paths.next[cheapest]; path !== NONE; path = paths.next[path]) {
-      const pathCost = paths.costOf(path, cost);
-      if (pathCost < least) {
-        least = pathCost;
-        cheapest = path;
-      }
-    }
     const noise = LEAST_SAVING + this.slack * least;
     const offered = tree && tree.distance[target] + noise < least ? tree.costTo(target, cost) : Infinity;
     if (tree && offered + noise < least) {

@@ -60,8 +60,8 @@ export class PathSets {
     this.firstFree = path;
   }
 
-  /** The owner's path that equals `source[start..end)`, or NONE. */
-  find(owner: number, source: Int32Array, start: number, end: number): number {
+  /** The owner's path that equals `source[start..end)`, added with no traffic if it is new. */
+  ensure(owner: number, source: Int32Array, start: number, end: number): number {
     for (let path = this.first[owner]; path !== NONE; path = this.next[path]) {
       const offset = this.start[path] - start;
       if (this.end[path] - offset !== end) continue;
@@ -69,7 +69,29 @@ export class PathSets {
       while (i < end && this.links[offset + i] === source[i]) i++;
       if (i === end) return path;
     }
-    return NONE;
+    return this.add(owner, source, start, end, 0);
+  }
+
+  /** The owner's path with the highest rate. */
+  fullest(owner: number): number {
+    const { next, rate } = this;
+    let fullest = this.first[owner];
+    for (let path = next[fullest]; path !== NONE; path = next[path]) if (rate[path] > rate[fullest]) fullest = path;
+    return fullest;
+  }
+
+  cheapest(owner: number, cost: Float64Array): number {
+    let cheapest = this.first[owner];
+    if (this.next[cheapest] === NONE) return cheapest;
+    let least = this.costOf(cheapest, cost);
+    for (let path = this.next[cheapest]; path !== NONE; path = this.next[path]) {
+      const pathCost = this.costOf(path, cost);
+      if (pathCost < least) {
+        least = pathCost;
+        cheapest = path;
+      }
+    }
+    return cheapest;
   }
 
   crosses(path: number, link: number): boolean {

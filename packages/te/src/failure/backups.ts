@@ -55,9 +55,7 @@ export class Backups {
         pathOf[victim] = NONE;
         continue;
       }
-      let roomiest = paths.first[detour];
-      for (let path = paths.next[roomiest]; path !== NONE; path = paths.next[path])
-        if (paths.rate[path] > paths.rate[roomiest]) roomiest = path;
+      const roomiest = paths.fullest(detour);
       pathOf[victim] = roomiest;
       paths.rate[roomiest] -= victimRate[victim];
     }
@@ -123,6 +121,11 @@ export class Backups {
     return 0;
   }
 
+  assign(victim: number, path: number): void {
+    this.detours.backups.compare(this.pathOf[victim], path);
+    this.reassign(victim, path);
+  }
+
   private search(victim: number): number {
     const { guide, detours } = this;
     const { paths } = detours.backups;
@@ -137,8 +140,7 @@ export class Backups {
     if (!(saving > LEAST_SAVING * this.breakage.victimRate[victim])) return 0;
     const better = detours.backups.treePath(detour, tree, detours.egress[detour]);
     if (better === present) return 0;
-    detours.backups.compare(present, better);
-    this.reassign(victim, better);
+    this.assign(victim, better);
     return saving;
   }
 

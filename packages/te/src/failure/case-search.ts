@@ -7,23 +7,27 @@ import { BestRepair } from "./best-repair.ts";
 import { Breakage } from "./breakage.ts";
 import { Detours } from "./detours.ts";
 import { JointSearch } from "./joint-search.ts";
+import { SettledRelaxation } from "./settled-relaxation.ts";
 import { Weights } from "./weights.ts";
 
 /** A case is done when its settled peak is within this share of its bound. */
 const GAP = 0.005;
-/** A search that ends further than this from the bound is tried again, from softer prices. */
-const POOR_GAP = 0.015;
+/** A search that ends further than this from the bound is tried again, from the rounded relaxation. */
+export const POOR_GAP = 0.015;
 
 /** The relaxation aims closer, to leave room for the rounding. */
-const RELAXATION: Effort = { gap: 0.003, heat: 1 / 48, excess: 3, sweepsPerSharpness: 3 };
-const JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 1, sweepsPerSharpness: 3, sharpest: 512 };
+const RELAXATION: Effort = { gap: 0.003, heat: 1 / 96, excess: 3, sweepsPerSharpness: 3 };
+const JOINT: Effort = { gap: GAP, heat: 1 / 32, excess: 1, sweepsPerSharpness: 3, sharpest: 512 };
+const PROOF: Effort = { gap: 0.002, heat: 1, excess: 1, sweepsPerSharpness: 8 };
 const PATIENT_JOINT: Effort = { ...JOINT, heat: 1 / 4, excess: 0.25, sweepsPerSharpness: 8 };
+const SOFTEST = 16;
+const SHARPEST_START = 128;
 /** The sharpness of the last sweep over the weights. */
 const LEVELLING = 1024;
 
 /** The sharpness at which a peak this far above its goal is best attacked. */
 const sharpnessFor = (peak: number, goal: number): number =>
-  peak > goal ? Math.min(128, Math.max(16, (4 * peak) / (peak - goal))) : 128;
+  peak > goal ? Math.min(SHARPEST_START, Math.max(SOFTEST, (4 * peak) / (peak - goal))) : SHARPEST_START;
 
 /**
  * TE-BT for one circuit at a time. Backups are chosen for the transient state first, and weights change only if the
@@ -35,9 +39,12 @@ export class CaseSearch {
   readonly backups: Backups;
   readonly weights: Weights;
   readonly settledBound: LowerBound;
+  /** The transient peak that backups reached while they could still be split. */
+  relaxedPeak = NaN;
   private readonly transientBound: LowerBound;
   private readonly best: BestRepair;
   private readonly joint: JointSearch;
+  private readonly relaxation: SettledRelaxation;
 
   constructor(index: BaselineIndex, graph: Graph) {
     this.breakage = new Breakage(index, graph);
@@ -48,6 +55,7 @@ export class CaseSearch {
     this.transientBound = new LowerBound(graph.linkCount);
     this.best = new BestRepair(this.breakage, this.backups, this.weights);
     this.joint = new JointSearch(this.backups, this.weights, this.best);
+    this.relaxation = new SettledRelaxation(graph, this.breakage, this.detours, this.backups, this.weights);
   }
 
   run(deadLinks: readonly number[], avoidIngress: boolean): void {
@@ -67,7 +75,7 @@ export class CaseSearch {
   private chooseBackups(): void {
     const { detours, backups, transientBound, settledBound } = this;
     const { prices } = detours;
-    const shortestPeak = prices.peak();
+    const shortestPeak = (this.relaxedPeak = prices.peak());
     if (detours.count === 0 || (shortestPeak <= 1 && transientBound.proves(shortestPeak, RELAXATION.gap))) {
       backups.round();
       return;
@@ -77,9 +85,9 @@ export class CaseSearch {
     if (this.breakage.flexibleCount === 0) settledBound.value = transientBound.value;
     else settledBound.raise(this.weights, prices, GAP);
 
-    const relaxedPeak = prices.peak();
+    this.relaxedPeak = prices.peak();
     backups.round();
-    this.mendRounding(Math.max(relaxedPeak * (1 + GAP / 2), transientBound.value * (1 + GAP)));
+    this.mendRounding(Math.max(this.relaxedPeak * (1 + GAP / 2), transientBound.value * (1 + GAP)));
     prices.holdPeak();
     backups.sweep();
   }
@@ -102,17 +110,10 @@ export class CaseSearch {
   }
 
   private chooseWeights(): void {
-    const { weights, settledBound, best, joint } = this;
+    const { weights, settledBound } = this;
     const { settled, transient } = this.backups;
     const isShortOfBound = weights.mustChange || !settledBound.proves(settled.peak(), GAP);
-    if (isShortOfBound) {
-      best.forget();
-      if (!weights.mustChange) best.consider();
-      joint.isFirstSweep = true;
-      lowerPeak(joint, settledBound, JOINT, sharpnessFor(settled.peak(), settledBound.value));
-      if (!settledBound.proves(settled.peak(), POOR_GAP)) lowerPeak(joint, settledBound, PATIENT_JOINT, 4);
-      best.restore();
-    }
+    if (isShortOfBound) this.lowerSettledPeak();
     if (isShortOfBound || settled.peak() > 1) {
       settled.holdPeak();
       weights.sweep();
@@ -131,5 +132,27 @@ export class CaseSearch {
       const nearBound = Math.min(transientPeak, settledBound.value * (1 + GAP / 2));
       weights.undoNeedlessChanges(Math.max(settledPeak, nearBound) * (1 + 1e-9));
     }
+  }
+
+  private lowerSettledPeak(): void {
+    const { weights, settledBound, best, joint, relaxation } = this;
+    const { settled } = this.backups;
+    const search = (effort: Effort, softest: number): void => {
+      joint.isFirstSweep = true;
+      lowerPeak(joint, settledBound, effort, softest);
+      best.restore();
+    };
+
+    best.forget();
+    if (!weights.mustChange) best.consider();
+    search(JOINT, sharpnessFor(settled.peak(), settledBound.value));
+    if (settledBound.proves(settled.peak(), GAP)) return;
+
+    relaxation.start();
+    lowerPeak(relaxation, settledBound, PROOF, sharpnessFor(settled.peak(), settledBound.value));
+    if (settledBound.proves(settled.peak(), POOR_GAP)) return;
+
+    relaxation.round();
+    search(PATIENT_JOINT, SOFTEST);
   }
 }

@@ -4,11 +4,13 @@ import type { BaselineIndex } from "./baseline-index.ts";
 import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";
 import { SpareSearch, type Spare } from "./spare-search.ts";
+import { findSplits, type Split } from "./split-search.ts";
 
 export interface CaseResult {
   readonly failure: WholeFailure;
-  /** Tunnels that would help this case if flows had them. Empty when the index was made without `spareTunnels`. */
+  /** What would help this case if flows had it. Both are empty when the index was made without `extraTunnels`. */
   readonly spares: Spare[];
+  readonly splits: Split[];
 }
 
 interface Workspace {
@@ -46,5 +48,6 @@ export function solveCase(index: BaselineIndex, circuitName: string): CaseResult
   const lowerBound = search.settledBound.value;
   if (index.settings.backupsAvoidIngress) search.run(circuit.links, true);
   const failure = describeFailure(index, circuit, search, lowerBound);
-  return { failure, spares: index.settings.spareTunnels ? spareSearch.run() : [] };
+  if (!index.settings.extraTunnels) return { failure, spares: [], splits: [] };
+  return { failure, splits: findSplits(index, search), spares: spareSearch.run() };
 }

@@ -1,5 +1,6 @@
 import { priceOfLoad } from "../engine/link-prices.ts";
 import { Move } from "../engine/move.ts";
+import type { PathSets } from "../engine/path-sets.ts";
 import { NONE } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import type { Backups } from "./backups.ts";
@@ -45,7 +46,7 @@ export class Weights {
       for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
         this.setRate(choice, choiceRate[choice]);
         this.barred[choice] = +(getsThrough && this.isLost(choice));
-        this.mustChange ||= this.barred[choice] === 1 && choiceRate[choice] > 0;
+        this.mustChange ||= this.isBarred(choice) && choiceRate[choice] > 0;
       }
     }
   }
@@ -60,7 +61,7 @@ export class Weights {
       const cheapest = this.cheapestChoice(flexible);
       for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
         if (choice === cheapest || rate[choice] === 0) continue;
-        if (this.barred[choice] === 1) {
+        if (this.isBarred(choice)) {
           this.compare(choice, cheapest);
           this.transfer(choice, cheapest, rate[choice]);
           continue;
@@ -90,14 +91,34 @@ export class Weights {
       let mustChange = false;
       move.clear();
       for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
-        this.addRoute(choice, choiceRate[choice] - rate[choice]);
-        mustChange ||= this.barred[choice] === 1 && choiceRate[choice] > 0;
+        this.addOwnRoute(choice, choiceRate[choice] - rate[choice]);
+        mustChange ||= this.isBarred(choice) && choiceRate[choice] > 0;
       }
       if (mustChange || !move.isHarmless(settled, 1, peak)) continue;
       move.apply(settled, 1);
       for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++)
         this.setRate(choice, choiceRate[choice]);
     }
+  }
+
+  /** Takes other rates for all choices. */
+  adopt(rate: Float64Array): void {
+    this.move.clear();
+    for (let choice = 0; choice < this.breakage.choiceCount; choice++) {
+      this.addOwnRoute(choice, rate[choice] - this.rate[choice]);
+      this.setRate(choice, rate[choice]);
+    }
+    this.move.apply(this.backups.settled, 1);
+  }
+
+  /** NONE if the choice's tunnel is whole, or its traffic lost. */
+  detourOf(choice: number): number {
+    const victim = this.breakage.choiceVictim[choice];
+    return victim === NONE ? NONE : this.detours.detourOf[victim];
+  }
+
+  isBarred(choice: number): boolean {
+    return this.barred[choice] === 1;
   }
 
   isChanged(flexible: number): boolean {
@@ -115,7 +136,7 @@ export class Weights {
 
   /** The least that all traffic can cost under any weights and any detours: the dual of the paper's program (2). */
   leastCost(linkPrices: Float64Array): number {
-    const { flexibleCount, flexibleFlow, choiceStart, choiceVictim, choiceRate, fixedLoad } = this.breakage;
+    const { flexibleCount, flexibleFlow, choiceStart, choiceRate, fixedLoad } = this.breakage;
     const { detours } = this;
     detours.priceAll(linkPrices);
     let sum = priceOfLoad(fixedLoad, linkPrices);
@@ -124,8 +145,8 @@ export class Weights {
     for (let flexible = 0; flexible < flexibleCount; flexible++) {
       let least = Infinity;
       for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
-        if (this.barred[choice] === 1) continue;
-        const detour = choiceVictim[choice] === NONE ? NONE : detours.detourOf[choiceVictim[choice]];
+        if (this.isBarred(choice)) continue;
+        const detour = this.detourOf(choice);
         const detourPrice = detour === NONE ? 0 : detours.leastPrice[detour];
         // Its baseline traffic was counted with the detour above.
         sum -= choiceRate[choice] * detourPrice;
@@ -137,8 +158,7 @@ export class Weights {
   }
 
   private isLost(choice: number): boolean {
-    const victim = this.breakage.choiceVictim[choice];
-    return victim !== NONE && this.detours.detourOf[victim] === NONE;
+    return this.breakage.choiceVictim[choice] !== NONE && this.detourOf(choice) === NONE;
   }
 
   private backupOf(choice: number): number {
@@ -146,7 +166,8 @@ export class Weights {
     return victim === NONE ? NONE : this.backups.pathOf[victim];
   }
 
-  private tunnelCost(choice: number, cost: Float64Array): number {
+  /** Of the part of its tunnel that a choice loads. */
+  tunnelCost(choice: number, cost: Float64Array): number {
     const { links } = this.index;
     let sum = 0;
     for (let hop = this.breakage.choiceLinkStart[choice], end = this.breakage.choiceLinkEnd[choice]; hop < end; hop++)
@@ -168,7 +189,7 @@ export class Weights {
     let cheapest = NONE;
     let least = Infinity;
     for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
-      if (this.barred[choice] === 1) continue;
+      if (this.isBarred(choice)) continue;
       const cost = this.congestionOf(choice) + (this.rate[choice] < choiceRate[choice] ? 0 : CHANGE_TOLL);
       if (cost < least) {
         least = cost;
@@ -178,17 +199,20 @@ export class Weights {
     return cheapest;
   }
 
-  private addRoute(choice: number, gain: number): void {
-    const { paths } = this.detours.backups;
-    const backup = this.backupOf(choice);
-    this.move.add(this.index.links, this.breakage.choiceLinkStart[choice], this.breakage.choiceLinkEnd[choice], gain);
-    if (backup !== NONE) this.move.add(paths.links, paths.start[backup], paths.end[backup], gain);
+  /** Adds a choice to a move: its tunnel up to the break, then `backup`, which is one of `paths` or NONE. */
+  addRoute(move: Move, choice: number, paths: PathSets, backup: number, gain: number): void {
+    move.add(this.index.links, this.breakage.choiceLinkStart[choice], this.breakage.choiceLinkEnd[choice], gain);
+    if (backup !== NONE) move.add(paths.links, paths.start[backup], paths.end[backup], gain);
+  }
+
+  private addOwnRoute(choice: number, gain: number): void {
+    this.addRoute(this.move, choice, this.detours.backups.paths, this.backupOf(choice), gain);
   }
 
   private compare(from: number, to: number): void {
     this.move.clear();
-    this.addRoute(from, -1);
-    this.addRoute(to, 1);
+    this.addOwnRoute(from, -1);
+    this.addOwnRoute(to, 1);
   }
 
   private transfer(from: number, to: number, amount: number): void {

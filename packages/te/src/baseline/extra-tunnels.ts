@@ -1,24 +1,43 @@
-import type { Flow, Network, WholeFailure, WholePlan } from "@sentinel/proto";
-import type { Spare } from "../failure/spare-search.ts";
+import type { Flow, Network, Tunnel, WholeFailure, WholePlan } from "@sentinel/proto";
+import type { CaseResult } from "../failure/solve-case.ts";
 import { Graph } from "../graph.ts";
 import type { Settings } from "../options.ts";
 
-/** Adds the suggested tunnels at weight 0, those that would carry most first, as far as the limits allow. */
-export function addSpares(
+/**
+ * Grants what failure cases asked for, as far as the limits allow. The load on every link stays as it was, and a flow
+ * that gets nothing stays the same object.
+ */
+export function addExtraTunnels(
   network: Network,
   flows: readonly Flow[],
-  spares: readonly Spare[],
-  settings: Settings,
+  requests: readonly CaseResult[],
+  { maxTunnels, disjointTunnels }: Settings,
 ): Flow[] {
   const graph = new Graph(network);
   const extended = [...flows];
   let lastId = flows.reduce((last, { tunnels }) => tunnels.reduce((most, { id }) => Math.max(most, id), last), 0);
-  for (const { flow, links } of spares.toSorted((a, b) => b.rateMbps - a.rateMbps)) {
+
+  const splitIds = new Set<number>();
+  for (const { flow, tunnelId, parts: asked } of requests.flatMap(({ splits }) => splits)) {
+    const parts = Math.min(asked, maxTunnels - extended[flow].tunnels.length + 1);
+    if (parts < 2 || splitIds.has(tunnelId)) continue;
+    splitIds.add(tunnelId);
+    const split = ({ id, links, weight }: Tunnel): Tunnel[] =>
+      Array.from({ length: parts }, (_, part) => ({
+        id: part === 0 ? id : ++lastId,
+        links: [...links],
+        weight: weight / parts,
+      }));
+    const tunnels = extended[flow].tunnels.flatMap((tunnel) => (tunnel.id === tunnelId ? split(tunnel) : [tunnel]));
+    extended[flow] = { ...extended[flow], tunnels };
+  }
+
+  for (const { flow, links } of requests.flatMap(({ spares }) => spares).sort((a, b) => b.rateMbps - a.rateMbps)) {
     const { tunnels } = extended[flow];
     const clashes = tunnels.some((tunnel) =>
-      settings.disjointTunnels ? graph.shareCircuit(tunnel.links, links) : tunnel.links.join() === links.join(),
+      disjointTunnels ? graph.shareCircuit(tunnel.links, links) : tunnel.links.join() === links.join(),
     );
-    if (clashes || tunnels.length >= settings.maxTunnels) continue;
+    if (clashes || tunnels.length >= maxTunnels) continue;
     extended[flow] = { ...extended[flow], tunnels: [...tunnels, { id: ++lastId, links, weight: 0 }] };
   }
   return extended;
