@@ -8,11 +8,14 @@ import { sum } from "./statistics.ts";
 
 /** Above this many arc-flow variables HiGHS takes minutes over the baseline. */
 const MAX_BASELINE_VARIABLES = 40_000;
-/** The two solvers take turns of this many cases, so that a change in the machine's speed meets both. */
-const CASES_PER_TURN = 64;
+/**
+ * The two solvers take turns, so that a change in the machine's speed meets both. A turn goes over all cases, as often
+ * as it takes to reach this many, or else Sentinel's would be over before the processor's caches had filled.
+ */
+const LEAST_CASES_PER_TURN = 200;
 const WARM_UP_MS = 2000;
-/** A small network's cases are gone through again until HiGHS has had this long. */
-const LEAST_HIGHS_MS = 4000;
+/** Turns go on until HiGHS has had this long. */
+const LEAST_HIGHS_MS = 15_000;
 
 export interface Race {
   /** Undefined where the program is too large, or where pinned tunnels make it the wrong one. */
@@ -43,16 +46,16 @@ export async function race(plan: WholePlan, planFile: string): Promise<Race> {
     for (const until = performance.now() + WARM_UP_MS; performance.now() < until;) await highs(all.slice(0, 8));
     for (let spentMs = 0; spentMs < WARM_UP_MS;) spentMs += timeSentinel(all);
 
-    const optima: number[] = [];
+    const passesPerTurn = Math.ceil(LEAST_CASES_PER_TURN / all.length);
+    const turn = Array.from({ length: passesPerTurn }, () => all).flat();
+    let optima: number[] = [];
     let [highsMs, sentinelMs, passes] = [0, 0, 0];
-    for (; highsMs < LEAST_HIGHS_MS; passes++)
-      for (let first = 0; first < all.length; first += CASES_PER_TURN) {
-        const turn = all.slice(first, first + CASES_PER_TURN);
-        const solved = await highs(turn);
-        solved.forEach(({ value }, offset) => (optima[first + offset] = value));
-        highsMs += sum(solved.map(({ solveMs }) => solveMs));
-        sentinelMs += timeSentinel(turn);
-      }
+    for (; highsMs < LEAST_HIGHS_MS; passes += passesPerTurn) {
+      const solved = await highs(turn);
+      optima = all.map((position) => solved[position].value);
+      highsMs += sum(solved.map(({ solveMs }) => solveMs));
+      sentinelMs += timeSentinel(turn);
+    }
 
     const { switches, links } = plan.network;
     const isSolvable =

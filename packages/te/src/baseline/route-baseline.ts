@@ -10,7 +10,7 @@ import { LimitedRouting } from "./limited-routing.ts";
 import { FIRM, mergeNeedlessSplits, shorten } from "./shorten.ts";
 
 const SOFTEST = 4;
-const EFFORT: Effort = { gap: 0.001, heat: 1 / 4, excess: 1, sweepsPerSharpness: 30 };
+const EFFORT: Effort = { gap: 0.001, heat: 1 / 16, excess: 1, sweepsPerSharpness: 30, givesUp: false };
 /** Under limits the bound may be out of reach, so the search is not kept waiting for it. */
 const LIMITED_EFFORT: Effort = { ...EFFORT, sweepsPerSharpness: 6 };
 

@@ -2,8 +2,6 @@ import { priceOfLoad, type LinkPrices } from "./link-prices.ts";
 import type { LowerBound, Priceable } from "./lower-bound.ts";
 
 const SHARPEST = 2048;
-/** Softer prices than this prove too little to be worth a search for cheapest paths. */
-const SOFTEST_PROOF = 32;
 /** Sharper prices take shorter steps, so they wait while a sweep lowers the peak by this over the sharpness. */
 const FALLING = 1.5;
 
@@ -18,13 +16,14 @@ export interface Routing extends Priceable {
 export interface Effort {
   /** It ends when the peak is within this share of the bound. */
   readonly gap: number;
-  /** The fullest link's heat over the square of the sharpness: length steers early sweeps, and only breaks ties later. */
+  /** The heat at the aim, over the square of the sharpness: length steers early sweeps, and only breaks ties later. */
   readonly heat: number;
   /** It sharpens once the excess cost, as a share of all heat, is below this over the sharpness... */
   readonly excess: number;
   /** ...or after this many sweeps. */
   readonly sweepsPerSharpness: number;
-  readonly sharpest?: number;
+  /** It also ends when a whole sharpness fails to lower the peak. */
+  readonly givesUp: boolean;
 }
 
 /**
@@ -33,13 +32,14 @@ export interface Effort {
  */
 export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, softest: number): void {
   const { prices } = routing;
-  const { gap, heat, sweepsPerSharpness, sharpest = SHARPEST } = effort;
+  const { gap, heat, sweepsPerSharpness } = effort;
   let peak = prices.peak();
-  for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
+  for (let sharpness = softest; sharpness <= SHARPEST; sharpness *= 2) {
+    const peakBefore = peak;
     for (let sweep = 1, fall = 0; ; sweep++) {
-      // A peak that keeps falling has far to go, and pricing for where it is heading gets there sooner.
-      const aim = sweep > 2 && fall > 0 ? Math.max(bound.value, peak - fall) : peak;
-      prices.reprice(aim, sharpness, heat * sharpness * sharpness);
+      // Prices aim a little below the peak; and where it keeps falling it has far to go, so they aim further.
+      const lead = Math.max((2 * peak) / sharpness, sweep > 2 ? fall : 0);
+      prices.reprice(Math.max(bound.value, peak - Math.min(lead, peak / 2)), sharpness, heat * sharpness * sharpness);
       const excess = routing.sweep(sharpness);
       const lowered = prices.peak();
       fall = peak - lowered;
@@ -49,7 +49,8 @@ export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, s
       if (sweep >= sweepsPerSharpness || excess * sharpness <= effort.excess * priceOfLoad(prices.load, prices.heat))
         break;
     }
-    if (sharpness >= SOFTEST_PROOF) bound.raise(routing, prices, gap);
+    bound.raise(routing, prices, peak, gap);
     if (bound.proves(peak, gap)) return;
+    if (effort.givesUp && sharpness > softest && peak > peakBefore * (1 - gap / 10)) return;
   }
 }

@@ -51,13 +51,14 @@ export class LinkPrices {
     this.perCapacity = graph.capacityMbps.map((capacity) => 1 / capacity);
   }
 
-  /** Sets the shape of the cost and prices every link. */
+  /** Sets the shape of the cost, around the peak that is there or that is aimed at, and prices every link. */
   reprice(peak: number, sharpness: number, peakHeat: number, overloadCost = OVERLOAD_COST): void {
     this.steepness = sharpness / (peak > 0 ? peak : 1);
     this.peakHeat = peakHeat;
     this.stepsPerUtilization = this.steepness * STEPS_PER_UNIT;
     this.stepAtIdle = (Math.log(peakHeat) - sharpness - COLDEST_EXPONENT) * STEPS_PER_UNIT;
     const rampWidth = Math.min(0.05, 2 / sharpness);
+    // Under a peak below capacity the heat alone keeps links from filling.
     this.overloadCost = peak > 1 ? overloadCost : 0;
     this.rampStart = peak > 1 ? 1 - rampWidth : Infinity;
     this.rampSlope = overloadCost / rampWidth;

@@ -2,6 +2,8 @@ import type { LinkPrices } from "./link-prices.ts";
 
 /** Links with this share of the greatest heat are taken to form the bottleneck. */
 const BOTTLENECK_HEAT = 0.3;
+/** Prices that cannot come within this many gaps of the peak are not worth a search for cheapest paths. */
+const WORTH_TRYING = 1.5;
 
 export interface Priceable {
   /** The least that all traffic, fixed traffic included, can cost at these prices for each Mbit/s on a link. */
@@ -26,30 +28,33 @@ export class LowerBound {
     return peak <= this.value * (1 + gap);
   }
 
-  /** Draws prices from the present heat, unless or until the present peak is proven to within `gap`. */
-  raise(traffic: Priceable, prices: LinkPrices, gap: number): void {
-    const { heat, length } = prices;
-    const { linkPrices } = this;
-    const fullest = prices.peakLink();
-    const peak = prices.load[fullest] / prices.capacity[fullest];
-    if (this.proves(peak, gap)) return;
-
+  /** Draws prices from the present heat, to prove `peak` to within `gap` if they can. */
+  raise(traffic: Priceable, prices: LinkPrices, peak: number, gap: number): void {
     // Most bottlenecks are cuts, and one price on all links of a cut proves its exact optimum long before the heat does.
-    const hot = heat[fullest] * BOTTLENECK_HEAT;
-    for (let link = 0; link < heat.length; link++)
-      linkPrices[link] = length[link] === Infinity ? Infinity : heat[link] >= hot ? 1 : 0;
-    this.tryPrices(traffic, prices.capacity);
-    if (this.proves(peak, gap)) return;
-
-    for (let link = 0; link < heat.length; link++) linkPrices[link] = length[link] === Infinity ? Infinity : heat[link];
-    this.tryPrices(traffic, prices.capacity);
+    const hot = prices.heatAt(peak) * BOTTLENECK_HEAT;
+    const worthTrying = peak * (1 - WORTH_TRYING * gap);
+    if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, hot, worthTrying);
+    if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, undefined, worthTrying);
   }
 
-  private tryPrices(traffic: Priceable, capacity: Float64Array): void {
+  /** The prices are 1 on links of at least the heat `hot` and 0 on others; or without it, the heat itself. */
+  private tryPrices(traffic: Priceable, prices: LinkPrices, hot: number | undefined, worthTrying: number): void {
+    const { heat, length, capacity, load } = prices;
     const { linkPrices } = this;
     let supply = 0;
-    for (let link = 0; link < capacity.length; link++)
-      if (linkPrices[link] < Infinity) supply += linkPrices[link] * capacity[link];
-    if (supply > 0) this.value = Math.max(this.value, traffic.leastCost(linkPrices) / supply);
+    let presentCost = 0;
+    for (let link = 0; link < heat.length; link++) {
+      if (length[link] === Infinity) {
+        linkPrices[link] = Infinity;
+        continue;
+      }
+      const price = hot === undefined ? heat[link] : heat[link] >= hot ? 1 : 0;
+      linkPrices[link] = price;
+      supply += price * capacity[link];
+      presentCost += price * load[link];
+    }
+    // The cheapest routing costs no more than the present one, which shows what the prices can prove at best.
+    if (presentCost <= worthTrying * supply) return;
+    this.value = Math.max(this.value, traffic.leastCost(linkPrices) / supply);
   }
 }

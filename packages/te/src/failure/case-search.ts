@@ -11,23 +11,24 @@ import { SettledRelaxation } from "./settled-relaxation.ts";
 import { Weights } from "./weights.ts";
 
 /** A case is done when its settled peak is within this share of its bound. */
-const GAP = 0.005;
+const GAP = 0.008;
 /** A search that ends further than this from the bound is tried again, from the rounded relaxation. */
 export const POOR_GAP = 0.015;
 
 /** The relaxation aims closer, to leave room for the rounding. */
-const RELAXATION: Effort = { gap: 0.003, heat: 1 / 96, excess: 3, sweepsPerSharpness: 3 };
-const JOINT: Effort = { gap: GAP, heat: 1 / 32, excess: 1, sweepsPerSharpness: 3, sharpest: 512 };
-const PROOF: Effort = { gap: 0.002, heat: 1, excess: 1, sweepsPerSharpness: 8 };
-const PATIENT_JOINT: Effort = { ...JOINT, heat: 1 / 4, excess: 0.25, sweepsPerSharpness: 8 };
-const SOFTEST = 16;
+const RELAXATION: Effort = { gap: 0.005, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3, givesUp: false };
+const JOINT: Effort = { gap: GAP, heat: 1 / 64, excess: 1, sweepsPerSharpness: 3, givesUp: true };
+const PROOF: Effort = { gap: 0.002, heat: 1 / 4, excess: 1, sweepsPerSharpness: 8, givesUp: false };
+const PATIENT_JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 0.25, sweepsPerSharpness: 8, givesUp: false };
+
+const SOFTEST = 32;
 const SHARPEST_START = 128;
 /** The sharpness of the last sweep over the weights. */
 const LEVELLING = 1024;
 
 /** The sharpness at which a peak this far above its goal is best attacked. */
 const sharpnessFor = (peak: number, goal: number): number =>
-  peak > goal ? Math.min(SHARPEST_START, Math.max(SOFTEST, (4 * peak) / (peak - goal))) : SHARPEST_START;
+  peak > goal ? Math.min(SHARPEST_START, Math.max(SOFTEST, (8 * peak) / (peak - goal))) : SHARPEST_START;
 
 /**
  * TE-BT for one circuit at a time. Backups are chosen for the transient state first, and weights change only if the
@@ -82,10 +83,10 @@ export class CaseSearch {
     }
 
     lowerPeak(detours, transientBound, RELAXATION, sharpnessFor(shortestPeak, transientBound.value));
-    if (this.breakage.flexibleCount === 0) settledBound.value = transientBound.value;
-    else settledBound.raise(this.weights, prices, GAP);
-
     this.relaxedPeak = prices.peak();
+    if (this.breakage.flexibleCount === 0) settledBound.value = transientBound.value;
+    else settledBound.raise(this.weights, prices, this.relaxedPeak, GAP);
+
     backups.round();
     this.mendRounding(Math.max(this.relaxedPeak * (1 + GAP / 2), transientBound.value * (1 + GAP)));
     prices.holdPeak();
@@ -100,7 +101,7 @@ export class CaseSearch {
     best.forget();
     let peak = best.consider();
     for (let sharpness = sharpnessFor(peak, goal); sharpness <= 256 && peak > goal; sharpness *= 2) {
-      prices.reprice(peak, sharpness, JOINT.heat * sharpness * sharpness);
+      prices.reprice(peak, sharpness, (sharpness * sharpness) / 32);
       let saved = backups.sweep();
       if (prices.peak() > goal) saved += backups.searchAroundPeak();
       peak = best.consider();
@@ -153,6 +154,6 @@ export class CaseSearch {
     if (settledBound.proves(settled.peak(), POOR_GAP)) return;
 
     relaxation.round();
-    search(PATIENT_JOINT, SOFTEST);
+    search(PATIENT_JOINT, SOFTEST / 2);
   }
 }

@@ -48,6 +48,7 @@ export class Detours implements Routing {
   private readonly graph: Graph;
   private readonly breakage: Breakage;
   private readonly lengths: Float64Array;
+  private readonly pricedAt: Float64Array;
   private readonly root: Int32Array;
   private readonly avoided: Int32Array;
   private readonly lastVictim: Int32Array;
@@ -61,6 +62,7 @@ export class Detours implements Routing {
     this.prices = new LinkPrices(graph);
     this.backups = new Multipath(graph, this.prices, COST_SLACK);
     this.lengths = tieBrokenLengths(graph, index.loadMbps);
+    this.pricedAt = new Float64Array(graph.linkCount);
     this.tree = new PathTree(graph);
     this.detourTo = new Int32Array(graph.switchCount);
 
@@ -83,6 +85,7 @@ export class Detours implements Routing {
     prices.length.set(this.lengths);
     for (const link of breakage.deadLinks) prices.length[link] = Infinity;
     this.count = 0;
+    this.pricedAt[0] = NaN;
     paths.reset(breakage.victimCount);
     this.detourOf.fill(NONE, 0, breakage.victimCount);
 
@@ -125,6 +128,12 @@ export class Detours implements Routing {
   }
 
   priceAll(linkPrices: Float64Array): void {
+    // The bounds of the two states are mostly drawn from the same prices, one after the other.
+    const { pricedAt } = this;
+    let link = 0;
+    while (link < pricedAt.length && pricedAt[link] === linkPrices[link]) link++;
+    if (link === pricedAt.length) return;
+    pricedAt.set(linkPrices);
     for (let detour = 0; detour < this.count; detour++)
       this.leastPrice[detour] = this.treeInTurn(detour, linkPrices).distance[this.egress[detour]];
   }

@@ -19,6 +19,7 @@ export class Weights {
   mustChange = false;
   /** By choice: its traffic would be lost, though another choice of its flow gets through. */
   private readonly barred: Uint8Array;
+  private readonly congestion: Float64Array;
   private readonly index: BaselineIndex;
   private readonly breakage: Breakage;
   private readonly detours: Detours;
@@ -32,6 +33,7 @@ export class Weights {
     this.backups = backups;
     this.move = new Move(graph.linkCount);
     this.rate = new Float64Array(breakage.choiceRate.length);
+    this.congestion = new Float64Array(breakage.choiceRate.length);
     this.barred = new Uint8Array(breakage.choiceRate.length);
   }
 
@@ -68,7 +70,7 @@ export class Weights {
         }
         const undoable = Math.min(rate[choice] - choiceRate[choice], choiceRate[cheapest] - rate[cheapest]);
         const toll = undoable > 0 ? -CHANGE_TOLL : CHANGE_TOLL;
-        const saving = this.congestionOf(choice) - this.congestionOf(cheapest) - toll;
+        const saving = this.congestion[choice] - this.congestion[cheapest] - toll;
         if (saving <= 0) continue;
         const limit = saving < 2 * CHANGE_TOLL && undoable > 0 ? undoable : rate[choice];
         excess += saving * limit;
@@ -179,18 +181,26 @@ export class Weights {
   private congestionOf(choice: number): number {
     const { cost, length } = this.backups.settled;
     const { paths } = this.detours.backups;
+    const { links } = this.index;
+    let sum = 0;
+    for (let hop = this.breakage.choiceLinkStart[choice], end = this.breakage.choiceLinkEnd[choice]; hop < end; hop++)
+      sum += cost[links[hop]] - length[links[hop]];
     const backup = this.backupOf(choice);
-    const sum = this.tunnelCost(choice, cost) - this.tunnelCost(choice, length);
-    return backup === NONE ? sum : sum + paths.costOf(backup, cost) - paths.costOf(backup, length);
+    if (backup !== NONE)
+      for (let hop = paths.start[backup], end = paths.end[backup]; hop < end; hop++)
+        sum += cost[paths.links[hop]] - length[paths.links[hop]];
+    return sum;
   }
 
+  /** Also notes the congestion of each of the flow's choices. */
   private cheapestChoice(flexible: number): number {
     const { choiceStart, choiceRate } = this.breakage;
     let cheapest = NONE;
     let least = Infinity;
     for (let choice = choiceStart[flexible]; choice < choiceStart[flexible + 1]; choice++) {
       if (this.isBarred(choice)) continue;
-      const cost = this.congestionOf(choice) + (this.rate[choice] < choiceRate[choice] ? 0 : CHANGE_TOLL);
+      this.congestion[choice] = this.congestionOf(choice);
+      const cost = this.congestion[choice] + (this.rate[choice] < choiceRate[choice] ? 0 : CHANGE_TOLL);
       if (cost < least) {
         least = cost;
         cheapest = choice;
