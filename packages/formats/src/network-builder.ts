@@ -79,7 +79,7 @@ export class NetworkBuilder {
 
     const names = this.#circuitNames();
     const links = this.#circuits.flatMap(({ a, b, aPort, bPort, forward, reverse }, position): Link[] => {
-      const common = (direction: Direction) => ({
+      const common = (direction: Direction): Omit<Link, "from" | "to"> => ({
         capacityMbps: this.#checkCapacity(direction.line, direction.capacityMbps ?? defaultCapacityMbps ?? 0),
         circuit: names[position],
         delayMs: this.#checkDelay(direction),

@@ -44,7 +44,8 @@ class Sections {
     this.#columns = columns;
 
     let rows = 0;
-    for (this.#advance(); this.#cells.length > 0 && !this.#atSectionHead(); this.#advance(), rows++) {
+    for (this.#advance(); this.#atRow(); this.#advance()) {
+      rows++;
       if (this.#cells.length !== columns.length)
         throw this.fault(`expected ${columns.length} values (${columns.join(" ")}), found ${this.#cells.length}`);
       onRow();
@@ -77,8 +78,9 @@ class Sections {
     return faultAt(this.#file, this.line, cause);
   }
 
-  #atSectionHead(): boolean {
-    return this.#cells.length === 2 && /^(NODES|EDGES|DEMANDS)$/i.test(this.#cells[0]);
+  #atRow(): boolean {
+    const isSectionHead = this.#cells.length === 2 && /^(NODES|EDGES|DEMANDS)$/i.test(this.#cells[0]);
+    return this.#cells.length > 0 && !isSectionHead;
   }
 
   #describeRow(): string {

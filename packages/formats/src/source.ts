@@ -16,6 +16,8 @@ export function faultAt(file: string, line: number, cause: string): SentinelErro
   return new SentinelError("invalid-argument", `${file}:${line}: ${cause}`);
 }
 
+export const lineAt = (text: string, offset: number): number => text.slice(0, offset).split("\n").length;
+
 const SYSTEM_CAUSES: Record<string, string | undefined> = {
   ENOENT: "no such file or folder",
   EACCES: "permission denied",
@@ -66,7 +68,7 @@ export function decode(file: string, bytes: Uint8Array, note: Note = () => undef
     text = new TextDecoder("windows-1252").decode(bytes, { stream: true });
     note(`${file} is not UTF-8 and was read as Windows-1252`);
   }
-  if (text.includes("\0")) throw faultAt(file, 1, "not a text file");
+  if (text.includes("\0")) throw faultAt(file, lineAt(text, text.indexOf("\0")), "not a text file: it has a NUL byte");
   if (text.trim() === "") throw faultAt(file, 1, "the file is empty");
   return { file, text: text.replace(/\r\n?/g, "\n") };
 }

@@ -45,7 +45,10 @@ export class Graph {
     this.#positions = new Map(switches.map(({ name }, position) => [name, position]));
     this.from = Int32Array.from(links, ({ from }) => this.switchNamed(from));
     this.to = Int32Array.from(links, ({ to }) => this.switchNamed(to));
-    this.capacityMbps = Float64Array.from(links, ({ capacityMbps }) => capacityMbps);
+    this.capacityMbps = Float64Array.from(links, ({ circuit, capacityMbps }) => {
+      if (capacityMbps > 0 && capacityMbps < Infinity) return capacityMbps;
+      throw new SentinelError("invalid-argument", `circuit ${circuit} has the capacity ${capacityMbps}`);
+    });
     this.length = metric === "hops" ? new Float64Array(links.length).fill(1) : relativeDelays(network);
 
     this.circuits = circuitsOf(network);

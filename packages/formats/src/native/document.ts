@@ -1,4 +1,4 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from "yaml";
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from "yaml";
 import type * as z from "zod";
 import { faultAt, type Source } from "../source.ts";
 import { nativeFile, type NativeFile } from "./schema.ts";
@@ -59,7 +59,14 @@ export class NativeDocument {
     try {
       return this.#yaml.toJS({ maxAliasCount: MAX_ALIAS_USES });
     } catch (error) {
-      throw this.fault([], `not valid YAML: ${(error as Error).message}`);
+      let offset = 0;
+      visit(this.#yaml, {
+        Alias: (_, alias) => {
+          offset = alias.range?.[0] ?? 0;
+          return alias.resolve(this.#yaml) ? undefined : visit.BREAK;
+        },
+      });
+      throw faultAt(this.#file, this.#lines.linePos(offset).line, `not valid YAML: ${(error as Error).message}`);
     }
   }
 

@@ -8,7 +8,7 @@ const NETWORK_FORMAT_VERSION = 1;
 /** OFPP_MAX: the numbers above it name reserved ports. */
 const MAX_PORT = 0xffffff00;
 
-function scalar<Value>(expected: string, parse: (text: string) => Value | undefined) {
+function scalar<Value>(expected: string, parse: (text: string) => Value | undefined): z.ZodType<Value, string> {
   return z.string({ error: `must be ${expected}` }).transform((text, context) => {
     const value = parse(text.trim());
     if (value !== undefined) return value;
@@ -17,18 +17,24 @@ function scalar<Value>(expected: string, parse: (text: string) => Value | undefi
   });
 }
 
-function mapping<Shape extends z.ZodRawShape>(shape: Shape) {
+function hintFor(unknownKey: string, keys: readonly string[]): string {
+  // In { capacity: 1,000 Mbps }, YAML ends the value at the comma and takes the rest for a key.
+  if (/^\d/.test(unknownKey)) return "; a value with a comma needs quotes";
+  return didYouMean(unknownKey, keys) || ` (known: ${keys.join(", ")})`;
+}
+
+function mapping<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const keys = Object.keys(shape);
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
-        ? `is not a known key${didYouMean(issue.keys[0], keys) || ` (known: ${keys.join(", ")})`}`
+        ? `is not a known key${hintFor(issue.keys[0], keys)}`
         : `must be a mapping with keys among ${keys.join(", ")}`,
   });
 }
 
 /** A key with nothing after it is an empty list. */
-function list<Item extends z.ZodType>(item: Item) {
+function list<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
   const isBlank = (value: unknown): boolean => value === "" || value === "null" || value === "~" || value === null;
   return z.preprocess((value) => (isBlank(value) ? [] : value), z.array(item, { error: "must be a list" }));
 }

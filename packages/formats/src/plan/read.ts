@@ -1,6 +1,6 @@
 import { constants } from "node:buffer";
 import { Plan, PLAN_FORMAT_VERSION, SentinelError, type WholePlan } from "@sentinel/proto";
-import { decode, faultAt, readBytes, type Source } from "../source.ts";
+import { decode, faultAt, lineAt, readBytes, type Source } from "../source.ts";
 import { findDamage, isWhole } from "./damage.ts";
 
 /** The most that Node reads into one buffer. */
@@ -12,8 +12,12 @@ function parseJson({ file, text }: Source): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const position = Number(/at position (\d+)/.exec((error as Error).message)?.[1] ?? text.length);
-    throw faultAt(file, text.slice(0, position).split("\n").length, "not a plan: the JSON is broken or cut short");
+    const { message } = error as Error;
+    const position = message.startsWith("Unexpected end") ? text.length : /at position (\d+)/.exec(message)?.[1];
+    // Where V8 gives no position, it quotes the text around the fault.
+    if (position === undefined)
+      throw new SentinelError("invalid-argument", `${file}: not a plan: ${message.replace(/\s+/g, " ")}`);
+    throw faultAt(file, lineAt(text, Number(position)), "not a plan: the JSON is broken or cut short");
   }
 }
 

@@ -41,6 +41,12 @@ export class FlowRouting implements Routing {
     this.freeFlows = unpinned.map((flows, ingress) => this.routeOnShortestPaths(ingress, flows));
   }
 
+  /** The free flows that have more than one tunnel now. */
+  splitFlows(): number[] {
+    const { first, next } = this.tunnels.paths;
+    return this.freeFlows.flatMap((flows) => flows.filter((flow) => next[first[flow]] !== NONE));
+  }
+
   sweep(): number {
     return this.sweepWith((flow, tree) => this.tunnels.rebalance(flow, tree, this.egress[flow]));
   }

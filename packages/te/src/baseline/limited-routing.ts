@@ -28,11 +28,10 @@ export class LimitedRouting implements Routing {
 
   /** Keeps each flow's largest tunnels that fit the limits together. Returns whether any had to go. */
   enforce(): boolean {
-    const { tunnels, freeFlows } = this.flows;
+    const { tunnels } = this.flows;
     const { paths } = tunnels;
     let dropped = false;
-    for (const flow of freeFlows.flat()) {
-      if (paths.next[paths.first[flow]] === NONE) continue;
+    for (const flow of this.flows.splitFlows()) {
       const kept: number[] = [];
       for (const path of paths.pathsOf(flow).sort((a, b) => paths.rate[b] - paths.rate[a])) {
         if (kept.length < this.settings.maxTunnels && !kept.some((other) => this.clash(path, other))) {
@@ -98,8 +97,8 @@ export class LimitedRouting implements Routing {
     const { paths } = tunnels;
     const { prices, ownCost } = this;
     const rate = paths.rate[path];
-    for (let link = 0; link < ownCost.length; link++) ownCost[link] = prices.costOfAdding(link, rate);
-    for (const link of paths.linksOf(path)) ownCost[link] = -prices.costOfAdding(link, -rate);
+    for (let link = 0; link < ownCost.length; link++) ownCost[link] = prices.costOfCarrying(link, rate, 1);
+    for (const link of paths.linksOf(path)) ownCost[link] = prices.costOfCarrying(link, rate, -1);
     if (!this.growOwnTree(flow, path)) return 0;
 
     const present = paths.pathsOf(flow);

@@ -8,6 +8,7 @@ import { completeDemands } from "./demands.ts";
 import { FlowRouting } from "./flow-routing.ts";
 import { LimitedRouting } from "./limited-routing.ts";
 import { FIRM, mergeNeedlessSplits, shorten } from "./shorten.ts";
+import { untangle } from "./untangle.ts";
 
 const SOFTEST = 4;
 const EFFORT: Effort = { gap: 0.001, heat: 1 / 16, excess: 1, sweepsPerSharpness: 30, givesUp: false };
@@ -28,6 +29,7 @@ export function routeBaseline(
 
   lowerPeak(routing, bound, EFFORT, SOFTEST);
   shorten(routing, prices.peak());
+  untangle(routing);
   mergeNeedlessSplits(routing);
   lowerPeak(routing, bound, EFFORT, FIRM);
 

@@ -1,6 +1,5 @@
 import type { Routing } from "../engine/descent.ts";
 import { priceOfLoad, STRICT_OVERLOAD_COST } from "../engine/link-prices.ts";
-import { NONE } from "../engine/path-tree.ts";
 import type { FlowRouting } from "./flow-routing.ts";
 
 /** The sharpness at which a link is held to within about half a percent of the peak. */
@@ -29,8 +28,7 @@ export function mergeNeedlessSplits(flows: FlowRouting): void {
   const { tunnels, prices, rate } = flows;
   const { paths } = tunnels;
   prices.reprice(prices.peak(), FIRM, 4);
-  const split = flows.freeFlows.flat().filter((flow) => paths.next[paths.first[flow]] !== NONE);
-  for (const flow of split.sort((a, b) => rate[a] - rate[b])) {
+  for (const flow of flows.splitFlows().sort((a, b) => rate[a] - rate[b])) {
     for (let present = paths.pathsOf(flow); present.length > 1; present = paths.pathsOf(flow)) {
       const smallest = present.reduce((a, b) => (paths.rate[b] < paths.rate[a] ? b : a));
       const merges = present

@@ -113,6 +113,11 @@ export class LinkPrices {
     return this.length[link] * amount + (heat + this.overloadCost * overload) * this.capacity[link];
   }
 
+  /** For a path search: what `rate` would add to a link's cost or, with the sign -1, what it adds now. Never negative. */
+  costOfCarrying(link: number, rate: number, sign: 1 | -1): number {
+    return this.length[link] === Infinity ? Infinity : Math.max(0, sign * this.costOfAdding(link, sign * rate));
+  }
+
   peakLink(load: Float64Array = this.load): number {
     const { perCapacity } = this;
     let fullest = 0;

@@ -131,9 +131,9 @@ export class Backups {
     const { paths } = detours.backups;
     const present = this.pathOf[victim];
     const detour = detours.detourOf[victim];
-    for (let link = 0; link < guide.length; link++) guide[link] = this.costOfAdding(victim, link, 1);
+    for (let link = 0; link < guide.length; link++) guide[link] = this.costOfCarrying(victim, link, 1);
     for (let hop = paths.start[present]; hop < paths.end[present]; hop++)
-      guide[paths.links[hop]] = -this.costOfAdding(victim, paths.links[hop], -1);
+      guide[paths.links[hop]] = this.costOfCarrying(victim, paths.links[hop], -1);
 
     const tree = detours.treeFor(detour, guide);
     const saving = paths.costOf(present, guide) - tree.distance[detours.egress[detour]];
@@ -144,11 +144,10 @@ export class Backups {
     return saving;
   }
 
-  private costOfAdding(victim: number, link: number, sign: number): number {
-    if (this.settled.length[link] === Infinity) return Infinity;
-    const settled = this.settled.costOfAdding(link, sign * this.settledRate[victim]);
+  private costOfCarrying(victim: number, link: number, sign: 1 | -1): number {
+    const settled = this.settled.costOfCarrying(link, this.settledRate[victim], sign);
     return this.statesDiffer
-      ? settled + this.transient.costOfAdding(link, sign * this.breakage.victimRate[victim])
+      ? settled + this.transient.costOfCarrying(link, this.breakage.victimRate[victim], sign)
       : settled;
   }
 
