@@ -35,6 +35,17 @@ test("overloads no other link just because one must be", async () => {
   expect(shares["a b"]).toBeGreaterThan(9.5 / 15);
 });
 
+test("a mesh in which most links fill at once is proven too", async () => {
+  const size = 40;
+  const network = networkOf(
+    Array.from({ length: size }, (_, at) => `s${at}-s${(at + 1) % size}, s${at}-s${(at * 7 + 3) % size}`).join(),
+  );
+  const names = network.switches.map(({ name }) => name);
+  const demands = names.flatMap((a) => names.filter((b) => b !== a).map((b) => demand(network, a, b, 0.1)));
+  const { maxUtilization, lowerBound } = await splitOf(network, demands);
+  expect(maxUtilization / lowerBound).toBeLessThan(1.004);
+});
+
 describe("length by delay", () => {
   const network = networkOf("a-b 10 50, a-c 10 1, c-b 10 1, x-y 10 1");
   const demands = [demand(network, "a", "b", 1), demand(network, "x", "y", 9)];

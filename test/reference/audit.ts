@@ -59,6 +59,7 @@ class Auditor {
     const { name, links: dead, backups, reweights } = failure;
     const served = backups.flatMap(({ tunnelIds }) => tunnelIds);
     this.#expect(new Set(served).size === served.length, `${name}: a tunnel has two backups`);
+    this.#expect(new Set(backups.map(({ links }) => links.join())).size === backups.length, `${name}: backups repeat`);
     for (const { flow, weights } of reweights) {
       const { tunnels } = this.#plan.flows[flow];
       const isAffected = tunnels.some(({ links, weight }) => weight > 0 && links.some((link) => dead.includes(link)));

@@ -57,6 +57,9 @@ export class LimitedRouting implements Routing {
     const { tunnels, egress, rate } = this.flows;
     const { paths } = tunnels;
     const { cost } = this.prices;
+    const hasRoom = paths.pathsOf(flow).length < this.settings.maxTunnels;
+    if (hasRoom && !this.settings.disjointTunnels) return tunnels.rebalance(flow, tree, egress[flow]);
+
     let excess = tunnels.rebalance(flow, undefined, NONE);
     for (const path of paths.pathsOf(flow)) if (paths.rate[path] === 0) paths.remove(flow, path);
 

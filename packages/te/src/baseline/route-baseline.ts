@@ -1,19 +1,24 @@
 import type { Baseline, Demand, Flow, Network, Tunnel } from "@sentinel/proto";
 import { lowerPeak, type Effort } from "../engine/descent.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
+import { levelByMultipliers } from "../engine/multipliers.ts";
 import { Graph } from "../graph.ts";
 import { baselineLoads, peakOf } from "../loads.ts";
 import type { Settings } from "../options.ts";
 import { completeDemands } from "./demands.ts";
 import { FlowRouting } from "./flow-routing.ts";
 import { LimitedRouting } from "./limited-routing.ts";
-import { FIRM, mergeNeedlessSplits, shorten } from "./shorten.ts";
+import { mergeNeedlessSplits, mergeSlivers } from "./merge-splits.ts";
+import { FIRM, shorten } from "./shorten.ts";
 import { untangle } from "./untangle.ts";
 
-const SOFTEST = 4;
-const EFFORT: Effort = { gap: 0.001, heat: 1 / 16, excess: 1, sweepsPerSharpness: 30, givesUp: false };
-/** Under limits the bound may be out of reach, so the search is not kept waiting for it. */
-const LIMITED_EFFORT: Effort = { ...EFFORT, sweepsPerSharpness: 6 };
+/** Enough to prove most networks. For the others it need only come close, as more follows. */
+const SEARCH: Effort = { gap: 0.001, heat: 1 / 16, excess: 1, sweepsPerSharpness: 10, sharpest: 256 };
+const TIGHTEN: Effort = { ...SEARCH, sweepsPerSharpness: 3, sharpest: 2048 };
+/** Where that leaves a wider gap than this, the bottleneck is no cut and needs a slower method. */
+const MESH_GAP = 0.002;
+/** If the limits on tunnels raise the peak by more than this, the search is made again under them. */
+const HARMLESS_RISE = 0.01;
 
 /** Tunnels and weights that minimise the peak utilisation, and then the length of the paths. */
 export function routeBaseline(
@@ -27,18 +32,27 @@ export function routeBaseline(
   const { prices } = routing;
   const bound = new LowerBound(graph.linkCount);
 
-  lowerPeak(routing, bound, EFFORT, SOFTEST);
+  lowerPeak(routing, bound, SEARCH, 4);
   shorten(routing, prices.peak());
   untangle(routing);
   mergeNeedlessSplits(routing);
-  lowerPeak(routing, bound, EFFORT, FIRM);
+  lowerPeak(routing, bound, TIGHTEN, FIRM);
+  if (!bound.proves(prices.peak(), MESH_GAP)) {
+    levelByMultipliers(routing, bound, MESH_GAP);
+    mergeNeedlessSplits(routing);
+    lowerPeak(routing, bound, TIGHTEN, FIRM);
+  }
 
+  const unlimitedPeak = prices.peak();
   const limited = new LimitedRouting(routing, settings);
   if (limited.enforce()) {
-    lowerPeak(limited, bound, LIMITED_EFFORT, SOFTEST * 4);
-    shorten(limited, prices.peak());
-    lowerPeak(limited, bound, LIMITED_EFFORT, FIRM / 4);
+    if (prices.peak() > unlimitedPeak * (1 + HARMLESS_RISE)) {
+      lowerPeak(limited, bound, SEARCH, 16);
+      shorten(limited, prices.peak());
+    }
+    lowerPeak(limited, bound, TIGHTEN, FIRM / 4);
   }
+  mergeSlivers(routing);
 
   const flows = describeFlows(routing, demands);
   const { maxUtilization, peakLink } = peakOf(baselineLoads(network, flows), graph.capacityMbps);

@@ -1,7 +1,6 @@
 import { priceOfLoad, type LinkPrices } from "./link-prices.ts";
 import type { LowerBound, Priceable } from "./lower-bound.ts";
 
-const SHARPEST = 2048;
 /** Sharper prices take shorter steps, so they wait while a sweep lowers the peak by this over the sharpness. */
 const FALLING = 1.5;
 
@@ -22,8 +21,10 @@ export interface Effort {
   readonly excess: number;
   /** ...or after this many sweeps. */
   readonly sweepsPerSharpness: number;
-  /** It also ends when a whole sharpness fails to lower the peak. */
-  readonly givesUp: boolean;
+  /** It also ends after this sharpness, by default 2048... */
+  readonly sharpest?: number;
+  /** ...and, if this is set, when a whole sharpness fails to lower the peak. */
+  readonly givesUp?: boolean;
 }
 
 /**
@@ -32,9 +33,9 @@ export interface Effort {
  */
 export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, softest: number): void {
   const { prices } = routing;
-  const { gap, heat, sweepsPerSharpness } = effort;
+  const { gap, heat, sweepsPerSharpness, sharpest = 2048 } = effort;
   let peak = prices.peak();
-  for (let sharpness = softest; sharpness <= SHARPEST; sharpness *= 2) {
+  for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
     const peakBefore = peak;
     for (let sweep = 1, fall = 0; ; sweep++) {
       // Prices aim a little below the peak; and where it keeps falling it has far to go, so they aim further.

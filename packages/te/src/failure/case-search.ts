@@ -16,10 +16,10 @@ const GAP = 0.008;
 export const POOR_GAP = 0.015;
 
 /** The relaxation aims closer, to leave room for the rounding. */
-const RELAXATION: Effort = { gap: 0.005, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3, givesUp: false };
+const RELAXATION: Effort = { gap: 0.005, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3 };
 const JOINT: Effort = { gap: GAP, heat: 1 / 64, excess: 1, sweepsPerSharpness: 3, givesUp: true };
-const PROOF: Effort = { gap: 0.002, heat: 1 / 4, excess: 1, sweepsPerSharpness: 8, givesUp: false };
-const PATIENT_JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 0.25, sweepsPerSharpness: 8, givesUp: false };
+const PROOF: Effort = { gap: 0.002, heat: 1 / 4, excess: 1, sweepsPerSharpness: 8 };
+const PATIENT_JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 0.25, sweepsPerSharpness: 8 };
 
 const SOFTEST = 32;
 const SHARPEST_START = 128;

@@ -38,7 +38,7 @@ export function describeFailure(
 }
 
 function describeBackups(
-  { tunnelId, tunnelWeight }: BaselineIndex,
+  { tunnelId, tunnelWeight, settings }: BaselineIndex,
   { breakage, detours, backups }: CaseSearch,
 ): Backup[] {
   const { paths } = detours.backups;
@@ -53,7 +53,18 @@ function describeBackups(
       }
       if (tunnelIds.length > 0) described.push({ links: paths.linksOf(path), tunnelIds });
     }
-  return described;
+  return settings.backupsAvoidIngress ? withoutRepeats(described) : described;
+}
+
+/** With a detour for each ingress, several can arrive at one path. */
+function withoutRepeats(backups: readonly Backup[]): Backup[] {
+  const byPath = new Map<string, Backup>();
+  for (const backup of backups) {
+    const first = byPath.get(backup.links.join());
+    if (first) first.tunnelIds.push(...backup.tunnelIds);
+    else byPath.set(backup.links.join(), backup);
+  }
+  return [...byPath.values()];
 }
 
 function describeReweights({ breakage, weights }: CaseSearch): Reweight[] {
