@@ -36,9 +36,9 @@ test("overloads no other link just because one must be", async () => {
 });
 
 test("a mesh in which most links fill at once is proven too", async () => {
-  const size = 40;
+  const size = 47;
   const network = networkOf(
-    Array.from({ length: size }, (_, at) => `s${at}-s${(at + 1) % size}, s${at}-s${(at * 7 + 3) % size}`).join(),
+    Array.from({ length: size }, (_, at) => `s${at}-s${(at + 1) % size}, s${at}-s${(at * 10 + 3) % size}`).join(),
   );
   const names = network.switches.map(({ name }) => name);
   const demands = names.flatMap((a) => names.filter((b) => b !== a).map((b) => demand(network, a, b, 0.1)));

@@ -44,11 +44,12 @@ class Sections {
     this.#columns = columns;
 
     let rows = 0;
-    for (this.#advance(); this.#atRow(); this.#advance()) {
-      rows++;
+    this.#advance();
+    for (; this.#atRow(); rows++) {
       if (this.#cells.length !== columns.length)
         throw this.fault(`expected ${columns.length} values (${columns.join(" ")}), found ${this.#cells.length}`);
       onRow();
+      this.#advance();
     }
     if (rows !== Number(countText))
       throw faultAt(this.#file, headLine, `${keyword} announces ${countText} rows, but ${rows} follow`);

@@ -1,6 +1,6 @@
 import { PLAN_FORMAT_VERSION, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
-import { routeBaseline } from "./baseline/route-baseline.ts";
 import { addExtraTunnels, dropUnusedSpares } from "./baseline/extra-tunnels.ts";
+import { routeBaseline } from "./baseline/route-baseline.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 import { POOR_GAP } from "./failure/case-search.ts";
 import { solveCase, type CaseResult } from "./failure/solve-case.ts";

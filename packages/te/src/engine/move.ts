@@ -6,10 +6,10 @@ const BALANCED = 0.4;
 
 /** A shift of traffic from one route to another, held as the links on which the two differ. */
 export class Move {
-  readonly links: Int32Array;
+  private readonly links: Int32Array;
   /** By link: the load that it gains for each Mbit/s moved. */
-  readonly gain: Float64Array;
-  count = 0;
+  private readonly gain: Float64Array;
+  private count = 0;
   private readonly listed: Uint8Array;
 
   constructor(linkCount: number) {
@@ -83,6 +83,7 @@ export class Move {
     // Most moves are too small to change any price by as much as the two sides differ.
     if (limit * narrowest * prices.steepness < (saved - spent) / saved) return limit;
 
+    // The first trial is the Newton step. Later ones extrapolate until one overshoots, and then close in.
     const imbalance = Math.log(saved / spent);
     let amount = Math.min(limit, imbalance / (prices.steepness * (savedSlope / saved + spentSlope / spent)));
     let low = 0;

@@ -83,17 +83,17 @@ export class Multipath {
     move.add(links, toStart, toEnd, 1);
   }
 
-  /** Moves traffic between two paths of one owner until they cost the same. */
-  private shift(from: number, to: number): void {
-    this.compare(from, to);
-    this.transfer(from, to, this.move.balancingAmount(this.prices, this.paths.rate[from]));
-  }
-
   /** Moves all traffic from one of the owner's paths to another, and removes the first. */
   merge(owner: number, from: number, to: number): void {
     this.compare(from, to);
     this.transfer(from, to, this.paths.rate[from]);
     this.paths.remove(owner, from);
+  }
+
+  /** Moves traffic between two paths of one owner until they cost the same. */
+  private shift(from: number, to: number): void {
+    this.compare(from, to);
+    this.transfer(from, to, this.move.balancingAmount(this.prices, this.paths.rate[from]));
   }
 
   /** Carries out the move that `compare` prepared. */

@@ -1,14 +1,19 @@
 import type { Routing } from "./descent.ts";
+import { priceOfLoad } from "./link-prices.ts";
 import type { LowerBound } from "./lower-bound.ts";
 
-const SHARPNESS = 32;
-const PEAK_HEAT = 256;
-const MOST_SWEEPS = 400;
-const SWEEPS_PER_PROOF = 8;
-/** A full step assumes that each sweep converges, and makes the loads swing when it does not. */
-const STEP = 0.3;
+const SHARPNESS = 16;
+/** High enough that length does not blur the proof. */
+const PEAK_HEAT = 4096;
+/** Discounts change once the sweeps have converged this far, or after this many; sooner, and the loads would swing. */
+const CONVERGED = 0.1 / SHARPNESS;
+const SWEEPS_PER_STEP = 4;
+/** The share of a link's distance from the peak that one step adds to its discount. At 0.5 large meshes swing. */
+const STEP = 0.2;
 /** No link's heat is discounted by more than e to this power, so that one that fills up again soon resists. */
 const DEEPEST_DISCOUNT = 8;
+const STEPS_PER_PROOF = 4;
+const MOST_PROOFS = 40;
 
 /**
  * The exponential method of multipliers, for a bottleneck that is no cut: a mesh in which most links are full at once.
@@ -17,22 +22,31 @@ const DEEPEST_DISCOUNT = 8;
  */
 export function levelByMultipliers(routing: Routing, bound: LowerBound, gap: number): void {
   const { prices } = routing;
-  const { load, capacity } = prices;
+  const { load, capacity, heat } = prices;
   /** By link, as utilisation. */
   let discount = new Float64Array(load.length);
-  const addDiscounts = (sign: number): void =>
-    discount.forEach((share, link) => (load[link] += sign * share * capacity[link]));
 
-  for (let sweep = 1; sweep <= MOST_SWEEPS && !bound.proves(prices.peak(), gap); sweep++) {
-    addDiscounts(-1);
-    prices.reprice(prices.peak(), SHARPNESS, PEAK_HEAT, 0);
-    routing.sweep(SHARPNESS);
-    addDiscounts(1);
+  const rebalance = (): void => {
+    discount.forEach((share, link) => (load[link] -= share * capacity[link]));
+    for (let sweep = 0; sweep < SWEEPS_PER_STEP; sweep++) {
+      prices.reprice(prices.peak(), SHARPNESS, PEAK_HEAT, 0);
+      if (routing.sweep(SHARPNESS) <= CONVERGED * priceOfLoad(load, heat)) break;
+    }
+    discount.forEach((share, link) => (load[link] += share * capacity[link]));
+  };
 
-    const peak = prices.peak();
-    if (sweep % SWEEPS_PER_PROOF === 0) bound.raise(routing, prices, peak, gap);
-    const grown = discount.map((share, link) => share + STEP * (peak - load[link] / capacity[link]));
-    const least = grown.reduce((a, b) => Math.min(a, b));
-    discount = grown.map((share) => Math.min(share - least, (DEEPEST_DISCOUNT * peak) / SHARPNESS));
+  for (let proof = 0; proof < MOST_PROOFS && !bound.proves(prices.peak(), gap); proof++) {
+    const meanHeat = new Float64Array(load.length);
+    for (let step = 0; step < STEPS_PER_PROOF; step++) {
+      rebalance();
+      heat.forEach((linkHeat, link) => (meanHeat[link] += linkHeat / STEPS_PER_PROOF));
+      const peak = prices.peak();
+      const grown = discount.map((share, link) => share + STEP * (peak - load[link] / capacity[link]));
+      const least = grown.reduce((a, b) => Math.min(a, b));
+      discount = grown.map((share) => Math.min(share - least, (DEEPEST_DISCOUNT * peak) / SHARPNESS));
+    }
+    // The heat swings about the prices that would prove the optimum, so its mean proves more than its last value.
+    heat.set(meanHeat);
+    bound.raise(routing, prices, prices.peak(), gap);
   }
 }

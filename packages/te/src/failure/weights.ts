@@ -72,6 +72,7 @@ export class Weights {
         const toll = undoable > 0 ? -CHANGE_TOLL : CHANGE_TOLL;
         const saving = this.congestion[choice] - this.congestion[cheapest] - toll;
         if (saving <= 0) continue;
+        // A move that pays only for undoing a change stops at the baseline weights.
         const limit = saving < 2 * CHANGE_TOLL && undoable > 0 ? undoable : rate[choice];
         excess += saving * limit;
         this.compare(choice, cheapest);
@@ -159,6 +160,21 @@ export class Weights {
     return sum;
   }
 
+  /** The cost of the part of its tunnel that a choice loads. */
+  tunnelCost(choice: number, cost: Float64Array): number {
+    const { links } = this.index;
+    let sum = 0;
+    for (let hop = this.breakage.choiceLinkStart[choice], end = this.breakage.choiceLinkEnd[choice]; hop < end; hop++)
+      sum += cost[links[hop]];
+    return sum;
+  }
+
+  /** Adds a choice to a move: its tunnel up to the break, then `backup`, which is one of `paths` or NONE. */
+  addRoute(move: Move, choice: number, paths: PathSets, backup: number, gain: number): void {
+    move.add(this.index.links, this.breakage.choiceLinkStart[choice], this.breakage.choiceLinkEnd[choice], gain);
+    if (backup !== NONE) move.add(paths.links, paths.start[backup], paths.end[backup], gain);
+  }
+
   private isLost(choice: number): boolean {
     return this.breakage.choiceVictim[choice] !== NONE && this.detourOf(choice) === NONE;
   }
@@ -166,15 +182,6 @@ export class Weights {
   private backupOf(choice: number): number {
     const victim = this.breakage.choiceVictim[choice];
     return victim === NONE ? NONE : this.backups.pathOf[victim];
-  }
-
-  /** Of the part of its tunnel that a choice loads. */
-  tunnelCost(choice: number, cost: Float64Array): number {
-    const { links } = this.index;
-    let sum = 0;
-    for (let hop = this.breakage.choiceLinkStart[choice], end = this.breakage.choiceLinkEnd[choice]; hop < end; hop++)
-      sum += cost[links[hop]];
-    return sum;
   }
 
   /** What a choice's route costs beyond its length. */
@@ -207,12 +214,6 @@ export class Weights {
       }
     }
     return cheapest;
-  }
-
-  /** Adds a choice to a move: its tunnel up to the break, then `backup`, which is one of `paths` or NONE. */
-  addRoute(move: Move, choice: number, paths: PathSets, backup: number, gain: number): void {
-    move.add(this.index.links, this.breakage.choiceLinkStart[choice], this.breakage.choiceLinkEnd[choice], gain);
-    if (backup !== NONE) move.add(paths.links, paths.start[backup], paths.end[backup], gain);
   }
 
   private addOwnRoute(choice: number, gain: number): void {
