@@ -14,7 +14,7 @@ import { readNetworkArgument, takingNetwork, utilization, wholeNumber, type Netw
 
 /** Rounding in the sums must not fail a plan that sits exactly on the limit. */
 const GATE_TOLERANCE = 1e-9;
-/** With fewer links than this for each thread, starting one costs more than it saves. */
+/** A small network has too few cases to keep many threads busy. */
 const LINKS_PER_THREAD = 32;
 /** The bundle of threads/case-worker.ts, which lies beside the command's. */
 const WORKER_FILE = new URL("./case-worker.js", import.meta.url);

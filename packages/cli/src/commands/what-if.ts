@@ -2,7 +2,7 @@ import { circuitsNamed, readPlan } from "@sentinel/formats";
 import type { WholePlan } from "@sentinel/proto";
 import { whatIf, type OutageState } from "@sentinel/te";
 import type { Command } from "commander";
-import { isOverloaded, linkLabel } from "../output/links.ts";
+import { isOverloaded, linkLabel, peakLinkLabel } from "../output/links.ts";
 import { count, listOf, printResult, rate, ratio, section, table } from "../output/text.ts";
 
 interface StateSummary {
@@ -40,7 +40,7 @@ function summariseOutage(plan: WholePlan, circuits: string[]): OutageSummary {
   const summarise = ({ maxUtilization, lostMbps, peakLink }: OutageState): StateSummary => ({
     maxUtilization,
     lostMbps,
-    peakLink: peakLink === undefined ? undefined : linkLabel(links[peakLink]),
+    peakLink: peakLinkLabel(links, peakLink),
   });
   return {
     circuits,

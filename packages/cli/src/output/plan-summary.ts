@@ -1,6 +1,6 @@
 import type { WholePlan } from "@sentinel/proto";
 import { findBridges } from "@sentinel/te";
-import { linkLabel } from "./links.ts";
+import { peakLinkLabel } from "./links.ts";
 import { networkSize, type NetworkSize } from "./network-size.ts";
 
 export interface FailureSummary {
@@ -33,8 +33,6 @@ const gapOf = ({ maxUtilization, lowerBound }: { maxUtilization: number; lowerBo
 
 export function summarisePlan(plan: WholePlan): PlanSummary {
   const { network, flows, baseline, failures } = plan;
-  const labelOf = (link: number | undefined): string | undefined =>
-    link === undefined ? undefined : linkLabel(network.links[link]);
   const gaps = failures.map(({ settled }) => gapOf(settled));
   const lostBy = new Map(failures.map(({ name, settled }) => [name, settled.lostMbps]));
   let tunnels = 0;
@@ -50,7 +48,7 @@ export function summarisePlan(plan: WholePlan): PlanSummary {
     tunnels,
     spareTunnels,
     backups: failures.reduce((sum, { backups }) => sum + backups.length, 0),
-    baseline: { ...baseline, gap: gapOf(baseline), peakLink: labelOf(baseline.peakLink) },
+    baseline: { ...baseline, gap: gapOf(baseline), peakLink: peakLinkLabel(network.links, baseline.peakLink) },
     gap: {
       mean: gaps.reduce((sum, gap) => sum + gap / gaps.length, 0),
       worst: gaps.reduce((worst, gap) => Math.max(worst, gap), 0),
@@ -61,7 +59,7 @@ export function summarisePlan(plan: WholePlan): PlanSummary {
         transientUtilization: transient.maxUtilization,
         settledUtilization: settled.maxUtilization,
         lowerBound: settled.lowerBound,
-        peakLink: labelOf(settled.peakLink),
+        peakLink: peakLinkLabel(network.links, settled.peakLink),
         lostMbps: settled.lostMbps,
       }))
       .sort((a, b) => b.settledUtilization - a.settledUtilization),

@@ -41,6 +41,12 @@ export class FlowRouting implements Routing {
     this.freeFlows = unpinned.map((flows, ingress) => this.routeOnShortestPaths(ingress, flows));
   }
 
+  /** Of a flow that has a tunnel. */
+  ingressOf(flow: number): number {
+    const { links, start, first } = this.tunnels.paths;
+    return this.graph.from[links[start[first[flow]]]];
+  }
+
   /** The free flows that have more than one tunnel now. */
   splitFlows(): number[] {
     const { first, next } = this.tunnels.paths;

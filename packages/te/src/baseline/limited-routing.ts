@@ -60,9 +60,7 @@ export class LimitedRouting implements Routing {
     const hasRoom = paths.pathsOf(flow).length < this.settings.maxTunnels;
     if (hasRoom && !this.settings.disjointTunnels) return tunnels.rebalance(flow, tree, egress[flow]);
 
-    let excess = tunnels.rebalance(flow, undefined, NONE);
-    for (const path of paths.pathsOf(flow)) if (paths.rate[path] === 0) paths.remove(flow, path);
-
+    let excess = this.reweigh(flow);
     const dearest = Math.max(...paths.pathsOf(flow).map((path) => paths.costOf(path, cost)));
     if (dearest <= tree.distance[egress[flow]] + LEAST_SAVING) return excess;
     excess += this.offer(flow, tree);
@@ -76,6 +74,15 @@ export class LimitedRouting implements Routing {
     return excess;
   }
 
+  /** Rebalances a flow over the tunnels that it has, and drops those left empty. */
+  private reweigh(flow: number): number {
+    const { tunnels } = this.flows;
+    const { paths } = tunnels;
+    const excess = tunnels.rebalance(flow, undefined, NONE);
+    for (const path of paths.pathsOf(flow)) if (paths.rate[path] === 0) paths.remove(flow, path);
+    return excess;
+  }
+
   /** Adds the path in `tree` as a tunnel if there is room, or else swaps it for the one that stands in its way. */
   private offer(flow: number, tree: PathTree): number {
     const { tunnels, egress } = this.flows;
@@ -85,11 +92,7 @@ export class LimitedRouting implements Routing {
     if (present.includes(offered)) return 0;
 
     const clashing = present.filter((path) => this.clash(path, offered));
-    if (clashing.length === 0 && present.length < this.settings.maxTunnels) {
-      const excess = tunnels.rebalance(flow, undefined, NONE);
-      for (const path of paths.pathsOf(flow)) if (paths.rate[path] === 0) paths.remove(flow, path);
-      return excess;
-    }
+    if (clashing.length === 0 && present.length < this.settings.maxTunnels) return this.reweigh(flow);
     const replaceable = clashing.length === 0 ? present : clashing.length === 1 ? clashing : [];
     return this.swapIfCheaper(flow, replaceable, offered);
   }
@@ -130,7 +133,7 @@ export class LimitedRouting implements Routing {
     if (this.settings.disjointTunnels)
       for (const path of paths.pathsOf(flow))
         if (path !== replaced) graph.closeCircuits(paths.linksOf(path), this.ownCost);
-    this.ownTree.grow(graph.from[paths.links[paths.start[paths.first[flow]]]], this.ownCost);
+    this.ownTree.grow(this.flows.ingressOf(flow), this.ownCost);
     return this.ownTree.reaches(egress[flow]);
   }
 

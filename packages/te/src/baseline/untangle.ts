@@ -18,9 +18,8 @@ export function untangle(flows: FlowRouting): void {
     const carried = netLinkRates(flows, flow);
     if (!carried) continue;
 
-    const old = paths.pathsOf(flow);
-    const ingress = graph.from[paths.links[paths.start[old[0]]]];
-    for (const path of old) {
+    const ingress = flows.ingressOf(flow);
+    for (const path of paths.pathsOf(flow)) {
       paths.addLoad(path, prices.load, -paths.rate[path]);
       paths.remove(flow, path);
     }

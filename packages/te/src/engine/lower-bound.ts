@@ -1,6 +1,6 @@
 import type { LinkPrices } from "./link-prices.ts";
 
-/** Links with this share of the greatest heat are taken to form the bottleneck. */
+/** Links with this share of the heat at the peak are taken to form the bottleneck. */
 const BOTTLENECK_HEAT = 0.3;
 /** Prices that cannot come within this many gaps of the peak are not worth a search for cheapest paths. */
 const WORTH_TRYING = 1.5;

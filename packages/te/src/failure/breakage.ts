@@ -6,7 +6,7 @@ import type { BaselineIndex } from "./baseline-index.ts";
  * What one circuit's failure does to the baseline: the input of TE-BT (the paper's Table V).
  *
  * A victim is a broken tunnel of an affected flow. A flexible flow is an affected one with traffic and more than one
- * tunnel, and each of its tunnels is a choice. The arrays are sized for the largest case and reused.
+ * tunnel, and each of its tunnels is a choice. The arrays are sized for all tunnels and reused.
  */
 export class Breakage {
   deadLinks: readonly number[] = [];
@@ -22,7 +22,7 @@ export class Breakage {
   /** Mbit/s at baseline weights. */
   readonly victimRate: Float64Array;
   /** The choice that it is, or NONE if its flow is not flexible. */
-  readonly victimChoice: Int32Array;
+  private readonly victimChoice: Int32Array;
 
   flexibleCount = 0;
   readonly flexibleFlow: Int32Array;
