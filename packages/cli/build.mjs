@@ -1,10 +1,14 @@
-// One bundle for the command and one for its worker threads: a thread starts sooner from one file than from fifty.
+// One bundle for the command and one for each thing that it starts: they start sooner from one file than from fifty.
 import { rmSync } from "node:fs";
 import { build } from "esbuild";
 
 rmSync("dist", { recursive: true, force: true });
 await build({
-  entryPoints: { sentinel: "src/main.ts", "case-worker": "src/threads/case-worker.ts" },
+  entryPoints: {
+    sentinel: "src/main.ts",
+    "case-worker": "src/threads/case-worker.ts",
+    "lab-host": "../lab/src/lab-host.ts",
+  },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -1,4 +1,4 @@
-export { Demand, Edge, Link, Network, PinnedTunnel, Switch } from "./generated/sentinel/v1/network.js";
+export { Demand, Edge, Link, Network, PinnedTunnel, Switch, SwitchLimits } from "./generated/sentinel/v1/network.js";
 export {
   Backup,
   Baseline,

@@ -2,14 +2,20 @@
 import { SentinelError } from "@sentinel/proto";
 import { Command, CommanderError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
+import { addAgentCommand } from "./commands/agent.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
+import { addLabCommand } from "./commands/lab.ts";
 import { addPlanCommand } from "./commands/plan.ts";
+import { addRulesCommand } from "./commands/rules.ts";
+import { addVerifyCommand } from "./commands/verify.ts";
 import { addWhatIfCommand } from "./commands/what-if.ts";
 import { EXIT } from "./exit-codes.ts";
+import { Interrupted } from "./interruption.ts";
 
 function report(error: unknown): number {
   // Commander has printed its own message, or the help that was asked for.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.badInput;
+  if (error instanceof Interrupted) return error.exitCode;
   if (error instanceof SentinelError) {
     console.error(`error: ${error.message}`);
     return EXIT.badInput;
@@ -19,12 +25,23 @@ function report(error: unknown): number {
 }
 
 const program = new Command("sentinel")
-  .description("Plans backup tunnels and splitting weights for every single-circuit failure of a WAN.")
+  .description(
+    "Plans backup tunnels and splitting weights for every single-circuit failure of a WAN, and installs them.",
+  )
   .version(manifest.version)
   .exitOverride();
 addPlanCommand(program);
 addInspectCommand(program);
 addWhatIfCommand(program);
+addRulesCommand(program);
+addVerifyCommand(program);
+addAgentCommand(program);
+addLabCommand(program);
+
+// A reader that has seen enough, such as `head`, is no error.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
 
 try {
   await program.parseAsync();

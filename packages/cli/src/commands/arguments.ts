@@ -1,4 +1,5 @@
-import { parseRateMbps, readNetwork, type NetworkInput } from "@sentinel/formats";
+import { parseDelayMs, parseRateMbps, readNetwork, type NetworkInput } from "@sentinel/formats";
+import { SentinelError } from "@sentinel/proto";
 import { InvalidArgumentError, type Command } from "commander";
 
 export function wholeNumber(text: string): number {
@@ -10,6 +11,24 @@ export function utilization(text: string): number {
   const match = /^(\d+\.?\d*|\.\d+)(%?)$/.exec(text);
   if (!match) throw new InvalidArgumentError("Expected a utilisation such as 0.9 or 90%.");
   return Number(match[1]) / (match[2] ? 100 : 1);
+}
+
+/** Timers cannot be set for much longer. */
+const MAX_DURATION_MS = 24 * 3600 * 1000;
+
+export function durationMs(text: string): number {
+  const ms = parseDelayMs(text);
+  if (ms === undefined || !(ms >= 0 && ms <= MAX_DURATION_MS))
+    throw new InvalidArgumentError('Expected a time of up to a day, such as "50 ms" or "2 s".');
+  return ms;
+}
+
+export function within(least: number, most: number, parse: (text: string) => number): (text: string) => number {
+  return (text) => {
+    const value = parse(text);
+    if (value < least || value > most) throw new InvalidArgumentError(`Expected from ${least} to ${most}.`);
+    return value;
+  };
 }
 
 function rateMbps(text: string): number {
@@ -33,4 +52,11 @@ export function takingNetwork(command: Command): Command {
 
 export function readNetworkArgument(file: string, { demands, capacity }: NetworkFlags): Promise<NetworkInput> {
   return readNetwork(file, { demandsFile: demands, defaultCapacityMbps: capacity });
+}
+
+export async function readNetworkToPlan(file: string, flags: NetworkFlags): Promise<NetworkInput> {
+  const input = await readNetworkArgument(file, flags);
+  if (input.demands.length === 0 && input.network.switches.filter(({ edges }) => edges.length > 0).length < 2)
+    throw new SentinelError("invalid-argument", `${flags.demands ?? file}: no demands to plan for; see --demands`);
+  return input;
 }

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { checkOutput, writePlan } from "@sentinel/formats";
-import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
+import type { Demand, Network, WholePlan } from "@sentinel/proto";
 import { planNetwork, type PlanOptions } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { EXIT } from "../exit-codes.ts";
@@ -10,7 +10,7 @@ import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { count, printResult } from "../output/text.ts";
 import { CasePool } from "../threads/case-pool.ts";
-import { readNetworkArgument, takingNetwork, utilization, wholeNumber, type NetworkFlags } from "./arguments.ts";
+import { readNetworkToPlan, takingNetwork, utilization, wholeNumber, type NetworkFlags } from "./arguments.ts";
 
 /** Rounding in the sums must not fail a plan that sits exactly on the limit. */
 const GATE_TOLERANCE = 1e-9;
@@ -54,9 +54,7 @@ export function addPlanCommand(program: Command): void {
 async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   const stopwatch = new Stopwatch();
   if (flags.out !== undefined) await checkOutput(flags.out, [file, flags.demands ?? file]);
-  const { network, demands, notes } = await readNetworkArgument(file, flags);
-  if (demands.length === 0 && network.switches.filter(({ edges }) => edges.length > 0).length < 2)
-    throw new SentinelError("invalid-argument", `${flags.demands ?? file}: no demands to plan for; see --demands`);
+  const { network, demands, notes } = await readNetworkToPlan(file, flags);
   stopwatch.endOf("readMs");
 
   const plan = await planOnThreads(network, demands, flags, stopwatch);

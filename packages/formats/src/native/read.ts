@@ -19,8 +19,8 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
   const { name, switches, links = [] } = document.content;
   if (name !== undefined) builder.name = name;
 
-  switches?.forEach(({ name, datapathId, edge = [] }, position) => {
-    builder.addSwitch(document.lineOf(["switches", position]), { name, datapathId, edges: edge });
+  switches?.forEach(({ edge = [], ...entry }, position) => {
+    builder.addSwitch(document.lineOf(["switches", position]), { ...entry, edges: edge });
   });
 
   links.forEach((link, position) => {

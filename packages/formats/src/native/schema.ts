@@ -72,13 +72,26 @@ const formatVersion = scalar(
 const datapathId = scalar("up to 16 hexadecimal digits", (text) =>
   /^(?:0x)?([\da-f]{1,16})$/i.exec(text.replaceAll(":", ""))?.[1].toLowerCase().padStart(16, "0"),
 );
+const mac = scalar("a MAC address such as 02:00:00:00:00:01", (text) =>
+  /^[\da-f]{2}([:-][\da-f]{2}){5}$|^[\da-f]{4}(\.[\da-f]{4}){2}$/i.test(text)
+    ? text
+        .toLowerCase()
+        .match(/[\da-f]{2}/g)
+        ?.join(":")
+    : undefined,
+);
+const limit = scalar(
+  "a whole number from 0 up",
+  numberWhere((value) => Number.isInteger(value) && value >= 0 && value < 2 ** 32),
+).optional();
 
 const switchEntry = z.preprocess(
   (value) => (typeof value === "string" ? { name: value } : value),
   mapping({
     name,
     datapathId: datapathId.optional(),
-    edge: list(mapping({ prefix, port: port.optional() })).optional(),
+    edge: list(mapping({ prefix, port: port.optional(), nextHopMac: mac.optional() })).optional(),
+    limits: mapping({ labels: limit, entries: limit, groups: limit, tables: limit }).optional(),
   }),
 );
 

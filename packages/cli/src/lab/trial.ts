@@ -1,0 +1,92 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isLost, outageMs, Traffic, type FailureKind, type Testbed } from "@sentinel/lab";
+import type { WholePlan } from "@sentinel/proto";
+import { whatIf } from "@sentinel/te";
+import { isOverloaded } from "../output/links.ts";
+import type { LabStream, Workload } from "./workload.ts";
+
+const LEAD_MS = 400;
+const PROBE_BYTES = 100;
+const PROBES_PER_SECOND = 2000;
+/** Enough for each tunnel of a split flow to get some, where there are few flows. */
+const PROBES = { inAll: 1000, mostPerFlow: 32 } as const;
+
+export interface TrialSetting {
+  readonly plan: WholePlan;
+  readonly testbed: Testbed;
+  readonly workload: Workload;
+  readonly kind: FailureKind;
+  /** How long traffic goes on after the failure. */
+  readonly durationMs: number;
+  readonly signal: AbortSignal;
+}
+
+export interface Trial {
+  readonly circuits: readonly string[];
+  readonly sent: number;
+  readonly lost: number;
+  readonly reordered: number;
+  /** Of the flows that have backups. Null if they did not recover, or if all that cross the failure are cut off. */
+  readonly outageMs: number | null;
+  /** The plan has a link above its capacity after this failure, so packets are also lost to congestion. */
+  readonly isOverloaded: boolean;
+  /** Flows that were probed afterwards, those that delivered every probe, and those that the plan gives up on. */
+  readonly pairs: number;
+  readonly pairsDelivering: number;
+  readonly pairsCutOff: number;
+  /** Those that the plan protects, and yet lost a probe. */
+  readonly pairsFailing: readonly { readonly ingress: string; readonly egress: string }[];
+}
+
+/** Fails circuits under traffic, then probes every pair. It leaves them failed. */
+export async function runTrial(setting: TrialSetting, circuits: readonly string[]): Promise<Trial> {
+  const { plan, testbed, workload, kind, durationMs, signal } = setting;
+  const streams = workload.streams(circuits);
+  const { transient, settled } = whatIf(plan, circuits);
+  const overloaded = isOverloaded(
+    Math.max(plan.baseline.maxUtilization, transient.maxUtilization, settled.maxUtilization),
+  );
+
+  const traffic = new Traffic(testbed.hosts, streams).start();
+  let failedMs = Infinity;
+  try {
+    await sleep(LEAD_MS, undefined, { signal });
+    failedMs = performance.now();
+    await testbed.fail(circuits, kind);
+    await sleep(durationMs, undefined, { signal });
+  } catch (error) {
+    await traffic.stop(0);
+    throw error;
+  }
+  const packets = await traffic.stop();
+  const victims = packets.filter(
+    ({ stream, sentMs }) => stream.fate === "repaired" && sentMs >= failedMs - LEAD_MS / 4,
+  );
+  const isAllCutOff = victims.length === 0 && streams.some(({ fate }) => fate === "cut off");
+  return {
+    circuits,
+    sent: packets.length,
+    lost: packets.filter(isLost).length,
+    reordered: packets.filter(({ wasOvertaken }) => wasOvertaken).length,
+    outageMs: isAllCutOff ? null : (outageMs(victims, overloaded) ?? null),
+    isOverloaded: overloaded,
+    ...(await probePairs(testbed, streams)),
+  };
+}
+
+export async function probePairs(
+  { hosts }: Testbed,
+  streams: readonly LabStream[],
+): Promise<Pick<Trial, "pairs" | "pairsDelivering" | "pairsCutOff" | "pairsFailing">> {
+  const probed = streams.map((stream) => ({ ...stream, frameBytes: PROBE_BYTES }));
+  const each = Math.min(PROBES.mostPerFlow, Math.ceil(PROBES.inAll / streams.length));
+  const probes = await new Traffic(hosts, probed).sweep(each, PROBES_PER_SECOND);
+  const pairs = new Set(probes.map(({ stream }) => stream));
+  const losing = [...new Set(probes.filter(isLost).map(({ stream }) => stream))];
+  return {
+    pairs: pairs.size,
+    pairsDelivering: pairs.size - losing.length,
+    pairsCutOff: [...pairs].filter(({ fate }) => fate === "cut off").length,
+    pairsFailing: losing.filter(({ fate }) => fate !== "cut off").map(({ ingress, egress }) => ({ ingress, egress })),
+  };
+}

@@ -1,0 +1,53 @@
+import type { AgentEvent, AgentStatus, Installation } from "@sentinel/switch-agent";
+import { count, listOf } from "./text.ts";
+
+/** One line of `sentinel agent`'s output. */
+export type AgentLine =
+  | AgentEvent
+  | { readonly type: "listening"; readonly host: string; readonly port: number }
+  | ({ readonly type: "installed" } & Installation)
+  | { readonly type: "notInstalled"; readonly reason: string }
+  | ({ readonly type: "status" } & AgentStatus);
+
+export function printAgentLine(flags: { readonly json?: boolean }, line: AgentLine): void {
+  const time = new Date().toISOString();
+  console.log(flags.json ? JSON.stringify({ time, ...line }) : `${time} ${lineText(line)}`);
+}
+
+function lineText(line: AgentLine): string {
+  switch (line.type) {
+    case "listening":
+      return `listening for switches on ${line.host} port ${line.port}`;
+    case "connected":
+      return `switch ${line.switch} connected`;
+    case "disconnected":
+      return `switch ${line.switch} disconnected: ${line.reason}`;
+    case "rejected":
+      return `turned away ${line.peer}: ${line.reason}`;
+    case "circuit":
+      return `circuit ${line.circuit} is ${line.isDown ? "down" : "up, and held down for a while"}`;
+    case "flipped": {
+      const weights = line.activeCase === undefined ? "baseline weights" : `weights for ${line.activeCase}`;
+      return `${weights}: ${count(line.switches, "pointer")} flipped in ${line.flipMs.toFixed(1)} ms`;
+    }
+    case "repaired":
+      return `switch ${line.switch} repaired with ${count(line.changes, "change")}`;
+    case "refused":
+      return `switch ${line.switch} refused: ${line.reason}`;
+    case "installed": {
+      const pending = line.pending.length > 0 ? `; still to come: ${listOf(line.pending, 5)}` : "";
+      return `plan ${line.fingerprint} installed with ${count(line.changes, "change")}${pending}`;
+    }
+    case "notInstalled":
+      return `plan not installed: ${line.reason}`;
+    case "status":
+      return statusText(line);
+  }
+}
+
+function statusText({ switches, flows: { up, broken, unknown } }: AgentStatus): string {
+  const inSync = switches.filter(({ isInSync }) => isInSync).length;
+  const names = broken.map(({ ingress, egress }) => `${ingress} to ${egress}`);
+  const flows = `${count(up, "flow")} up, ${unknown.length} unknown, ${broken.length} broken`;
+  return `${inSync} of ${switches.length} switches in sync; ${flows}${names.length > 0 ? `: ${listOf(names, 5)}` : ""}`;
+}

@@ -1,0 +1,63 @@
+import type { LabRun } from "../lab/experiment.ts";
+import { count, listOf, table } from "./text.ts";
+
+/** Packets are totals over the runs, and times are medians. */
+export interface LabSummary {
+  readonly sent: number;
+  readonly lost: number;
+  readonly reordered: number;
+  readonly outageMs: number | null;
+  readonly flipMs: number | null;
+  /** The lab's rates over the network's. */
+  readonly scale: number | null;
+  readonly runs: readonly LabRun[];
+}
+
+function median(values: readonly (number | null)[]): number | null {
+  const sorted = values.filter((value) => value !== null).sort((a, b) => a - b);
+  return sorted.length === 0 ? null : (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function summariseLab(runs: readonly LabRun[], scale: number | undefined): LabSummary {
+  const total = (key: "sent" | "lost" | "reordered"): number => runs.reduce((sum, run) => sum + run[key], 0);
+  return {
+    sent: total("sent"),
+    lost: total("lost"),
+    reordered: total("reordered"),
+    outageMs: median(runs.map(({ outageMs }) => outageMs)),
+    flipMs: median(runs.map(({ flipMs }) => flipMs)),
+    scale: scale ?? null,
+    runs,
+  };
+}
+
+const time = (ms: number | null): string => (ms === null ? "-" : `${ms.toFixed(1)} ms`);
+
+export function labText({ runs, scale, ...all }: LabSummary): string[] {
+  const packets = (of: Pick<LabRun, "sent" | "lost" | "reordered">): string[] =>
+    [of.sent, of.lost, of.reordered].map(String);
+  const rows = runs.map((run) => [
+    listOf(run.circuits, 3) + (run.isOverloaded ? " *" : ""),
+    ...packets(run),
+    run.outageMs === null && run.pairsCutOff === 0 ? "did not end" : time(run.outageMs),
+    run.flipMs === null ? "none" : `${run.pointersFlipped} in ${time(run.flipMs)}`,
+    `${run.pairsDelivering} of ${run.pairs}${run.pairsCutOff > 0 ? `, ${run.pairsCutOff} with no way round` : ""}`,
+  ]);
+  const totals = ["Total, median", ...packets(all), time(all.outageMs), time(all.flipMs), ""];
+  const scaled =
+    scale === null
+      ? "links not limited"
+      : `rates and capacities at 1 in ${Number((1 / scale).toPrecision(3)).toLocaleString("en")}`;
+  return [
+    `${count(runs.length, "failure")} on Open vSwitch, ${scaled}`,
+    "",
+    ...table([
+      ["Failed", "sent", "lost", "reordered", "outage", "pointers flipped", "pairs delivering"],
+      ...rows,
+      ...(runs.length > 1 ? [totals] : []),
+    ]),
+    ...(runs.some(({ isOverloaded }) => isOverloaded)
+      ? ["", "* The plan overloads a link here, so congestion loses packets too."]
+      : []),
+  ];
+}

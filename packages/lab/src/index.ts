@@ -1,0 +1,4 @@
+export { isLost, outageMs } from "./outage.ts";
+export { missingPackages } from "./requirements.ts";
+export { Testbed, type FailureKind, type TestbedOptions } from "./testbed.ts";
+export { Traffic, type SentPacket, type Stream } from "./traffic.ts";

@@ -1,0 +1,57 @@
+import { createHash } from "node:crypto";
+import type { SwitchLimits, WholePlan } from "@sentinel/proto";
+import { FINGERPRINT_DIGITS, type Bank } from "../ownership.ts";
+import type { RuleSet } from "../rule-set.ts";
+import { wiringOf, type Wiring } from "../wiring.ts";
+import { destinationsOf } from "./destinations.ts";
+import { forwardingOf, type Forwarding } from "./forwarding.ts";
+import { labelling, LABELS_PER_BANK, type LabelKind } from "./labels.ts";
+import { beyondLimit, checkLimits } from "./limits.ts";
+import { Pipeline, PIPELINE_VERSION, TABLE_COUNT } from "./pipeline.ts";
+
+export interface CompileOptions {
+  /** Default: VLAN ids if they suffice at every switch, else MPLS labels. */
+  readonly labels?: LabelKind;
+  /** For switches that do not state their own. */
+  readonly limits?: Omit<SwitchLimits, "tables">;
+  /** Default 0. */
+  readonly bank?: Bank;
+}
+
+/** Throws if the plan's network lacks an id, a port or a prefix, or if a switch has no room for its rules. */
+export function compile(plan: WholePlan, options: CompileOptions = {}): RuleSet {
+  const { bank = 0 } = options;
+  const wiring = wiringOf(plan);
+  for (const { name, limits } of wiring.switches)
+    if (limits.tables !== undefined && limits.tables < TABLE_COUNT.fewest)
+      throw beyondLimit(name, `${TABLE_COUNT.fewest} tables`, `its limit is ${limits.tables}`);
+
+  const forwarding = forwardingOf(plan, wiring);
+  const labels = chooseLabels(wiring, forwarding, options.labels);
+  const fingerprint = takeFingerprint(wiring, forwarding, labels);
+  const context = { wiring, bank, fingerprint, labels: labelling(labels, bank), destinations: destinationsOf(wiring) };
+  const switches = wiring.switches.map((at, position) => Pipeline.rulesFor(context, at, forwarding[position]));
+  for (const rules of switches) checkLimits(rules, options.limits);
+  return { bank, labels, fingerprint, wiring, switches };
+}
+
+function chooseLabels({ switches }: Wiring, forwarding: readonly Forwarding[], wanted?: LabelKind): LabelKind {
+  // One more for packets that have arrived.
+  const counts = forwarding.map(({ hops }) => hops.length + 1);
+  const most = Math.max(...counts);
+  const kind = wanted ?? (most <= LABELS_PER_BANK.vlan ? "vlan" : "mpls");
+  if (most <= LABELS_PER_BANK[kind]) return kind;
+  const limit = `a plan can have ${LABELS_PER_BANK[kind]} ${kind.toUpperCase()} labels at a switch`;
+  throw beyondLimit(switches[counts.indexOf(most)].name, `${most} labels`, limit);
+}
+
+/** A hash of all that the pipeline reads. */
+function takeFingerprint({ switches, links }: Wiring, forwarding: readonly Forwarding[], labels: LabelKind): string {
+  const hash = createHash("sha256").update(`${PIPELINE_VERSION} ${labels}`);
+  for (const { to } of links) hash.update(`${to.switch.datapathId} ${to.port},`);
+  switches.forEach(({ datapathId, edges, limits }, position) => {
+    const ways = edges.map(({ prefix, port, nextHopMac }) => [prefix.toString(), port, nextHopMac]);
+    hash.update(JSON.stringify([datapathId, ways, limits.tables, forwarding[position]]));
+  });
+  return hash.digest("hex").slice(0, FINGERPRINT_DIGITS);
+}

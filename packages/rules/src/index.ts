@@ -1,0 +1,14 @@
+export { assignWiring, type Assigned } from "./assign.ts";
+export { compile, type CompileOptions } from "./compile/compile.ts";
+export type { LabelKind } from "./compile/labels.ts";
+export { checkLimits } from "./compile/limits.ts";
+export { pointerEntry } from "./compile/pipeline.ts";
+export { countRules, type RuleCounts } from "./counts.ts";
+export { ModelNetwork, type Loss, type PortIsLive } from "./model/model-network.ts";
+export { ModelSwitch } from "./model/model-switch.ts";
+export { addressesOf, probeMaker } from "./model/probes.ts";
+export { bankOf, fingerprintOf, isOwnGroup, isPointer, OWN_COOKIES, type Bank } from "./ownership.ts";
+export { Prefix } from "./prefix.ts";
+export type { Rules, RuleSet, SwitchRules } from "./rule-set.ts";
+export { verify, type Finding, type Verdict } from "./verify.ts";
+export { wiringOf, type LinkEnd, type WiredEdge, type WiredLink, type WiredSwitch, type Wiring } from "./wiring.ts";

@@ -1,0 +1,19 @@
+/** What an agent tells its owner. A switch goes by its name, or by its datapath id if no plan has it. */
+export type AgentEvent =
+  | { readonly type: "connected"; readonly switch: string }
+  | { readonly type: "disconnected"; readonly switch: string; readonly reason: string }
+  /** A peer that never became a connected switch. */
+  | { readonly type: "rejected"; readonly peer: string; readonly reason: string }
+  | { readonly type: "circuit"; readonly circuit: string; readonly isDown: boolean }
+  /** `flipMs` runs from the news about `circuit` until the last of `switches` has confirmed its pointer. */
+  | {
+      readonly type: "flipped";
+      readonly circuit: string;
+      readonly activeCase: string | undefined;
+      readonly switches: number;
+      readonly flipMs: number;
+    }
+  /** A switch differed from the plan when it connected or was audited. */
+  | { readonly type: "repaired"; readonly switch: string; readonly changes: number }
+  /** The next audit tries again. */
+  | { readonly type: "refused"; readonly switch: string; readonly reason: string };

@@ -1,0 +1,158 @@
+import { DisconnectedError, RefusedError } from "@sentinel/openflow";
+import { bankOf, type Bank, type Rules, type WiredLink } from "@sentinel/rules";
+import { CircuitWatch, type HoldDownOptions } from "./circuit-watch.ts";
+import type { AgentEvent } from "./events.ts";
+import { Generation } from "./generation.ts";
+import type { SwitchSession } from "./switch-session.ts";
+
+/** What a bank should hold. `found` is whatever an earlier agent left there, which packets may still depend on. */
+export type Holding = Generation | "found" | "empty";
+
+/** How it went at one switch. */
+export interface Outcome {
+  readonly session: SwitchSession;
+  readonly changes: number;
+  readonly error?: RefusedError | DisconnectedError;
+}
+
+const NO_RULES: Rules = { entries: [], groups: [] };
+
+/** The connected switches, what they should hold, and the one procedure that takes a switch there. */
+export class Fleet {
+  /** By datapath id. */
+  readonly sessions = new Map<string, SwitchSession>();
+  readonly banks: [Holding, Holding] = ["found", "found"];
+  readonly watch: CircuitWatch;
+  readonly #emit: (event: AgentEvent) => void;
+  /** Switches that a plan has named. Others are never written to. */
+  readonly #names = new Map<string, string>();
+  /** What a switch has confirmed that it holds in full. */
+  readonly #holds = new WeakMap<SwitchSession, readonly Holding[]>();
+  readonly #refusals = new WeakMap<SwitchSession, string>();
+  #live: Generation | undefined;
+
+  constructor(options: HoldDownOptions, emit: (event: AgentEvent) => void) {
+    this.#emit = emit;
+    this.watch = new CircuitWatch(options, (circuit) => this.#flip(circuit));
+  }
+
+  /** Where the pointers should lead. Until there is one, they stay as they were found. */
+  get live(): Generation | undefined {
+    return this.#live;
+  }
+
+  /** The pointers follow at the next `converge`. */
+  setLive(generation: Generation | undefined): void {
+    this.#live = generation;
+    this.watch.keepOnly(new Set(generation?.circuits.keys()));
+    for (const link of generation?.circuits.values() ?? []) this.#report(link);
+  }
+
+  stage(generation: Generation): void {
+    this.banks[generation.rules.bank] = generation;
+    for (const { datapathId, name } of generation.rules.wiring.switches) this.#names.set(datapathId, name);
+  }
+
+  nameOf(datapathId: string): string {
+    return this.#names.get(datapathId) ?? datapathId;
+  }
+
+  refusalAt(session: SwitchSession): string | undefined {
+    return this.#refusals.get(session);
+  }
+
+  /** Whether the switch has confirmed all of the live plan, and a pointer into it. */
+  isOnLivePlan(session: SwitchSession): boolean {
+    const cookie = this.#live?.rulesOf(session.datapathId)?.pointer.cookie;
+    return this.#holdsLive(session) && session.possiblePointers.every((pointer) => pointer?.cookie === cookie);
+  }
+
+  /** Undefined if neither end is connected. */
+  isDown({ from, to }: WiredLink): boolean | undefined {
+    const ends = [from, to].map((end) => this.sessions.get(end.switch.datapathId)?.isLive(end.port));
+    return ends.includes(false) || (ends.includes(true) ? false : undefined);
+  }
+
+  /** Call it when one port of a switch has changed, or with no port when the switch has come or gone. */
+  notice(datapathId: string, port?: number): void {
+    const before = this.watch.activeCase;
+    let lastFailed: string | undefined;
+    for (const [number, link] of this.#live?.circuitsAt(datapathId) ?? [])
+      if ((port === undefined || number === port) && this.#report(link)) lastFailed = link.circuit;
+    if (lastFailed !== undefined && this.watch.activeCase !== before) this.#flip(lastFailed);
+  }
+
+  convergeAll(): Promise<Outcome[]> {
+    return Promise.all([...this.sessions.values()].map((session) => this.converge(session)));
+  }
+
+  /** Makes the rules, moves the pointer, and only then removes what the pointer has left. */
+  converge(session: SwitchSession, readFirst = false): Promise<Outcome> {
+    return session.queue.run(async () => {
+      if (!this.#names.has(session.datapathId)) return { session, changes: 0 };
+      return this.#attempt(session, async () => {
+        if (readFirst) await session.read();
+        const leftBank = session.pointer && bankOf(session.pointer);
+        let changes = await this.#sync(session, leftBank);
+        changes += await this.#point(session);
+        if (leftBank !== undefined && this.banks[leftBank] === "empty") changes += await this.#sync(session, undefined);
+        this.#refusals.delete(session);
+        return changes;
+      });
+    });
+  }
+
+  async #sync(session: SwitchSession, bankInUse: Bank | undefined): Promise<number> {
+    const holdings = [...this.banks];
+    const [first, second] = ([0, 1] as const).map((bank): Rules => {
+      const holding = holdings[bank];
+      if (holding instanceof Generation) return holding.rulesOf(session.datapathId) ?? NO_RULES;
+      return holding === "found" || bank === bankInUse ? session.inBank(bank) : NO_RULES;
+    });
+    const desired = { entries: [...first.entries, ...second.entries], groups: [...first.groups, ...second.groups] };
+    const changes = await session.sync(desired);
+    this.#holds.set(session, holdings);
+    return changes;
+  }
+
+  #holdsLive(session: SwitchSession): boolean {
+    return this.#live !== undefined && (this.#holds.get(session)?.includes(this.#live) ?? false);
+  }
+
+  async #point(session: SwitchSession): Promise<number> {
+    return this.#holdsLive(session)
+      ? session.point(this.#live?.pointerOf(session.datapathId, this.watch.activeCase))
+      : 0;
+  }
+
+  /** Returns whether the circuit has just failed. */
+  #report(link: WiredLink): boolean {
+    const isDown = this.isDown(link);
+    if (isDown === undefined || !this.watch.report(link.circuit, isDown)) return false;
+    // Deferred, so that no listener runs before the pointers are on their way.
+    queueMicrotask(() => this.#emit({ type: "circuit", circuit: link.circuit, isDown }));
+    return isDown;
+  }
+
+  #flip(circuit: string): void {
+    const startMs = performance.now();
+    const { activeCase } = this.watch;
+    const flips = [...this.sessions.values()].map((session) => this.#attempt(session, () => this.#point(session)));
+    void Promise.all(flips).then((outcomes) => {
+      const switches = outcomes.filter(({ changes }) => changes > 0).length;
+      this.#emit({ type: "flipped", circuit, activeCase, switches, flipMs: performance.now() - startMs });
+    });
+  }
+
+  async #attempt(session: SwitchSession, work: () => Promise<number>): Promise<Outcome> {
+    try {
+      return { session, changes: await work() };
+    } catch (error) {
+      if (error instanceof DisconnectedError) return { session, changes: 0, error };
+      if (!(error instanceof RefusedError)) throw error;
+      this.#refusals.set(session, error.message);
+      this.#emit({ type: "refused", switch: this.nameOf(session.datapathId), reason: error.message });
+      return { session, changes: 0, error };
+    }
+  }
+}

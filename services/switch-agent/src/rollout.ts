@@ -1,0 +1,222 @@
+// Make before break. A new plan is staged in the bank that no pointer leads into; only when every switch has confirmed
+// it do the pointers move; the old bank is cleared when its last packets have left the network. So at any moment,
+// a crash included, every pointer leads into a plan that is whole on all switches.
+import { setTimeout as sleep } from "node:timers/promises";
+import { RefusedError, type FlowEntry } from "@sentinel/openflow";
+import { SentinelError, type WholePlan } from "@sentinel/proto";
+import { bankOf, fingerprintOf, pointerEntry, type Bank, type CompileOptions, type WiredSwitch } from "@sentinel/rules";
+import type { Fleet, Outcome } from "./fleet.ts";
+import { Generation } from "./generation.ts";
+import { checkRoom } from "./room.ts";
+import type { SwitchSession } from "./switch-session.ts";
+
+const POLL_MS = 10;
+
+export interface RolloutOptions extends Omit<CompileOptions, "bank"> {
+  /** How long a plan waits for its switches to connect. Default 10,000. */
+  readonly connectTimeoutMs?: number;
+  /** The longest that a packet can be in the network, and so how long an old plan outlives its pointers. Default 1,000. */
+  readonly drainMs?: number;
+}
+
+export interface Installation {
+  readonly fingerprint: string;
+  /** Entries and groups added, changed or removed. */
+  readonly changes: number;
+  /** From the first rule sent until every pointer was confirmed. */
+  readonly installMs: number;
+  /** Switches that do not have the plan yet, and get it as soon as they connect or accept it. */
+  readonly pending: string[];
+}
+
+const otherThan = (bank: Bank): Bank => (bank === 0 ? 1 : 0);
+const changesIn = (outcomes: readonly Outcome[]): number => outcomes.reduce((sum, { changes }) => sum + changes, 0);
+
+/** Its methods must not overlap. */
+export class Rollout {
+  readonly #fleet: Fleet;
+  readonly #options: RolloutOptions;
+  readonly #signal: AbortSignal;
+
+  constructor(fleet: Fleet, options: RolloutOptions, signal: AbortSignal) {
+    this.#fleet = fleet;
+    this.#options = options;
+    this.#signal = signal;
+  }
+
+  async install(plan: WholePlan): Promise<Installation> {
+    const fleet = this.#fleet;
+    let next = new Generation(plan, { ...this.#options, bank: fleet.live ? otherThan(fleet.live.rules.bank) : 0 });
+    const { fingerprint } = next.rules;
+    await this.#waitForSwitches(next);
+
+    const pointers = this.#pointersOn(next).map(([, pointer]) => pointer);
+    const resumed = fleet.live
+      ? fleet.live.rules.fingerprint === fingerprint && fleet.live.rules.bank
+      : bankWith(pointers, fingerprint);
+    const isReplacing = resumed === false && (fleet.live !== undefined || pointers.length > 0);
+    if (isReplacing) this.#requireSwitches(next);
+    const bank = resumed !== false ? resumed : isReplacing ? await this.#freeBank(next) : 0;
+    if (bank !== next.rules.bank) next = new Generation(plan, { ...this.#options, bank });
+    if (resumed === false) this.#checkRoom(next);
+
+    const startMs = performance.now();
+    let changes = resumed === false ? await this.#replace(next, isReplacing) : await this.#resume(next);
+    const installMs = performance.now() - startMs;
+    changes += await this.retire();
+    return { fingerprint, changes, installMs, pending: this.#behind(next).map(({ name }) => name) };
+  }
+
+  /** Clears the old bank, unless a switch that cannot be reached may still send packets into it. */
+  async retire(): Promise<number> {
+    const { live, banks } = this.#fleet;
+    if (!live || this.#behind(live).some((each) => !this.#isCutOff(live, each))) return 0;
+    const old = otherThan(live.rules.bank);
+    return banks[old] === "empty" ? 0 : this.#clear(old);
+  }
+
+  /** The pointers lead into this plan already, so there is nothing to go back to. */
+  async #resume(next: Generation): Promise<number> {
+    this.#fleet.stage(next);
+    const staged = await this.#fleet.convergeAll();
+    this.#fleet.setLive(next);
+    return changesIn([...staged, ...(await this.#fleet.convergeAll())]);
+  }
+
+  async #replace(next: Generation, needsEverySwitch: boolean): Promise<number> {
+    const fleet = this.#fleet;
+    const previous = fleet.live;
+    const found = new Map([...fleet.sessions.values()].map((session) => [session, session.pointer]));
+    try {
+      fleet.stage(next);
+      const staged = await fleet.convergeAll();
+      this.#requireSuccess(staged, (error) => error instanceof RefusedError || needsEverySwitch);
+      fleet.setLive(next);
+      const pointed = await fleet.convergeAll();
+      // A switch that has dropped out may or may not have moved. Both plans are whole, and stay until it is back.
+      this.#requireSuccess(pointed, (error) => error instanceof RefusedError);
+      return changesIn([...staged, ...pointed]);
+    } catch (error) {
+      if (fleet.live === next) await this.#pointBack(next, previous, found);
+      // A switch that cannot be reached may have moved its pointer, so then `retire` has to clear up later.
+      if (!previous) await this.#clear(next.rules.bank);
+      else await this.retire();
+      throw error;
+    }
+  }
+
+  async #pointBack(
+    abandoned: Generation,
+    previous: Generation | undefined,
+    found: ReadonlyMap<SwitchSession, FlowEntry | undefined>,
+  ): Promise<void> {
+    this.#fleet.setLive(previous);
+    if (previous) await this.#fleet.convergeAll();
+    else await Promise.allSettled(this.#pointersOn(abandoned).map(([session]) => session.point(found.get(session))));
+  }
+
+  /** Returns a bank that no packet depends on. */
+  async #freeBank(next: Generation): Promise<Bank> {
+    const { live, banks } = this.#fleet;
+    if (!live) return this.#gatherFoundPointers(next);
+    const spare = otherThan(live.rules.bank);
+    if (banks[spare] !== "empty") {
+      this.#requireSuccess(await this.#fleet.convergeAll(), () => true);
+      await this.#clear(spare);
+    }
+    return spare;
+  }
+
+  /** An earlier agent may have died with pointers in both banks. Both plans are whole, so all can join the larger side. */
+  async #gatherFoundPointers(next: Generation): Promise<Bank> {
+    const pointers = this.#pointersOn(next);
+    const [kept, strays] = [0, 1]
+      .map((bank) => pointers.filter(([, pointer]) => bankOf(pointer) === bank))
+      .sort((a, b) => b.length - a.length);
+    const [[, model]] = kept;
+    const bank = bankOf(model);
+    const moves = strays.map(async ([session]) => {
+      const baselineTable = session.inBank(bank).entries.reduce((last, { table }) => Math.max(last, table), 0);
+      if (baselineTable > 0) await session.point(pointerEntry(bank, fingerprintOf(model), baselineTable));
+    });
+    await Promise.all(moves).catch((error: unknown) => {
+      throw new SentinelError("unavailable", `the old plan's pointers could not be moved: ${(error as Error).message}`);
+    });
+    await this.#drain(otherThan(bank));
+    return otherThan(bank);
+  }
+
+  async #clear(bank: Bank): Promise<number> {
+    await this.#drain(bank);
+    this.#fleet.banks[bank] = "empty";
+    return changesIn(await this.#fleet.convergeAll());
+  }
+
+  async #drain(bank: Bank): Promise<void> {
+    const isUsed = [...this.#fleet.sessions.values()].some((session) => session.inBank(bank).entries.length > 0);
+    if (isUsed) await this.#sleep(this.#options.drainMs ?? 1000);
+  }
+
+  async #waitForSwitches(next: Generation): Promise<void> {
+    const deadlineMs = performance.now() + (this.#options.connectTimeoutMs ?? 10_000);
+    while (this.#missing(next).length > 0 && performance.now() < deadlineMs) await this.#sleep(POLL_MS);
+  }
+
+  async #sleep(ms: number): Promise<void> {
+    await sleep(ms, undefined, { signal: this.#signal }).catch(() => this.#signal.throwIfAborted());
+  }
+
+  #requireSwitches(next: Generation): void {
+    const missing = this.#missing(next);
+    if (missing.length === 0) return;
+    const more = missing.length > 1 ? `, nor are ${missing.length - 1} more` : "";
+    throw new SentinelError("unavailable", `switch ${missing[0].name} is not connected${more}; the old plan stays`);
+  }
+
+  #requireSuccess(outcomes: readonly Outcome[], matters: (error: Error) => boolean): void {
+    this.#signal.throwIfAborted();
+    const { session, error } = outcomes.find((outcome) => outcome.error && matters(outcome.error)) ?? {};
+    if (!session || !error) return;
+    const name = this.#fleet.nameOf(session.datapathId);
+    throw error instanceof RefusedError
+      ? new SentinelError("failed-precondition", `switch ${name} refused the plan: ${error.message}`, { cause: error })
+      : new SentinelError("unavailable", `switch ${name} was lost during the update: ${error.message}`, {
+          cause: error,
+        });
+  }
+
+  #checkRoom({ rules }: Generation): void {
+    for (const each of rules.switches) {
+      const session = this.#fleet.sessions.get(each.switch.datapathId);
+      if (session) checkRoom(session, each, otherThan(rules.bank), this.#options.limits);
+    }
+  }
+
+  #pointersOn(generation: Generation): [SwitchSession, FlowEntry][] {
+    return [...this.#fleet.sessions.values()].flatMap((session): [SwitchSession, FlowEntry][] =>
+      session.pointer && generation.rulesOf(session.datapathId) ? [[session, session.pointer]] : [],
+    );
+  }
+
+  #missing(generation: Generation): WiredSwitch[] {
+    const { switches } = generation.rules.wiring;
+    return switches.filter((each) => !this.#fleet.sessions.has(each.datapathId) && !this.#isCutOff(generation, each));
+  }
+
+  #behind(live: Generation): WiredSwitch[] {
+    return live.rules.wiring.switches.filter(({ datapathId }) => {
+      const session = this.#fleet.sessions.get(datapathId);
+      return !session || !this.#fleet.isOnLivePlan(session);
+    });
+  }
+
+  /** No packet passes a switch whose circuits are all down, so a dead switch holds nothing up. */
+  #isCutOff(generation: Generation, { datapathId }: WiredSwitch): boolean {
+    return [...generation.circuitsAt(datapathId).values()].every((link) => this.#fleet.isDown(link));
+  }
+}
+
+function bankWith(pointers: readonly FlowEntry[], fingerprint: string): Bank | false {
+  const pointer = pointers.find((each) => fingerprintOf(each) === fingerprint);
+  return pointer ? bankOf(pointer) : false;
+}

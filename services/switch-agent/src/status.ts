@@ -1,0 +1,69 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Fleet } from "./fleet.ts";
+import { assessFlows, type FlowHealth } from "./flow-health.ts";
+
+export interface SwitchStatus {
+  readonly name: string;
+  readonly datapathId: string;
+  readonly isConnected: boolean;
+  /** It has confirmed the whole plan, and has refused nothing since. */
+  readonly isInSync: boolean;
+  readonly refusal: string | undefined;
+}
+
+export interface AgentStatus {
+  /** Of the plan in use. Undefined before the first. */
+  readonly fingerprint: string | undefined;
+  /** The circuit whose weights are in use. Undefined for the baseline's. */
+  readonly activeCase: string | undefined;
+  readonly downCircuits: string[];
+  /** Up again, but still in their hold-down. */
+  readonly heldCircuits: string[];
+  readonly switches: SwitchStatus[];
+  /** The datapath ids of connected switches that the plan does not have. They get no rules. */
+  readonly strangers: string[];
+  readonly flows: FlowHealth;
+}
+
+/** `revision` must change whenever a port, a connection or the plan does. */
+export async function statusOf(fleet: Fleet, revision: () => number): Promise<AgentStatus> {
+  const before = revision();
+  let flows = await finish(assessFlows(fleet), () => revision() === before);
+  // Overtaken by events: this time nothing else may run, or a flapping port could keep it from ever ending.
+  if (revision() !== before) flows = undefined;
+  return snapshot(fleet, flows ?? atOnce(assessFlows(fleet)));
+}
+
+async function finish<Result>(work: Generator<void, Result>, isCurrent: () => boolean): Promise<Result | undefined> {
+  while (isCurrent()) {
+    const step = work.next();
+    if (step.done) return step.value;
+    await nextTurn();
+  }
+  return undefined;
+}
+
+function atOnce<Result>(work: Generator<void, Result>): Result {
+  let step = work.next();
+  while (!step.done) step = work.next();
+  return step.value;
+}
+
+function snapshot(fleet: Fleet, flows: FlowHealth): AgentStatus {
+  const { live, watch, sessions } = fleet;
+  const switches = (live?.rules.wiring.switches ?? []).map(({ name, datapathId }) => {
+    const session = sessions.get(datapathId);
+    const refusal = session && fleet.refusalAt(session);
+    const isInSync = session !== undefined && refusal === undefined && fleet.isOnLivePlan(session);
+    return { name, datapathId, isConnected: session !== undefined, isInSync, refusal };
+  });
+  return {
+    fingerprint: live?.rules.fingerprint,
+    activeCase: watch.activeCase,
+    downCircuits: watch.circuitsThatAre("down"),
+    heldCircuits: watch.circuitsThatAre("held"),
+    switches,
+    strangers: [...sessions.keys()].filter((datapathId) => !live?.rulesOf(datapathId)),
+    flows,
+  };
+}
