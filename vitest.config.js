@@ -1,9 +1,22 @@
 import { defineConfig } from "vitest/config";
 
+// Only there to end a hang: no test depends on how fast the machine is.
+const limits = { testTimeout: 300_000, hookTimeout: 300_000, expect: { poll: { timeout: 60_000, interval: 20 } } };
+
 export default defineConfig({
   test: {
-    include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"],
-    // Only there to end a hang: no test depends on how fast the machine is.
-    testTimeout: 300_000,
+    projects: [
+      { test: { ...limits, name: "offline", include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"] } },
+      // These count every packet, so they have the machine to themselves.
+      {
+        test: {
+          ...limits,
+          name: "switches",
+          include: ["test/switches/*.test.ts"],
+          fileParallelism: false,
+          sequence: { groupOrder: 1 },
+        },
+      },
+    ],
   },
 });

@@ -1,24 +1,15 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { readNetwork, readPlan } from "@sentinel/formats";
 import { planNetwork } from "@sentinel/te";
 import { describe, expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";
+import { json, sentinel } from "./support/command.ts";
 import { nativeText, wanLike } from "./support/networks.ts";
 import { inRepository } from "./support/planning.ts";
 import { scratch } from "./support/scratch.ts";
 
-const COMMAND = inRepository(JSON.parse(readFileSync(inRepository("package.json"), "utf8")).bin.sentinel);
 const PAPER = inRepository("examples/paper.yaml");
 const PAPER_PLAN = inRepository("test/stored/plan-v1.json");
-
-const sentinel = (...args) => spawnSync(COMMAND, args, { encoding: "utf8" });
-
-function json(...args) {
-  const { status, stdout, stderr } = sentinel(...args, "--json");
-  expect(status, stderr).toBe(0);
-  return JSON.parse(stdout);
-}
 
 describe("plan", () => {
   test("writes a sound plan of B4, and nothing to a standard error that is no terminal", async () => {

@@ -5,7 +5,7 @@ import type { Instance } from "./instances.ts";
 import { median } from "./statistics.ts";
 
 /** From test/dist/bench, where this file runs. */
-const COMMAND = fileURLToPath(new URL("../../../packages/cli/dist/sentinel.js", import.meta.url));
+export const COMMAND = fileURLToPath(new URL("../../../packages/cli/dist/sentinel.js", import.meta.url));
 
 export interface CommandRun {
   /** From starting the process to its exit. */

@@ -82,10 +82,11 @@ export class Namespace {
     return this.#processes.start(this.#enter, command, stdio);
   }
 
-  run(command: readonly string[], inputLines: readonly string[] = []): Promise<string> {
+  run(command: readonly string[], inputLines: readonly string[] | Promise<readonly string[]> = []): Promise<string> {
     const child = this.start(command);
     // If it does not read its input, its exit code says why.
-    child.stdin?.on("error", () => undefined).end(inputLines.map((line) => `${line}\n`).join(""));
+    child.stdin?.on("error", () => undefined);
+    void Promise.resolve(inputLines).then((lines) => child.stdin?.end(lines.map((line) => `${line}\n`).join("")));
     return outputOf(child, command[0]);
   }
 

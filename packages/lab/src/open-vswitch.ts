@@ -1,5 +1,7 @@
 import { constants } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { SentinelError } from "@sentinel/proto";
 import { isRoot, outputOf, type Namespace } from "./namespace.ts";
 import { canAccess } from "./requirements.ts";
 
@@ -26,15 +28,22 @@ export class OpenVswitch {
   static async start(namespace: Namespace, folder: string): Promise<OpenVswitch> {
     const ovs = new OpenVswitch(namespace);
     const daemon = (name: string, ...rest: string[]): Promise<string> =>
-      outputOf(namespace.start([name, "--pidfile", "--log-file", "-vconsole:err", "-vsyslog:off", ...rest]), name);
+      outputOf(namespace.start([name, "--pidfile", "--log-file", "-vconsole:err", "-vsyslog:off", ...rest]), name).then(
+        () => {
+          throw new SentinelError("failed-precondition", `${name} has stopped`);
+        },
+      );
     await namespace.run(["ovsdb-tool", "create"]);
     const database = daemon("ovsdb-server", `--remote=punix:${join(folder, "db.sock")}`);
     ovs.#ended = database;
     // A client that comes too early waits a whole second before it tries again.
-    await Promise.race([database, appearanceOf(join(folder, "db.sock"), database)]);
+    await appearanceOf(join(folder, "db.sock"), database);
     await ovs.configure([["--no-wait", "--retry", "init"]]);
     const dummy = ovs.datapathType === "dummy" ? ["--enable-dummy"] : [];
-    ovs.#ended = Promise.race([database, daemon("ovs-vswitchd", "--disable-system", ...dummy)]);
+    ovs.#ended = Promise.race([
+      database,
+      daemon("ovs-vswitchd", "--disable-system", "--disable-system-route", ...dummy),
+    ]);
     ovs.#ended.catch(() => undefined);
     return ovs;
   }
@@ -47,7 +56,5 @@ export class OpenVswitch {
 }
 
 async function appearanceOf(file: string, maker: Promise<unknown>): Promise<void> {
-  const state = { hasEnded: false };
-  maker.catch(() => undefined).finally(() => (state.hasEnded = true));
-  while (!state.hasEnded && !canAccess(file, constants.F_OK)) await new Promise((resolve) => setTimeout(resolve, 5));
+  while (!canAccess(file, constants.F_OK)) await Promise.race([maker, sleep(5)]);
 }

@@ -7,8 +7,8 @@ const RECOVERED_MS = 100;
 
 /**
  * How long a failure stopped the given packets, which are in the order sent: from sending the last one before the first
- * loss, to the arrival of the first one after the last loss. So it is too long rather than too short, by up to the
- * spacing of two packets. 0 if none was lost; undefined if they were still being lost at the end.
+ * loss to sending the first one after the last loss. So it is too long rather than too short, by up to the spacing of
+ * two packets. 0 if none was lost; undefined if they were still being lost at the end.
  *
  * On an overloaded network the losses never end, so `untilFirstPause` counts only their first run.
  */
@@ -21,5 +21,5 @@ export function outageMs(packets: readonly SentPacket[], untilFirstPause = false
     if (isLost(packets[at])) last = at;
   }
   if (packets[packets.length - 1].sentMs - packets[last].sentMs < RECOVERED_MS) return undefined;
-  return (packets[last + 1].arrivedMs ?? NaN) - packets[Math.max(0, first - 1)].sentMs;
+  return packets[last + 1].sentMs - packets[Math.max(0, first - 1)].sentMs;
 }

@@ -1,5 +1,9 @@
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
+import { SentinelError } from "@sentinel/proto";
+import type { Wiring } from "@sentinel/rules";
+
+const MAX_OVS_PORT = 0xfeff;
 
 /** By Debian package. */
 const PROGRAMS = {
@@ -30,4 +34,31 @@ export function missingPackages(): string[] {
   const isInstalled = (program: string): boolean =>
     folders.some((folder) => canAccess(join(folder, program), constants.X_OK));
   return Object.entries(PROGRAMS).flatMap(([name, programs]) => (programs.every(isInstalled) ? [] : [name]));
+}
+
+export function checkBuildable({ switches, links }: Wiring): void {
+  if (process.platform !== "linux") throw new SentinelError("failed-precondition", "the lab needs Linux");
+  const missing = missingPackages();
+  if (missing.length > 0)
+    throw new SentinelError(
+      "failed-precondition",
+      `the lab needs programs that are not installed; on Debian or Ubuntu: apt-get install ${missing.join(" ")}`,
+    );
+
+  const nameless = switches.find(({ datapathId }) => /^0+$/.test(datapathId));
+  if (nameless)
+    throw new SentinelError(
+      "invalid-argument",
+      `switch ${nameless.name} has datapathId 0, which Open vSwitch does not take`,
+    );
+  const ends = [
+    ...links.flatMap(({ from, to }) => [from, to]),
+    ...switches.flatMap((at) => at.edges.map(({ port }) => ({ switch: at, port }))),
+  ];
+  const high = ends.find(({ port }) => port > MAX_OVS_PORT);
+  if (high)
+    throw new SentinelError(
+      "invalid-argument",
+      `switch ${high.switch.name} has port ${high.port}; those of Open vSwitch end at ${MAX_OVS_PORT}`,
+    );
 }

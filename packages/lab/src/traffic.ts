@@ -143,7 +143,7 @@ export class Traffic<Of extends Stream = Stream> {
     payload.writeUInt32BE(this.#id, 0);
     payload.writeUInt32BE(this.#flights.length, 4);
     // A packet that cannot be sent is counted as lost.
-    from.send(payload, UDP_PORT, range.addressAt(Math.floor(connections / ways.length) % range.size), () => undefined);
+    from.send(payload, UDP_PORT, addressIn(range, Math.floor(connections / ways.length)), () => undefined);
     this.#flights.push({ stream, to, connection: source.connection, sentMs: performance.now() });
   }
 
@@ -157,6 +157,15 @@ export class Traffic<Of extends Stream = Stream> {
     flight.wasOvertaken = number < flight.connection.lastArrived;
     flight.connection.lastArrived = Math.max(number, flight.connection.lastArrived);
   }
+}
+
+/** Working an address out takes longer than sending a packet. */
+const knownAddresses = new WeakMap<Prefix, string[]>();
+
+function addressIn(range: Prefix, ordinal: number): string {
+  const known = knownAddresses.get(range) ?? [];
+  knownAddresses.set(range, known);
+  return (known[ordinal % range.size] ??= range.addressAt(ordinal % range.size));
 }
 
 function firstAbove(ascending: readonly number[], value: number): number {

@@ -17,7 +17,6 @@ export interface Match {
   /** `none` matches untagged packets, `any` tagged ones. */
   readonly vlanId?: number | "none" | "any";
   readonly mplsLabel?: number;
-  readonly mplsTc?: number;
   /** A prefix longer than /0, with no host bits set; IPv6 as in RFC 5952. */
   readonly ipDst?: string;
   readonly otherFields?: string;
@@ -28,7 +27,7 @@ export type Action =
   | { readonly type: "group"; readonly groupId: number }
   | { readonly type: "pushVlan" | "popVlan" | "pushMpls" }
   | { readonly type: "popMpls"; readonly ethType: number }
-  | { readonly type: "setVlanId" | "setMplsLabel" | "setMplsTc"; readonly value: number }
+  | { readonly type: "setVlanId" | "setMplsLabel"; readonly value: number }
   | { readonly type: "setEthDst"; readonly mac: string }
   | { readonly type: "other"; readonly hex: string };
 

@@ -12,7 +12,7 @@ const PROTOCOLS: Readonly<Partial<Record<number, string>>> = {
 const hex = (value: number | bigint): string => `0x${value.toString(16)}`;
 const maskedText = ({ value, mask }: Masked): string => `${hex(value)}/${hex(mask)}`;
 
-function matchText({ inPort, metadata, ethType, vlanId, mplsLabel, mplsTc, ipDst, otherFields }: Match): string {
+function matchText({ inPort, metadata, ethType, vlanId, mplsLabel, ipDst, otherFields }: Match): string {
   let text = "";
   if (ethType !== undefined) text += `,${PROTOCOLS[ethType] ?? `dl_type=${hex(ethType)}`}`;
   if (metadata) text += `,metadata=${maskedText(metadata)}`;
@@ -21,7 +21,6 @@ function matchText({ inPort, metadata, ethType, vlanId, mplsLabel, mplsTc, ipDst
   else if (vlanId === "any") text += ",vlan_tci=0x1000/0x1000";
   else if (vlanId !== undefined) text += `,dl_vlan=${vlanId}`;
   if (mplsLabel !== undefined) text += `,mpls_label=${mplsLabel}`;
-  if (mplsTc !== undefined) text += `,mpls_tc=${mplsTc}`;
   if (ipDst !== undefined) text += `,${ipDst.includes(":") ? "ipv6_dst" : "nw_dst"}=${ipDst}`;
   if (otherFields !== undefined) text += `,unknown(${otherFields})`;
   return text;
@@ -45,8 +44,6 @@ function actionText(action: Action): string {
       return `set_field:${hex(action.value | 0x1000)}->vlan_vid`;
     case "setMplsLabel":
       return `set_field:${action.value}->mpls_label`;
-    case "setMplsTc":
-      return `set_field:${action.value}->mpls_tc`;
     case "setEthDst":
       return `set_field:${action.mac}->eth_dst`;
     case "other":

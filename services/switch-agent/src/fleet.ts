@@ -82,6 +82,14 @@ export class Fleet {
     if (lastFailed !== undefined && this.watch.activeCase !== before) this.#flip(lastFailed);
   }
 
+  /** A switch that cannot be read is disconnected, since nothing can be decided about it. */
+  async readAll(): Promise<void> {
+    const reads = [...this.sessions.values()].map((session) =>
+      session.queue.run(() => session.read()).catch(() => session.connection.close("it could not be read")),
+    );
+    await Promise.all(reads);
+  }
+
   convergeAll(): Promise<Outcome[]> {
     return Promise.all([...this.sessions.values()].map((session) => this.converge(session)));
   }
@@ -116,7 +124,9 @@ export class Fleet {
   }
 
   #holdsLive(session: SwitchSession): boolean {
-    return this.#live !== undefined && (this.#holds.get(session)?.includes(this.#live) ?? false);
+    const { bank, fingerprint } = this.#live?.rules ?? { bank: 0 };
+    const held = this.#holds.get(session)?.[bank];
+    return held instanceof Generation && held.rules.fingerprint === fingerprint;
   }
 
   async #point(session: SwitchSession): Promise<number> {

@@ -49,19 +49,16 @@ export class Rollout {
     let next = new Generation(plan, { ...this.#options, bank: fleet.live ? otherThan(fleet.live.rules.bank) : 0 });
     const { fingerprint } = next.rules;
     await this.#waitForSwitches(next);
+    // Another agent may have been at work since they connected.
+    if (!fleet.live) await fleet.readAll();
 
-    const pointers = this.#pointersOn(next).map(([, pointer]) => pointer);
-    const resumed = fleet.live
-      ? fleet.live.rules.fingerprint === fingerprint && fleet.live.rules.bank
-      : bankWith(pointers, fingerprint);
-    const isReplacing = resumed === false && (fleet.live !== undefined || pointers.length > 0);
-    if (isReplacing) this.#requireSwitches(next);
-    const bank = resumed !== false ? resumed : isReplacing ? await this.#freeBank(next) : 0;
+    const bankInUse = this.#bankInUseFor(next);
+    const isReplacing = fleet.live !== undefined || this.#pointersOn(next).length > 0;
+    const bank = bankInUse ?? (isReplacing ? await this.#freeBank(next) : 0);
     if (bank !== next.rules.bank) next = new Generation(plan, { ...this.#options, bank });
-    if (resumed === false) this.#checkRoom(next);
 
     const startMs = performance.now();
-    let changes = resumed === false ? await this.#replace(next, isReplacing) : await this.#resume(next);
+    let changes = await (bankInUse === undefined ? this.#replace(next, isReplacing) : this.#resume(next));
     const installMs = performance.now() - startMs;
     changes += await this.retire();
     return { fingerprint, changes, installMs, pending: this.#behind(next).map(({ name }) => name) };
@@ -75,6 +72,17 @@ export class Rollout {
     return banks[old] === "empty" ? 0 : this.#clear(old);
   }
 
+  /** Where the pointers lead into this very plan. A switch that has been away for long does not speak for the others. */
+  #bankInUseFor(next: Generation): Bank | undefined {
+    const { fingerprint } = next.rules;
+    const live = this.#fleet.live?.rules;
+    if (live) return live.fingerprint === fingerprint ? live.bank : undefined;
+    return ([0, 1] as const).find((bank) => {
+      const pointers = this.#pointersOn(next).filter(([, pointer]) => bankOf(pointer) === bank);
+      return 2 * pointers.filter(([, pointer]) => fingerprintOf(pointer) === fingerprint).length > pointers.length;
+    });
+  }
+
   /** The pointers lead into this plan already, so there is nothing to go back to. */
   async #resume(next: Generation): Promise<number> {
     this.#fleet.stage(next);
@@ -85,10 +93,12 @@ export class Rollout {
 
   async #replace(next: Generation, needsEverySwitch: boolean): Promise<number> {
     const fleet = this.#fleet;
+    this.#checkRoom(next);
     const previous = fleet.live;
     const found = new Map([...fleet.sessions.values()].map((session) => [session, session.pointer]));
     try {
       fleet.stage(next);
+      if (needsEverySwitch) this.#requireSwitches(next);
       const staged = await fleet.convergeAll();
       this.#requireSuccess(staged, (error) => error instanceof RefusedError || needsEverySwitch);
       fleet.setLive(next);
@@ -97,10 +107,10 @@ export class Rollout {
       this.#requireSuccess(pointed, (error) => error instanceof RefusedError);
       return changesIn([...staged, ...pointed]);
     } catch (error) {
-      if (fleet.live === next) await this.#pointBack(next, previous, found);
-      // A switch that cannot be reached may have moved its pointer, so then `retire` has to clear up later.
-      if (!previous) await this.#clear(next.rules.bank);
-      else await this.retire();
+      const hasPointed = fleet.live === next;
+      if (hasPointed) await this.#pointBack(next, previous, found);
+      // A switch that cannot be reached may have moved its pointer, and `retire` waits for it.
+      await (hasPointed && previous ? this.retire() : this.#clear(next.rules.bank));
       throw error;
     }
   }
@@ -117,6 +127,7 @@ export class Rollout {
 
   /** Returns a bank that no packet depends on. */
   async #freeBank(next: Generation): Promise<Bank> {
+    this.#requireSwitches(next);
     const { live, banks } = this.#fleet;
     if (!live) return this.#gatherFoundPointers(next);
     const spare = otherThan(live.rules.bank);
@@ -214,9 +225,4 @@ export class Rollout {
   #isCutOff(generation: Generation, { datapathId }: WiredSwitch): boolean {
     return [...generation.circuitsAt(datapathId).values()].every((link) => this.#fleet.isDown(link));
   }
-}
-
-function bankWith(pointers: readonly FlowEntry[], fingerprint: string): Bank | false {
-  const pointer = pointers.find((each) => fingerprintOf(each) === fingerprint);
-  return pointer ? bankOf(pointer) : false;
 }

@@ -6,6 +6,7 @@ import { isOverloaded } from "../output/links.ts";
 import type { LabStream, Workload } from "./workload.ts";
 
 const LEAD_MS = 400;
+const IN_FLIGHT_MS = 50;
 const PROBE_BYTES = 100;
 const PROBES_PER_SECOND = 2000;
 /** Enough for each tunnel of a split flow to get some, where there are few flows. */
@@ -28,6 +29,8 @@ export interface Trial {
   readonly reordered: number;
   /** Of the flows that have backups. Null if they did not recover, or if all that cross the failure are cut off. */
   readonly outageMs: number | null;
+  /** The longest that one of their packets took to arrive. All bridges share a thread, which a port change keeps busy. */
+  readonly maxDelayMs: number;
   /** The plan has a link above its capacity after this failure, so packets are also lost to congestion. */
   readonly isOverloaded: boolean;
   /** Flows that were probed afterwards, those that delivered every probe, and those that the plan gives up on. */
@@ -48,19 +51,19 @@ export async function runTrial(setting: TrialSetting, circuits: readonly string[
   );
 
   const traffic = new Traffic(testbed.hosts, streams).start();
-  let failedMs = Infinity;
+  let failedMs: number;
   try {
     await sleep(LEAD_MS, undefined, { signal });
-    failedMs = performance.now();
-    await testbed.fail(circuits, kind);
+    failedMs = await testbed.fail(circuits, kind);
     await sleep(durationMs, undefined, { signal });
   } catch (error) {
     await traffic.stop(0);
     throw error;
   }
   const packets = await traffic.stop();
+  // Those sent just before the failure may still have been on their way.
   const victims = packets.filter(
-    ({ stream, sentMs }) => stream.fate === "repaired" && sentMs >= failedMs - LEAD_MS / 4,
+    ({ stream, sentMs }) => stream.fate === "repaired" && sentMs >= failedMs - IN_FLIGHT_MS,
   );
   const isAllCutOff = victims.length === 0 && streams.some(({ fate }) => fate === "cut off");
   return {
@@ -69,6 +72,7 @@ export async function runTrial(setting: TrialSetting, circuits: readonly string[
     lost: packets.filter(isLost).length,
     reordered: packets.filter(({ wasOvertaken }) => wasOvertaken).length,
     outageMs: isAllCutOff ? null : (outageMs(victims, overloaded) ?? null),
+    maxDelayMs: victims.reduce((most, { sentMs, arrivedMs = sentMs }) => Math.max(most, arrivedMs - sentMs), 0),
     isOverloaded: overloaded,
     ...(await probePairs(testbed, streams)),
   };

@@ -7,6 +7,7 @@ export interface LabSummary {
   readonly lost: number;
   readonly reordered: number;
   readonly outageMs: number | null;
+  readonly maxDelayMs: number | null;
   readonly flipMs: number | null;
   /** The lab's rates over the network's. */
   readonly scale: number | null;
@@ -25,6 +26,7 @@ export function summariseLab(runs: readonly LabRun[], scale: number | undefined)
     lost: total("lost"),
     reordered: total("reordered"),
     outageMs: median(runs.map(({ outageMs }) => outageMs)),
+    maxDelayMs: median(runs.map(({ maxDelayMs }) => maxDelayMs)),
     flipMs: median(runs.map(({ flipMs }) => flipMs)),
     scale: scale ?? null,
     runs,
@@ -40,10 +42,11 @@ export function labText({ runs, scale, ...all }: LabSummary): string[] {
     listOf(run.circuits, 3) + (run.isOverloaded ? " *" : ""),
     ...packets(run),
     run.outageMs === null && run.pairsCutOff === 0 ? "did not end" : time(run.outageMs),
+    time(run.maxDelayMs),
     run.flipMs === null ? "none" : `${run.pointersFlipped} in ${time(run.flipMs)}`,
     `${run.pairsDelivering} of ${run.pairs}${run.pairsCutOff > 0 ? `, ${run.pairsCutOff} with no way round` : ""}`,
   ]);
-  const totals = ["Total, median", ...packets(all), time(all.outageMs), time(all.flipMs), ""];
+  const totals = ["Total, median", ...packets(all), time(all.outageMs), time(all.maxDelayMs), time(all.flipMs), ""];
   const scaled =
     scale === null
       ? "links not limited"
@@ -52,7 +55,7 @@ export function labText({ runs, scale, ...all }: LabSummary): string[] {
     `${count(runs.length, "failure")} on Open vSwitch, ${scaled}`,
     "",
     ...table([
-      ["Failed", "sent", "lost", "reordered", "outage", "pointers flipped", "pairs delivering"],
+      ["Failed", "sent", "lost", "reordered", "outage", "longest delay", "pointers flipped", "pairs delivering"],
       ...rows,
       ...(runs.length > 1 ? [totals] : []),
     ]),

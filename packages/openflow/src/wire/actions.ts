@@ -31,8 +31,6 @@ function writeUnpadded(out: Writer, action: Action): Writer {
       return setField("vlanId").u16(action.value | VLAN_PRESENT);
     case "setMplsLabel":
       return setField("mplsLabel").u32(action.value);
-    case "setMplsTc":
-      return setField("mplsTc").u8(action.value);
     case "setEthDst":
       return setField("ethDst").hex(action.mac.replaceAll(":", ""));
     case "other":
@@ -78,8 +76,6 @@ function readSetField(from: Reader): Action | undefined {
     }
     case OXM.mplsLabel:
       return { type: "setMplsLabel", value: from.u32() };
-    case OXM.mplsTc:
-      return { type: "setMplsTc", value: from.u8() };
     case OXM.ethDst: {
       const hex = from.bytes(6).toString("hex");
       return { type: "setEthDst", mac: hex.replace(/..(?!$)/g, "$&:") };

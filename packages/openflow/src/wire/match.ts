@@ -22,11 +22,10 @@ export const OXM = {
   ipv4Dst: header(12, 4),
   ipv6Dst: header(27, 16),
   mplsLabel: header(34, 4),
-  mplsTc: header(35, 1),
 } as const;
 
 export function writeMatch(out: Writer, match: Match): void {
-  const { inPort, metadata, ethType, vlanId, mplsLabel, mplsTc, ipDst } = match;
+  const { inPort, metadata, ethType, vlanId, mplsLabel, ipDst } = match;
   const start = out.length;
   out.u16(OXM_MATCH).u16(0);
   if (inPort !== undefined) out.u32(OXM.inPort).u32(inPort);
@@ -36,7 +35,6 @@ export function writeMatch(out: Writer, match: Match): void {
   if (vlanId === "any") out.u32(masked(OXM.vlanId)).u16(VLAN_PRESENT).u16(VLAN_PRESENT);
   else if (vlanId !== undefined) out.u32(OXM.vlanId).u16(vlanId === "none" ? 0 : vlanId | VLAN_PRESENT);
   if (mplsLabel !== undefined) out.u32(OXM.mplsLabel).u32(mplsLabel);
-  if (mplsTc !== undefined) out.u32(OXM.mplsTc).u8(mplsTc);
   if (ipDst !== undefined) writePrefix(out, ipDst);
   out.hex(match.otherFields).close(start).align(start);
 }
@@ -88,8 +86,6 @@ function readField(fieldHeader: number, from: Reader): Match | undefined {
       return from.u16() === VLAN_PRESENT && from.u16() === VLAN_PRESENT ? { vlanId: "any" } : undefined;
     case OXM.mplsLabel:
       return { mplsLabel: from.u32() };
-    case OXM.mplsTc:
-      return { mplsTc: from.u8() };
     case OXM.ipv4Dst:
     case OXM.ipv6Dst: {
       const length = from.remaining * 8;

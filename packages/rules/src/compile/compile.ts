@@ -5,7 +5,7 @@ import type { RuleSet } from "../rule-set.ts";
 import { wiringOf, type Wiring } from "../wiring.ts";
 import { destinationsOf } from "./destinations.ts";
 import { forwardingOf, type Forwarding } from "./forwarding.ts";
-import { labelling, LABELS_PER_BANK, type LabelKind } from "./labels.ts";
+import { labelling, LABELS_PER_PLAN, type LabelKind } from "./labels.ts";
 import { beyondLimit, checkLimits } from "./limits.ts";
 import { Pipeline, PIPELINE_VERSION, TABLE_COUNT } from "./pipeline.ts";
 
@@ -39,9 +39,9 @@ function chooseLabels({ switches }: Wiring, forwarding: readonly Forwarding[], w
   // One more for packets that have arrived.
   const counts = forwarding.map(({ hops }) => hops.length + 1);
   const most = Math.max(...counts);
-  const kind = wanted ?? (most <= LABELS_PER_BANK.vlan ? "vlan" : "mpls");
-  if (most <= LABELS_PER_BANK[kind]) return kind;
-  const limit = `a plan can have ${LABELS_PER_BANK[kind]} ${kind.toUpperCase()} labels at a switch`;
+  const kind = wanted ?? (most <= LABELS_PER_PLAN.vlan ? "vlan" : "mpls");
+  if (most <= LABELS_PER_PLAN[kind]) return kind;
+  const limit = `a plan can have ${LABELS_PER_PLAN[kind]} ${kind.toUpperCase()} labels at a switch`;
   throw beyondLimit(switches[counts.indexOf(most)].name, `${most} labels`, limit);
 }
 

@@ -3,18 +3,16 @@ import { Interner } from "../interner.ts";
 import { groupId, type Bank } from "../ownership.ts";
 import { splitKey, type Split } from "./forwarding.ts";
 import type { Hop } from "./label-paths.ts";
-import type { Labelling } from "./labels.ts";
+import type { Lane } from "./labels.ts";
 
 const output = (port: number): Action => ({ type: "output", port });
 
 /** Turns hops and splits into actions, and collects the groups that they need, each once. */
 export class GroupTable {
-  readonly #labels: Labelling;
   readonly #bank: Bank;
   readonly #groups = new Interner<Group>();
 
-  constructor(labels: Labelling, bank: Bank) {
-    this.#labels = labels;
+  constructor(bank: Bank) {
     this.#bank = bank;
   }
 
@@ -24,39 +22,36 @@ export class GroupTable {
   }
 
   /** For a packet that has a label: the paper's Table III. */
-  forward(hop: Hop): Action[] {
-    const failover = this.#failover(hop);
-    return [
-      this.#labels.set(hop.label),
-      failover === undefined ? output(hop.port) : { type: "group", groupId: failover },
-    ];
+  forward(lane: Lane, hop: Hop): Action[] {
+    const failover = this.#failover(lane, hop);
+    return [lane.set(hop.label), failover === undefined ? output(hop.port) : { type: "group", groupId: failover }];
   }
 
   /** For a packet from an edge: the paper's Table VII. */
-  enter(split: Split, family: 4 | 6): Action[] {
-    const push = this.#labels.push(family);
-    if (split.length <= 1) return split.flatMap(({ hop }) => [...push, ...this.forward(hop)]);
+  enter(lane: Lane, split: Split): Action[] {
+    if (split.length <= 1) return split.flatMap(({ hop }) => [lane.push, ...this.forward(lane, hop)]);
 
     // The push is in the bucket, because the hash cannot see addresses under an MPLS label.
     const buckets = split.map(({ weight, hop }): Bucket => {
-      const watchGroup = this.#failover(hop);
+      const watchGroup = this.#failover(lane, hop);
       // Without a watch, a bucket whose every way out is dead would keep its share and drop it.
       const watch = watchGroup === undefined ? { watchPort: hop.port } : { watchGroup };
-      return { weight, ...watch, actions: [...push, ...this.forward(hop)] };
+      return { weight, ...watch, actions: [lane.push, ...this.forward(lane, hop)] };
     });
-    return [{ type: "group", groupId: this.#add(JSON.stringify(push) + splitKey(split), "select", buckets) }];
+    return [{ type: "group", groupId: this.#add(lane, splitKey(split), "select", buckets) }];
   }
 
-  #failover({ port, backup }: Hop): number | undefined {
+  #failover(lane: Lane, { port, backup }: Hop): number | undefined {
     if (!backup) return undefined;
     const backupOutput = backup.turnsBack ? IN_PORT : backup.port;
-    return this.#add(`${port} ${backup.port} ${backup.label} ${backupOutput}`, "fastFailover", [
+    return this.#add(lane, `${port} ${backup.port} ${backup.label} ${backupOutput}`, "fastFailover", [
       { watchPort: port, actions: [output(port)] },
-      { watchPort: backup.port, actions: [this.#labels.set(backup.label), output(backupOutput)] },
+      { watchPort: backup.port, actions: [lane.set(backup.label), output(backupOutput)] },
     ]);
   }
 
-  #add(key: string, type: Group["type"], buckets: Bucket[]): number {
-    return this.#groups.itemFor(key, (ordinal) => ({ id: groupId(this.#bank, ordinal), type, buckets })).id;
+  #add(lane: Lane, key: string, type: Group["type"], buckets: Bucket[]): number {
+    const make = (ordinal: number): Group => ({ id: groupId(this.#bank, ordinal), type, buckets });
+    return this.#groups.itemFor(`${lane.name} ${key}`, make).id;
   }
 }

@@ -16,7 +16,7 @@ import type { Destination } from "./destinations.ts";
 import type { Forwarding, Split } from "./forwarding.ts";
 import { GroupTable } from "./groups.ts";
 import { ARRIVED } from "./label-paths.ts";
-import type { Labelling } from "./labels.ts";
+import type { Labelling, Lane } from "./labels.ts";
 
 /** Part of every fingerprint. Raise it when the same plan compiles to other rules, so that they go in as a new plan. */
 export const PIPELINE_VERSION = 1;
@@ -61,7 +61,7 @@ export class Pipeline {
   private constructor(context: PipelineContext, at: WiredSwitch) {
     this.#context = context;
     this.#at = at;
-    this.#groups = new GroupTable(context.labels, context.bank);
+    this.#groups = new GroupTable(context.bank);
     this.#baselineTable = Math.min(at.limits.tables ?? Infinity, TABLE_COUNT.most) - 1;
   }
 
@@ -108,20 +108,24 @@ export class Pipeline {
         this.#add(TABLE.admit, priority, { inPort, ethType, vlanId: "none" }, { gotoTable: TABLE.pointer });
   }
 
+  #lanesTo(edges: readonly WiredEdge[]): Set<Lane> {
+    return new Set(edges.map(({ prefix }) => this.#context.labels.lanes[prefix.family]));
+  }
+
   #switchLabels({ hops }: Forwarding): void {
-    const { labels } = this.#context;
-    hops.forEach((hop, position) => {
-      this.#add(TABLE.labels, PRIORITY.normal, labels.match(position + 1), { actions: this.#groups.forward(hop) });
-    });
+    for (const lane of this.#lanesTo(this.#context.destinations.map(({ edge }) => edge)))
+      hops.forEach((hop, position) => {
+        this.#add(TABLE.labels, PRIORITY.normal, lane.match(position + 1), {
+          actions: this.#groups.forward(lane, hop),
+        });
+      });
   }
 
   #deliver(): void {
-    const { labels, bank, destinations } = this.#context;
-    if (this.#at.edges.length === 0) return;
-    const families = new Set(this.#at.edges.map(({ prefix }) => prefix.family));
-    for (const { match, action } of labels.pops([...families])) {
-      const then = { actions: [action], writeMetadata: bankTag(bank), gotoTable: TABLE.deliver };
-      this.#add(TABLE.labels, PRIORITY.normal, { ...labels.match(ARRIVED), ...match }, then);
+    const { bank, destinations } = this.#context;
+    for (const lane of this.#lanesTo(this.#at.edges)) {
+      const then = { actions: [lane.pop], writeMetadata: bankTag(bank), gotoTable: TABLE.deliver };
+      this.#add(TABLE.labels, PRIORITY.normal, lane.match(ARRIVED), then);
     }
     for (const destination of destinations)
       if (destination.at === this.#at)
@@ -179,7 +183,7 @@ export class Pipeline {
 
   #enter(splitsByEgress: ReadonlyMap<string, Split>, { at, edge }: Destination): Action[] | undefined {
     const split = splitsByEgress.get(at.name);
-    return split && this.#groups.enter(split, edge.prefix.family);
+    return split && this.#groups.enter(this.#context.labels.lanes[edge.prefix.family], split);
   }
 }
 

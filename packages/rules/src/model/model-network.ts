@@ -52,9 +52,9 @@ export class ModelNetwork {
         return isLive(at, port);
       };
       const model = this.#switches.get(at.datapathId);
-      if (!model) return lose("unknown", 1, "its rules are not known");
+      if (!model) lose("unknown", 1, "its rules are not known");
 
-      for (const outcome of model.receive(packet, inPort, isLiveHere)) {
+      for (const outcome of model?.receive(packet, inPort, isLiveHere) ?? []) {
         if ("dropCause" in outcome) {
           lose("dropped", outcome.share, outcome.dropCause);
           continue;

@@ -6,23 +6,22 @@ export interface Packet {
   readonly ethType: number;
   /** Every prefix, of those in the rules, that contains its destination. */
   readonly inPrefixes: readonly string[];
-  readonly vlanId?: number;
-  readonly mpls?: { readonly label: number; readonly tc: number };
-  readonly ethDst?: string;
+  readonly vlanId: number | undefined;
+  readonly mplsLabel: number | undefined;
+  readonly ethDst: string | undefined;
 }
 
-export const labelOf = ({ mpls, vlanId }: Packet): number | undefined => mpls?.label ?? vlanId;
+export const labelOf = ({ mplsLabel, vlanId }: Packet): number | undefined => mplsLabel ?? vlanId;
 
 export function matches(match: Match, packet: Packet, inPort: number, metadata: bigint): boolean {
-  const { vlanId, mpls } = packet;
+  const { vlanId, mplsLabel } = packet;
   return (
     (match.inPort === undefined || match.inPort === inPort) &&
-    (match.ethType === undefined || match.ethType === (mpls ? ETH_TYPE.mpls : packet.ethType)) &&
+    (match.ethType === undefined || match.ethType === (mplsLabel === undefined ? packet.ethType : ETH_TYPE.mpls)) &&
     (match.vlanId === undefined ||
       match.vlanId === vlanId ||
       match.vlanId === (vlanId === undefined ? "none" : "any")) &&
-    (match.mplsLabel === undefined || match.mplsLabel === mpls?.label) &&
-    (match.mplsTc === undefined || match.mplsTc === mpls?.tc) &&
+    (match.mplsLabel === undefined || match.mplsLabel === mplsLabel) &&
     (match.ipDst === undefined || packet.inPrefixes.includes(match.ipDst)) &&
     (match.metadata === undefined || (metadata & match.metadata.mask) === match.metadata.value) &&
     match.otherFields === undefined
@@ -31,29 +30,30 @@ export function matches(match: Match, packet: Packet, inPort: number, metadata: 
 
 /** The packet after an action on its headers, or undefined if the action does not fit it. */
 export function rewrite(packet: Packet, action: Action): Packet | undefined {
-  const { vlanId, mpls } = packet;
-  const isPlain = labelOf(packet) === undefined;
-  const changed = (change: Partial<Packet>): Packet => {
-    const { ethType, inPrefixes, ethDst } = packet;
-    return { ethType, inPrefixes, vlanId, mpls, ethDst, ...change };
-  };
+  const { ethType, inPrefixes, ethDst } = packet;
+  const [isVlan, isMpls] = [packet.vlanId !== undefined, packet.mplsLabel !== undefined];
+  const labelled = (vlanId?: number, mplsLabel?: number): Packet => ({
+    ethType,
+    inPrefixes,
+    vlanId,
+    mplsLabel,
+    ethDst,
+  });
   switch (action.type) {
     case "pushVlan":
-      return isPlain ? changed({ vlanId: 0 }) : undefined;
+      return isVlan || isMpls ? undefined : labelled(0);
     case "pushMpls":
-      return isPlain ? changed({ mpls: { label: 0, tc: 0 } }) : undefined;
+      return isVlan || isMpls ? undefined : labelled(undefined, 0);
     case "setVlanId":
-      return vlanId === undefined ? undefined : changed({ vlanId: action.value });
+      return isVlan ? labelled(action.value) : undefined;
     case "setMplsLabel":
-      return mpls && changed({ mpls: { label: action.value, tc: mpls.tc } });
-    case "setMplsTc":
-      return mpls && changed({ mpls: { label: mpls.label, tc: action.value } });
+      return isMpls ? labelled(undefined, action.value) : undefined;
     case "popVlan":
-      return vlanId === undefined ? undefined : changed({ vlanId: undefined });
+      return isVlan ? labelled() : undefined;
     case "popMpls":
-      return mpls && action.ethType === packet.ethType ? changed({ mpls: undefined }) : undefined;
+      return isMpls && action.ethType === ethType ? labelled() : undefined;
     case "setEthDst":
-      return changed({ ethDst: action.mac });
+      return { ...packet, ethDst: action.mac };
     default:
       return undefined;
   }

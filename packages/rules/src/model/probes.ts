@@ -30,7 +30,13 @@ export function probeMaker(wiring: Wiring, rules: Iterable<Rules>): (ingress: st
     if (!range) continue;
     const address = range.part(Math.log2(range.size), 0);
     const inPrefixes = matched.filter(({ prefix }) => prefix.contains(address)).map(({ text }) => text);
-    packets.set(edge, { ethType: range.ethType, inPrefixes });
+    packets.set(edge, {
+      ethType: range.ethType,
+      inPrefixes,
+      vlanId: undefined,
+      mplsLabel: undefined,
+      ethDst: undefined,
+    });
   }
 
   return (from, to) => {
