@@ -98,3 +98,16 @@ test("closing ends an install that is waiting, and a port that is taken is a cle
   await agent.close();
   await ended;
 });
+
+test("an update gives the flow caches time before it moves a pointer, and the packets time before it deletes", async () => {
+  const agent = await startAgent({ drainMs: 200 });
+  const writes = [];
+  connectAll(agent, {
+    answer: (request) => void (isWrite(request) && writes.push({ ...request, atMs: performance.now() })),
+  });
+  await agent.install(await planOf(1));
+  await agent.install(await planOf(3));
+  const pointer = writes.findLastIndex(isPointerWrite);
+  expect(writes[pointer].atMs - writes[pointer - 1].atMs).toBeGreaterThan(190);
+  expect(writes.find(isDeletion).atMs - writes[pointer].atMs).toBeGreaterThan(190);
+});

@@ -15,7 +15,10 @@ const POLL_MS = 10;
 export interface RolloutOptions extends Omit<CompileOptions, "bank"> {
   /** How long a plan waits for its switches to connect. Default 10,000. */
   readonly connectTimeoutMs?: number;
-  /** The longest that a packet can be in the network, and so how long an old plan outlives its pointers. Default 1,000. */
+  /**
+   * The longest that packets in the network, and the switches' flow caches, lag behind the rules. An update waits this
+   * long before it moves the pointers, and again before it removes the old plan. Default 1,000.
+   */
   readonly drainMs?: number;
 }
 
@@ -101,6 +104,8 @@ export class Rollout {
       if (needsEverySwitch) this.#requireSwitches(next);
       const staged = await fleet.convergeAll();
       this.#requireSuccess(staged, (error) => error instanceof RefusedError || needsEverySwitch);
+      // Open vSwitch confirms a rule before its flow cache has it, and the cache may still drop that label.
+      if (needsEverySwitch) await this.#waitOutLag();
       fleet.setLive(next);
       const pointed = await fleet.convergeAll();
       // A switch that has dropped out may or may not have moved. Both plans are whole, and stay until it is back.
@@ -165,7 +170,11 @@ export class Rollout {
 
   async #drain(bank: Bank): Promise<void> {
     const isUsed = [...this.#fleet.sessions.values()].some((session) => session.inBank(bank).entries.length > 0);
-    if (isUsed) await this.#sleep(this.#options.drainMs ?? 1000);
+    if (isUsed) await this.#waitOutLag();
+  }
+
+  #waitOutLag(): Promise<void> {
+    return this.#sleep(this.#options.drainMs ?? 1000);
   }
 
   async #waitForSwitches(next: Generation): Promise<void> {

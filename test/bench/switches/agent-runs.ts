@@ -65,7 +65,7 @@ export async function measureUpdates(): Promise<Row> {
     await agent.close();
     return {
       [`Lost in ${PLAN_CHANGES} plan changes`]: lostInChanges,
-      "Median install ms": median(installsMs),
+      "Median ms until the pointers moved": median(installsMs),
       "Lost in a restart": lostInRestart,
       "Rules changed by it": changes,
     };

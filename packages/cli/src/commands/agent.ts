@@ -37,7 +37,7 @@ export function addAgentCommand(program: Command): void {
     )
     .option(
       "--drain <time>",
-      "how long an old plan stays for the packets that it has labelled (default: 1 s)",
+      "how long an update waits before and after it moves the pointers (default: 1 s)",
       durationMs,
     )
     .option("--connect-timeout <time>", "how long a plan waits for its switches to connect (default: 10 s)", durationMs)
