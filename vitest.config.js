@@ -6,7 +6,13 @@ const limits = { testTimeout: 300_000, hookTimeout: 300_000, expect: { poll: { t
 export default defineConfig({
   test: {
     projects: [
-      { test: { ...limits, name: "offline", include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"] } },
+      {
+        test: {
+          ...limits,
+          name: "offline",
+          include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts", "test/cluster/*.test.ts"],
+        },
+      },
       // These count every packet, so they have the machine to themselves.
       {
         test: {

@@ -10,5 +10,6 @@ plugins:
       - stringEnums=true
       - unrecognizedEnum=true
       - enumsAsLiterals=true
-      - outputPartialMethods=false
+      - outputServices=generic-definitions
+      - useExactTypes=false
       - exportCommonSymbols=false

@@ -1,9 +1,21 @@
 // Installs the Debian packages that the tests need and this machine lacks, or fails naming them.
 import { spawnSync } from "node:child_process";
-import { missingPackages } from "@sentinel/lab";
+import { existsSync } from "node:fs";
+import { findProgram, missingPackages } from "@sentinel/lab";
 
-const lacks = (program) => spawnSync(program, ["version"]).error !== undefined;
-const missing = () => [...missingPackages(), ...["openssl"].filter(lacks)];
+const imports = (module) => spawnSync("/usr/bin/python3", ["-c", `import ${module}`]).status === 0;
+/** Beside those of the lab. */
+const IS_INSTALLED = {
+  openssl: () => findProgram("openssl"),
+  "nats-server": () => findProgram("nats-server"),
+  "redis-server": () => findProgram("redis-server"),
+  "python3-grpcio": () => imports("grpc"),
+  "python3-protobuf": () => imports("google.protobuf"),
+  "protobuf-compiler": () => existsSync("/usr/bin/protoc"),
+  "protobuf-compiler-grpc": () => existsSync("/usr/bin/grpc_python_plugin"),
+  "libprotobuf-dev": () => existsSync("/usr/include/google/protobuf/timestamp.proto"),
+};
+const missing = () => [...missingPackages(), ...Object.keys(IS_INSTALLED).filter((name) => !IS_INSTALLED[name]())];
 
 function aptGet(...words) {
   const command = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "--quiet", "--yes", ...words];

@@ -1,5 +1,6 @@
 /** Named after the gRPC status codes. */
-export type ErrorCode = "invalid-argument" | "not-found" | "failed-precondition" | "resource-exhausted" | "unavailable";
+export type ErrorCode =
+  "invalid-argument" | "not-found" | "aborted" | "failed-precondition" | "resource-exhausted" | "unavailable";
 
 /** A fault in what Sentinel was given, or in what it runs on. Its message is written for the user; any other error is a bug. */
 export class SentinelError extends Error {

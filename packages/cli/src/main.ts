@@ -1,8 +1,15 @@
-#!/usr/bin/env node
+#!/usr/bin/env -S node --
+// Without the two hyphens, Node 20 takes the --env-file of `sentinel up` for its own.
 import { SentinelError } from "@sentinel/proto";
 import { Command, CommanderError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { addAgentCommand } from "./commands/agent.ts";
+import { addBaselineCommands } from "./commands/cluster/baseline.ts";
+import { addNetworkCommands } from "./commands/cluster/network.ts";
+import { addPlansCommands } from "./commands/cluster/plans.ts";
+import { addServeCommand } from "./commands/cluster/serve.ts";
+import { addStatusCommand } from "./commands/cluster/status.ts";
+import { addUpCommand } from "./commands/cluster/up.ts";
 import { addInspectCommand } from "./commands/inspect.ts";
 import { addLabCommand } from "./commands/lab.ts";
 import { addPlanCommand } from "./commands/plan.ts";
@@ -37,6 +44,12 @@ addRulesCommand(program);
 addVerifyCommand(program);
 addAgentCommand(program);
 addLabCommand(program);
+addUpCommand(program);
+addServeCommand(program);
+addNetworkCommands(program);
+addBaselineCommands(program);
+addPlansCommands(program);
+addStatusCommand(program);
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -4,7 +4,7 @@ import { DemandBuilder } from "./demand-builder.ts";
 import { NetworkBuilder } from "./network-builder.ts";
 import type { Contents, NetworkFormat } from "./reader.ts";
 import { openRepetita } from "./repetita.ts";
-import { decode, faultAt, readBytes, type Note, type Source } from "./source.ts";
+import { decode, faultAt, readBytes, type Note } from "./source.ts";
 
 const MAX_INPUT_MIB = 128;
 
@@ -23,7 +23,8 @@ export interface NetworkInput {
   readonly notes: string[];
 }
 
-async function recognise(source: Source, note: Note): Promise<Contents> {
+async function open(file: string, note: Note): Promise<Contents> {
+  const source = decode(file, await readBytes(file, MAX_INPUT_MIB), note);
   // Loaded on demand: the YAML and schema libraries take longer to load than a small network takes to plan.
   return openRepetita(source, note) ?? (await import("./native/read.ts")).openNative(source);
 }
@@ -32,10 +33,8 @@ async function recognise(source: Source, note: Note): Promise<Contents> {
 export async function readNetwork(file: string, options: ReadNetworkOptions = {}): Promise<NetworkInput> {
   const notes: string[] = [];
   const note = (text: string): void => void notes.push(text);
-  const open = async (name: string): Promise<Contents> =>
-    recognise(decode(name, await readBytes(name, MAX_INPUT_MIB), note), note);
 
-  const contents = await open(file);
+  const contents = await open(file, note);
   if (!contents.network) throw faultAt(file, 1, "the file has no links; a file of demands goes after --demands");
   const networkBuilder = new NetworkBuilder(file, note);
   networkBuilder.name = parse(file).name;
@@ -43,7 +42,7 @@ export async function readNetwork(file: string, options: ReadNetworkOptions = {}
   const network = networkBuilder.build(options.defaultCapacityMbps);
 
   const { demandsFile } = options;
-  const { demands } = demandsFile === undefined ? contents : await open(demandsFile);
+  const { demands } = demandsFile === undefined ? contents : await open(demandsFile, note);
   if (demandsFile !== undefined) {
     if (!demands) throw faultAt(demandsFile, 1, "the file has no demands");
     if (contents.demands && demandsFile !== file) note(`the demands in ${demandsFile} replace those in ${file}`);
@@ -51,4 +50,15 @@ export async function readNetwork(file: string, options: ReadNetworkOptions = {}
   const demandBuilder = new DemandBuilder(demandsFile ?? file, network, note);
   demands?.(demandBuilder);
   return { format: contents.format, network, demands: demandBuilder.build(), notes };
+}
+
+/** Reads the demands in a file, for a network that is known already. */
+export async function readDemands(file: string, network: Network): Promise<Pick<NetworkInput, "demands" | "notes">> {
+  const notes: string[] = [];
+  const note = (text: string): void => void notes.push(text);
+  const { demands } = await open(file, note);
+  if (!demands) throw faultAt(file, 1, "the file has no demands");
+  const builder = new DemandBuilder(file, network, note);
+  demands(builder);
+  return { demands: builder.build(), notes };
 }

@@ -28,11 +28,16 @@ export function canAccess(file: string, mode: number): boolean {
   }
 }
 
+export function findProgram(name: string): string | undefined {
+  const files = searchPath()
+    .split(delimiter)
+    .map((folder) => join(folder, name));
+  return files.find((file) => canAccess(file, constants.X_OK));
+}
+
 /** The Debian packages that a lab needs and this machine lacks. */
 export function missingPackages(): string[] {
-  const folders = searchPath().split(delimiter);
-  const isInstalled = (program: string): boolean =>
-    folders.some((folder) => canAccess(join(folder, program), constants.X_OK));
+  const isInstalled = (program: string): boolean => findProgram(program) !== undefined;
   return Object.entries(PROGRAMS).flatMap(([name, programs]) => (programs.every(isInstalled) ? [] : [name]));
 }
 

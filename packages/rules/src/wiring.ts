@@ -40,7 +40,7 @@ const fault = (message: string): SentinelError => new SentinelError("invalid-arg
 const unknown = (what: string): SentinelError => fault(`${what}; add it to the network, and plan again`);
 
 /** Refuses a plan that leaves an id, a port or a prefix open, or gives one twice. */
-export function wiringOf({ network, flows }: WholePlan): Wiring {
+export function wiringOf({ network, flows }: Pick<WholePlan, "network" | "flows">): Wiring {
   const switches = new Map(network.switches.map((each) => [each.name, wireSwitch(each)]));
   const switchNamed = (name: string): WiredSwitch => {
     const found = switches.get(name);

@@ -1,6 +1,6 @@
 import { PLAN_FORMAT_VERSION, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { addExtraTunnels, dropUnusedSpares } from "./baseline/extra-tunnels.ts";
-import { routeBaseline } from "./baseline/route-baseline.ts";
+import { planBaseline, type RoutedNetwork } from "./baseline/plan-baseline.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 import { POOR_GAP } from "./failure/case-search.ts";
 import { solveCase, type CaseResult } from "./failure/solve-case.ts";
@@ -16,6 +16,16 @@ export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => 
 const inThisThread: CaseRunner = (index, circuits) =>
   Promise.resolve(circuits.map((circuit) => solveCase(index, circuit)));
 
+/** What one round of cases is solved against: `indexBaseline({ network, flows }, options)`. */
+export interface Round {
+  /** From 1. */
+  readonly number: number;
+  /** A flow that has gained no tunnel is the same object as in the baseline. */
+  readonly flows: readonly Flow[];
+  readonly options: PlanOptions;
+  readonly circuits: readonly string[];
+}
+
 /** The baseline and every single-circuit failure case. The plan is the same however `runCases` spreads the work. */
 export async function planNetwork(
   network: Network,
@@ -23,15 +33,26 @@ export async function planNetwork(
   options: PlanOptions = {},
   runCases: CaseRunner = inThisThread,
 ): Promise<WholePlan> {
+  return planFailures(planBaseline(network, demands, options), options, (round) =>
+    runCases(indexBaseline({ network, flows: round.flows }, round.options), round.circuits),
+  );
+}
+
+/** The second half of `planNetwork`. Given the same results it asks for the same rounds, so it can be replayed. */
+export async function planFailures(
+  routed: RoutedNetwork,
+  options: PlanOptions,
+  runRound: (round: Round) => Promise<CaseResult[]>,
+): Promise<WholePlan> {
   const settings = settingsFrom(options);
-  const routed = routeBaseline(network, demands, settings);
+  const { network } = routed;
   const results = new Map<string, CaseResult>();
   let { flows } = routed;
   let unsolved = circuitsOf(network).map(({ name }) => name);
 
   for (let round = 1; unsolved.length > 0; round++) {
     const extraTunnels = settings.extraTunnels && round < MOST_ROUNDS;
-    const solved = await runCases(indexBaseline({ network, flows }, { ...settings, extraTunnels }), unsolved);
+    const solved = await runRound({ number: round, flows, options: { ...settings, extraTunnels }, circuits: unsolved });
     for (const result of solved) results.set(result.failure.name, result);
 
     const before = flows;

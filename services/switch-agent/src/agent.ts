@@ -1,50 +1,24 @@
-import { listen, type Connection, type ListenOptions, type Server } from "@sentinel/openflow";
-import { SentinelError, type WholePlan } from "@sentinel/proto";
-import type { HoldDownOptions } from "./circuit-watch.ts";
-import type { AgentEvent } from "./events.ts";
-import { Fleet } from "./fleet.ts";
-import { Rollout, type Installation, type RolloutOptions } from "./rollout.ts";
-import { SerialQueue } from "./serial-queue.ts";
-import { statusOf, type AgentStatus } from "./status.ts";
-import { SwitchSession } from "./switch-session.ts";
+import type { ListenOptions, Server } from "@sentinel/openflow";
+import { listenForSwitches } from "./listener.ts";
+import { NetworkAgent, type NetworkAgentOptions } from "./network-agent.ts";
 
-export interface AgentOptions extends ListenOptions, HoldDownOptions, RolloutOptions {
-  /** How often every switch is read back and repaired. Default 30,000. */
-  readonly auditIntervalMs?: number;
-  /** Claims the master role with this generation, so that switches refuse the writes of any agent with a lower one. */
-  readonly generationId?: bigint;
-  readonly onEvent?: (event: AgentEvent) => void;
-}
+export interface AgentOptions extends ListenOptions, NetworkAgentOptions {}
 
-/** An OpenFlow controller that keeps switches equal to a plan. */
-export class Agent {
-  readonly #options: AgentOptions;
-  readonly #fleet: Fleet;
-  readonly #rollout: Rollout;
-  readonly #rollouts = new SerialQueue();
-  readonly #stopping = new AbortController();
+/** An OpenFlow controller for one network, on a port of its own. */
+export class Agent extends NetworkAgent {
   #server: Server | undefined;
-  #auditTimer: NodeJS.Timeout | undefined;
-  #revision = 0;
 
-  private constructor(options: AgentOptions) {
-    this.#options = options;
-    this.#fleet = new Fleet(options, (event) => this.#emit(event));
-    this.#rollout = new Rollout(this.#fleet, options, this.#stopping.signal);
-  }
-
-  /** Listens for switches. It writes nothing to them until it is given a plan. */
   static async start(options: AgentOptions = {}): Promise<Agent> {
     const agent = new Agent(options);
-    agent.#server = await listen(options, {
-      onSwitch: (connection) => void agent.#welcome(connection),
-      onRejected: (peer, reason) => agent.#emit({ type: "rejected", peer, reason }),
-    }).catch((error: unknown) => {
-      throw new SentinelError("unavailable", `cannot listen for switches: ${(error as Error).message}`, {
-        cause: error,
+    try {
+      agent.#server = await listenForSwitches(options, {
+        onSwitch: (connection) => agent.adopt(connection),
+        onRejected: (peer, reason) => options.onEvent?.({ type: "rejected", peer, reason }),
       });
-    });
-    agent.#scheduleAudit();
+    } catch (error) {
+      agent.stop();
+      throw error;
+    }
     return agent;
   }
 
@@ -52,96 +26,9 @@ export class Agent {
     return this.#server?.port ?? 0;
   }
 
-  /** Puts a plan in place of the one in use, losing no packet. If this rejects, the plan in use stays whole. */
-  install(plan: WholePlan): Promise<Installation> {
-    return this.#rollouts.run(async () => {
-      this.#stopping.signal.throwIfAborted();
-      try {
-        return await this.#rollout.install(plan);
-      } finally {
-        this.#revision++;
-      }
-    });
-  }
-
-  /** Reads every switch back and repairs what differs. Resolves with the number of changes. */
-  async audit(): Promise<number> {
-    let changes = 0;
-    // One at a time, so that reading a large network never keeps a flip waiting for long.
-    for (const session of [...this.#fleet.sessions.values()]) changes += await this.#repair(session, true);
-    this.#retireSoon();
-    return changes;
-  }
-
-  status(): Promise<AgentStatus> {
-    return statusOf(this.#fleet, () => this.#revision);
-  }
-
-  /** Leaves all rules in place: the switches go on forwarding, and still fail over. */
+  /** Stops the agent and its listener. */
   async close(): Promise<void> {
-    this.#stopping.abort(new SentinelError("unavailable", "the agent has been stopped"));
-    clearTimeout(this.#auditTimer);
-    this.#fleet.setLive(undefined);
+    this.stop();
     await this.#server?.close();
-  }
-
-  async #welcome(connection: Connection): Promise<void> {
-    const fleet = this.#fleet;
-    const { datapathId } = connection;
-    let session: SwitchSession;
-    try {
-      const { generationId } = this.#options;
-      if (generationId !== undefined) await connection.requestRole("master", generationId);
-      session = await SwitchSession.open(connection);
-    } catch (error) {
-      connection.close();
-      this.#emit({ type: "rejected", peer: fleet.nameOf(datapathId), reason: (error as Error).message });
-      return;
-    }
-
-    fleet.sessions.get(datapathId)?.connection.close("the switch has connected again");
-    fleet.sessions.set(datapathId, session);
-    this.#emit({ type: "connected", switch: fleet.nameOf(datapathId) });
-    this.#notice(datapathId);
-    connection.on("port", ({ number }) => this.#notice(datapathId, number));
-    void connection.closed.then(({ message }) => {
-      if (fleet.sessions.get(datapathId) !== session) return;
-      fleet.sessions.delete(datapathId);
-      this.#emit({ type: "disconnected", switch: fleet.nameOf(datapathId), reason: message });
-      this.#notice(datapathId);
-    });
-    await this.#repair(session, false);
-    this.#retireSoon();
-  }
-
-  #notice(datapathId: string, port?: number): void {
-    this.#revision++;
-    this.#fleet.notice(datapathId, port);
-  }
-
-  async #repair(session: SwitchSession, readFirst: boolean): Promise<number> {
-    const { changes } = await this.#fleet.converge(session, readFirst);
-    if (changes > 0) this.#emit({ type: "repaired", switch: this.#fleet.nameOf(session.datapathId), changes });
-    return changes;
-  }
-
-  /** The switch that an old plan was being kept for may be back. */
-  #retireSoon(): void {
-    void this.#rollouts
-      .run(() => this.#rollout.retire())
-      .catch((error: unknown) => {
-        if (!this.#stopping.signal.aborted) throw error;
-      });
-  }
-
-  #scheduleAudit(): void {
-    if (this.#stopping.signal.aborted) return;
-    const intervalMs = this.#options.auditIntervalMs ?? 30_000;
-    this.#auditTimer = setTimeout(() => void this.audit().then(() => this.#scheduleAudit()), intervalMs);
-  }
-
-  #emit(event: AgentEvent): void {
-    this.#revision++;
-    if (!this.#stopping.signal.aborted) this.#options.onEvent?.(event);
   }
 }

@@ -14,6 +14,10 @@ interface Trouble {
   timer?: NodeJS.Timeout;
 }
 
+/** From whether each end is live, if that is known. Undefined if neither is. */
+export const isDownBy = (ends: readonly (boolean | undefined)[]): boolean | undefined =>
+  ends.includes(false) || (ends.includes(true) ? false : undefined);
+
 /** From circuits going down and up to the failure case whose weights should be in use. */
 export class CircuitWatch {
   readonly #holdDownMs: number;

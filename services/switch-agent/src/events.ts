@@ -13,6 +13,8 @@ export type AgentEvent =
       readonly switches: number;
       readonly flipMs: number;
     }
+  /** The pointers lead into this plan now. The old one has yet to be cleared. */
+  | { readonly type: "switched"; readonly fingerprint: string }
   /** A switch differed from the plan when it connected or was audited. */
   | { readonly type: "repaired"; readonly switch: string; readonly changes: number }
   /** The next audit tries again. */

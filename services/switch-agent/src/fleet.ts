@@ -1,6 +1,6 @@
 import { DisconnectedError, RefusedError } from "@sentinel/openflow";
 import { bankOf, type Bank, type Rules, type WiredLink } from "@sentinel/rules";
-import { CircuitWatch, type HoldDownOptions } from "./circuit-watch.ts";
+import { CircuitWatch, isDownBy, type HoldDownOptions } from "./circuit-watch.ts";
 import type { AgentEvent } from "./events.ts";
 import { Generation } from "./generation.ts";
 import type { SwitchSession } from "./switch-session.ts";
@@ -23,7 +23,7 @@ export class Fleet {
   readonly sessions = new Map<string, SwitchSession>();
   readonly banks: [Holding, Holding] = ["found", "found"];
   readonly watch: CircuitWatch;
-  readonly #emit: (event: AgentEvent) => void;
+  readonly emit: (event: AgentEvent) => void;
   /** Switches that a plan has named. Others are never written to. */
   readonly #names = new Map<string, string>();
   /** What a switch has confirmed that it holds in full. */
@@ -32,7 +32,7 @@ export class Fleet {
   #live: Generation | undefined;
 
   constructor(options: HoldDownOptions, emit: (event: AgentEvent) => void) {
-    this.#emit = emit;
+    this.emit = emit;
     this.watch = new CircuitWatch(options, (circuit) => this.#flip(circuit));
   }
 
@@ -69,8 +69,7 @@ export class Fleet {
 
   /** Undefined if neither end is connected. */
   isDown({ from, to }: WiredLink): boolean | undefined {
-    const ends = [from, to].map((end) => this.sessions.get(end.switch.datapathId)?.isLive(end.port));
-    return ends.includes(false) || (ends.includes(true) ? false : undefined);
+    return isDownBy([from, to].map((end) => this.sessions.get(end.switch.datapathId)?.isLive(end.port)));
   }
 
   /** Call it when one port of a switch has changed, or with no port when the switch has come or gone. */
@@ -140,7 +139,7 @@ export class Fleet {
     const isDown = this.isDown(link);
     if (isDown === undefined || !this.watch.report(link.circuit, isDown)) return false;
     // Deferred, so that no listener runs before the pointers are on their way.
-    queueMicrotask(() => this.#emit({ type: "circuit", circuit: link.circuit, isDown }));
+    queueMicrotask(() => this.emit({ type: "circuit", circuit: link.circuit, isDown }));
     return isDown;
   }
 
@@ -150,7 +149,7 @@ export class Fleet {
     const flips = [...this.sessions.values()].map((session) => this.#attempt(session, () => this.#point(session)));
     void Promise.all(flips).then((outcomes) => {
       const switches = outcomes.filter(({ changes }) => changes > 0).length;
-      this.#emit({ type: "flipped", circuit, activeCase, switches, flipMs: performance.now() - startMs });
+      this.emit({ type: "flipped", circuit, activeCase, switches, flipMs: performance.now() - startMs });
     });
   }
 
@@ -161,7 +160,7 @@ export class Fleet {
       if (error instanceof DisconnectedError) return { session, changes: 0, error };
       if (!(error instanceof RefusedError)) throw error;
       this.#refusals.set(session, error.message);
-      this.#emit({ type: "refused", switch: this.nameOf(session.datapathId), reason: error.message });
+      this.emit({ type: "refused", switch: this.nameOf(session.datapathId), reason: error.message });
       return { session, changes: 0, error };
     }
   }

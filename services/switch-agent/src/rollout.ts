@@ -63,6 +63,7 @@ export class Rollout {
     const startMs = performance.now();
     let changes = await (bankInUse === undefined ? this.#replace(next, isReplacing) : this.#resume(next));
     const installMs = performance.now() - startMs;
+    fleet.emit({ type: "switched", fingerprint });
     changes += await this.retire();
     return { fingerprint, changes, installMs, pending: this.#behind(next).map(({ name }) => name) };
   }

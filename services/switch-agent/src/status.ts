@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { fingerprintOf } from "@sentinel/rules";
 import type { Fleet } from "./fleet.ts";
 import { assessFlows, type FlowHealth } from "./flow-health.ts";
 
@@ -9,6 +10,8 @@ export interface SwitchStatus {
   /** It has confirmed the whole plan, and has refused nothing since. */
   readonly isInSync: boolean;
   readonly refusal: string | undefined;
+  /** Of the plan that its confirmed pointer leads into. */
+  readonly fingerprint: string | undefined;
 }
 
 export interface AgentStatus {
@@ -31,7 +34,7 @@ export async function statusOf(fleet: Fleet, revision: () => number): Promise<Ag
   let flows = await finish(assessFlows(fleet), () => revision() === before);
   // Overtaken by events: this time nothing else may run, or a flapping port could keep it from ever ending.
   if (revision() !== before) flows = undefined;
-  return snapshot(fleet, flows ?? atOnce(assessFlows(fleet)));
+  return { ...overviewOf(fleet), flows: flows ?? atOnce(assessFlows(fleet)) };
 }
 
 async function finish<Result>(work: Generator<void, Result>, isCurrent: () => boolean): Promise<Result | undefined> {
@@ -49,13 +52,15 @@ function atOnce<Result>(work: Generator<void, Result>): Result {
   return step.value;
 }
 
-function snapshot(fleet: Fleet, flows: FlowHealth): AgentStatus {
+export function overviewOf(fleet: Fleet): Omit<AgentStatus, "flows"> {
   const { live, watch, sessions } = fleet;
   const switches = (live?.rules.wiring.switches ?? []).map(({ name, datapathId }) => {
     const session = sessions.get(datapathId);
     const refusal = session && fleet.refusalAt(session);
     const isInSync = session !== undefined && refusal === undefined && fleet.isOnLivePlan(session);
-    return { name, datapathId, isConnected: session !== undefined, isInSync, refusal };
+    const pointer = session?.possiblePointers[0];
+    const fingerprint = pointer && fingerprintOf(pointer);
+    return { name, datapathId, isConnected: session !== undefined, isInSync, refusal, fingerprint };
   });
   return {
     fingerprint: live?.rules.fingerprint,
@@ -64,6 +69,5 @@ function snapshot(fleet: Fleet, flows: FlowHealth): AgentStatus {
     heldCircuits: watch.circuitsThatAre("held"),
     switches,
     strangers: [...sessions.keys()].filter((datapathId) => !live?.rulesOf(datapathId)),
-    flows,
   };
 }

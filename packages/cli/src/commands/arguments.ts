@@ -1,6 +1,6 @@
 import { parseDelayMs, parseRateMbps, readNetwork, type NetworkInput } from "@sentinel/formats";
 import { SentinelError } from "@sentinel/proto";
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 
 export function wholeNumber(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError("Expected a whole number above 0.");
@@ -59,4 +59,14 @@ export async function readNetworkToPlan(file: string, flags: NetworkFlags): Prom
   if (input.demands.length === 0 && input.network.switches.filter(({ edges }) => edges.length > 0).length < 2)
     throw new SentinelError("invalid-argument", `${flags.demands ?? file}: no demands to plan for; see --demands`);
   return input;
+}
+
+/** The options that shape a plan. */
+export function takingPlanOptions(command: Command): Command {
+  return command
+    .option("--max-tunnels <n>", "the most tunnels for one flow (default: 15)", wholeNumber)
+    .addOption(new Option("--metric <metric>", "what makes a path short (default: hops)").choices(["hops", "delay"]))
+    .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper")
+    .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
+    .option("--no-extra-tunnels", "add no spare tunnels, and split none, for the sake of failure cases");
 }

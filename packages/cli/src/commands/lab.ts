@@ -3,9 +3,12 @@ import { SentinelError } from "@sentinel/proto";
 import type { LabelKind } from "@sentinel/rules";
 import { planNetwork } from "@sentinel/te";
 import { Option, type Command } from "commander";
+import { connect } from "../cluster/connection.ts";
 import { EXIT } from "../exit-codes.ts";
 import { interruption } from "../interruption.ts";
+import { ClusterController, withFreshDatapathIds } from "../lab/cluster-controller.ts";
 import { runExperiment } from "../lab/experiment.ts";
+import { LocalController } from "../lab/local-controller.ts";
 import { Workload } from "../lab/workload.ts";
 import { labText, summariseLab } from "../output/lab-summary.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
@@ -23,6 +26,7 @@ interface LabFlags extends NetworkFlags {
   readonly killAgent?: boolean;
   readonly packetRate: number;
   readonly duration: number;
+  readonly cluster?: boolean;
   readonly labels?: LabelKind;
   readonly json?: boolean;
 }
@@ -40,6 +44,12 @@ export function addLabCommand(program: Command): void {
     .option("--packet-rate <n>", "packets a second over all flows", within(10, 10_000, wholeNumber), 2000)
     .option("--duration <time>", "how long traffic goes on after a failure", within(200, 300_000, durationMs), 1000)
     .addOption(labelsOption())
+    .addOption(
+      new Option("--cluster", "join the switches to a running cluster, which also plans again").conflicts([
+        "killAgent",
+        "labels",
+      ]),
+    )
     .option("--json", "print JSON")
     .action(runLab);
 }
@@ -48,7 +58,8 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
   const { network, demands, notes } = await readNetworkToPlan(file, flags);
   const named = flags.fail && circuitsNamed(network, flags.fail);
   for (const note of notes) console.error(`note: ${note}`);
-  const plan = withAssignedWiring(await planNetwork(network, demands));
+  const wired = withAssignedWiring(await planNetwork(network, demands));
+  const plan = flags.cluster ? withFreshDatapathIds(wired) : wired;
   const workload = new Workload(plan, flags.packetRate);
   const once = flags.failEach
     ? plan.failures.map(({ name }) => [name])
@@ -59,11 +70,13 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
   const progress = new ProgressBar(process.stderr);
   const runs = await runExperiment(
     {
-      ...{ plan, workload, failures, labels: flags.labels },
+      ...{ plan, workload, failures },
+      controller: flags.cluster
+        ? new ClusterController(await connect(), plan.network, demands)
+        : new LocalController(plan, flags),
       bfdIntervalMs: flags.silent ? Math.round(flags.bfdInterval) : undefined,
       controlDelayMs: flags.controlDelay,
       durationMs: flags.duration,
-      killsAgent: flags.killAgent ?? false,
       onProgress: (label, done) => progress.show(label, done, done === undefined ? undefined : failures.length),
     },
     interruption("SIGINT", "SIGTERM", "SIGHUP"),

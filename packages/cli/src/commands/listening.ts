@@ -3,12 +3,8 @@ import { readFile } from "node:fs/promises";
 import { createSecureContext } from "node:tls";
 import type { ListenOptions } from "@sentinel/openflow";
 import { SentinelError } from "@sentinel/proto";
+import { isLoopback, parseAddress, type Address } from "@sentinel/runtime/address";
 import { InvalidArgumentError, Option, type Command } from "commander";
-
-interface Address {
-  readonly host: string;
-  readonly port: number;
-}
 
 export interface ListenFlags {
   readonly listen: Address;
@@ -19,10 +15,9 @@ export interface ListenFlags {
 }
 
 function address(text: string): Address {
-  const [, host = "", port = ""] = /^(\[.+\]|[^:]+):(\d{1,5})$/.exec(text) ?? [];
-  if (host === "" || Number(port) > 65535)
-    throw new InvalidArgumentError("Expected HOST:PORT, such as 127.0.0.1:6653.");
-  return { host: host.replace(/^\[|\]$/g, ""), port: Number(port) };
+  const parsed = parseAddress(text);
+  if (!parsed) throw new InvalidArgumentError("Expected HOST:PORT, such as 127.0.0.1:6653.");
+  return parsed;
 }
 
 export function listeningForSwitches(command: Command): Command {
@@ -39,7 +34,7 @@ export async function listenOptions({ listen, tlsKey, tlsCert, tlsCa, insecure }
   const fault = (message: string): Error => new SentinelError("invalid-argument", message);
   const files = [tlsKey, tlsCert, tlsCa].filter((file) => file !== undefined);
   if (files.length === 0) {
-    if (insecure || /^(127(\.\d+){3}|::1|localhost)$/.test(listen.host)) return listen;
+    if (insecure || isLoopback(listen)) return listen;
     throw fault(`anyone who reaches ${listen.host} could pose as a switch: give the --tls options, or --insecure`);
   }
   if (files.length < 3) throw fault("--tls-key, --tls-cert and --tls-ca go together");

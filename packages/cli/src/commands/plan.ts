@@ -3,6 +3,7 @@ import { checkOutput, writePlan } from "@sentinel/formats";
 import type { Demand, Network, WholePlan } from "@sentinel/proto";
 import { planNetwork, type PlanOptions } from "@sentinel/te";
 import { Option, type Command } from "commander";
+import { planOnCluster } from "../cluster/planning.ts";
 import { EXIT } from "../exit-codes.ts";
 import { summarisePlan } from "../output/plan-summary.ts";
 import { planText } from "../output/plan-text.ts";
@@ -10,7 +11,14 @@ import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { count, printResult } from "../output/text.ts";
 import { CasePool } from "../threads/case-pool.ts";
-import { readNetworkToPlan, takingNetwork, utilization, wholeNumber, type NetworkFlags } from "./arguments.ts";
+import {
+  readNetworkToPlan,
+  takingNetwork,
+  takingPlanOptions,
+  utilization,
+  wholeNumber,
+  type NetworkFlags,
+} from "./arguments.ts";
 
 /** Rounding in the sums must not fail a plan that sits exactly on the limit. */
 const GATE_TOLERANCE = 1e-9;
@@ -23,12 +31,13 @@ interface PlanFlags extends NetworkFlags, PlanOptions {
   readonly out?: string;
   readonly threads: number;
   readonly maxUtilization?: number;
+  readonly cluster?: boolean;
   readonly timings?: boolean;
   readonly json?: boolean;
 }
 
 export function addPlanCommand(program: Command): void {
-  takingNetwork(program.command("plan"))
+  takingPlanOptions(takingNetwork(program.command("plan")))
     .description("compute the baseline, and backups and new weights for every single-circuit failure")
     .option("--out <file>", "write the plan: binary if the name ends in .pb, .binpb or .bin, else JSON")
     .addOption(
@@ -41,11 +50,7 @@ export function addPlanCommand(program: Command): void {
       "exit with 1 if the baseline or a settled failure loads a link above x",
       utilization,
     )
-    .option("--max-tunnels <n>", "the most tunnels for one flow (default: 15)", wholeNumber)
-    .addOption(new Option("--metric <metric>", "what makes a path short (default: hops)").choices(["hops", "delay"]))
-    .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper")
-    .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
-    .option("--no-extra-tunnels", "add no spare tunnels, and split none, for the sake of failure cases")
+    .option("--cluster", "plan on a running cluster, under a passing name; see `sentinel up`")
     .option("--timings", "also report the time of each stage and the peak memory")
     .option("--json", "print the summary as JSON")
     .action(runPlan);
@@ -57,7 +62,7 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   const { network, demands, notes } = await readNetworkToPlan(file, flags);
   stopwatch.endOf("readMs");
 
-  const plan = await planOnThreads(network, demands, flags, stopwatch);
+  const plan = await (flags.cluster ? planOnCluster : planOnThreads)(network, demands, flags, stopwatch);
   if (flags.out !== undefined) await writePlan(plan, flags.out);
   const summary = summarisePlan(plan);
   stopwatch.endOf("writeMs");

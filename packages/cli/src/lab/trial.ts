@@ -19,6 +19,8 @@ export interface TrialSetting {
   readonly kind: FailureKind;
   /** How long traffic goes on after the failure. */
   readonly durationMs: number;
+  /** Resolves when the controller has done all that it does about the failure. The duration runs from then. */
+  readonly answered: () => Promise<void>;
   readonly signal: AbortSignal;
 }
 
@@ -55,6 +57,7 @@ export async function runTrial(setting: TrialSetting, circuits: readonly string[
   try {
     await sleep(LEAD_MS, undefined, { signal });
     failedMs = await testbed.fail(circuits, kind);
+    await setting.answered();
     await sleep(durationMs, undefined, { signal });
   } catch (error) {
     await traffic.stop(0);

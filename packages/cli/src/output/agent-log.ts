@@ -30,6 +30,8 @@ function lineText(line: AgentLine): string {
       const weights = line.activeCase === undefined ? "baseline weights" : `weights for ${line.activeCase}`;
       return `${weights}: ${count(line.switches, "pointer")} flipped in ${line.flipMs.toFixed(1)} ms`;
     }
+    case "switched":
+      return `the pointers lead into plan ${line.fingerprint}`;
     case "repaired":
       return `switch ${line.switch} repaired with ${count(line.changes, "change")}`;
     case "refused":

@@ -9,6 +9,7 @@ export interface LabSummary {
   readonly outageMs: number | null;
   readonly maxDelayMs: number | null;
   readonly flipMs: number | null;
+  readonly replanMs: number | null;
   /** The lab's rates over the network's. */
   readonly scale: number | null;
   readonly runs: readonly LabRun[];
@@ -28,6 +29,7 @@ export function summariseLab(runs: readonly LabRun[], scale: number | undefined)
     outageMs: median(runs.map(({ outageMs }) => outageMs)),
     maxDelayMs: median(runs.map(({ maxDelayMs }) => maxDelayMs)),
     flipMs: median(runs.map(({ flipMs }) => flipMs)),
+    replanMs: median(runs.map(({ replanMs }) => replanMs)),
     scale: scale ?? null,
     runs,
   };
@@ -35,7 +37,7 @@ export function summariseLab(runs: readonly LabRun[], scale: number | undefined)
 
 const time = (ms: number | null): string => (ms === null ? "-" : `${ms.toFixed(1)} ms`);
 
-export function labText({ runs, scale, ...all }: LabSummary): string[] {
+export function labText({ runs, scale, replanMs, ...all }: LabSummary): string[] {
   const packets = (of: Pick<LabRun, "sent" | "lost" | "reordered">): string[] =>
     [of.sent, of.lost, of.reordered].map(String);
   const rows = runs.map((run) => [
@@ -59,6 +61,7 @@ export function labText({ runs, scale, ...all }: LabSummary): string[] {
       ...rows,
       ...(runs.length > 1 ? [totals] : []),
     ]),
+    ...(replanMs === null ? [] : ["", `The cluster's new plan took over after ${time(replanMs)}.`]),
     ...(runs.some(({ isOverloaded }) => isOverloaded)
       ? ["", "* The plan overloads a link here, so congestion loses packets too."]
       : []),

@@ -1,12 +1,10 @@
 // The shape of a native file. Every scalar arrives as text, so that `007` and 64-bit ids survive.
-import { isIP } from "node:net";
 import * as z from "zod";
+import { isName, MAX_PORT, parsePrefix } from "../identifiers.ts";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
 import { didYouMean } from "../suggest.ts";
 
 const NETWORK_FORMAT_VERSION = 1;
-/** OFPP_MAX: the numbers above it name reserved ports. */
-const MAX_PORT = 0xffffff00;
 
 function scalar<Value>(expected: string, parse: (text: string) => Value | undefined): z.ZodType<Value, string> {
   return z.string({ error: `must be ${expected}` }).transform((text, context) => {
@@ -39,12 +37,6 @@ function list<Item extends z.ZodType>(item: Item): z.ZodType<z.output<Item>[]> {
   return z.preprocess((value) => (isBlank(value) ? [] : value), z.array(item, { error: "must be a list" }));
 }
 
-function parsePrefix(text: string): string | undefined {
-  const [, address = "", bits] = /^([\da-f:.]+)\/(0|[1-9]\d{0,2})$/i.exec(text) ?? [];
-  const family = isIP(address);
-  return family !== 0 && Number(bits) <= (family === 4 ? 32 : 128) ? text.toLowerCase() : undefined;
-}
-
 function numberWhere(accepts: (value: number) => boolean): (text: string) => number | undefined {
   return (text) => {
     const value = parseNumber(text);
@@ -52,7 +44,7 @@ function numberWhere(accepts: (value: number) => boolean): (text: string) => num
   };
 }
 
-const name = scalar("a name on one line", (text) => (/^\P{Cc}+$/u.test(text) ? text : undefined));
+const name = scalar("a name on one line", (text) => (isName(text) ? text : undefined));
 const rate = scalar("a rate in bits such as 10 Gbps", parseRateMbps);
 const delay = scalar("a delay such as 1.5 ms", parseDelayMs);
 const flag = scalar("true or false", (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined));

@@ -1,0 +1,120 @@
+import { checkOutput, writePlan } from "@sentinel/formats";
+import type { OutageFigures } from "@sentinel/proto/api";
+import { joinPlan } from "@sentinel/runtime/pieces";
+import type { Command } from "commander";
+import { withCluster } from "../../cluster/connection.ts";
+import { flowText, planLine } from "../../output/cluster-text.ts";
+import { linkLabel } from "../../output/links.ts";
+import { count, listOf, printResult, rate, ratio, table } from "../../output/text.ts";
+import { wholeNumber } from "../arguments.ts";
+import { aboutNetwork, allPages, printLine, type JsonFlag } from "./subcommand.ts";
+
+interface PlanFlags extends JsonFlag {
+  readonly plan?: number;
+}
+
+const aboutPlan = (group: Command, name: string, description: string): Command =>
+  aboutNetwork(group, name, description).option("--plan <id>", "which plan (default: the active one)", wholeNumber);
+
+function stateText({ maxUtilization = 0, lostMbps = 0, peakLink }: Partial<OutageFigures> = {}): string {
+  return `peak ${ratio(maxUtilization)}${peakLink ? ` on ${linkLabel(peakLink)}` : ""}, ${lostMbps > 0 ? rate(lostMbps) : "nothing"} lost`;
+}
+
+export function addPlansCommands(program: Command): void {
+  const group = program.command("plans").description("the plans of a cluster's network");
+  addHistory(group);
+  addQueries(group);
+}
+
+function addHistory(group: Command): void {
+  aboutNetwork(group, "list", "the plans that are kept, newest first").action((name: string, flags: JsonFlag) =>
+    withCluster(async ({ failurePlanner }) => {
+      const plans = await allPages((pageToken) =>
+        failurePlanner.listPlans({ name, pageToken }).then((page) => [page.plans, page.nextPageToken]),
+      );
+      printResult(flags, { plans }, () => (plans.length > 0 ? plans.map(planLine) : ["no plans yet"]));
+    }),
+  );
+
+  aboutPlan(group, "get", "a plan's state and figures")
+    .option("--out <file>", "write the whole plan, as `plan --out` does")
+    .action(async (name: string, flags: PlanFlags & { out?: string }) => {
+      const { out } = flags;
+      if (out !== undefined) await checkOutput(out, []);
+      await withCluster(async ({ failurePlanner }) => {
+        const { info } = await failurePlanner.getPlan({ name, planId: flags.plan });
+        if (out !== undefined)
+          await writePlan((await joinPlan(failurePlanner.streamPlan({ name, planId: info?.id }))).plan, out);
+        printResult(flags, { ...info }, () => [planLine(info)]);
+      });
+    });
+
+  aboutNetwork(group, "watch", "print progress and each new plan").action((name: string, flags: JsonFlag) =>
+    withCluster(async ({ failurePlanner }) => {
+      for await (const state of failurePlanner.watchPlans({ name }))
+        printLine(flags, state, planLine(state.running ?? state.finished));
+    }),
+  );
+
+  aboutNetwork(group, "pin", "make a plan the active one whatever is planned later, to roll back")
+    .argument("<id>", "a plan that is ready", wholeNumber)
+    .action((name: string, planId: number, flags: JsonFlag) =>
+      withCluster(async ({ failurePlanner }) => {
+        const { info } = await failurePlanner.pinPlan({ name, planId });
+        printResult(flags, { ...info }, () => [planLine(info)]);
+      }),
+    );
+
+  aboutNetwork(group, "unpin", "make the newest plan the active one again").action((name: string, flags: JsonFlag) =>
+    withCluster(async ({ failurePlanner }) => {
+      const { info } = await failurePlanner.unpinPlan({ name });
+      printResult(flags, { ...info }, () => [planLine(info)]);
+    }),
+  );
+}
+
+function addQueries(group: Command): void {
+  aboutPlan(group, "failure", "one failure case; with --json also its backups and weights")
+    .argument("<circuit>", "the circuit")
+    .action((name: string, circuit: string, flags: PlanFlags) =>
+      withCluster(async ({ failurePlanner }) => {
+        const { planId, failure } = await failurePlanner.getFailure({ name, planId: flags.plan, circuit });
+        const { backups = [], reweights = [], transient, settled } = failure ?? {};
+        printResult(flags, { planId, ...failure }, () => [
+          `${failure?.name ?? circuit} in plan ${planId}: ${count(backups.length, "backup")}, new weights for ${count(reweights.length, "flow")}`,
+          "",
+          ...table([
+            ["Transient", stateText({ ...transient, peakLink: undefined })],
+            ["Settled", stateText({ ...settled, peakLink: undefined })],
+          ]),
+        ]);
+      }),
+    );
+
+  aboutPlan(group, "flow", "one flow's tunnels and backups")
+    .argument("<ingress>", "the switch where it enters")
+    .argument("<egress>", "the switch where it leaves")
+    .action((name: string, ingress: string, egress: string, flags: PlanFlags) =>
+      withCluster(async ({ failurePlanner }) => {
+        const flow = await failurePlanner.getFlow({ name, planId: flags.plan, ingress, egress });
+        printResult(flags, flow, () => flowText(flow));
+      }),
+    );
+
+  aboutPlan(group, "what-if", "follow the traffic with any circuits or switches down")
+    .requiredOption("--fail <name...>", "circuits and switches")
+    .action((name: string, flags: PlanFlags & { fail: string[] }) =>
+      withCluster(async ({ failurePlanner }) => {
+        const outage = await failurePlanner.whatIf({ name, planId: flags.plan, down: flags.fail });
+        const { planId, circuits, transient, settled } = outage;
+        printResult(flags, { maxUtilization: settled?.maxUtilization, lostMbps: settled?.lostMbps, ...outage }, () => [
+          `${count(circuits.length, "circuit")} down in plan ${planId}: ${listOf(circuits, 6)}`,
+          "",
+          ...table([
+            ["Transient", stateText(transient)],
+            ["Settled", stateText(settled)],
+          ]),
+        ]);
+      }),
+    );
+}

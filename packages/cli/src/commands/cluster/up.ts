@@ -1,0 +1,44 @@
+import { once } from "node:events";
+import { rm } from "node:fs/promises";
+import { availableParallelism } from "node:os";
+import { checkOutput, replaceFile } from "@sentinel/formats";
+import { Option, type Command } from "commander";
+import { interruption } from "../../interruption.ts";
+import { LocalCluster, type ClusterLayout } from "../../up/local-cluster.ts";
+import { wholeNumber, within } from "../arguments.ts";
+
+export function addUpCommand(program: Command): void {
+  program
+    .command("up")
+    .description("run a whole cluster on this machine, until SIGINT or SIGTERM")
+    .addOption(
+      new Option("--workers <n>", "how many workers solve cases")
+        .argParser(within(1, 256, wholeNumber))
+        .default(availableParallelism(), "all cores"),
+    )
+    .option("--env-file <file>", "once ready, write the variables that the other commands need to this file too")
+    .option("--data <folder>", "where Redis and NATS keep their data, and all keep their logs", "sentinel-data")
+    .option("--redis-url <url>", "use this Redis, and start none")
+    .option("--nats-url <url>", "use this NATS with JetStream, and start none")
+    .action(runUp);
+}
+
+async function runUp({ envFile, ...layout }: ClusterLayout & { readonly envFile?: string }): Promise<void> {
+  if (envFile !== undefined) await checkOutput(envFile, []);
+  const signal = interruption("SIGINT", "SIGTERM", "SIGHUP");
+  const stopped = once(signal, "abort");
+  const cluster = await LocalCluster.create(layout);
+  try {
+    // One from an earlier run would pass for a sign that this one is ready.
+    if (envFile !== undefined) await rm(envFile, { force: true });
+    const lines = Object.entries(await cluster.start(signal)).map(([key, value]) => `${key}=${value}\n`);
+    if (envFile !== undefined) await replaceFile(envFile, lines);
+    process.stdout.write(lines.join(""));
+    console.error(`The cluster is ready. Its data and logs are in ${layout.data}; Ctrl-C stops it.`);
+    await stopped;
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    await cluster.stop();
+  }
+}

@@ -1,0 +1,100 @@
+// The cluster's answers, for a person.
+import type { GetAgentStatusResponse, GetFlowResponse, NamedPath, NetworkInfo, PlanInfo } from "@sentinel/proto/api";
+import { count, listOf, rate, ratio, section, table } from "./text.ts";
+
+const ms = (value: number | undefined): string => (value === undefined ? "-" : `${value.toFixed(1)} ms`);
+
+export function networkLine(info: NetworkInfo | undefined): string {
+  if (!info) return "";
+  const { name, revision, switchCount, circuitCount, demandCount, downCircuits, drainedCircuits, planOnly } = info;
+  return [
+    `${name}, revision ${revision}: ${count(switchCount, "switch", "switches")}, ${count(circuitCount, "circuit")}, ${count(demandCount, "demand")}`,
+    ...(downCircuits.length > 0 ? [`down: ${listOf(downCircuits, 6)}`] : []),
+    ...(drainedCircuits.length > 0 ? [`drained: ${listOf(drainedCircuits, 6)}`] : []),
+    ...(planOnly ? ["for planning only"] : []),
+  ].join("; ");
+}
+
+export function planLine(info: PlanInfo | undefined): string {
+  if (!info) return "no plan";
+  const mark = info.pinned ? " (pinned)" : info.active ? " (active)" : "";
+  return `plan ${info.id}${mark}, for revision ${info.revision}: ${planState(info)}`;
+}
+
+function planState({
+  state,
+  error,
+  jobsDone,
+  jobsTotal,
+  baselineUtilization,
+  worstUtilization,
+  worstCircuit,
+}: PlanInfo): string {
+  if (state === "PLAN_STATE_RUNNING") return `${jobsDone} of ${count(jobsTotal, "job")} done`;
+  if (state === "PLAN_STATE_FAILED") return `failed: ${error}`;
+  return `peak ${ratio(baselineUtilization)}${worstCircuit === "" ? "" : `, and ${ratio(worstUtilization)} if ${worstCircuit} fails`}`;
+}
+
+export function flowText({ planId, rateMbps, tunnels, failures }: GetFlowResponse): string[] {
+  const pathText = (path: NamedPath | undefined): string => path?.switches.join(" -> ") ?? "lost";
+  const failureRows = failures.flatMap(({ circuit, backups, weights }) =>
+    backups.map(({ tunnelId, path }, at) => [
+      at === 0 ? circuit : "",
+      at === 0 ? weights.map(ratio).join(" ") : "",
+      String(tunnelId),
+      pathText(path),
+    ]),
+  );
+  return [
+    `${rate(rateMbps)} in plan ${planId}`,
+    "",
+    ...table([
+      ["Tunnel", "weight", "path"],
+      ...tunnels.map(({ id, weight, path }) => [String(id), ratio(weight), pathText(path)]),
+    ]),
+    "",
+    ...table([["Failure", "weights", "tunnel", "backup"], ...failureRows]),
+  ];
+}
+
+export function statusText(status: GetAgentStatusResponse): string[] {
+  const { active, planId, revision, error, switches, activeCase, downCircuits, failovers, flows } = status;
+  const behind = switches.filter(
+    ({ connected, confirmedPlanId }) => !connected || confirmedPlanId !== planId || planId === 0,
+  );
+  return [
+    ...table([
+      ["Agent", active ? "active" : "only a standby answers"],
+      ["Plan", planId === 0 ? "none installed" : `${planId}, for revision ${revision}`],
+      ...(error === "" ? [] : [["Held up", error]]),
+      [
+        "Switches",
+        `${switches.filter(({ connected }) => connected).length} of ${switches.length} connected, ${switches.length - behind.length} with the plan`,
+      ],
+      ["Down", downCircuits.length === 0 ? "nothing" : listOf(downCircuits, 6)],
+      ["Weights", activeCase === "" ? "the baseline's" : `for ${activeCase}`],
+      ...(flows ? [["Flows", `${flows.upCount} up, ${flows.unknownCount} unknown, ${flows.brokenCount} broken`]] : []),
+    ]),
+    ...section(
+      ["Without the plan", ""],
+      behind.map(({ name, connected, confirmedPlanId, refusal }) => [
+        name,
+        connected ? refusal || `has ${confirmedPlanId === 0 ? "none" : `plan ${confirmedPlanId}`}` : "not connected",
+      ]),
+    ),
+    ...section(
+      ["Broken flows", "cause"],
+      flows?.broken.map(({ ingress, egress, cause }) => [`${ingress} to ${egress}`, cause]) ?? [],
+    ),
+    ...section(
+      ["Failovers", "at", "pointers", "flipped in", "new plan in"],
+      failovers.map((each) => [
+        each.circuit,
+        each.time?.toISOString() ?? "",
+        String(each.pointersFlipped),
+        ms(each.flipMs),
+        ms(each.replanMs),
+      ]),
+    ),
+  ];
+}

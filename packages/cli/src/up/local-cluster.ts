@@ -1,0 +1,158 @@
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { findProgram } from "@sentinel/lab";
+import { SentinelError } from "@sentinel/proto";
+import type { ServiceName } from "@sentinel/runtime";
+import { withCluster } from "../cluster/connection.ts";
+import { DataFolder } from "./data-folder.ts";
+import { choosePorts } from "./ports.ts";
+import { Supervised, type ProcessSpec } from "./supervised.ts";
+
+const HOST = "127.0.0.1";
+const AGENTS = [1, 2];
+const READY_MS = 60_000;
+const POLL_MS = 50;
+
+export interface ClusterLayout {
+  readonly data: string;
+  readonly workers: number;
+  readonly redisUrl?: string;
+  readonly natsUrl?: string;
+}
+
+function serverProgram(name: string): string {
+  const program = findProgram(name);
+  if (program !== undefined) return program;
+  throw new SentinelError(
+    "failed-precondition",
+    `${name} is not installed; on Debian or Ubuntu: apt-get install ${name}`,
+  );
+}
+
+/** Redis, NATS and every service, each in a process of its own on loopback. */
+export class LocalCluster {
+  readonly #layout: ClusterLayout;
+  readonly #folder: DataFolder;
+  readonly #ports: Readonly<Record<string, number>>;
+  readonly #servers: Supervised[] = [];
+  readonly #services: Supervised[] = [];
+
+  private constructor(layout: ClusterLayout, folder: DataFolder, ports: Record<string, number>) {
+    this.#layout = layout;
+    this.#folder = folder;
+    this.#ports = ports;
+  }
+
+  static async create(layout: ClusterLayout): Promise<LocalCluster> {
+    const folder = new DataFolder(layout.data);
+    const fixed = ["redis", "nats", ...AGENTS.map((n) => `openflow-${n}`)];
+    const names = [...fixed, ...servicesOf(layout).map(({ name }) => name)];
+    const { block, ports } = await choosePorts(names, folder.readJson("port-block"));
+    folder.writeJson("port-block", block);
+    return new LocalCluster(layout, folder, ports);
+  }
+
+  /** Resolves, once every service is healthy, with the variables that clients need. */
+  async start(signal: AbortSignal): Promise<Record<string, string>> {
+    const { redisUrl, natsUrl } = this.#layout;
+    const addressOf = (name: string): string => `${HOST}:${this.#ports[name]}`;
+    const variables = {
+      SENTINEL_TOPOLOGY_ADDRESS: addressOf("topology"),
+      SENTINEL_BASELINE_TE_ADDRESS: addressOf("baseline-te"),
+      SENTINEL_FAILURE_PLANNER_ADDRESS: addressOf("failure-planner"),
+      SENTINEL_SWITCH_AGENT_ADDRESSES: AGENTS.map((n) => addressOf(`switch-agent-${n}`)).join(),
+      SENTINEL_OPENFLOW_ADDRESSES: AGENTS.map((n) => addressOf(`openflow-${n}`)).join(),
+    };
+    const urls = {
+      SENTINEL_REDIS_URL: redisUrl ?? `redis://${addressOf("redis")}`,
+      SENTINEL_NATS_URL: natsUrl ?? `nats://${addressOf("nats")}`,
+    };
+
+    const servers = [
+      ...(redisUrl === undefined ? [this.#redis()] : []),
+      ...(natsUrl === undefined ? [this.#nats()] : []),
+    ];
+    for (const server of servers) this.#supervise(this.#servers, server);
+    for (const { name, service } of servicesOf(this.#layout)) {
+      const openFlow = service === "switch-agent" && {
+        SENTINEL_OPENFLOW_LISTEN: addressOf(name.replace(service, "openflow")),
+      };
+      this.#supervise(this.#services, {
+        name,
+        command: [process.execPath, process.argv[1], "serve", service],
+        variables: { ...variables, ...urls, ...openFlow, SENTINEL_LISTEN: addressOf(name) },
+      });
+    }
+    await this.#awaitHealth(signal);
+    // A URL that was given may hold a password, and whoever gave it has it already.
+    return {
+      ...variables,
+      ...(redisUrl === undefined && { SENTINEL_REDIS_URL: urls.SENTINEL_REDIS_URL }),
+      ...(natsUrl === undefined && { SENTINEL_NATS_URL: urls.SENTINEL_NATS_URL }),
+    };
+  }
+
+  /** The services go first, so that they can still hand back their jobs and the lease. */
+  async stop(): Promise<void> {
+    for (const processes of [this.#services, this.#servers]) await Promise.all(processes.map((each) => each.stop()));
+    this.#folder.release();
+  }
+
+  #redis(): Omit<ProcessSpec, "logFile"> {
+    const place = ["--bind", HOST, "--port", String(this.#ports.redis), "--dir", this.#folder.file("redis")];
+    // A write is on disk before it is acknowledged.
+    return {
+      name: "redis",
+      command: [
+        serverProgram("redis-server"),
+        ...place,
+        "--appendonly",
+        "yes",
+        "--appendfsync",
+        "always",
+        "--save",
+        "",
+      ],
+    };
+  }
+
+  #nats(): Omit<ProcessSpec, "logFile"> {
+    const place = ["--addr", HOST, "--port", String(this.#ports.nats), "--store_dir", this.#folder.file("nats")];
+    return { name: "nats", command: [serverProgram("nats-server"), "--jetstream", ...place] };
+  }
+
+  #supervise(group: Supervised[], spec: Omit<ProcessSpec, "logFile">): void {
+    const supervised = new Supervised({ ...spec, logFile: this.#folder.file("logs", `${spec.name}.log`) }, (ending) => {
+      if (ending !== undefined) console.error(`${spec.name} has ended (${ending})`);
+      const pids = [...this.#servers, ...this.#services].map((each) => [each.spec.name, each.pid] as const);
+      this.#folder.writeJson("processes.json", Object.fromEntries(pids));
+    });
+    group.push(supervised);
+    supervised.start();
+  }
+
+  #awaitHealth(signal: AbortSignal): Promise<void> {
+    const deadlineMs = performance.now() + READY_MS;
+    return withCluster(async (cluster) => {
+      for (const service of this.#services)
+        while (!(await cluster.isServing({ host: HOST, port: this.#ports[service.spec.name] }))) {
+          const ended = [...this.#servers, ...this.#services].find(({ hasEnded }) => hasEnded);
+          if (ended || performance.now() > deadlineMs) throw startFailure(ended ?? service);
+          await sleep(POLL_MS, undefined, { signal });
+        }
+    });
+  }
+}
+
+function servicesOf({ workers }: ClusterLayout): { name: string; service: ServiceName }[] {
+  return [
+    ...(["topology", "baseline-te", "failure-planner"] as const).map((service) => ({ name: service, service })),
+    ...AGENTS.map((n) => ({ name: `switch-agent-${n}`, service: "switch-agent" as const })),
+    ...Array.from({ length: workers }, (_, at) => ({ name: `worker-${at + 1}`, service: "worker" as const })),
+  ];
+}
+
+function startFailure({ spec: { name, logFile } }: Supervised): SentinelError {
+  const lastLines = readFileSync(logFile, "utf8").trim().split("\n").slice(-3).join("\n");
+  return new SentinelError("failed-precondition", `${name} did not become ready. ${logFile} ends:\n${lastLines}`);
+}

@@ -1,0 +1,97 @@
+import { EventEmitter } from "node:events";
+import { SentinelError } from "@sentinel/proto";
+import { connect, Events, type NatsConnection } from "nats";
+import type { Logger } from "pino";
+import { pause } from "./waiting.ts";
+
+const RECONNECT_MS = 200;
+
+/** What has changed for a network. An event carries nothing else, and may be lost. */
+export type Topic = "topology" | "baseline" | "progress" | "plan";
+
+/** NATS. It connects in the background, and never gives up. */
+export class Bus {
+  readonly #listeners = new EventEmitter<Record<Topic, [network: string]>>().setMaxListeners(0);
+  readonly #topics = new Set<Topic>();
+  readonly #closing = new AbortController();
+  #connection: NatsConnection | undefined;
+  #isConnected = false;
+
+  constructor(url: string, log: Logger) {
+    void this.#stayConnected(url, log);
+  }
+
+  get isConnected(): boolean {
+    return this.#isConnected;
+  }
+
+  get connection(): NatsConnection {
+    if (this.#connection && this.#isConnected) return this.#connection;
+    throw new SentinelError("unavailable", "NATS is unavailable: no connection");
+  }
+
+  announce(topic: Topic, network: string): void {
+    if (this.#isConnected) this.#connection?.publish(`sentinel.v1.events.${topic}.${network}`);
+  }
+
+  /** Returns a function that stops listening. */
+  listen(topics: readonly Topic[], listener: (network: string) => void): () => void {
+    for (const topic of topics) {
+      this.#listeners.on(topic, listener);
+      if (!this.#topics.has(topic)) this.#subscribe(topic);
+      this.#topics.add(topic);
+    }
+    return () => topics.forEach((topic) => this.#listeners.off(topic, listener));
+  }
+
+  /** Sends what is still buffered, if it can. */
+  async close(): Promise<void> {
+    this.#closing.abort();
+    if (this.#isConnected) await Promise.race([this.#connection?.flush().catch(() => undefined), pause(RECONNECT_MS)]);
+    this.#isConnected = false;
+    await this.#connection?.close();
+  }
+
+  #subscribe(topic: Topic): void {
+    this.#connection?.subscribe(`sentinel.v1.events.${topic}.*`, {
+      callback: (error, { subject }) =>
+        void (error ?? this.#listeners.emit(topic, subject.slice(subject.lastIndexOf(".") + 1))),
+    });
+  }
+
+  async #stayConnected(url: string, log: Logger): Promise<void> {
+    const { signal } = this.#closing;
+    const isClosing = (): boolean => signal.aborted;
+    for (let attempt = 0; !isClosing(); attempt++) {
+      try {
+        const connection = await connect({
+          servers: url,
+          maxReconnectAttempts: -1,
+          reconnectTimeWait: RECONNECT_MS,
+          pingInterval: 5000,
+        });
+        if (isClosing()) return await connection.close();
+        log.info("connected to NATS");
+        this.#connection = connection;
+        this.#isConnected = true;
+        for (const topic of this.#topics) this.#subscribe(topic);
+        void this.#follow(connection, log);
+        await connection.closed();
+        this.#isConnected = false;
+        this.#connection = undefined;
+      } catch (error) {
+        if (attempt === 0) log.warn({ reason: (error as Error).message }, "no connection to NATS");
+      }
+      await pause(RECONNECT_MS, signal);
+    }
+  }
+
+  async #follow(connection: NatsConnection, log: Logger): Promise<void> {
+    for await (const { type } of connection.status()) {
+      if (type !== Events.Disconnect && type !== Events.Reconnect) continue;
+      this.#isConnected = type === Events.Reconnect;
+      if (this.#isConnected) log.info("connected to NATS");
+      else log.warn("no connection to NATS");
+    }
+  }
+}

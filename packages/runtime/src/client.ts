@@ -1,0 +1,85 @@
+import { SentinelError, type ErrorCode } from "@sentinel/proto";
+import {
+  BaselineTeServiceDefinition,
+  FailurePlannerServiceDefinition,
+  SwitchAgentServiceDefinition,
+  TopologyServiceDefinition,
+} from "@sentinel/proto/api";
+import { ClientError, createChannel, createClientFactory } from "nice-grpc";
+import type { Channel, Client, ClientMiddleware, CompatServiceDefinition } from "nice-grpc";
+import { HealthDefinition } from "nice-grpc-server-health";
+import { addressText, DEFAULT_ADDRESSES, type Address } from "./address.ts";
+import { Settings, type Environment } from "./config.ts";
+import { STATUSES } from "./statuses.ts";
+
+/** gRPC's own waits grow to two minutes, which would outlast a service's restart by far. */
+const CHANNEL_OPTIONS = {
+  "grpc.initial_reconnect_backoff_ms": 100,
+  "grpc.max_reconnect_backoff_ms": 1000,
+  "grpc.enable_http_proxy": 0,
+};
+
+function errorsFrom(address: string): ClientMiddleware {
+  return async function* (call, options) {
+    try {
+      return yield* call.next(call.request, options);
+    } catch (error) {
+      if (!(error instanceof ClientError)) throw error;
+      const code =
+        (Object.keys(STATUSES) as ErrorCode[]).find((each) => STATUSES[each] === error.code) ?? "unavailable";
+      throw new SentinelError(code, code === "unavailable" ? `${address}: ${error.details}` : error.details, {
+        cause: error,
+      });
+    }
+  };
+}
+
+/** Clients for the four services. Their calls reject with a SentinelError. */
+export class ClusterClient {
+  readonly topology: Client<TopologyServiceDefinition>;
+  readonly baselineTe: Client<BaselineTeServiceDefinition>;
+  readonly failurePlanner: Client<FailurePlannerServiceDefinition>;
+  readonly switchAgents: Client<SwitchAgentServiceDefinition>[];
+  readonly #channels = new Map<string, Channel>();
+
+  /** Takes the addresses from the variables that `sentinel up` writes. It connects only to those that it calls. */
+  constructor(environment: Environment = process.env) {
+    const settings = new Settings(environment);
+    this.topology = this.#client(
+      TopologyServiceDefinition,
+      settings.address("TOPOLOGY_ADDRESS", DEFAULT_ADDRESSES.topology),
+    );
+    this.baselineTe = this.#client(
+      BaselineTeServiceDefinition,
+      settings.address("BASELINE_TE_ADDRESS", DEFAULT_ADDRESSES["baseline-te"]),
+    );
+    this.failurePlanner = this.#client(
+      FailurePlannerServiceDefinition,
+      settings.address("FAILURE_PLANNER_ADDRESS", DEFAULT_ADDRESSES["failure-planner"]),
+    );
+    this.switchAgents = settings
+      .addresses("SWITCH_AGENT_ADDRESSES", DEFAULT_ADDRESSES["switch-agent"])
+      .map((address) => this.#client(SwitchAgentServiceDefinition, address));
+  }
+
+  /** By the standard health check. */
+  async isServing(address: Address, service = ""): Promise<boolean> {
+    const check = this.#client(HealthDefinition, address).check({ service }, { signal: AbortSignal.timeout(5000) });
+    const SERVING = 1;
+    return check.then(
+      ({ status }) => Number(status) === SERVING,
+      () => false,
+    );
+  }
+
+  close(): void {
+    for (const channel of this.#channels.values()) channel.close();
+  }
+
+  #client<Definition extends CompatServiceDefinition>(definition: Definition, address: Address): Client<Definition> {
+    const text = addressText(address);
+    const channel = this.#channels.get(text) ?? createChannel(text, undefined, CHANNEL_OPTIONS);
+    this.#channels.set(text, channel);
+    return createClientFactory().use(errorsFrom(text)).create(definition, channel);
+  }
+}

@@ -1,0 +1,104 @@
+import { SentinelError } from "@sentinel/proto";
+import { DESCRIPTORS_BASE64 } from "@sentinel/proto/api";
+import { createServer, ServerError, Status } from "nice-grpc";
+import type { CompatServiceDefinition, Server, ServerMiddleware, ServiceImplementation } from "nice-grpc";
+import { HealthDefinition, HealthServiceImpl, HealthState } from "nice-grpc-server-health";
+import { ServerReflection, ServerReflectionService } from "nice-grpc-server-reflection";
+import { addressText } from "./address.ts";
+import type { Context, Service } from "./context.ts";
+import { STATUSES } from "./statuses.ts";
+import { pause } from "./waiting.ts";
+
+const HEALTH_CHECK_MS = 50;
+/** For calls that are under way when the service stops. */
+const GRACE_MS = 3000;
+
+interface Api {
+  readonly name: string;
+  readonly addTo: (server: Pick<Server, "add">) => void;
+}
+
+export function offering<Definition extends CompatServiceDefinition & { readonly fullName: string }>(
+  definition: Definition,
+  implementation: ServiceImplementation<Definition>,
+): Api {
+  return { name: definition.fullName, addTo: (server) => server.add(definition, implementation) };
+}
+
+export interface Offer {
+  /** A worker has none. */
+  readonly api?: Api;
+  /** Default: while Redis and NATS are connected. */
+  readonly isReady?: () => boolean;
+  readonly draining?: () => Promise<unknown>;
+}
+
+function statusFrom(context: Context): ServerMiddleware {
+  return async function* (call, callContext) {
+    try {
+      return yield* call.next(call.request, callContext);
+    } catch (error) {
+      if (error instanceof SentinelError) throw new ServerError(STATUSES[error.code], error.message);
+      if (error instanceof ServerError || callContext.signal.aborted) throw error;
+      context.report(error, { method: call.method.path });
+      throw new ServerError(Status.INTERNAL, "internal error; the service's log has the cause");
+    }
+  };
+}
+
+/** Under both of its names, since older clients know only the second. The messages are the same. */
+function addReflection(server: Pick<Server, "add">, names: readonly string[]): void {
+  const reflection = ServerReflection(Buffer.from(DESCRIPTORS_BASE64, "base64"), names);
+  const method = ServerReflectionService.serverReflectionInfo;
+  const path = method.path.replace(".v1.", ".v1alpha.") as typeof method.path;
+  server.add(ServerReflectionService, reflection);
+  server.add<typeof ServerReflectionService>(
+    { ...ServerReflectionService, serverReflectionInfo: { ...method, path } },
+    reflection,
+  );
+}
+
+/** Serves an API beside the standard health and reflection services. The result owns the context. */
+export async function serve(context: Context, { api, isReady, draining }: Offer): Promise<Service> {
+  const server = createServer().use(statusFrom(context));
+  const names = api ? [api.name] : [];
+  const health = HealthState();
+  api?.addTo(server);
+  server.add(HealthDefinition, HealthServiceImpl(health));
+  addReflection(server, names);
+
+  let reported: boolean | undefined;
+  const report = (ready: boolean): void => {
+    if (ready !== reported) for (const name of ["", ...names]) health.setStatus(ready ? "healthy" : "unhealthy", name);
+    reported = ready;
+  };
+  report(false);
+  // A restart would not bring Redis back, so liveness does not depend on it.
+  health.setStatus("healthy", "liveness");
+  const timer = setInterval(
+    () => report(isReady?.() ?? (context.database.isConnected && context.bus.isConnected)),
+    HEALTH_CHECK_MS,
+  );
+
+  const close = async (): Promise<void> => {
+    clearInterval(timer);
+    report(false);
+    const grace = new AbortController();
+    await context.close(() =>
+      Promise.all([draining?.(), Promise.race([server.shutdown(), pause(GRACE_MS, grace.signal)])]),
+    );
+    grace.abort();
+    server.forceShutdown();
+  };
+  const address = addressText(context.config.listen);
+  try {
+    const port = await server.listen(address);
+    context.log.info({ port }, "listening");
+    return { port, close };
+  } catch (error) {
+    await close();
+    throw new SentinelError("unavailable", `cannot listen on ${address}: ${(error as Error).message}`, {
+      cause: error,
+    });
+  }
+}

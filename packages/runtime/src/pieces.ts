@@ -1,0 +1,77 @@
+// Bulk travels as a stream of messages, each well below gRPC's default limit of 4 MiB.
+import { SentinelError, type Demand, type Flow, type WholePlan } from "@sentinel/proto";
+import type { PlanInfo, StreamPlanResponse } from "@sentinel/proto/api";
+
+const PIECE_BYTES = 256 * 1024;
+
+/** There is always at least one, so that an empty list still makes a message. */
+export function* piecesOf<Item>(items: readonly Item[], mostBytesOf: (item: Item) => number): Generator<Item[]> {
+  let [start, bytes] = [0, 0];
+  for (const [position, item] of items.entries()) {
+    if (bytes > PIECE_BYTES) {
+      yield items.slice(start, position);
+      [start, bytes] = [position, 0];
+    }
+    bytes += mostBytesOf(item);
+  }
+  yield items.slice(start);
+}
+
+/** An estimate from above for a demand or a flow. */
+export function mostBytesOf(item: Demand | Flow): number {
+  const tunnels: readonly { links: number[] }[] = "tunnels" in item ? item.tunnels : item.pinnedTunnels;
+  return tunnels.reduce(
+    (sum, { links }) => sum + 24 + 4 * links.length,
+    24 + 3 * (item.ingress.length + item.egress.length),
+  );
+}
+
+// eslint-disable-next-line @typescript-eslint/require-await -- gRPC takes only an asynchronous stream.
+export async function* streamOf<Message>(messages: Iterable<Message>): AsyncGenerator<Message> {
+  yield* messages;
+}
+
+/** The stream for PutNetwork or UpdateDemands. */
+export function withDemands<Head>(
+  head: Head,
+  demands: readonly Demand[],
+): AsyncGenerator<Head | { demands: Demand[] }> {
+  return streamOf([head, ...Array.from(piecesOf(demands, mostBytesOf), (piece) => ({ demands: piece }))]);
+}
+
+/** Reads a stream to its end: the first message, and one list from all of them. */
+export async function gather<Request, Item>(
+  requests: AsyncIterable<Request>,
+  itemsOf: (request: Request) => readonly Item[],
+): Promise<[Request, Item[]]> {
+  let first: Request | undefined;
+  const lists = [];
+  for await (const request of requests) {
+    first ??= request;
+    lists.push(itemsOf(request));
+  }
+  if (first === undefined) throw new SentinelError("invalid-argument", "the stream has no message");
+  return [first, lists.flat()];
+}
+
+/** Puts the pieces of StreamPlan together. */
+export async function joinPlan(
+  pieces: AsyncIterable<StreamPlanResponse>,
+): Promise<{ info: PlanInfo; plan: WholePlan }> {
+  const [{ info, part: head }, parts] = await gather(pieces, ({ part }) => (part ? [part] : []));
+  const failures: WholePlan["failures"] = [];
+  for (const { transient, settled, ...failure } of parts.flatMap((part) => part.failures)) {
+    const last = failures.at(-1);
+    if (last?.name === failure.name) {
+      last.backups = last.backups.concat(failure.backups);
+      last.reweights = last.reweights.concat(failure.reweights);
+    } else if (transient && settled) failures.push({ ...failure, transient, settled });
+  }
+  if (!info || !head?.network || !head.baseline)
+    throw new SentinelError("unavailable", "the plan's stream has no head");
+  const flows = parts.flatMap((part) => part.flows);
+  return {
+    info,
+    plan: { formatVersion: head.formatVersion, network: head.network, baseline: head.baseline, flows, failures },
+  };
+}

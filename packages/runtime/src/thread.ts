@@ -1,0 +1,67 @@
+// Long computations run in a thread, so that the service goes on answering health checks and acknowledging jobs.
+import { parentPort, Worker } from "node:worker_threads";
+import { SentinelError, type ErrorCode } from "@sentinel/proto";
+
+type Answer<Result> = { readonly result: Result } | { readonly message: string; readonly code: ErrorCode | undefined };
+
+/** Calls the function that a file has passed to `answerCalls`, one call at a time. A thread that dies is replaced. */
+export class Thread<Request, Result> {
+  readonly #file: URL;
+  #worker: Worker | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+  #isClosed = false;
+
+  constructor(file: URL) {
+    this.#file = file;
+    this.#start();
+  }
+
+  call(request: Request): Promise<Result> {
+    const result = this.#last.then(() => this.#callNow(request));
+    this.#last = result.catch(() => undefined);
+    return result;
+  }
+
+  /** A call that is under way rejects as `unavailable`. */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#worker?.terminate();
+  }
+
+  #start(): Worker {
+    const worker = new Worker(this.#file).on("error", () => undefined);
+    return (this.#worker = worker.on("exit", () => (this.#worker = undefined)));
+  }
+
+  async #callNow(request: Request): Promise<Result> {
+    const stopping = new SentinelError("unavailable", "the service is stopping");
+    if (this.#isClosed) throw stopping;
+    const worker = this.#worker ?? this.#start();
+    const answer = await new Promise<Answer<Result>>((resolve, reject) => {
+      let crash = new Error("the thread has ended");
+      const onError = (error: Error): unknown => (crash = error);
+      const onExit = (): void => reject(this.#isClosed ? stopping : crash);
+      worker.on("error", onError).on("exit", onExit);
+      worker.once("message", (message: Answer<Result>) => {
+        worker.off("error", onError).off("exit", onExit);
+        resolve(message);
+      });
+      worker.postMessage(request);
+    });
+    if ("result" in answer) return answer.result;
+    throw answer.code === undefined ? new Error(answer.message) : new SentinelError(answer.code, answer.message);
+  }
+}
+
+export function answerCalls(handle: (request: never) => unknown): void {
+  parentPort?.on("message", (request: unknown) => {
+    try {
+      parentPort?.postMessage({ result: handle(request as never) });
+    } catch (error) {
+      parentPort?.postMessage({
+        message: (error as Error).message,
+        code: error instanceof SentinelError ? error.code : undefined,
+      });
+    }
+  });
+}

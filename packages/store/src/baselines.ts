@@ -1,0 +1,81 @@
+import { SentinelError } from "@sentinel/proto";
+import { BaselineInfo, type PlanningOptions } from "@sentinel/proto/api";
+import { BaselineBody } from "@sentinel/proto/records";
+import type { Condition, Database } from "@sentinel/runtime";
+import type { PlanOptions, RoutedNetwork } from "@sentinel/te";
+import { KEYS } from "./keys.ts";
+import type { StoredNetwork } from "./networks.ts";
+import { fromRecord, numberIn, toRecord } from "./record.ts";
+
+export interface BaselineHead {
+  /** Also of a network that has been deleted. */
+  readonly lastId: number | undefined;
+  readonly info: BaselineInfo | undefined;
+}
+
+export function planOptionsFrom(options: PlanningOptions | undefined): PlanOptions {
+  return {
+    maxTunnels: options?.maxTunnels === 0 ? undefined : options?.maxTunnels,
+    metric: options?.metric === "METRIC_DELAY" ? "delay" : "hops",
+    disjointTunnels: options?.disjointTunnels ?? false,
+    backupsAvoidIngress: options?.backupsAvoidIngress ?? false,
+    extraTunnels: !options?.noExtraTunnels,
+  };
+}
+
+export function bodyRecordOf(
+  { network, flows, baseline }: RoutedNetwork,
+  options: PlanningOptions | undefined,
+): Buffer {
+  return toRecord(BaselineBody, { network, flows, figures: baseline, options });
+}
+
+export function baselineIn(bodyRecord: Uint8Array): RoutedNetwork & { readonly options: PlanOptions } {
+  const { network, flows, figures, options } = fromRecord(BaselineBody, bodyRecord);
+  if (!network || !figures) throw new SentinelError("failed-precondition", "a stored baseline is damaged");
+  return { network, flows, baseline: figures, options: planOptionsFrom(options) };
+}
+
+/** The newest baseline of each network. */
+export class Baselines {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  async head(name: string): Promise<BaselineHead> {
+    return headFrom(await this.#database.fields(KEYS.baseline(name), ["id", "info"]));
+  }
+
+  /** If the newest has failed, the body is that of the last good one. */
+  async read(name: string): Promise<BaselineHead & { readonly bodyRecord: Buffer | undefined }> {
+    const [bodyRecord, ...rest] = await this.#database.fields(KEYS.baseline(name), ["body", "id", "info"]);
+    return { ...headFrom(rest), bodyRecord };
+  }
+
+  /** Resolves with false if another baseline has come since `lastId`, or the network has gone. */
+  write(
+    stored: StoredNetwork,
+    lastId: number | undefined,
+    info: BaselineInfo,
+    bodyRecord: Uint8Array | undefined,
+  ): Promise<boolean> {
+    const { name } = stored.info;
+    const key = KEYS.baseline(name);
+    const conditions: Condition[] = [
+      [key, "id", lastId],
+      [KEYS.network(name), "created", stored.created],
+    ];
+    // Sentinel's own may lag behind, or steady changes would never let one be stored.
+    if (info.external) conditions.push([KEYS.network(name), "revision", info.revision]);
+    return this.#database.commit(conditions, [
+      ["HSET", key, "id", info.id, "info", toRecord(BaselineInfo, info), ...(bodyRecord ? ["body", bodyRecord] : [])],
+      ["PERSIST", key],
+    ]);
+  }
+}
+
+function headFrom([id, info]: readonly (Buffer | undefined)[]): BaselineHead {
+  return { lastId: numberIn(id), info: info && fromRecord(BaselineInfo, info) };
+}

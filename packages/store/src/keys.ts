@@ -1,0 +1,24 @@
+// Everything in Redis. Fields in <> hold records; the others hold numbers or text.
+
+export const KEYS = {
+  /** A set of the networks' names. */
+  networks: "sentinel:networks",
+  /** revision, created (the first revision), <info>, <network>, <demands>. Only the first outlives a deletion. */
+  network: (name: string) => `sentinel:network:${name}`,
+  /** <info>: the answer to a write with a request id. It expires. */
+  request: (name: string, id: string) => `sentinel:request:${name}:${id}`,
+  /** id, <info>, <body>. Only the first outlives a deletion. */
+  baseline: (name: string) => `sentinel:baseline:${name}`,
+  /** started, finished, ready and pinned: plan ids. overtaken: how many plans in a row were dropped for a newer one. */
+  planner: (name: string) => `sentinel:planner:${name}`,
+  /** The plan being computed: a copy of its baseline, and <plan>, jobs (how many so far), <round:N>. */
+  run: (name: string) => `sentinel:run:${name}`,
+  /** <ROUND:CIRCUIT> for each solved job of that plan. */
+  results: (name: string) => `sentinel:results:${name}`,
+  /** <ID> for each plan that is kept. */
+  planInfos: (name: string) => `sentinel:plans:${name}`,
+  /** A ready plan: <head>, pieces (how many of flows), <flows:N>, <failure:CIRCUIT>. */
+  plan: (name: string, id: number | string) => `sentinel:plan:${name}:${id}`,
+  /** holder, generation, expires (in milliseconds of Redis's clock). */
+  lease: "sentinel:agent-lease",
+} as const;

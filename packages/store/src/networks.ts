@@ -1,0 +1,144 @@
+import { Network, SentinelError, type Demand } from "@sentinel/proto";
+import { NetworkInfo } from "@sentinel/proto/api";
+import { DemandList } from "@sentinel/proto/records";
+import type { Command, Condition, Database } from "@sentinel/runtime";
+import { KEYS } from "./keys.ts";
+import { fromRecord, numberIn, toRecord } from "./record.ts";
+
+const REQUEST_SECONDS = 3600;
+/** For so long, a new network of a deleted one's name goes on from its revisions and plan ids. */
+const TOMBSTONE_SECONDS = 30 * 24 * 3600;
+
+/** One revision of a network. */
+export interface StoredNetwork {
+  readonly info: NetworkInfo;
+  readonly network: Network;
+  /** Its first revision, which tells it from an earlier network of the same name. */
+  readonly created: number;
+}
+
+/** What is left out stays as it is. */
+export interface NetworkWrite {
+  readonly info: NetworkInfo;
+  readonly network?: Network;
+  readonly demandsRecord?: Buffer;
+}
+
+export const demandsRecordOf = (demands: Demand[]): Buffer => toRecord(DemandList, { demands });
+export const demandsIn = (record: Uint8Array): Demand[] => fromRecord(DemandList, record).demands;
+
+export function checkName(name: string): void {
+  if (!/^[\w-]{1,63}$/.test(name))
+    throw new SentinelError("invalid-argument", "name: must be 1 to 63 letters, digits, hyphens or underscores");
+}
+
+export function existing<Found>(name: string, found: Found | undefined): Found {
+  checkName(name);
+  if (found === undefined) throw new SentinelError("not-found", `name: there is no network ${JSON.stringify(name)}`);
+  return found;
+}
+
+export class Networks {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  async names(): Promise<string[]> {
+    return (await this.#database.members(KEYS.networks)).sort();
+  }
+
+  async info(name: string): Promise<NetworkInfo | undefined> {
+    const [info] = await this.#database.fields(KEYS.network(name), ["info"]);
+    return info && fromRecord(NetworkInfo, info);
+  }
+
+  async read(name: string): Promise<StoredNetwork | undefined> {
+    return storedFrom(await this.#database.fields(KEYS.network(name), ["info", "network", "created"]));
+  }
+
+  async readWithDemands(name: string): Promise<(StoredNetwork & { readonly demandsRecord: Buffer }) | undefined> {
+    const [demandsRecord, ...rest] = await this.#database.fields(KEYS.network(name), [
+      "demands",
+      "info",
+      "network",
+      "created",
+    ]);
+    const stored = storedFrom(rest);
+    return stored && demandsRecord && { ...stored, demandsRecord };
+  }
+
+  /** Also of a network that has been deleted. */
+  async lastRevision(name: string): Promise<number | undefined> {
+    return numberIn((await this.#database.fields(KEYS.network(name), ["revision"]))[0]);
+  }
+
+  async answerTo(name: string, requestId: string): Promise<NetworkInfo | undefined> {
+    const [info] = requestId === "" ? [] : await this.#database.fields(KEYS.request(name, requestId), ["info"]);
+    return info && fromRecord(NetworkInfo, info);
+  }
+
+  /** Resolves with false, and writes nothing, if `lastRevision` is no longer the last. */
+  write(
+    lastRevision: number | undefined,
+    { info, network, demandsRecord }: NetworkWrite,
+    requestId: string,
+  ): Promise<boolean> {
+    const key = KEYS.network(info.name);
+    const commands: Command[] = [
+      ["HSET", key, "revision", info.revision, "info", toRecord(NetworkInfo, info)],
+      ["HSETNX", key, "created", info.revision],
+      ["PERSIST", key],
+      ["SADD", KEYS.networks, info.name],
+    ];
+    if (network) commands.push(["HSET", key, "network", toRecord(Network, network)]);
+    if (demandsRecord) commands.push(["HSET", key, "demands", demandsRecord]);
+    return this.#database.commit([[key, "revision", lastRevision]], [...commands, ...remember(info, requestId)]);
+  }
+
+  /** With all that was computed from it. Resolves with false if anything has changed since `info`. */
+  async delete(info: NetworkInfo, requestId: string): Promise<boolean> {
+    const { name, revision } = info;
+    const [finished] = await this.#database.fields(KEYS.planner(name), ["finished"]);
+    const planIds = Object.keys(await this.#database.allFields(KEYS.planInfos(name)));
+    const conditions: Condition[] = [
+      [KEYS.network(name), "revision", revision],
+      [KEYS.planner(name), "finished", numberIn(finished)],
+    ];
+    return this.#database.commit(conditions, [
+      ["SREM", KEYS.networks, name],
+      ["HDEL", KEYS.network(name), "created", "info", "network", "demands"],
+      ["HSET", KEYS.network(name), "revision", revision + 1],
+      ["EXPIRE", KEYS.network(name), TOMBSTONE_SECONDS],
+      ["HDEL", KEYS.baseline(name), "info", "body"],
+      // Raised, so that nothing can still be begun from the last baseline.
+      ["HINCRBY", KEYS.baseline(name), "id", 1],
+      ["EXPIRE", KEYS.baseline(name), TOMBSTONE_SECONDS],
+      ["DEL", KEYS.planner(name), KEYS.run(name), KEYS.results(name), KEYS.planInfos(name)],
+      ...planIds.map((id): Command => ["DEL", KEYS.plan(name, id)]),
+      ...remember(info, requestId),
+    ]);
+  }
+}
+
+function storedFrom([info, network, created]: readonly (Buffer | undefined)[]): StoredNetwork | undefined {
+  return (
+    info &&
+    network && {
+      info: fromRecord(NetworkInfo, info),
+      network: fromRecord(Network, network),
+      created: numberIn(created) ?? 0,
+    }
+  );
+}
+
+function remember(info: NetworkInfo, requestId: string): Command[] {
+  const key = KEYS.request(info.name, requestId);
+  return requestId === ""
+    ? []
+    : [
+        ["HSET", key, "info", toRecord(NetworkInfo, info)],
+        ["EXPIRE", key, REQUEST_SECONDS],
+      ];
+}

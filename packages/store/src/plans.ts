@@ -1,0 +1,141 @@
+import { Failure, Plan, SentinelError, type WholePlan } from "@sentinel/proto";
+import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
+import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
+import { KEYS } from "./keys.ts";
+import { fromRecord, numberIn, toRecord } from "./record.ts";
+
+const FAILURES_PER_READ = 32;
+
+/** The plan ids that matter for a network. */
+export interface PlannerState {
+  /** The last that was begun. */
+  readonly started: number | undefined;
+  /** The last that became ready or failed. */
+  readonly finished: number | undefined;
+  /** The last that became ready. */
+  readonly ready: number | undefined;
+  readonly pinned: number | undefined;
+  readonly active: number | undefined;
+  /** Not an id: how many plans in a row were dropped for a newer baseline. */
+  readonly overtaken: number;
+}
+
+/** In pieces, so that one case can be read alone and a whole plan can be streamed. */
+export function commandsToStore(name: string, id: number, plan: WholePlan): Command[] {
+  const key = KEYS.plan(name, id);
+  const pieces = [...piecesOf(plan.flows, mostBytesOf)];
+  const empty = Plan.create();
+  return [
+    ["HSET", key, "head", toRecord(Plan, { ...plan, flows: [], failures: [] }), "pieces", pieces.length],
+    ...pieces.map((flows, at): Command => ["HSET", key, `flows:${at}`, toRecord(Plan, { ...empty, flows })]),
+    ...plan.failures.map((failure): Command => ["HSET", key, `failure:${failure.name}`, toRecord(Failure, failure)]),
+  ];
+}
+
+/** Plans that have become ready or failed. */
+export class Plans {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  async state(name: string): Promise<PlannerState> {
+    const fields = await this.#database.fields(KEYS.planner(name), [
+      "started",
+      "finished",
+      "ready",
+      "pinned",
+      "overtaken",
+    ]);
+    const [started, finished, ready, pinned, overtaken = 0] = fields.map(numberIn);
+    return { started, finished, ready, pinned, overtaken, active: pinned ?? ready };
+  }
+
+  async info(name: string, id: number | undefined): Promise<PlanInfo | undefined> {
+    const [record] = id === undefined ? [] : await this.#database.fields(KEYS.planInfos(name), [String(id)]);
+    return record && fromRecord(PlanInfo, record);
+  }
+
+  /** Newest first. */
+  async infos(name: string): Promise<PlanInfo[]> {
+    const records = Object.values(await this.#database.allFields(KEYS.planInfos(name)));
+    return records.flatMap((record) => (record ? [fromRecord(PlanInfo, record)] : [])).sort((a, b) => b.id - a.id);
+  }
+
+  /** Resolves with false if the plan is no longer kept. */
+  async pin(name: string, id: number): Promise<boolean> {
+    const [pieces] = await this.#database.fields(KEYS.plan(name, id), ["pieces"]);
+    if (!pieces) return false;
+    return this.#database.commit(
+      [[KEYS.plan(name, id), "pieces", pieces.toString()]],
+      [["HSET", KEYS.planner(name), "pinned", id]],
+    );
+  }
+
+  async unpin(name: string): Promise<void> {
+    await this.#database.commit([], [["HDEL", KEYS.planner(name), "pinned"]]);
+  }
+
+  async failure(name: string, id: number, circuit: string): Promise<Failure | undefined> {
+    const [record] = await this.#database.fields(KEYS.plan(name, id), [`failure:${circuit}`]);
+    return record && fromRecord(Failure, record);
+  }
+
+  /** Without flows and failures. */
+  async head(name: string, id: number): Promise<Plan> {
+    return fromRecord(Plan, (await this.#parts(name, id, ["head"]))[0]);
+  }
+
+  /** Reads no faster than it is read. Throws if the plan is deleted meanwhile, so a part never passes for the whole. */
+  async *stream(name: string, info: PlanInfo): AsyncGenerator<StreamPlanResponse> {
+    const head = await this.head(name, info.id);
+    yield { info, part: head };
+    const pieces = numberIn((await this.#parts(name, info.id, ["pieces"]))[0]) ?? 0;
+    for (let at = 0; at < pieces; at++)
+      yield { info: undefined, part: fromRecord(Plan, (await this.#parts(name, info.id, [`flows:${at}`]))[0]) };
+
+    const fields = [...new Set(head.network?.links.map(({ circuit }) => `failure:${circuit}`))];
+    for (let at = 0; at < fields.length; at += FAILURES_PER_READ) {
+      const records = await this.#parts(name, info.id, fields.slice(at, at + FAILURES_PER_READ));
+      for (const failures of piecesOf(
+        records.flatMap((record) => slicesOf(fromRecord(Failure, record))),
+        ({ bytes }) => bytes,
+      ))
+        yield { info: undefined, part: { ...Plan.create(), failures: failures.map(({ failure }) => failure) } };
+    }
+  }
+
+  async #parts(name: string, id: number, fields: readonly string[]): Promise<Buffer[]> {
+    const parts = (await this.#database.fields(KEYS.plan(name, id), fields)).filter((part) => part !== undefined);
+    if (parts.length < fields.length) throw new SentinelError("not-found", `plan_id: plan ${id} is no longer kept`);
+    return parts;
+  }
+}
+
+/** A failure of any size as failures that each fit a piece. */
+function slicesOf(whole: Failure): { failure: Failure; bytes: number }[] {
+  const slices = <Item>(
+    items: Item[],
+    bytesOf: (item: Item) => number,
+    partOf: (piece: Item[]) => Partial<Failure>,
+  ): ReturnType<typeof slicesOf> =>
+    [...piecesOf(items, bytesOf)].map((piece) => ({
+      failure: { ...whole, backups: [], reweights: [], ...partOf(piece) },
+      bytes: piece.reduce((sum, item) => sum + bytesOf(item), 0),
+    }));
+  return [
+    ...slices(
+      whole.backups,
+      ({ links, tunnelIds }) => 12 + 4 * (links.length + tunnelIds.length),
+      (backups) => ({ backups }),
+    ),
+    ...(whole.reweights.length > 0
+      ? slices(
+          whole.reweights,
+          ({ weights }) => 12 + 8 * weights.length,
+          (reweights) => ({ reweights }),
+        )
+      : []),
+  ];
+}

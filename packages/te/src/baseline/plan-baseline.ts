@@ -1,0 +1,33 @@
+import type { Baseline, Demand, Flow, Network } from "@sentinel/proto";
+import { Graph } from "../graph.ts";
+import { baselineLoads, peakOf } from "../loads.ts";
+import { settingsFrom, type PlanOptions } from "../options.ts";
+import { keepRoutes } from "./keep-routes.ts";
+import { routeBaseline } from "./route-baseline.ts";
+
+export interface RoutedNetwork {
+  readonly network: Network;
+  readonly flows: Flow[];
+  readonly baseline: Baseline;
+}
+
+/**
+ * The first half of `planNetwork`. With an earlier baseline that was made under the same options, flows keep their
+ * tunnels and weights as far as that costs no more than 0.5% in utilisation and about 1% in length.
+ */
+export function planBaseline(
+  network: Network,
+  demands: readonly Demand[],
+  options: PlanOptions = {},
+  previous?: Pick<RoutedNetwork, "network" | "flows">,
+): RoutedNetwork {
+  const settings = settingsFrom(options);
+  const fresh = { network, ...routeBaseline(network, demands, settings) };
+  if (!previous) return fresh;
+
+  const graph = new Graph(network, settings.metric);
+  const flows = keepRoutes(graph, fresh, previous);
+  const { maxUtilization, peakLink } = peakOf(baselineLoads(network, flows), graph.capacityMbps);
+  const lowerBound = Math.min(fresh.baseline.lowerBound, maxUtilization);
+  return { network, flows, baseline: { maxUtilization, lowerBound, peakLink } };
+}

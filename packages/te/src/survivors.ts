@@ -1,0 +1,25 @@
+import type { Demand, Network } from "@sentinel/proto";
+
+/**
+ * What is left to plan when circuits are out of service. Pinned tunnels across them go, and a flow that loses every
+ * weighted one is routed freely.
+ */
+export function withoutCircuits(
+  network: Network,
+  demands: readonly Demand[],
+  circuits: readonly string[],
+): { network: Network; demands: Demand[] } {
+  const gone = new Set(circuits);
+  const survivors = [...network.links.keys()].filter((link) => !gone.has(network.links[link].circuit));
+  const newPositions = new Map(survivors.map((link, position) => [link, position]));
+  return {
+    network: { ...network, links: survivors.map((link) => network.links[link]) },
+    demands: demands.map((demand) => {
+      if (demand.pinnedTunnels.length === 0) return demand;
+      const whole = demand.pinnedTunnels
+        .filter(({ links }) => links.every((link) => newPositions.has(link)))
+        .map((tunnel) => ({ ...tunnel, links: tunnel.links.flatMap((link) => newPositions.get(link) ?? []) }));
+      return { ...demand, pinnedTunnels: whole.some(({ weight }) => weight !== 0) ? whole : [] };
+    }),
+  };
+}

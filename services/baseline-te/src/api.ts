@@ -1,0 +1,26 @@
+import { SentinelError } from "@sentinel/proto";
+import type { BaselineTeServiceDefinition } from "@sentinel/proto/api";
+import { gather, mostBytesOf, piecesOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
+import { baselineIn, Baselines, existing, Networks } from "@sentinel/store";
+import type { BaselineKeeper } from "./baseline-keeper.ts";
+
+export function baselineApi(
+  { database }: Context,
+  keeper: BaselineKeeper,
+): ServiceImplementation<BaselineTeServiceDefinition> {
+  return {
+    async *getBaseline({ name }) {
+      existing(name, await new Networks(database).info(name));
+      const { info, bodyRecord } = await new Baselines(database).read(name);
+      if (!info) throw new SentinelError("not-found", `name: network ${name} has no baseline yet`);
+      const body = info.error === "" && bodyRecord ? baselineIn(bodyRecord) : undefined;
+      yield { info, network: body?.network };
+      if (body) for (const flows of piecesOf(body.flows, mostBytesOf)) yield { flows };
+    },
+
+    async putBaseline(requests) {
+      const [request, routes] = await gather(requests, (each) => each.routes);
+      return { info: await keeper.accept(request, routes) };
+    },
+  };
+}

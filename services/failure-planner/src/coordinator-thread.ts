@@ -1,0 +1,20 @@
+// Assembling a large plan takes a second or so, which queries to the planner should not have to wait for.
+import { parentPort, workerData } from "node:worker_threads";
+import { Context, keepReconciling, type CommonConfig } from "@sentinel/runtime";
+import { Networks } from "@sentinel/store";
+import { Coordinator } from "./coordinator/coordinator.ts";
+
+export interface CoordinatorConfig extends CommonConfig {
+  readonly plansKept: number;
+}
+
+const config = workerData as CoordinatorConfig;
+const context = new Context(config);
+const coordinator = new Coordinator(context, config.plansKept);
+const networks = new Networks(context.database);
+keepReconciling(context, {
+  topics: ["baseline"],
+  listNetworks: () => networks.names(),
+  step: (name) => coordinator.advance(name),
+});
+parentPort?.once("message", () => void context.close().then(() => process.exit()));

@@ -1,0 +1,99 @@
+import { SentinelError, type Flow, type WholePlan } from "@sentinel/proto";
+import type { PlanTimings } from "@sentinel/proto/api";
+import type { JobResult } from "@sentinel/proto/records";
+import { isUnavailable, type Context } from "@sentinel/runtime";
+import { baselineIn, Runs } from "@sentinel/store";
+import { planFailures, type CaseResult, type Round } from "@sentinel/te";
+import type { JobQueue } from "../job-queue.ts";
+
+/** The plan is no longer the one to compute. */
+export class Abandoned extends Error {}
+
+/**
+ * Computes one plan through the workers, with the very function that the command uses. After a crash it starts again
+ * from the first round, and finds in Redis the results that are already there.
+ */
+export class PlanRun {
+  readonly timings: PlanTimings = { baselineMs: 0, casesMs: 0, assemblyMs: 0, solvingMs: 0, loadingMs: 0 };
+  readonly #context: Context;
+  readonly #queue: JobQueue;
+  readonly #runs: Runs;
+  readonly #name: string;
+  readonly #id: number;
+  readonly #isOvertaken: () => Promise<boolean>;
+  #jobs = 0;
+
+  constructor(context: Context, queue: JobQueue, name: string, id: number, isOvertaken: () => Promise<boolean>) {
+    this.#context = context;
+    this.#queue = queue;
+    this.#runs = new Runs(context.database);
+    this.#name = name;
+    this.#id = id;
+    this.#isOvertaken = isOvertaken;
+  }
+
+  async compute(): Promise<WholePlan> {
+    const startMs = performance.now();
+    const stored = await this.#runs.baseline(this.#name, this.#id);
+    if (!stored) throw new Abandoned();
+    const { info, bodyRecord } = stored;
+    if (info.error !== "" || !bodyRecord)
+      throw new SentinelError("failed-precondition", `the baseline failed: ${info.error}`);
+    const { options, ...routed } = baselineIn(bodyRecord);
+    const plan = await planFailures(routed, options, (round) => this.#solve(round, routed.flows));
+    this.timings.baselineMs = info.computeMs;
+    this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
+    return plan;
+  }
+
+  async #solve({ number, flows, options, circuits }: Round, baselineFlows: readonly Flow[]): Promise<CaseResult[]> {
+    const changedFlows: Record<number, Flow> = {};
+    flows.forEach((flow, position) => flow !== baselineFlows[position] && (changedFlows[position] = flow));
+    this.#jobs += circuits.length;
+    const round = { changedFlows, extraTunnels: options.extraTunnels ?? true };
+    if (!(await this.#runs.startRound(this.#name, this.#id, number, round, this.#jobs))) throw new Abandoned();
+
+    const startMs = performance.now();
+    await this.#awaitResults(number, circuits);
+    this.timings.casesMs += performance.now() - startMs;
+    const results = await this.#runs.results(this.#name, number, circuits);
+    // Another planner may have moved on between the two reads.
+    if ((await this.#runs.runningId(this.#name)) !== this.#id) throw new Abandoned();
+    return results.map((result) => this.#take(result));
+  }
+
+  async #awaitResults(round: number, circuits: readonly string[]): Promise<void> {
+    let checkedMs = -Infinity;
+    for await (const _ of this.#context.occasions(["progress", "baseline", "topology"], this.#name))
+      try {
+        if ((await this.#runs.runningId(this.#name)) !== this.#id) throw new Abandoned();
+        if ((await this.#runs.resultCount(this.#name)) >= this.#jobs) return;
+        if (await this.#isOvertaken()) throw new Abandoned();
+        if (performance.now() - checkedMs < this.#context.config.reconcileMs) continue;
+        await this.#queueMissing(round, circuits);
+        checkedMs = performance.now();
+      } catch (error) {
+        if (!isUnavailable(error)) throw error;
+      }
+  }
+
+  /** A worker stores its result before it acknowledges the job, so with the queue empty, any that lacks one is lost. */
+  async #queueMissing(round: number, circuits: readonly string[]): Promise<void> {
+    const roundId = { name: this.#name, planId: this.#id, round };
+    if ((await this.#queue.countJobs(roundId)) > 0) return;
+    const results = await this.#runs.results(this.#name, round, circuits);
+    await this.#queue.add(
+      roundId,
+      circuits.filter((_, at) => !results[at]),
+    );
+  }
+
+  #take(result: JobResult | undefined): CaseResult {
+    const { transient, settled } = result?.failure ?? {};
+    if (!result?.failure || !transient || !settled)
+      throw new SentinelError("failed-precondition", "a stored result is damaged");
+    this.timings.solvingMs += result.solvingMs;
+    this.timings.loadingMs += result.loadingMs;
+    return { failure: { ...result.failure, transient, settled }, spares: result.spares, splits: result.splits };
+  }
+}

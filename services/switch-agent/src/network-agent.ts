@@ -1,0 +1,141 @@
+import type { Connection } from "@sentinel/openflow";
+import { SentinelError, type WholePlan } from "@sentinel/proto";
+import type { HoldDownOptions } from "./circuit-watch.ts";
+import type { AgentEvent } from "./events.ts";
+import { Fleet } from "./fleet.ts";
+import { Rollout, type Installation, type RolloutOptions } from "./rollout.ts";
+import { SerialQueue } from "./serial-queue.ts";
+import { overviewOf, statusOf, type AgentStatus } from "./status.ts";
+import { SwitchSession } from "./switch-session.ts";
+
+export interface NetworkAgentOptions extends HoldDownOptions, RolloutOptions {
+  /** How often every switch is read back and repaired. Default 30,000. */
+  readonly auditIntervalMs?: number;
+  /** Claims the master role with this generation, so that switches refuse the writes of any agent with a lower one. */
+  readonly generationId?: bigint;
+  readonly onEvent?: (event: AgentEvent) => void;
+}
+
+/** Keeps the switches of one network equal to a plan. It writes nothing to them until it is given one. */
+export class NetworkAgent {
+  readonly #options: NetworkAgentOptions;
+  readonly #fleet: Fleet;
+  readonly #rollout: Rollout;
+  readonly #rollouts = new SerialQueue();
+  readonly #stopping = new AbortController();
+  readonly #connections = new Set<Connection>();
+  #auditTimer: NodeJS.Timeout | undefined;
+  #revision = 0;
+
+  constructor(options: NetworkAgentOptions) {
+    this.#options = options;
+    this.#fleet = new Fleet(options, (event) => this.#emit(event));
+    this.#rollout = new Rollout(this.#fleet, options, this.#stopping.signal);
+    this.#scheduleAudit();
+  }
+
+  /** Puts a plan in place of the one in use, losing no packet. If this rejects, the plan in use stays whole. */
+  install(plan: WholePlan): Promise<Installation> {
+    return this.#rollouts.run(async () => {
+      this.#stopping.signal.throwIfAborted();
+      try {
+        return await this.#rollout.install(plan);
+      } finally {
+        this.#revision++;
+      }
+    });
+  }
+
+  /** Reads every switch back and repairs what differs. Resolves with the number of changes. */
+  async audit(): Promise<number> {
+    let changes = 0;
+    // One at a time, so that reading a large network never keeps a flip waiting for long.
+    for (const session of [...this.#fleet.sessions.values()]) changes += await this.#repair(session, true);
+    this.#retireSoon();
+    return changes;
+  }
+
+  /** The status without its flows, which take a while. */
+  overview(): Omit<AgentStatus, "flows"> {
+    return overviewOf(this.#fleet);
+  }
+
+  status(): Promise<AgentStatus> {
+    return statusOf(this.#fleet, () => this.#revision);
+  }
+
+  /** Ends its connections and leaves all rules in place: the switches go on forwarding, and still fail over. */
+  stop(): void {
+    this.#stopping.abort(new SentinelError("unavailable", "the agent has been stopped"));
+    clearTimeout(this.#auditTimer);
+    this.#fleet.setLive(undefined);
+    for (const connection of this.#connections) connection.close("the agent has been stopped");
+  }
+
+  /** Takes charge of a switch that has connected. */
+  adopt(connection: Connection): void {
+    this.#connections.add(connection);
+    void connection.closed.then(() => this.#connections.delete(connection));
+    void this.#welcome(connection);
+  }
+
+  async #welcome(connection: Connection): Promise<void> {
+    const fleet = this.#fleet;
+    const { datapathId } = connection;
+    let session: SwitchSession;
+    try {
+      const { generationId } = this.#options;
+      if (generationId !== undefined) await connection.requestRole("master", generationId);
+      session = await SwitchSession.open(connection);
+    } catch (error) {
+      connection.close();
+      this.#emit({ type: "rejected", peer: fleet.nameOf(datapathId), reason: (error as Error).message });
+      return;
+    }
+
+    fleet.sessions.get(datapathId)?.connection.close("the switch has connected again");
+    fleet.sessions.set(datapathId, session);
+    this.#emit({ type: "connected", switch: fleet.nameOf(datapathId) });
+    this.#notice(datapathId);
+    connection.on("port", ({ number }) => this.#notice(datapathId, number));
+    void connection.closed.then(({ message }) => {
+      if (fleet.sessions.get(datapathId) !== session) return;
+      fleet.sessions.delete(datapathId);
+      this.#emit({ type: "disconnected", switch: fleet.nameOf(datapathId), reason: message });
+      this.#notice(datapathId);
+    });
+    await this.#repair(session, false);
+    this.#retireSoon();
+  }
+
+  #notice(datapathId: string, port?: number): void {
+    this.#revision++;
+    this.#fleet.notice(datapathId, port);
+  }
+
+  async #repair(session: SwitchSession, readFirst: boolean): Promise<number> {
+    const { changes } = await this.#fleet.converge(session, readFirst);
+    if (changes > 0) this.#emit({ type: "repaired", switch: this.#fleet.nameOf(session.datapathId), changes });
+    return changes;
+  }
+
+  /** The switch that an old plan was being kept for may be back. */
+  #retireSoon(): void {
+    void this.#rollouts
+      .run(() => this.#rollout.retire())
+      .catch((error: unknown) => {
+        if (!this.#stopping.signal.aborted) throw error;
+      });
+  }
+
+  #scheduleAudit(): void {
+    if (this.#stopping.signal.aborted) return;
+    const intervalMs = this.#options.auditIntervalMs ?? 30_000;
+    this.#auditTimer = setTimeout(() => void this.audit().then(() => this.#scheduleAudit()), intervalMs);
+  }
+
+  #emit(event: AgentEvent): void {
+    this.#revision++;
+    if (!this.#stopping.signal.aborted) this.#options.onEvent?.(event);
+  }
+}

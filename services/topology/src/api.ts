@@ -1,0 +1,63 @@
+import type { TopologyServiceDefinition } from "@sentinel/proto/api";
+import { gather, mostBytesOf, pageOf, piecesOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
+import { demandsIn, existing, Networks } from "@sentinel/store";
+import { marking, putting, updatingDemands } from "./edits.ts";
+import { Revisions } from "./revisions.ts";
+
+export function topologyApi(context: Context): ServiceImplementation<TopologyServiceDefinition> {
+  const networks = new Networks(context.database);
+  const revisions = new Revisions(context);
+  return {
+    async putNetwork(requests) {
+      const [request, demands] = await gather(requests, (each) => each.demands);
+      return { info: await revisions.change(request.name, request.write, putting(request, demands)) };
+    },
+
+    getNetwork: async ({ name }) => existing(name, await networks.read(name)),
+
+    async listNetworks(request) {
+      const { page, nextPageToken } = pageOf(await networks.names(), request, String, (name, last) => name > last);
+      const infos = await Promise.all(page.map((name) => networks.info(name)));
+      return { networks: infos.filter((info) => info !== undefined), nextPageToken };
+    },
+
+    async deleteNetwork({ name, write }) {
+      await revisions.delete(name, write);
+      return {};
+    },
+
+    async updateDemands(requests) {
+      const [request, demands] = await gather(requests, (each) => each.demands);
+      return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands)) };
+    },
+
+    async *streamDemands({ name }) {
+      const { info, demandsRecord } = existing(name, await networks.readWithDemands(name));
+      for (const demands of piecesOf(demandsIn(demandsRecord), mostBytesOf)) yield { revision: info.revision, demands };
+    },
+
+    async reportLinkState({ name, downCircuits, upCircuits, write }) {
+      const change = {
+        add: { field: "down_circuits", names: downCircuits },
+        remove: { field: "up_circuits", names: upCircuits },
+      };
+      return { info: await revisions.change(name, write, marking(name, "downCircuits", change)) };
+    },
+
+    async drainCircuit({ name, circuit, write }) {
+      const edit = marking(name, "drainedCircuits", { add: { field: "circuit", names: [circuit] } });
+      return { info: await revisions.change(name, write, edit) };
+    },
+
+    async restoreCircuit({ name, circuit, write }) {
+      const edit = marking(name, "drainedCircuits", { remove: { field: "circuit", names: [circuit] } });
+      return { info: await revisions.change(name, write, edit) };
+    },
+
+    async *watchNetwork({ name }, { signal }) {
+      yield* context.watch(["topology"], name, signal, async () => ({
+        info: existing(name, await networks.info(name)),
+      }));
+    },
+  };
+}

@@ -1,0 +1,82 @@
+// What each kind of write does to a network.
+import { isDeepStrictEqual } from "node:util";
+import { checkDemands, checkNetwork, circuitsInField, fieldFault, pairKey } from "@sentinel/formats";
+import type { Demand, Network } from "@sentinel/proto";
+import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
+import { demandsIn, demandsRecordOf, existing } from "@sentinel/store";
+import type { Edit } from "./revisions.ts";
+
+const circuitsOf = ({ links }: Network): string[] => [...new Set(links.map(({ circuit }) => circuit))];
+
+function checkOptions({ metric }: PlanningOptions, { links }: Network): void {
+  if (metric === "UNRECOGNIZED") throw fieldFault("options.metric", "is not a known metric");
+  const lacking = links.findIndex(({ delayMs }) => delayMs === undefined);
+  if (metric === "METRIC_DELAY" && lacking >= 0)
+    throw fieldFault(`network.links[${lacking}].delay_ms`, "must be set, since options.metric is METRIC_DELAY");
+}
+
+export function putting(request: PutNetworkRequest, demands: Demand[]): Edit {
+  const { name, network, planOnly, options = PlanningOptions.create() } = request;
+  checkNetwork("network", network);
+  checkDemands("demands", network, demands);
+  checkOptions(options, network);
+  const demandsRecord = demandsRecordOf(demands);
+  const circuits = circuitsOf(network);
+
+  return async (networks) => {
+    const old = await networks.readWithDemands(name);
+    const stillThere = (names: readonly string[] = []): string[] =>
+      circuits.filter((circuit) => names.includes(circuit));
+    const info = NetworkInfo.create({
+      ...old?.info,
+      ...{ name, options, planOnly },
+      ...{ switchCount: network.switches.length, circuitCount: circuits.length, demandCount: demands.length },
+      downCircuits: stillThere(old?.info.downCircuits),
+      drainedCircuits: stillThere(old?.info.drainedCircuits),
+    });
+    const isSame = isDeepStrictEqual([old?.info, old?.network, old?.demandsRecord], [info, network, demandsRecord]);
+    return { before: old?.info, after: isSame ? undefined : { info, network, demandsRecord } };
+  };
+}
+
+export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, updates: Demand[]): Edit {
+  return async (networks) => {
+    const old = existing(name, await networks.readWithDemands(name));
+    checkDemands("demands", old.network, updates);
+    const byPair = new Map((replaceAll ? [] : demandsIn(old.demandsRecord)).map((demand) => [pairKey(demand), demand]));
+    for (const update of updates) {
+      const { pinnedTunnels } = update.pinnedTunnels.length > 0 ? update : (byPair.get(pairKey(update)) ?? update);
+      byPair.set(pairKey(update), { ...update, pinnedTunnels });
+    }
+    const demandsRecord = demandsRecordOf([...byPair.values()]);
+    const info = { ...old.info, demandCount: byPair.size };
+    return { before: old.info, after: demandsRecord.equals(old.demandsRecord) ? undefined : { info, demandsRecord } };
+  };
+}
+
+/** Names from one field of a request. */
+interface Named {
+  readonly field: string;
+  readonly names: readonly string[];
+}
+
+export function marking(
+  name: string,
+  list: "downCircuits" | "drainedCircuits",
+  change: { add?: Named; remove?: Named },
+): Edit {
+  return async (networks) => {
+    const { info, network } = existing(name, await networks.read(name));
+    const [added, removed] = [change.add, change.remove].map((named) =>
+      named ? circuitsInField(named.field, network, named.names) : [],
+    );
+    const both = added.find((circuit) => removed.includes(circuit));
+    if (both !== undefined) throw fieldFault(change.remove?.field ?? "", `circuit ${both} cannot be both up and down`);
+    const marked = new Set([...info[list], ...added]);
+    const circuits = circuitsOf(network).filter((circuit) => marked.has(circuit) && !removed.includes(circuit));
+    return {
+      before: info,
+      after: isDeepStrictEqual(circuits, info[list]) ? undefined : { info: { ...info, [list]: circuits } },
+    };
+  };
+}
