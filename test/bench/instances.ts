@@ -1,5 +1,7 @@
 import { readdir } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
+import { readNetwork, type NetworkInput } from "@sentinel/formats";
+import type { Command } from "commander";
 
 export interface Instance {
   readonly name: string;
@@ -19,4 +21,15 @@ export async function findInstances(folder: string): Promise<Instance[]> {
     );
     return demands === undefined ? [] : [{ name, inputArguments: [file, "--demands", demands] }];
   });
+}
+
+/** Those below the folder that the user named, or else the bundled examples. */
+export function instancesIn(program: Command, typedFolder: string | undefined): Promise<Instance[]> {
+  // npm runs scripts from the project's root, but the user typed the path where they stood.
+  const folder = typedFolder === undefined ? "examples" : resolve(process.env.INIT_CWD ?? "", typedFolder);
+  return findInstances(folder).catch(() => program.error(`error: cannot list ${folder}`, { exitCode: 2 }));
+}
+
+export function readInstance({ inputArguments: [file, , demandsFile] }: Instance): Promise<NetworkInput> {
+  return readNetwork(file, { demandsFile });
 }

@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { Command } from "commander";
-import { findInstances } from "./instances.ts";
+import { instancesIn } from "./instances.ts";
 import { measure, type Measurement } from "./measure.ts";
 import { report } from "./report.ts";
 
@@ -18,11 +18,10 @@ const typedFolder = program.args.at(0);
 if (!/^[1-9]\d*$/.test(flags.runs)) program.error("error: --runs takes a whole number above 0", { exitCode: 2 });
 if (typedFolder === undefined) console.error("No folder given, so only the bundled examples are measured.");
 
-// npm runs scripts from the project's root, but the user typed the path where they stood.
-const folder = typedFolder === undefined ? "examples" : resolve(process.env.INIT_CWD ?? "", typedFolder);
-const found = await findInstances(folder).catch(() => program.error(`error: cannot list ${folder}`, { exitCode: 2 }));
+const found = await instancesIn(program, typedFolder);
 const instances = found.filter(({ name }) => new RegExp(flags.only).test(name));
-if (instances.length === 0) program.error(`error: no networks to measure in ${folder}`, { exitCode: 2 });
+if (instances.length === 0)
+  program.error(`error: no networks to measure in ${typedFolder ?? "examples"}`, { exitCode: 2 });
 
 const scratch = await mkdtemp(join(tmpdir(), "sentinel-bench-"));
 try {

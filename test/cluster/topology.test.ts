@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { streamOf, withDemands } from "@sentinel/runtime";
 import { createChannel, createClient } from "nice-grpc";
 import { ServerReflectionService } from "nice-grpc-server-reflection";
@@ -174,6 +175,11 @@ describe("a bad request names its field, and changes nothing", () => {
       () => topology.deleteNetwork({ name: "strict", write: { expectedRevision: 9 } }),
     ],
     ["invalid-argument", "page_token", () => topology.listNetworks({ pageToken: "nonsense" })],
+    [
+      "invalid-argument",
+      "more",
+      () => topology.putNetwork(streamOf([{ name: "strict", network: networkOf("x-y"), more: true }])),
+    ],
     ["invalid-argument", "the stream has no message", () => topology.putNetwork(streamOf([]))],
   ])("%s: %s", async (code, field, call) => {
     const error = await call().catch((thrown) => thrown);
@@ -184,7 +190,7 @@ describe("a bad request names its field, and changes nothing", () => {
   test("a stream that is cancelled halfway", async () => {
     const cancel = new AbortController();
     async function* half() {
-      yield { name: "strict", network: networkOf("x-y") };
+      yield { name: "strict", network: networkOf("x-y"), more: true };
       await new Promise((resolve) => setTimeout(resolve, 200));
       cancel.abort();
     }
@@ -212,7 +218,7 @@ test.each([
   const request = () => new method.requestType();
   const [list, file, imported] = await all(
     client.ask(
-      streamOf([
+      Readable.from([
         request().setListServices(""),
         request().setFileContainingSymbol(name),
         request().setFileByFilename("google/protobuf/timestamp.proto"),

@@ -5,7 +5,7 @@ export { Context, type Service } from "./context.ts";
 export type { Command, Condition, Database } from "./database.ts";
 export { offering, serve } from "./grpc-server.ts";
 export { pageOf } from "./paging.ts";
-export { gather, joinPlan, mostBytesOf, piecesOf, streamOf, withDemands } from "./pieces.ts";
+export { gatherUpload, joinPlan, mostBytesOf, piecesOf, streamOf, withDemands } from "./pieces.ts";
 export { keepReconciling } from "./reconciler.ts";
 export { isUnavailable } from "./statuses.ts";
 export { answerCalls, Thread } from "./thread.ts";

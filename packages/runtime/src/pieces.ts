@@ -26,9 +26,10 @@ export function mostBytesOf(item: Demand | Flow): number {
   );
 }
 
+/** A client's stream, with `more` set where it must be. */
 // eslint-disable-next-line @typescript-eslint/require-await -- gRPC takes only an asynchronous stream.
-export async function* streamOf<Message>(messages: Iterable<Message>): AsyncGenerator<Message> {
-  yield* messages;
+export async function* streamOf<Message>(messages: readonly Message[]): AsyncGenerator<Message> {
+  for (const [at, message] of messages.entries()) yield at < messages.length - 1 ? { ...message, more: true } : message;
 }
 
 /** The stream for PutNetwork or UpdateDemands. */
@@ -52,6 +53,20 @@ export async function gather<Request, Item>(
   }
   if (first === undefined) throw new SentinelError("invalid-argument", "the stream has no message");
   return [first, lists.flat()];
+}
+
+/** `gather` for a client's stream, which ends in the same way whether it is whole or has been cancelled. */
+export async function gatherUpload<Request extends { readonly more: boolean }, Item>(
+  requests: AsyncIterable<Request>,
+  itemsOf: (request: Request) => readonly Item[],
+): Promise<[Request, Item[]]> {
+  const flags: boolean[] = [];
+  const gathered = await gather(requests, (request) => {
+    flags.push(request.more);
+    return itemsOf(request);
+  });
+  if (flags.indexOf(false) === flags.length - 1) return gathered;
+  throw new SentinelError("invalid-argument", "more: must be set on every message of the stream but the last");
 }
 
 /** Puts the pieces of StreamPlan together. */

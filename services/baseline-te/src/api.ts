@@ -1,6 +1,6 @@
 import { SentinelError } from "@sentinel/proto";
 import type { BaselineTeServiceDefinition } from "@sentinel/proto/api";
-import { gather, mostBytesOf, piecesOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
+import { gatherUpload, mostBytesOf, piecesOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
 import { baselineIn, Baselines, existing, Networks } from "@sentinel/store";
 import type { BaselineKeeper } from "./baseline-keeper.ts";
 
@@ -19,7 +19,7 @@ export function baselineApi(
     },
 
     async putBaseline(requests) {
-      const [request, routes] = await gather(requests, (each) => each.routes);
+      const [request, routes] = await gatherUpload(requests, (each) => each.routes);
       return { info: await keeper.accept(request, routes) };
     },
   };

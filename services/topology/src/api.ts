@@ -1,5 +1,12 @@
 import type { TopologyServiceDefinition } from "@sentinel/proto/api";
-import { gather, mostBytesOf, pageOf, piecesOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
+import {
+  gatherUpload,
+  mostBytesOf,
+  pageOf,
+  piecesOf,
+  type Context,
+  type ServiceImplementation,
+} from "@sentinel/runtime";
 import { demandsIn, existing, Networks } from "@sentinel/store";
 import { marking, putting, updatingDemands } from "./edits.ts";
 import { Revisions } from "./revisions.ts";
@@ -9,7 +16,7 @@ export function topologyApi(context: Context): ServiceImplementation<TopologySer
   const revisions = new Revisions(context);
   return {
     async putNetwork(requests) {
-      const [request, demands] = await gather(requests, (each) => each.demands);
+      const [request, demands] = await gatherUpload(requests, (each) => each.demands);
       return { info: await revisions.change(request.name, request.write, putting(request, demands)) };
     },
 
@@ -27,7 +34,7 @@ export function topologyApi(context: Context): ServiceImplementation<TopologySer
     },
 
     async updateDemands(requests) {
-      const [request, demands] = await gather(requests, (each) => each.demands);
+      const [request, demands] = await gatherUpload(requests, (each) => each.demands);
       return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands)) };
     },
 

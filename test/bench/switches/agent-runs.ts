@@ -8,7 +8,8 @@ import { assignWiring, compile } from "@sentinel/rules";
 import { Agent, type AgentEvent } from "@sentinel/switch-agent";
 import { planNetwork } from "@sentinel/te";
 import { median } from "../statistics.ts";
-import { example, onTestbed, type Row } from "./shared.ts";
+import type { Row } from "../tables.ts";
+import { example, onTestbed } from "./shared.ts";
 
 const PLAN_CHANGES = 20;
 const PACKETS_PER_SECOND = 2000;

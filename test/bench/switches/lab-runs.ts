@@ -2,7 +2,8 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { COMMAND } from "../command-runs.ts";
 import { median, sum } from "../statistics.ts";
-import { example, type Row } from "./shared.ts";
+import type { Row } from "../tables.ts";
+import { example } from "./shared.ts";
 
 interface LabRun {
   readonly lost: number;

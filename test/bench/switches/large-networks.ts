@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { readNetwork } from "@sentinel/formats";
 import { entryText } from "@sentinel/openflow";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, countRules, verify } from "@sentinel/rules";
 import { Agent } from "@sentinel/switch-agent";
 import { planNetwork } from "@sentinel/te";
-import type { Instance } from "../instances.ts";
-import { onTestbed, type Row } from "./shared.ts";
+import { readInstance, type Instance } from "../instances.ts";
+import type { Row } from "../tables.ts";
+import { onTestbed } from "./shared.ts";
 
-export async function planOf({ inputArguments: [file, , demandsFile] }: Instance): Promise<WholePlan> {
-  const { network, demands } = await readNetwork(file, { demandsFile });
+export async function planOf(instance: Instance): Promise<WholePlan> {
+  const { network, demands } = await readInstance(instance);
   return assignWiring(await planNetwork(network, demands)).plan;
 }
 

@@ -2,9 +2,7 @@ import { fileURLToPath } from "node:url";
 import { Testbed, type TestbedOptions } from "@sentinel/lab";
 import type { WholePlan } from "@sentinel/proto";
 import { wiringOf } from "@sentinel/rules";
-
-/** By column. */
-export type Row = Record<string, string | number>;
+import type { Row } from "../tables.ts";
 
 /** From test/dist/bench/switches, where this file runs. */
 export const example = (name: string): string =>
