@@ -66,13 +66,15 @@ describe("the cluster's plan for a new network is the command's, byte for byte",
   });
 
   test("when its demands and its plan are each larger than a gRPC message", async () => {
-    const names = Array.from({ length: 80 }, (_, at) => `s${at}_${"x".repeat(400)}`);
-    const network = networkOf(names.flatMap((name) => [`hub-${name}`, `other-${name}`]).join());
-    const demands = names.flatMap((from) =>
-      names.filter((to) => to !== from).map((to) => demand(network, from, to, 0.01)),
-    );
+    const side = (hub) => Array.from({ length: 262 }, (_, at) => `${hub}${at}_${"x".repeat(24)}`);
+    const spokes = ["west", "east"].flatMap((hub) => side(hub).map((name) => `${hub}-${name}`));
+    const network = networkOf(["west-east 1e6", "west-detour 1e6", "detour-east 1e6", ...spokes].join());
+    const demands = side("west").flatMap((from) => side("east").map((to) => demand(network, from, to, 0.01)));
     await cluster.planned(await cluster.put("large", { network, demands }, { options: { noExtraTunnels: true } }));
     const bytes = planBytes(await cluster.wholePlan("large"));
+    const pieces = await all(planner.streamPlan({ name: "large" }));
+    const slices = pieces.flatMap(({ part }) => part.failures).filter(({ name }) => name === "west--east");
+    expect(slices.length).toBeGreaterThan(1);
     expect(bytes.length * 0.75).toBeGreaterThan(2 ** 22);
     expect(bytes === planBytes(await planNetwork(network, demands, { extraTunnels: false }))).toBe(true);
     expect(

@@ -15,6 +15,7 @@ const subjectOf = ({ name, planId, round }: RoundId): string => `${SUBJECTS}.${n
 export class JobQueue {
   readonly #context: Context;
   #hasStream = false;
+  #hasConsumer = false;
   #hasComplained = false;
 
   constructor(context: Context) {
@@ -43,7 +44,9 @@ export class JobQueue {
     return this.#withStream(async (manager) => {
       // Deliveries are not limited here, because NATS would leave such a job in the stream. The workers count them.
       const limits = { ack_wait: nanos(jobTimeoutMs), max_deliver: -1, max_ack_pending: -1 };
-      await manager.consumers.add(STREAM, { durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, ...limits });
+      if (!this.#hasConsumer)
+        await manager.consumers.add(STREAM, { durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, ...limits });
+      this.#hasConsumer = true;
       return manager.jetstream().consumers.get(STREAM, CONSUMER);
     });
   }
@@ -66,7 +69,7 @@ export class JobQueue {
       if (this.#hasStream || !this.#hasComplained)
         this.#context.log.warn({ reason: (error as Error).message }, "JetStream is unavailable");
       this.#hasComplained = true;
-      this.#hasStream = false;
+      this.#hasStream = this.#hasConsumer = false;
       throw new SentinelError("unavailable", `JetStream is unavailable: ${(error as Error).message}`, { cause: error });
     }
   }
