@@ -54,8 +54,9 @@ export class Bus {
 
   #subscribe(topic: Topic): void {
     this.#connection?.subscribe(`sentinel.v1.events.${topic}.*`, {
-      callback: (error, { subject }) =>
-        void (error ?? this.#listeners.emit(topic, subject.slice(subject.lastIndexOf(".") + 1))),
+      callback: (error, message) => {
+        if (!error) this.#listeners.emit(topic, message.subject.slice(message.subject.lastIndexOf(".") + 1));
+      },
     });
   }
 
@@ -70,7 +71,10 @@ export class Bus {
           reconnectTimeWait: RECONNECT_MS,
           pingInterval: 5000,
         });
-        if (isClosing()) return await connection.close();
+        if (isClosing()) {
+          await connection.close();
+          return;
+        }
         log.info("connected to NATS");
         this.#connection = connection;
         this.#isConnected = true;

@@ -19,6 +19,9 @@ const CHANNEL_OPTIONS = {
   "grpc.enable_http_proxy": 0,
 };
 
+/** From grpc.health.v1, whose enum the library does not export. */
+const SERVING = 1;
+
 function errorsFrom(address: string): ClientMiddleware {
   return async function* (call, options) {
     try {
@@ -65,9 +68,8 @@ export class ClusterClient {
   /** By the standard health check. */
   async isServing(address: Address, service = ""): Promise<boolean> {
     const check = this.#client(HealthDefinition, address).check({ service }, { signal: AbortSignal.timeout(5000) });
-    const SERVING = 1;
     return check.then(
-      ({ status }) => Number(status) === SERVING,
+      ({ status }) => Object.is(status, SERVING),
       () => false,
     );
   }
