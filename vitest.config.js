@@ -10,7 +10,7 @@ export default defineConfig({
         test: {
           ...limits,
           name: "offline",
-          include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts", "test/cluster/*.test.ts"],
+          include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts", "test/{cluster,deploy}/*.test.ts"],
         },
       },
       // These count every packet, so they have the machine to themselves.

@@ -13,6 +13,7 @@ function run(command) {
 
 if (modifiedMs("node_modules/.package-lock.json") < modifiedMs("package-lock.json")) {
   console.error("Installing dependencies");
-  run("npm ci --include=dev --loglevel=error");
+  // Without scripts, or it would call this one again. An install from git may have passed on that it is global.
+  run("npm ci --include=dev --ignore-scripts --global=false --prefix=. --dry-run=false --loglevel=error");
 }
-run("turbo run build --output-logs=errors-only");
+run("node_modules/.bin/turbo run build --output-logs=errors-only");

@@ -7,6 +7,9 @@ const imports = (module) => spawnSync("/usr/bin/python3", ["-c", `import ${modul
 /** Beside those of the lab. */
 const IS_INSTALLED = {
   openssl: () => findProgram("openssl"),
+  git: () => findProgram("git"),
+  buildah: () => findProgram("buildah"),
+  "kubernetes-client": () => findProgram("kubectl"),
   "nats-server": () => findProgram("nats-server"),
   "redis-server": () => findProgram("redis-server"),
   "python3-grpcio": () => imports("grpc"),

@@ -1,11 +1,15 @@
 // One bundle for the command and one for each thing that it starts: they start sooner from one file than from fifty.
-import { rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { rollup } from "rollup";
+import { dts } from "rollup-plugin-dts";
+import ts from "typescript";
 
 rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: {
     sentinel: "src/main.ts",
+    library: "src/library.ts",
     "case-worker": "src/threads/case-worker.ts",
     "lab-host": "../lab/src/lab-host.ts",
     "baseline-thread": "../../services/baseline-te/src/baseline-thread.ts",
@@ -24,3 +28,16 @@ await build({
   },
   logLevel: "warning",
 });
+// So that the folder runs wherever it is copied, as into an image.
+writeFileSync("dist/package.json", '{ "type": "module" }\n');
+
+// The workspaces are not published, so their types go into one file. Those of other packages stay imports.
+const types = await rollup({
+  input: "src/library.ts",
+  external: (id) => !/^(@sentinel\/|\.|\/|src\/)/.test(id),
+  plugins: [dts({ respectExternal: true, compilerOptions: { moduleResolution: ts.ModuleResolutionKind.Bundler } })],
+  onwarn: ({ code, message }) => {
+    if (code === "UNRESOLVED_IMPORT") throw new Error(message);
+  },
+});
+await types.write({ file: "dist/library.d.ts" });

@@ -169,7 +169,7 @@ test.each([
     ["serve", "topology"],
     "SENTINEL_REDIS_URL must be a URL such as redis://127.0.0.1:6379\n",
   ],
-  [{ SENTINEL_LISTEN: "0.0.0.0:0" }, ["serve", "worker"], "SENTINEL_LISTEN is beyond loopback"],
+  [{ SENTINEL_LISTEN: "0.0.0.0:0" }, ["serve", "worker"], "SENTINEL_LISTEN is beyond loopback without TLS"],
   [{ SENTINEL_OPENFLOW_LISTEN: "6653" }, ["serve", "switch-agent"], "SENTINEL_OPENFLOW_LISTEN must be HOST:PORT"],
   [{}, ["serve", "planner"], "Allowed choices are"],
 ])("%j is refused by %j", (env, args, message) => {

@@ -72,6 +72,22 @@ test("jobs are queued again if NATS loses its whole stream", async () => {
   await forget("wiped");
 });
 
+test("on SIGTERM a worker in the middle of a plan ends cleanly, and the plan completes", async () => {
+  const { info, job, release } = await holdOneJob(cluster, WORKERS, () => put("ended", instance));
+  const before = cluster.pids()["worker-1"];
+  cluster.signal("SIGCONT", ...WORKERS);
+  await until(async () => (await running("ended")).jobsDone > 0);
+  cluster.signal("SIGTERM", "worker-1");
+  await until(() => cluster.pids()["worker-1"] !== before);
+  expect(cluster.complaints()).toContain("worker-1 has ended (exit code 0)");
+  release();
+  job.nak();
+  await cluster.planned(info);
+  expect(planBytes(await cluster.wholePlan("ended"))).toBe(expected);
+  await until(() => cluster.pids()["worker-1"]);
+  await forget("ended");
+});
+
 test("a change whose event is lost is found in Redis", async () => {
   await cluster.planned(await put("quiet", paper));
   const redis = cluster.redis();
@@ -134,7 +150,7 @@ test("a job whose every worker is lost fails its plan", async () => {
   await until(async () => {
     const message = await consumer.next({ expires: 1000 });
     message.nak();
-    return message.info.deliveryCount >= 6;
+    return message.subject === job.subject && message.info.deliveryCount >= 6;
   });
   cluster.signal("SIGCONT", ...WORKERS);
   expect((await cluster.planned(info)).error).toMatch(/failed 6 times: each time, its worker was lost/);

@@ -270,3 +270,26 @@ test("a burst of changes makes one baseline", async () => {
   cluster.signal("SIGCONT", "baseline-te");
   expect(await cluster.planned({ name: "burst", revision: 21 })).toMatchObject({ id: 2 });
 });
+
+test("the metrics show a queue that waits, and then what the plan cannot protect or route", async () => {
+  const network = networkOf("a-b", ["island"]);
+  const of = (name) => `sentinel_${name}{network="measured"}`;
+  cluster.signal("SIGSTOP", ...WORKERS);
+  const info = await cluster.put("measured", {
+    network,
+    demands: [demand(network, "a", "b", 4), demand(network, "a", "island", 3)],
+  });
+  const planner = cluster.env.SENTINEL_METRICS_ADDRESSES.split(",")[2];
+  await expect
+    .poll(async () => (await fetch(`http://${planner}/metrics`)).text())
+    .toMatch(/behind\{network="measured"\} 1[^]*sentinel_queue_depth [1-9]/);
+  cluster.signal("SIGCONT", ...WORKERS);
+  await cluster.planned(info);
+  const metrics = await cluster.metrics();
+  expect(metrics).toMatchObject({
+    [of("unprotected_mbps")]: 4,
+    [of("unroutable_mbps")]: 3,
+    [of("plan_revisions_behind")]: 0,
+  });
+  expect(metrics[of("plan_duration_seconds")]).toBeGreaterThan(0);
+});

@@ -45,13 +45,14 @@ export async function startCluster({
   workers = 1,
   settings = {},
   words = [],
+  command = COMMAND,
   folder = mkdtempSync(join(tmpdir(), "sentinel-test-")),
 } = {}) {
   const envFile = join(folder, "sentinel.env");
   rmSync(envFile, { force: true });
   const up = spawn(
     "setpriv",
-    ["--pdeathsig", "TERM", COMMAND, "up", "--workers", workers, "--data", folder, "--env-file", envFile, ...words],
+    ["--pdeathsig", "TERM", command, "up", "--workers", workers, "--data", folder, "--env-file", envFile, ...words],
     {
       env: { ...process.env, ...QUICK, ...settings },
       stdio: ["ignore", "ignore", "pipe"],
@@ -69,13 +70,14 @@ export async function startCluster({
       .split("\n")
       .map((line) => line.split("=")),
   );
-  const client = new ClusterClient(env);
+  const client = new ClusterClient({ ...settings, ...env });
   const { topology, failurePlanner } = client;
   const pids = () => JSON.parse(readFileSync(join(folder, "processes.json"), "utf8"));
   const closers = [() => client.close()];
 
   return Object.assign(client, {
     ...{ env, folder, up, pids },
+    complaints: () => complaints,
     put: async (name, { network, demands }, more = {}) =>
       (await topology.putNetwork(withDemands({ name, network, ...more }, demands))).info,
     planInfos: async (name) => (await failurePlanner.listPlans({ name })).plans,
@@ -94,10 +96,22 @@ export async function startCluster({
     /** Runs the command against this cluster. */
     sentinel: (...args) =>
       new Promise((resolve) =>
-        execFile(COMMAND, args, { env: { ...process.env, ...env } }, (error, stdout, stderr) =>
+        execFile(COMMAND, args, { env: { ...process.env, ...settings, ...env } }, (error, stdout, stderr) =>
           resolve({ status: error?.code ?? 0, stdout, stderr }),
         ),
       ),
+    /** From all services, by name and labels. */
+    metrics: async () => {
+      const texts = await Promise.all(
+        env.SENTINEL_METRICS_ADDRESSES.split(",").map(async (address) =>
+          (await fetch(`http://${address}/metrics`)).text(),
+        ),
+      );
+      const totals = {};
+      for (const [, name, value] of texts.join("\n").matchAll(/^(sentinel_\S+) (\S+)$/gm))
+        totals[name] = (totals[name] ?? 0) + Number(value);
+      return totals;
+    },
     redis: () => {
       const redis = new Redis(env.SENTINEL_REDIS_URL).on("error", () => undefined);
       closers.push(() => redis.disconnect());

@@ -19,6 +19,7 @@ export function scriptedSwitch(
     if (type === 4) return fromSwitch.error(xid, 1, 3);
     if (type === 5) return fromSwitch.features(xid, datapathId, tables);
     if (type === 20) return fromSwitch.barrierReply(xid);
+    if (type === 24) return fromSwitch.role(xid);
     if (type !== 18) return null;
     const replies = {
       1: fromSwitch.noEntries(xid),

@@ -1,4 +1,5 @@
 // The whole loop: gRPC, NATS, Redis, two agents, and packets through Open vSwitch.
+import { readFileSync } from "node:fs";
 import { readNetwork } from "@sentinel/formats";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { startCluster, until } from "../support/cluster.ts";
@@ -122,6 +123,22 @@ test("the pointer flips with Redis, NATS and every other service frozen, and the
     cluster.signal("SIGCONT", ...others);
   }
   await installed({ revision: 2 });
+
+  const ofNetwork = (values) =>
+    Object.fromEntries(Object.entries(values).map(([name, value]) => [`sentinel_${name}{network="alone"}`, value]));
+  await expect
+    .poll(() => cluster.metrics())
+    .toMatchObject({
+      ...{ sentinel_agent_active: 1, sentinel_queue_depth: 0 },
+      ...ofNetwork({ switches_planned: 7, switches_in_sync: 7, failovers_total: 1, flip_seconds_count: 1 }),
+      ...ofNetwork({ plan_revisions_behind: 0, plan_failed: 0, baseline_utilization: 1.5, unroutable_mbps: 0 }),
+    });
+  const exported = Object.keys(await cluster.metrics()).map((name) => name.split("{")[0]);
+  expect(exported).toEqual(
+    expect.arrayContaining(readFileSync(inRepository("deploy/prometheus/alerts.yaml"), "utf8").match(/sentinel_\w+/g)),
+  );
+  for (const service of ["baseline-te", "failure-planner", "worker-1", (await active()).process])
+    expect(cluster.logOf(service)).toContainEqual(expect.objectContaining({ network: "alone", revision: 2, plan: 2 }));
 });
 
 test.each(["SIGKILL", "SIGSTOP"])(

@@ -4,6 +4,8 @@ import { createServer as createTlsServer } from "node:tls";
 import type { ChannelOptions } from "./channel.ts";
 import { Connection } from "./connection.ts";
 
+const MAX_CONNECTIONS = 20_000;
+
 /** PEM text. A switch must present a certificate that `ca` has signed. */
 export interface TlsCredentials {
   readonly key: string;
@@ -45,6 +47,7 @@ export async function listen(options: ListenOptions, { onSwitch, onRejected }: S
       )
     : createServer(greet);
 
+  server.maxConnections = MAX_CONNECTIONS;
   const sockets = new Set<Socket>();
   server.on("connection", (socket: Socket) => {
     sockets.add(socket.on("close", () => sockets.delete(socket)));

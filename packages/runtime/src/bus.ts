@@ -1,13 +1,23 @@
 import { EventEmitter } from "node:events";
 import { SentinelError } from "@sentinel/proto";
-import { connect, Events, type NatsConnection } from "nats";
+import { connect, Events, type ConnectionOptions, type NatsConnection } from "nats";
 import type { Logger } from "pino";
+import type { ServerAccess } from "./config.ts";
 import { pause } from "./waiting.ts";
 
 const RECONNECT_MS = 200;
 
 /** What has changed for a network. An event carries nothing else, and may be lost. */
 export type Topic = "topology" | "baseline" | "progress" | "plan";
+
+/** A password without a user is a token. */
+function connectionOptions({ url, username, password, tls }: ServerAccess): ConnectionOptions {
+  return {
+    servers: new URL(url).host,
+    tls,
+    ...(username === undefined ? { token: password } : { user: username, pass: password }),
+  };
+}
 
 /** NATS. It connects in the background, and never gives up. */
 export class Bus {
@@ -17,8 +27,8 @@ export class Bus {
   #connection: NatsConnection | undefined;
   #isConnected = false;
 
-  constructor(url: string, log: Logger) {
-    void this.#stayConnected(url, log);
+  constructor(access: ServerAccess, log: Logger) {
+    void this.#stayConnected(access, log);
   }
 
   get isConnected(): boolean {
@@ -60,13 +70,13 @@ export class Bus {
     });
   }
 
-  async #stayConnected(url: string, log: Logger): Promise<void> {
+  async #stayConnected(access: ServerAccess, log: Logger): Promise<void> {
     const { signal } = this.#closing;
     const isClosing = (): boolean => signal.aborted;
     for (let attempt = 0; !isClosing(); attempt++) {
       try {
         const connection = await connect({
-          servers: url,
+          ...connectionOptions(access),
           maxReconnectAttempts: -1,
           reconnectTimeWait: RECONNECT_MS,
           pingInterval: 5000,

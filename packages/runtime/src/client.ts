@@ -5,11 +5,11 @@ import {
   SwitchAgentServiceDefinition,
   TopologyServiceDefinition,
 } from "@sentinel/proto/api";
-import { ClientError, createChannel, createClientFactory } from "nice-grpc";
+import { ChannelCredentials, ClientError, createChannel, createClientFactory, Metadata } from "nice-grpc";
 import type { Channel, Client, ClientMiddleware, CompatServiceDefinition } from "nice-grpc";
 import { HealthDefinition } from "nice-grpc-server-health";
 import { addressText, DEFAULT_ADDRESSES, type Address } from "./address.ts";
-import { Settings, type Environment } from "./config.ts";
+import { Settings, type Environment } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
 
 /** gRPC's own waits grow to two minutes, which would outlast a service's restart by far. */
@@ -22,10 +22,19 @@ const CHANNEL_OPTIONS = {
 /** From grpc.health.v1, whose enum the library does not export. */
 const SERVING = 1;
 
-function errorsFrom(address: string): ClientMiddleware {
+/** TLS is on if there is an authority to check the servers against. */
+function credentialsFrom(settings: Settings): ChannelCredentials {
+  const { ca, key, cert } = settings.tls("TLS");
+  const [root, ...pair] = [ca, key, cert].map((pem) => (pem === undefined ? null : Buffer.from(pem)));
+  return root ? ChannelCredentials.createSsl(root, pair[0], pair[1]) : ChannelCredentials.createInsecure();
+}
+
+function calling(address: string, token: string | undefined): ClientMiddleware {
   return async function* (call, options) {
     try {
-      return yield* call.next(call.request, options);
+      const metadata = Metadata(options.metadata);
+      if (token !== undefined) metadata.set("authorization", `Bearer ${token}`);
+      return yield* call.next(call.request, { ...options, metadata });
     } catch (error) {
       if (!(error instanceof ClientError)) throw error;
       const code =
@@ -44,10 +53,14 @@ export class ClusterClient {
   readonly failurePlanner: Client<FailurePlannerServiceDefinition>;
   readonly switchAgents: Client<SwitchAgentServiceDefinition>[];
   readonly #channels = new Map<string, Channel>();
+  readonly #credentials: ChannelCredentials;
+  readonly #token: string | undefined;
 
-  /** Takes the addresses from the variables that `sentinel up` writes. It connects only to those that it calls. */
+  /** Takes addresses and credentials from SENTINEL_ variables. It connects only to those that it calls. */
   constructor(environment: Environment = process.env) {
     const settings = new Settings(environment);
+    this.#credentials = credentialsFrom(settings);
+    this.#token = settings.tokens("TOKEN").at(0);
     this.topology = this.#client(
       TopologyServiceDefinition,
       settings.address("TOPOLOGY_ADDRESS", DEFAULT_ADDRESSES.topology),
@@ -80,8 +93,8 @@ export class ClusterClient {
 
   #client<Definition extends CompatServiceDefinition>(definition: Definition, address: Address): Client<Definition> {
     const text = addressText(address);
-    const channel = this.#channels.get(text) ?? createChannel(text, undefined, CHANNEL_OPTIONS);
+    const channel = this.#channels.get(text) ?? createChannel(text, this.#credentials, CHANNEL_OPTIONS);
     this.#channels.set(text, channel);
-    return createClientFactory().use(errorsFrom(text)).create(definition, channel);
+    return createClientFactory().use(calling(text, this.#token)).create(definition, channel);
   }
 }

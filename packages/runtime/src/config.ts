@@ -1,83 +1,70 @@
-import { SentinelError } from "@sentinel/proto";
-import * as z from "zod";
-import { DEFAULT_ADDRESSES, isLoopback, parseAddress, type Address, type ServiceName } from "./address.ts";
+import { unescape } from "node:querystring";
+import { DEFAULT_ADDRESSES, type Address, type ServiceName } from "./address.ts";
+import { limitsFrom, type Limits } from "./limits.ts";
+import type { Settings, TlsFiles } from "./settings.ts";
 
-export type Environment = Readonly<Record<string, string | undefined>>;
-
-const DAY_MS = 24 * 3600 * 1000;
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 
-/** Reads variables that start with SENTINEL_. A fault names the variable, and never shows its value. */
-export class Settings {
-  readonly #environment: Environment;
-
-  constructor(environment: Environment) {
-    this.#environment = environment;
-  }
-
-  wholeNumber(name: string, fallback: number, least = 1, most = DAY_MS): number {
-    const schema = z.string().regex(/^\d+$/).transform(Number).pipe(z.number().min(least).max(most));
-    return this.#read(name, String(fallback), `a whole number from ${least} to ${most}`, schema);
-  }
-
-  choice<const Choice extends string>(name: string, fallback: Choice, choices: readonly Choice[]): Choice {
-    return this.#read(name, fallback, `one of ${choices.join(", ")}`, z.enum(choices));
-  }
-
-  url(name: string, fallback: string, protocol: RegExp): string {
-    return this.#read(name, fallback, `a URL such as ${fallback}`, z.url({ protocol }));
-  }
-
-  /** Separated by commas. */
-  addresses(name: string, fallback: string): Address[] {
-    const schema = z.string().transform((text) => text.split(",").map((each) => parseAddress(each.trim())));
-    return this.#read(name, fallback, "HOST:PORT", schema.pipe(z.array(z.custom<Address>(Boolean))));
-  }
-
-  address(name: string, fallback: string): Address {
-    const [address, ...more] = this.addresses(name, fallback);
-    if (more.length > 0) throw this.#fault(name, "must be one HOST:PORT");
-    return address;
-  }
-
-  listenAddress(name: string, fallback: string): Address {
-    const address = this.address(name, fallback);
-    if (isLoopback(address) || this.choice("INSECURE", "false", ["true", "false"]) === "true") return address;
-    throw this.#fault(
-      name,
-      "is beyond loopback, where anyone who reaches it could steer the WAN; to allow that, set SENTINEL_INSECURE=true",
-    );
-  }
-
-  #read<Value>(name: string, fallback: string, expected: string, schema: z.ZodType<Value>): Value {
-    const text = this.#environment[`SENTINEL_${name}`]?.trim() ?? "";
-    const { data } = schema.safeParse(text === "" ? fallback : text);
-    if (data === undefined) throw this.#fault(name, `must be ${expected}`);
-    return data;
-  }
-
-  #fault(name: string, cause: string): SentinelError {
-    return new SentinelError("invalid-argument", `SENTINEL_${name} ${cause}`);
-  }
+/** How to reach Redis or NATS. */
+export interface ServerAccess {
+  /** Without credentials, so that no message can give them away. */
+  readonly url: string;
+  readonly username: string | undefined;
+  readonly password: string | undefined;
+  readonly tls: TlsFiles | undefined;
 }
 
-/** What every service reads. It is plain data, so it can be handed to a thread. */
+/** What every service reads. It is plain data, so it can be handed to a thread. It holds secrets: never log it. */
 export interface CommonConfig {
   readonly service: ServiceName;
   readonly listen: Address;
-  readonly redisUrl: string;
-  readonly natsUrl: string;
+  /** With `ca`, clients must present a certificate that it has signed. */
+  readonly tls: TlsFiles;
+  /** With none of either kind, whoever can connect may do anything. */
+  readonly tokens: { readonly read: readonly string[]; readonly write: readonly string[] };
+  readonly metricsListen: Address | undefined;
+  readonly limits: Limits;
+  readonly redis: ServerAccess;
+  readonly nats: ServerAccess;
   readonly logLevel: (typeof LOG_LEVELS)[number];
   /** Events only say when to look. Without one, Redis is read this often. */
   readonly reconcileMs: number;
 }
 
+function serverAccess(
+  settings: Settings,
+  server: string,
+  fallback: string,
+  [plain, secure]: readonly [string, string],
+): ServerAccess {
+  const url = new URL(settings.url(`${server}_URL`, fallback, new RegExp(`^(${plain}|${secure})$`)));
+  const inUrl = (part: string): string | undefined => (part === "" ? undefined : unescape(part));
+  const username = settings.text(`${server}_USER`) ?? inUrl(url.username);
+  const password = settings.text(`${server}_PASSWORD`) ?? inUrl(url.password);
+  url.username = url.password = "";
+
+  const tls = settings.tls(`${server}_TLS`);
+  const isSecure = url.protocol === `${secure}:`;
+  if (!isSecure && (tls.ca ?? tls.cert) !== undefined)
+    throw settings.fault(`${server}_URL`, `must start with ${secure}://, since TLS files are given`);
+  return { url: url.toString(), username, password, tls: isSecure ? tls : undefined };
+}
+
 export function commonConfig(service: ServiceName, settings: Settings): CommonConfig {
+  const tls = settings.tls("TLS", "TLS_CLIENT_CA");
+  if (tls.ca !== undefined && tls.cert === undefined)
+    throw settings.fault("TLS_CLIENT_CA", "needs SENTINEL_TLS_CERT and SENTINEL_TLS_KEY");
+  const tokens = { read: settings.tokens("READ_TOKENS"), write: settings.tokens("WRITE_TOKENS") };
+  const knowsClients = tls.ca !== undefined || tokens.read.length + tokens.write.length > 0;
+  const lacks = tls.cert === undefined ? "TLS" : knowsClients ? undefined : "tokens or client certificates";
+  const hasMetrics = settings.text("METRICS_LISTEN") !== undefined;
   return {
-    service,
-    listen: settings.listenAddress("LISTEN", DEFAULT_ADDRESSES[service]),
-    redisUrl: settings.url("REDIS_URL", "redis://127.0.0.1:6379", /^rediss?$/),
-    natsUrl: settings.url("NATS_URL", "nats://127.0.0.1:4222", /^nats$/),
+    ...{ service, tls, tokens },
+    listen: settings.listenAddress("LISTEN", DEFAULT_ADDRESSES[service], lacks),
+    metricsListen: hasMetrics ? settings.listenAddress("METRICS_LISTEN", "", "TLS", "METRICS_INSECURE") : undefined,
+    limits: limitsFrom(settings),
+    redis: serverAccess(settings, "REDIS", "redis://127.0.0.1:6379", ["redis", "rediss"]),
+    nats: serverAccess(settings, "NATS", "nats://127.0.0.1:4222", ["nats", "tls"]),
     logLevel: settings.choice("LOG_LEVEL", "info", LOG_LEVELS),
     reconcileMs: settings.wholeNumber("RECONCILE_MS", 2000, 10),
   };

@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { SentinelError } from "@sentinel/proto";
 import { pino, type Logger } from "pino";
+import { Registry } from "prom-client";
 import { Bus, type Topic } from "./bus.ts";
 import type { CommonConfig } from "./config.ts";
 import { Database } from "./database.ts";
@@ -28,6 +29,7 @@ export class Context {
   readonly log: Logger;
   readonly database: Database;
   readonly bus: Bus;
+  readonly metrics = new Registry();
   readonly #stopping = new AbortController();
   readonly #tasks = new Set<Promise<void>>();
 
@@ -37,8 +39,8 @@ export class Context {
       { level: config.logLevel, base: { service: config.service, pid: process.pid } },
       pino.destination({ sync: true }),
     );
-    this.database = new Database(config.redisUrl, this.log);
-    this.bus = new Bus(config.natsUrl, this.log);
+    this.database = new Database(config.redis, this.log);
+    this.bus = new Bus(config.nats, this.log);
     setMaxListeners(0, this.#stopping.signal);
   }
 

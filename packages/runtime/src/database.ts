@@ -1,6 +1,7 @@
 import { SentinelError } from "@sentinel/proto";
 import { Redis } from "ioredis";
 import type { Logger } from "pino";
+import type { ServerAccess } from "./config.ts";
 
 export type Value = string | number | Uint8Array;
 export type Command = readonly [name: string, key: string, ...rest: Value[]];
@@ -31,8 +32,9 @@ const word = (value: Value): string | number | Buffer =>
 export class Database {
   readonly #redis: Redis;
 
-  constructor(url: string, log: Logger) {
+  constructor({ url, username, password, tls }: ServerAccess, log: Logger) {
     this.#redis = new Redis(url, {
+      ...{ username, password, tls },
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,
       maxRetriesPerRequest: 0,

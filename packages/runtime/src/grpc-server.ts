@@ -1,17 +1,27 @@
 import { SentinelError } from "@sentinel/proto";
 import { DESCRIPTORS_BASE64 } from "@sentinel/proto/api";
+import { ServerCredentials } from "@grpc/grpc-js";
 import { createServer, ServerError, Status } from "nice-grpc";
 import type { CompatServiceDefinition, Server, ServerMiddleware, ServiceImplementation } from "nice-grpc";
 import { HealthDefinition, HealthServiceImpl, HealthState } from "nice-grpc-server-health";
 import { ServerReflection, ServerReflectionService } from "nice-grpc-server-reflection";
 import { addressText } from "./address.ts";
+import { admitting } from "./admission.ts";
 import type { Context, Service } from "./context.ts";
+import { serveMetrics } from "./metrics-server.ts";
+import type { TlsFiles } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
 import { pause } from "./waiting.ts";
 
 const HEALTH_CHECK_MS = 50;
 /** For calls that are under way when the service stops. */
 const GRACE_MS = 3000;
+/** Pings end the streams of a client that has vanished, which would otherwise count against the limit for ever. */
+const SERVER_OPTIONS = {
+  "grpc.max_receive_message_length": 4 * 2 ** 20,
+  "grpc.keepalive_time_ms": 60_000,
+  "grpc.max_concurrent_streams": 1000,
+};
 
 interface Api {
   readonly name: string;
@@ -58,9 +68,15 @@ function addReflection(server: Pick<Server, "add">, names: readonly string[]): v
   );
 }
 
+function credentialsFrom({ cert, key, ca }: TlsFiles): ServerCredentials {
+  if (cert === undefined || key === undefined) return ServerCredentials.createInsecure();
+  const pair = { cert_chain: Buffer.from(cert), private_key: Buffer.from(key) };
+  return ServerCredentials.createSsl(ca === undefined ? null : Buffer.from(ca), [pair], ca !== undefined);
+}
+
 /** Serves an API beside the standard health and reflection services. The result owns the context. */
 export async function serve(context: Context, { api, isReady, draining }: Offer): Promise<Service> {
-  const server = createServer().use(statusFrom(context));
+  const server = createServer(SERVER_OPTIONS).use(statusFrom(context)).use(admitting(context.config));
   const names = api ? [api.name] : [];
   const health = HealthState();
   api?.addTo(server);
@@ -80,6 +96,7 @@ export async function serve(context: Context, { api, isReady, draining }: Offer)
     HEALTH_CHECK_MS,
   );
 
+  let stopMetrics: (() => void) | undefined;
   const close = async (): Promise<void> => {
     clearInterval(timer);
     report(false);
@@ -89,15 +106,18 @@ export async function serve(context: Context, { api, isReady, draining }: Offer)
     );
     grace.abort();
     server.forceShutdown();
+    stopMetrics?.();
   };
-  const address = addressText(context.config.listen);
+  const { listen, metricsListen, tls } = context.config;
+  let address = listen;
   try {
-    const port = await server.listen(address);
+    const port = await server.listen(addressText(listen), credentialsFrom(tls));
+    if (metricsListen) stopMetrics = await serveMetrics(context, (address = metricsListen), () => reported === true);
     context.log.info({ port }, "listening");
     return { port, close };
   } catch (error) {
     await close();
-    throw new SentinelError("unavailable", `cannot listen on ${address}: ${(error as Error).message}`, {
+    throw new SentinelError("unavailable", `cannot listen on ${addressText(address)}: ${(error as Error).message}`, {
       cause: error,
     });
   }

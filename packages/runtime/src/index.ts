@@ -1,12 +1,14 @@
 export { addressText, DEFAULT_ADDRESSES, isLoopback, parseAddress, type Address, type ServiceName } from "./address.ts";
 export { ClusterClient } from "./client.ts";
-export { commonConfig, Settings, type CommonConfig, type Environment } from "./config.ts";
+export { commonConfig, type CommonConfig } from "./config.ts";
 export { Context, type Service } from "./context.ts";
 export type { Command, Condition, Database } from "./database.ts";
 export { offering, serve } from "./grpc-server.ts";
+export { beyondLimit, type Limits } from "./limits.ts";
 export { pageOf } from "./paging.ts";
 export { gatherUpload, joinPlan, mostBytesOf, piecesOf, streamOf, withDemands } from "./pieces.ts";
 export { keepReconciling } from "./reconciler.ts";
+export { Settings, type Environment } from "./settings.ts";
 export { isUnavailable } from "./statuses.ts";
 export { answerCalls, Thread } from "./thread.ts";
 export { Bell, pause } from "./waiting.ts";

@@ -1,8 +1,11 @@
 // Bulk travels as a stream of messages, each well below gRPC's default limit of 4 MiB.
 import { SentinelError, type Demand, type Flow, type WholePlan } from "@sentinel/proto";
-import type { PlanInfo, StreamPlanResponse } from "@sentinel/proto/api";
+import type { PlanInfo, Route, StreamPlanResponse } from "@sentinel/proto/api";
+import { beyondLimit } from "./limits.ts";
 
 const PIECE_BYTES = 256 * 1024;
+
+type Routed = Demand | Flow | Route;
 
 /** There is always at least one, so that an empty list still makes a message. */
 export function* piecesOf<Item>(items: readonly Item[], mostBytesOf: (item: Item) => number): Generator<Item[]> {
@@ -17,8 +20,8 @@ export function* piecesOf<Item>(items: readonly Item[], mostBytesOf: (item: Item
   yield items.slice(start);
 }
 
-/** An estimate from above for a demand or a flow. */
-export function mostBytesOf(item: Demand | Flow): number {
+/** An estimate from above for a demand, a flow or a route. */
+export function mostBytesOf(item: Routed): number {
   const tunnels: readonly { links: number[] }[] = "tunnels" in item ? item.tunnels : item.pinnedTunnels;
   return tunnels.reduce(
     (sum, { links }) => sum + 24 + 4 * links.length,
@@ -56,14 +59,23 @@ export async function gather<Request, Item>(
 }
 
 /** `gather` for a client's stream, which ends in the same way whether it is whole or has been cancelled. */
-export async function gatherUpload<Request extends { readonly more: boolean }, Item>(
+export async function gatherUpload<Request extends { readonly more: boolean }, Item extends Routed>(
   requests: AsyncIterable<Request>,
+  field: string,
   itemsOf: (request: Request) => readonly Item[],
+  { flows: mostItems, uploadMib }: { readonly flows: number; readonly uploadMib: number },
 ): Promise<[Request, Item[]]> {
   const flags: boolean[] = [];
+  let [count, bytes] = [0, 0];
   const gathered = await gather(requests, (request) => {
+    const items = itemsOf(request);
     flags.push(request.more);
-    return itemsOf(request);
+    count += items.length;
+    // Every message counts for something, so that a stream of empty ones ends too.
+    bytes = items.reduce((sum, item) => sum + mostBytesOf(item), bytes + 1024);
+    if (count > mostItems) throw beyondLimit(field, `${mostItems} flows`, "MAX_FLOWS");
+    if (bytes > uploadMib * 2 ** 20) throw beyondLimit(field, `${uploadMib} MiB`, "MAX_UPLOAD_MIB");
+    return items;
   });
   if (flags.indexOf(false) === flags.length - 1) return gathered;
   throw new SentinelError("invalid-argument", "more: must be set on every message of the stream but the last");

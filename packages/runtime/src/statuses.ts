@@ -8,6 +8,8 @@ export const STATUSES: Readonly<Record<ErrorCode, Status>> = {
   aborted: Status.ABORTED,
   "failed-precondition": Status.FAILED_PRECONDITION,
   "resource-exhausted": Status.RESOURCE_EXHAUSTED,
+  unauthenticated: Status.UNAUTHENTICATED,
+  "permission-denied": Status.PERMISSION_DENIED,
   unavailable: Status.UNAVAILABLE,
 };
 

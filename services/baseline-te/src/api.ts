@@ -5,7 +5,7 @@ import { baselineIn, Baselines, existing, Networks } from "@sentinel/store";
 import type { BaselineKeeper } from "./baseline-keeper.ts";
 
 export function baselineApi(
-  { database }: Context,
+  { database, config }: Context,
   keeper: BaselineKeeper,
 ): ServiceImplementation<BaselineTeServiceDefinition> {
   return {
@@ -19,7 +19,7 @@ export function baselineApi(
     },
 
     async putBaseline(requests) {
-      const [request, routes] = await gatherUpload(requests, (each) => each.routes);
+      const [request, routes] = await gatherUpload(requests, "routes", (each) => each.routes, config.limits);
       return { info: await keeper.accept(request, routes) };
     },
   };

@@ -5,6 +5,7 @@ import { commonConfig, Context, offering, serve, Settings, Thread } from "@senti
 import type { Environment, Service } from "@sentinel/runtime";
 import { plannerApi } from "./api/api.ts";
 import type { CoordinatorConfig } from "./coordinator-thread.ts";
+import { registerMetrics } from "./metrics.ts";
 import type { SolverRequest, SolverResult } from "./solver-thread.ts";
 import { JobHandler } from "./worker/job-handler.ts";
 import { pullJobs } from "./worker/job-puller.ts";
@@ -17,6 +18,7 @@ export function startFailurePlanner(environment: Environment): Promise<Service> 
     plansKept: settings.wholeNumber("PLANS_KEPT", 10, 1, 1000),
   };
   const context = new Context(config);
+  registerMetrics(context);
   // If it crashes, so does the process, rather than go on serving plans that only get older.
   const coordinator = new Worker(new URL("./coordinator-thread.js", import.meta.url), { workerData: config });
   return serve(context, {

@@ -22,6 +22,11 @@ export class JobQueue {
     this.#context = context;
   }
 
+  /** Of all plans. */
+  depth(): Promise<number> {
+    return this.#withStream(async (manager) => (await manager.streams.info(STREAM)).state.messages);
+  }
+
   /** Waiting, or with a worker. */
   countJobs(round: RoundId): Promise<number> {
     return this.#withStream(async (manager) => {

@@ -13,11 +13,12 @@ import { Revisions } from "./revisions.ts";
 
 export function topologyApi(context: Context): ServiceImplementation<TopologyServiceDefinition> {
   const networks = new Networks(context.database);
+  const { limits } = context.config;
   const revisions = new Revisions(context);
   return {
     async putNetwork(requests) {
-      const [request, demands] = await gatherUpload(requests, (each) => each.demands);
-      return { info: await revisions.change(request.name, request.write, putting(request, demands)) };
+      const [request, demands] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
+      return { info: await revisions.change(request.name, request.write, putting(request, demands, limits)) };
     },
 
     getNetwork: async ({ name }) => existing(name, await networks.read(name)),
@@ -34,8 +35,8 @@ export function topologyApi(context: Context): ServiceImplementation<TopologySer
     },
 
     async updateDemands(requests) {
-      const [request, demands] = await gatherUpload(requests, (each) => each.demands);
-      return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands)) };
+      const [request, demands] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
+      return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands, limits)) };
     },
 
     async *streamDemands({ name }) {

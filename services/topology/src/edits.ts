@@ -3,10 +3,26 @@ import { isDeepStrictEqual } from "node:util";
 import { checkDemands, checkNetwork, circuitsInField, fieldFault, pairKey } from "@sentinel/formats";
 import type { Demand, Network } from "@sentinel/proto";
 import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
+import { beyondLimit, type Limits } from "@sentinel/runtime";
 import { demandsIn, demandsRecordOf, existing } from "@sentinel/store";
 import type { Edit } from "./revisions.ts";
 
 const circuitsOf = ({ links }: Network): string[] => [...new Set(links.map(({ circuit }) => circuit))];
+
+function checkSize({ switches, links }: Network, demands: readonly Demand[], limits: Limits): void {
+  if (switches.length > limits.switches)
+    throw beyondLimit("network.switches", `${limits.switches} switches`, "MAX_SWITCHES");
+  if (links.length > limits.links) throw beyondLimit("network.links", `${limits.links} links`, "MAX_LINKS");
+  // Any two switches with edges get a flow, with or without a demand.
+  const edged = new Set(switches.flatMap(({ name, edges }) => (edges.length > 0 ? [name] : [])));
+  const others = demands.filter(({ ingress, egress }) => !edged.has(ingress) || !edged.has(egress));
+  if (edged.size * (edged.size - 1) + others.length > limits.flows)
+    throw beyondLimit(
+      "demands",
+      `${limits.flows} flows, with one between any two switches that have edges`,
+      "MAX_FLOWS",
+    );
+}
 
 function checkOptions({ metric }: PlanningOptions, { links }: Network): void {
   if (metric === "UNRECOGNIZED") throw fieldFault("options.metric", "is not a known metric");
@@ -15,8 +31,9 @@ function checkOptions({ metric }: PlanningOptions, { links }: Network): void {
     throw fieldFault(`network.links[${lacking}].delay_ms`, "must be set, since options.metric is METRIC_DELAY");
 }
 
-export function putting(request: PutNetworkRequest, demands: Demand[]): Edit {
+export function putting(request: PutNetworkRequest, demands: Demand[], limits: Limits): Edit {
   const { name, network, planOnly, options = PlanningOptions.create() } = request;
+  if (network) checkSize(network, demands, limits);
   checkNetwork("network", network);
   checkDemands("demands", network, demands);
   checkOptions(options, network);
@@ -25,6 +42,8 @@ export function putting(request: PutNetworkRequest, demands: Demand[]): Edit {
 
   return async (networks) => {
     const old = await networks.readWithDemands(name);
+    if (!old && (await networks.names()).length >= limits.networks)
+      throw beyondLimit("name", `${limits.networks} networks`, "MAX_NETWORKS");
     const stillThere = (names: readonly string[] = []): string[] =>
       circuits.filter((circuit) => names.includes(circuit));
     const info = NetworkInfo.create({
@@ -39,7 +58,7 @@ export function putting(request: PutNetworkRequest, demands: Demand[]): Edit {
   };
 }
 
-export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, updates: Demand[]): Edit {
+export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, updates: Demand[], limits: Limits): Edit {
   return async (networks) => {
     const old = existing(name, await networks.readWithDemands(name));
     checkDemands("demands", old.network, updates);
@@ -48,6 +67,7 @@ export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, upda
       const { pinnedTunnels } = update.pinnedTunnels.length > 0 ? update : (byPair.get(pairKey(update)) ?? update);
       byPair.set(pairKey(update), { ...update, pinnedTunnels });
     }
+    checkSize(old.network, [...byPair.values()], limits);
     const demandsRecord = demandsRecordOf([...byPair.values()]);
     const info = { ...old.info, demandCount: byPair.size };
     return { before: old.info, after: demandsRecord.equals(old.demandsRecord) ? undefined : { info, demandsRecord } };

@@ -54,7 +54,12 @@ export class LocalController implements Controller {
   }
 
   response(): Promise<Response> {
-    const flips = this.#newLines().flatMap((line) => (line.type === "flipped" && line.switches > 0 ? [line] : []));
+    const lines = this.#newLines();
+    // Before that may come the confirmation of the last run's flip back.
+    const failedAt = lines.findIndex((line) => line.type === "circuit" && line.isDown);
+    const flips = lines
+      .slice(failedAt < 0 ? lines.length : failedAt)
+      .flatMap((line) => (line.type === "flipped" && line.switches > 0 ? [line] : []));
     return Promise.resolve({
       pointersFlipped: flips.reduce((sum, { switches }) => sum + switches, 0),
       flipMs: flips.length > 0 ? Math.max(...flips.map(({ flipMs }) => flipMs)) : null,

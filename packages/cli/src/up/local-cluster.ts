@@ -3,7 +3,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { findProgram } from "@sentinel/lab";
 import { SentinelError } from "@sentinel/proto";
 import type { ServiceName } from "@sentinel/runtime";
-import { withCluster } from "../cluster/connection.ts";
 import { DataFolder } from "./data-folder.ts";
 import { choosePorts } from "./ports.ts";
 import { Supervised, type ProcessSpec } from "./supervised.ts";
@@ -46,7 +45,7 @@ export class LocalCluster {
   static async create(layout: ClusterLayout): Promise<LocalCluster> {
     const folder = new DataFolder(layout.data);
     const fixed = ["redis", "nats", ...AGENTS.map((n) => `openflow-${n}`)];
-    const names = [...fixed, ...servicesOf(layout).map(({ name }) => name)];
+    const names = [...fixed, ...servicesOf(layout).flatMap(({ name }) => [name, `${name}-metrics`])];
     const { block, ports } = await choosePorts(names, folder.readJson("port-block"));
     folder.writeJson("port-block", block);
     return new LocalCluster(layout, folder, ports);
@@ -80,13 +79,21 @@ export class LocalCluster {
       this.#supervise(this.#services, {
         name,
         command: [process.execPath, process.argv[1], "serve", service],
-        variables: { ...variables, ...urls, ...openFlow, SENTINEL_LISTEN: addressOf(name) },
+        variables: {
+          ...variables,
+          ...urls,
+          ...openFlow,
+          SENTINEL_LISTEN: addressOf(name),
+          SENTINEL_METRICS_LISTEN: addressOf(`${name}-metrics`),
+        },
       });
     }
     await this.#awaitHealth(signal);
+    const metricsAddresses = this.#services.map(({ spec }) => addressOf(`${spec.name}-metrics`));
     // A URL that was given may hold a password, and whoever gave it has it already.
     return {
       ...variables,
+      SENTINEL_METRICS_ADDRESSES: metricsAddresses.join(),
       ...(redisUrl === undefined && { SENTINEL_REDIS_URL: urls.SENTINEL_REDIS_URL }),
       ...(natsUrl === undefined && { SENTINEL_NATS_URL: urls.SENTINEL_NATS_URL }),
     };
@@ -131,16 +138,21 @@ export class LocalCluster {
     supervised.start();
   }
 
-  #awaitHealth(signal: AbortSignal): Promise<void> {
+  async #awaitHealth(signal: AbortSignal): Promise<void> {
     const deadlineMs = performance.now() + READY_MS;
-    return withCluster(async (cluster) => {
-      for (const service of this.#services)
-        while (!(await cluster.isServing({ host: HOST, port: this.#ports[service.spec.name] }))) {
-          const ended = [...this.#servers, ...this.#services].find(({ hasEnded }) => hasEnded);
-          if (ended || performance.now() > deadlineMs) throw startFailure(ended ?? service);
-          await sleep(POLL_MS, undefined, { signal });
-        }
-    });
+    for (const service of this.#services) {
+      const url = `http://${HOST}:${this.#ports[`${service.spec.name}-metrics`]}/readyz`;
+      const isReady = (): Promise<boolean> =>
+        fetch(url, { method: "HEAD", signal }).then(
+          ({ ok }) => ok,
+          () => false,
+        );
+      while (!(await isReady())) {
+        const ended = [...this.#servers, ...this.#services].find(({ hasEnded }) => hasEnded);
+        if (ended || performance.now() > deadlineMs) throw startFailure(ended ?? service);
+        await sleep(POLL_MS, undefined, { signal });
+      }
+    }
   }
 }
 

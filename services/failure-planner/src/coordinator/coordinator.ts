@@ -15,9 +15,14 @@ interface Survey {
   readonly next: BaselineInfo | undefined;
 }
 
-function worstOf({ failures }: WholePlan): Pick<PlanInfo, "worstCircuit" | "worstUtilization"> {
+function figuresOf({ flows, failures }: WholePlan): Partial<PlanInfo> {
   const worst = failures.toSorted((a, b) => b.settled.maxUtilization - a.settled.maxUtilization).at(0);
-  return { worstCircuit: worst?.name ?? "", worstUtilization: worst?.settled.maxUtilization ?? 0 };
+  return {
+    worstCircuit: worst?.name ?? "",
+    worstUtilization: worst?.settled.maxUtilization ?? 0,
+    unprotectedMbps: failures.reduce((most, { settled }) => Math.max(most, settled.lostMbps), 0),
+    unroutableMbps: flows.reduce((sum, { tunnels, rateMbps }) => sum + (tunnels.length === 0 ? rateMbps : 0), 0),
+  };
 }
 
 /** Turns each network's newest baseline into a plan. All of its state is in Redis, so several can run side by side. */
@@ -61,7 +66,7 @@ export class Coordinator {
 
   async #complete(name: string, id: number): Promise<void> {
     const { log, bus } = this.#context;
-    const fields = { network: name, plan: id };
+    const fields = { network: name, revision: (await this.#runs.running(name))?.revision, plan: id };
     const run = new PlanRun(
       this.#context,
       this.#queue,
@@ -71,7 +76,7 @@ export class Coordinator {
     );
     try {
       const plan = await run.compute();
-      const figures = { ...worstOf(plan), timings: run.timings };
+      const figures = { ...figuresOf(plan), timings: run.timings };
       if (await this.#runs.publish(name, id, plan, figures, this.#plansKept))
         log.info({ ...fields, ...figures }, "plan ready");
     } catch (error) {

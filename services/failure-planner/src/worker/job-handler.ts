@@ -97,11 +97,9 @@ export class JobHandler {
     const request = { name, planId, round, roundRecord, circuits: jobs.map(({ circuit }) => circuit) };
     let result = await this.#thread.call(request);
     if (result === "needs baseline") {
-      this.#context.log.info({ network: name, plan: planId }, "loading the baseline");
-      result = await this.#thread.call({
-        ...request,
-        bodyRecord: (await this.#runs.baseline(name, planId))?.bodyRecord,
-      });
+      const { info, bodyRecord } = (await this.#runs.baseline(name, planId)) ?? {};
+      this.#context.log.info({ network: name, revision: info?.revision, plan: planId }, "loading the baseline");
+      result = await this.#thread.call({ ...request, bodyRecord });
     }
     if (result === "needs baseline") return;
     this.msPerJob = result.solvingMs / jobs.length;

@@ -4,14 +4,16 @@ import type { ClusterClient, Context } from "@sentinel/runtime";
 import { existing, Networks } from "@sentinel/store";
 import type { NetworkAgentOptions } from "../network-agent.ts";
 import { Directory } from "./directory.ts";
+import { AgentMetrics, type MetricSource, type SwitchCounts } from "./metrics.ts";
 import { Site } from "./site.ts";
 
 /** Holds every switch's connection, and while this agent is the active one, hands each to its network's site. */
-export class Dispatcher {
+export class Dispatcher implements MetricSource {
   readonly #context: Context;
   readonly #cluster: ClusterClient;
   readonly #options: NetworkAgentOptions;
   readonly #directory: Directory;
+  readonly #metrics: AgentMetrics;
   /** By datapath id. */
   readonly #connections = new Map<string, Connection>();
   readonly #handedOver = new WeakMap<Connection, string>();
@@ -23,6 +25,25 @@ export class Dispatcher {
     this.#cluster = cluster;
     this.#options = options;
     this.#directory = new Directory(new Networks(context.database));
+    this.#metrics = new AgentMetrics(context.metrics, this);
+  }
+
+  get isActive(): boolean {
+    return this.#generationId !== undefined;
+  }
+
+  switchCounts(): Map<string, SwitchCounts> {
+    const counts = new Map<string, SwitchCounts>();
+    for (const [name, { wiring }] of this.isActive ? this.#directory.listings : [])
+      if (wiring) {
+        const connected = wiring.switches.filter(({ datapathId }) => this.#connections.has(datapathId)).length;
+        counts.set(name, {
+          planned: wiring.switches.length,
+          connected,
+          in_sync: this.#sites.get(name)?.site.switchesInSync ?? 0,
+        });
+      }
+    return counts;
   }
 
   accept(connection: Connection): void {
@@ -61,7 +82,7 @@ export class Dispatcher {
     return {
       ...status,
       ...(listing && !listing.wiring && { error: listing.obstacle }),
-      active: this.#generationId !== undefined,
+      active: this.isActive,
       switches: stored.network.switches.map(({ name: switchName, datapathId = "" }) => ({
         ...(inPlan.get(datapathId) ?? { confirmedPlanId: 0, refusal: "" }),
         ...{ name: switchName, datapathId, connected: this.#connections.has(datapathId) },
@@ -91,7 +112,10 @@ export class Dispatcher {
     // Only now, so that a network without switches costs nothing.
     let site = this.#sites.get(name)?.site;
     if (!site) {
-      site = new Site(this.#context, this.#cluster, name, { ...this.#options, generationId: this.#generationId });
+      site = new Site(this.#context, this.#cluster, this.#metrics, name, {
+        ...this.#options,
+        generationId: this.#generationId,
+      });
       this.#sites.set(name, { site, created: listing.created });
       site.follow(listing.wiring, listing.info);
     }

@@ -1,4 +1,5 @@
 import type { Failover } from "@sentinel/proto/api";
+import type { AgentMetrics } from "./metrics.ts";
 
 const KEPT = 100;
 
@@ -6,15 +7,27 @@ const KEPT = 100;
 export class FailoverLog {
   /** Newest first. */
   readonly entries: Failover[] = [];
+  readonly #metrics: AgentMetrics;
+  readonly #network: string;
+
+  constructor(metrics: AgentMetrics, network: string) {
+    this.#metrics = metrics;
+    this.#network = network;
+    // So that the first failure shows as a rise.
+    metrics.failovers.inc({ network }, 0);
+  }
 
   failed(circuit: string): void {
+    this.#metrics.failovers.inc({ network: this.#network });
     this.entries.unshift({ circuit, time: new Date(), pointersFlipped: 0 });
     this.entries.splice(KEPT);
   }
 
   flipped(circuit: string, pointersFlipped: number, flipMs: number): void {
     const entry = this.entries.find((each) => each.circuit === circuit);
-    if (entry && entry.flipMs === undefined) Object.assign(entry, { pointersFlipped, flipMs });
+    if (!entry || entry.flipMs !== undefined) return;
+    Object.assign(entry, { pointersFlipped, flipMs });
+    if (pointersFlipped > 0) this.#metrics.flipSeconds.observe({ network: this.#network }, flipMs / 1000);
   }
 
   /** A plan with these circuits has taken over. */

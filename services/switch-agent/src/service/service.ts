@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { ListenOptions } from "@sentinel/openflow";
 import { SwitchAgentServiceDefinition } from "@sentinel/proto/api";
 import { ClusterClient, commonConfig, Context, offering, serve, Settings } from "@sentinel/runtime";
 import type { Environment, Service } from "@sentinel/runtime";
@@ -6,10 +7,18 @@ import { Lease } from "@sentinel/store";
 import { listenForSwitches } from "../listener.ts";
 import { Dispatcher } from "./dispatcher.ts";
 
+function listenOptionsFrom(settings: Settings): ListenOptions {
+  const { cert, key, ca } = settings.tls("OPENFLOW_TLS");
+  if ((cert === undefined) !== (ca === undefined))
+    throw settings.fault("OPENFLOW_TLS_CERT", "and SENTINEL_OPENFLOW_TLS_CA go together");
+  const tls = cert !== undefined && key !== undefined && ca !== undefined ? { cert, key, ca } : undefined;
+  return { ...settings.listenAddress("OPENFLOW_LISTEN", "127.0.0.1:6653", tls ? undefined : "TLS"), tls };
+}
+
 /** One of two agents. Both keep the switches' connections; the one that holds the lease writes to them. */
 export async function startSwitchAgent(environment: Environment): Promise<Service> {
   const settings = new Settings(environment);
-  const openFlowAddress = settings.listenAddress("OPENFLOW_LISTEN", "127.0.0.1:6653");
+  const listening = listenOptionsFrom(settings);
   const leaseMs = settings.wholeNumber("LEASE_MS", 5000, 100);
   const options = {
     holdDownMs: settings.wholeNumber("HOLD_DOWN_MS", 2000, 0),
@@ -21,7 +30,7 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
   const cluster = new ClusterClient(environment);
   const context = new Context(config);
   const dispatcher = new Dispatcher(context, cluster, options);
-  const listener = await listenForSwitches(openFlowAddress, {
+  const listener = await listenForSwitches(listening, {
     onSwitch: (connection) => dispatcher.accept(connection),
     onRejected: (peer, reason) => context.log.warn({ peer, reason }, "rejected"),
   }).catch(async (error: unknown) => {

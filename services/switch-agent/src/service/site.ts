@@ -8,6 +8,7 @@ import type { AgentEvent } from "../events.ts";
 import { NetworkAgent, type NetworkAgentOptions } from "../network-agent.ts";
 import { FailoverLog } from "./failover-log.ts";
 import { LinkReporter } from "./link-reporter.ts";
+import type { AgentMetrics } from "./metrics.ts";
 
 const REPORT_TIMEOUT_MS = 5000;
 /** A plan that a switch has refused is offered again after this, in case someone has made room. */
@@ -23,7 +24,7 @@ export class Site {
   readonly #name: string;
   readonly #agent: NetworkAgent;
   readonly #links: LinkReporter;
-  readonly #failovers = new FailoverLog();
+  readonly #failovers: FailoverLog;
   readonly #bells = { plan: new Bell(), links: new Bell() };
   readonly #ended = new AbortController();
   #known: { revision: number; downCircuits: readonly string[] } = { revision: 0, downCircuits: [] };
@@ -34,10 +35,17 @@ export class Site {
   #doneId: number | undefined;
   #ruleChanges = 0;
 
-  constructor(context: Context, cluster: ClusterClient, name: string, options: NetworkAgentOptions) {
+  constructor(
+    context: Context,
+    cluster: ClusterClient,
+    metrics: AgentMetrics,
+    name: string,
+    options: NetworkAgentOptions,
+  ) {
     this.#context = context;
     this.#cluster = cluster;
     this.#name = name;
+    this.#failovers = new FailoverLog(metrics, name);
     this.#agent = new NetworkAgent({ ...options, onEvent: (event) => this.#record(event) });
     this.#links = new LinkReporter(
       options,
@@ -47,6 +55,11 @@ export class Site {
     // Apart, so that a slow install never holds back the news of a failure.
     context.repeat(() => this.#installActivePlan(), { bell: this.#bells.plan, until: this.#ended.signal });
     context.repeat(() => this.#reportLinks(), { bell: this.#bells.links, until: this.#ended.signal });
+  }
+
+  /** None are while the active plan cannot go in. */
+  get switchesInSync(): number {
+    return this.#trouble ? 0 : this.#agent.overview().switches.filter(({ isInSync }) => isInSync).length;
   }
 
   /** With the network's newest revision. */

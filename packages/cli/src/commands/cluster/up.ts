@@ -7,14 +7,17 @@ import { interruption } from "../../interruption.ts";
 import { LocalCluster, type ClusterLayout } from "../../up/local-cluster.ts";
 import { wholeNumber, within } from "../arguments.ts";
 
+/** As many as one block of ports has room for. */
+const MOST_WORKERS = 128;
+
 export function addUpCommand(program: Command): void {
   program
     .command("up")
     .description("run a whole cluster on this machine, until SIGINT or SIGTERM")
     .addOption(
       new Option("--workers <n>", "how many workers solve cases")
-        .argParser(within(1, 256, wholeNumber))
-        .default(availableParallelism(), "all cores"),
+        .argParser(within(1, MOST_WORKERS, wholeNumber))
+        .default(Math.min(MOST_WORKERS, availableParallelism()), "all cores"),
     )
     .option("--env-file <file>", "once ready, write the variables that the other commands need to this file too")
     .option("--data <folder>", "where Redis and NATS keep their data, and all keep their logs", "sentinel-data")

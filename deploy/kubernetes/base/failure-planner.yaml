@@ -1,0 +1,62 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: failure-planner
+  labels: { app.kubernetes.io/name: failure-planner, app.kubernetes.io/component: service }
+spec:
+  replicas: 1
+  selector: { matchLabels: { app.kubernetes.io/name: failure-planner } }
+  template:
+    metadata:
+      labels: { app.kubernetes.io/name: failure-planner, app.kubernetes.io/component: service }
+      annotations: { prometheus.io/scrape: "true", prometheus.io/port: "9103" }
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 1000
+        runAsGroup: 1000
+        fsGroup: 1000
+        seccompProfile: { type: RuntimeDefault }
+      volumes:
+        - { name: secrets, secret: { secretName: sentinel-secrets } }
+      containers:
+        - name: main
+          image: sentinel
+          args: [serve, failure-planner]
+          envFrom:
+            - configMapRef: { name: sentinel-settings }
+          env:
+            - { name: SENTINEL_LISTEN, value: "0.0.0.0:7103" }
+            - { name: SENTINEL_METRICS_LISTEN, value: "0.0.0.0:9103" }
+          ports:
+            - { name: grpc, containerPort: 7103 }
+            - { name: metrics, containerPort: 9103 }
+          readinessProbe: { httpGet: { path: /readyz, port: metrics }, periodSeconds: 5, timeoutSeconds: 5 }
+          livenessProbe:
+            { httpGet: { path: /livez, port: metrics }, periodSeconds: 10, timeoutSeconds: 10, failureThreshold: 6 }
+          resources:
+            requests: { cpu: 250m, memory: 640Mi }
+            limits: { memory: 4Gi }
+          volumeMounts:
+            - { name: secrets, mountPath: /run/sentinel/secrets, readOnly: true }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
+---
+apiVersion: v1
+kind: Service
+metadata: { name: failure-planner }
+spec:
+  selector: { app.kubernetes.io/name: failure-planner }
+  ports:
+    - { name: grpc, port: 7103, targetPort: grpc }
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata: { name: failure-planner }
+spec:
+  maxUnavailable: 1
+  selector: { matchLabels: { app.kubernetes.io/name: failure-planner } }

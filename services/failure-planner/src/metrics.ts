@@ -1,0 +1,86 @@
+import { isUnavailable, type Context } from "@sentinel/runtime";
+import { Baselines, Networks, Plans } from "@sentinel/store";
+import { Gauge } from "prom-client";
+import { JobQueue } from "./job-queue.ts";
+
+const HELP = {
+  sentinel_baseline_age_seconds:
+    "Since the baseline was last computed. It stays below the TE interval unless it is external.",
+  sentinel_plan_age_seconds: "Since the active plan became ready. It grows for as long as nothing changes.",
+  sentinel_plan_duration_seconds: "How long the active plan took, its baseline included.",
+  sentinel_plan_revisions_behind: "How many revisions the newest ready plan is behind the network.",
+  sentinel_plan_failed: "1 if the last plan to finish has failed.",
+  sentinel_plan_pinned: "1 while an operator has pinned a plan.",
+  sentinel_baseline_utilization: "The active plan's peak with no further failure.",
+  sentinel_worst_utilization: "The active plan's highest settled peak after any one failure.",
+  sentinel_unprotected_mbps: "The most traffic that any one failure would lose.",
+  sentinel_unroutable_mbps: "The traffic that has no path even now.",
+} as const;
+
+type Figures = Partial<Record<keyof typeof HELP, number>>;
+
+const secondsSince = (time: Date | undefined): number | undefined => time && (Date.now() - time.getTime()) / 1000;
+
+async function figuresOf({ database }: Context, name: string): Promise<Figures> {
+  const plans = new Plans(database);
+  const [network, baseline, state] = await Promise.all([
+    new Networks(database).info(name),
+    new Baselines(database).head(name),
+    plans.state(name),
+  ]);
+  const [active, ready] = await Promise.all([plans.info(name, state.active), plans.info(name, state.ready)]);
+  const { baselineMs = 0, casesMs = 0, assemblyMs = 0 } = active?.timings ?? {};
+  return {
+    sentinel_baseline_age_seconds: secondsSince(baseline.info?.computeTime),
+    sentinel_plan_age_seconds: secondsSince(active?.endTime),
+    sentinel_plan_duration_seconds: active && (baselineMs + casesMs + assemblyMs) / 1000,
+    sentinel_plan_revisions_behind: network && network.revision - (ready?.revision ?? 0),
+    sentinel_plan_failed: Number(state.finished !== state.ready),
+    sentinel_plan_pinned: Number(state.pinned !== undefined),
+    sentinel_baseline_utilization: active?.baselineUtilization,
+    sentinel_worst_utilization: active?.worstUtilization,
+    sentinel_unprotected_mbps: active?.unprotectedMbps,
+    sentinel_unroutable_mbps: active?.unroutableMbps,
+  };
+}
+
+/** What cannot be read is left out, rather than shown as it once was. */
+function unlessAway(error: unknown): undefined {
+  if (isUnavailable(error)) return undefined;
+  throw error;
+}
+
+/** All are read from Redis and NATS at each scrape, so every planner gives the same. */
+export function registerMetrics(context: Context): void {
+  const registers = [context.metrics];
+  const read = async (): Promise<(readonly [string, Figures])[]> =>
+    Promise.all(
+      (await new Networks(context.database).names()).map(
+        async (name) => [name, await figuresOf(context, name)] as const,
+      ),
+    );
+  // The gauges of one scrape share one reading.
+  let reading: Promise<Awaited<ReturnType<typeof read>> | undefined> | undefined;
+  for (const name of Object.keys(HELP) as (keyof typeof HELP)[])
+    new Gauge({
+      ...{ name, help: HELP[name], labelNames: ["network"], registers },
+      async collect() {
+        const networks = await (reading ??= read()
+          .catch(unlessAway)
+          .finally(() => (reading = undefined)));
+        this.reset();
+        for (const [network, { [name]: value }] of networks ?? [])
+          if (value !== undefined) this.set({ network }, value);
+      },
+    });
+
+  const queue = new JobQueue(context);
+  new Gauge({
+    ...{ name: "sentinel_queue_depth", help: "Jobs that wait or are with a worker.", registers },
+    async collect() {
+      const depth = await queue.depth().catch(unlessAway);
+      if (depth === undefined) this.remove();
+      else this.set(depth);
+    },
+  });
+}

@@ -1,0 +1,50 @@
+import { Counter, Gauge, Histogram, type Registry } from "prom-client";
+
+const FLIP_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5];
+
+/** How many of a network's switches there are, are connected, and have confirmed the active plan. */
+export type SwitchCounts = Readonly<Record<"planned" | "connected" | "in_sync", number>>;
+
+export interface MetricSource {
+  readonly isActive: boolean;
+  /** By network. */
+  switchCounts(): Map<string, SwitchCounts>;
+}
+
+export class AgentMetrics {
+  readonly failovers: Counter<"network">;
+  readonly flipSeconds: Histogram<"network">;
+
+  constructor(registry: Registry, source: MetricSource) {
+    const byNetwork = { labelNames: ["network"] as const, registers: [registry] };
+    this.failovers = new Counter({
+      ...byNetwork,
+      name: "sentinel_failovers_total",
+      help: "Circuits that this agent has seen fail.",
+    });
+    this.flipSeconds = new Histogram({
+      ...byNetwork,
+      name: "sentinel_flip_seconds",
+      help: "From the news of a failure until the last pointer was confirmed.",
+      buckets: FLIP_BUCKETS_SECONDS,
+    });
+    new Gauge({
+      ...{ name: "sentinel_agent_active", help: "1 for the agent that holds the lease.", registers: [registry] },
+      collect() {
+        this.set(Number(source.isActive));
+      },
+    });
+    for (const [kind, help] of [
+      ["planned", "The network's switches. Only the active agent reports these three."],
+      ["connected", "Those that are connected."],
+      ["in_sync", "Those that have confirmed the active plan."],
+    ] as const)
+      new Gauge({
+        ...{ ...byNetwork, name: `sentinel_switches_${kind}`, help },
+        collect() {
+          this.reset();
+          for (const [network, counts] of source.switchCounts()) this.set({ network }, counts[kind]);
+        },
+      });
+  }
+}

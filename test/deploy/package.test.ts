@@ -1,0 +1,80 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { startCluster } from "../support/cluster.ts";
+import { inRepository } from "../support/planning.ts";
+import { scratch } from "../support/scratch.ts";
+
+// As from a user's shell, not from inside an npm script. The build may use the checkout's cache.
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^npm_(package|lifecycle|command|config_(local_)?prefix)/.test(name),
+    ),
+  ),
+  TURBO_CACHE_DIR: inRepository(".turbo/cache"),
+  npm_config_prefer_offline: "true",
+};
+const run = (cwd, program, ...words) => execFileSync(program, words, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+const SOURCES = {
+  "npm pack": (file) =>
+    file(run(inRepository(""), "npm", "pack", "--silent", "--ignore-scripts", "--pack-destination", file("")).trim()),
+  "a git URL": (file) => {
+    const tracked = run(inRepository(""), "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split(
+      "\0",
+    );
+    for (const name of tracked.filter((each) => each && existsSync(inRepository(each))))
+      cpSync(inRepository(name), file(`source/${name}`));
+    const git = (...words) =>
+      run(file("source"), "git", "-c", "user.name=test", "-c", "user.email=test@localhost", ...words);
+    git("init");
+    git("add", ".");
+    git("commit", "--message", "The working tree");
+    return `git+file://${file("source")}`;
+  },
+};
+
+test.each(Object.keys(SOURCES))("installed from %s, the command, the cluster and the library work", async (source) => {
+  const file = scratch();
+  const project = file("project");
+  mkdirSync(project);
+  writeFileSync(`${project}/package.json`, '{ "type": "module" }');
+  run(project, "npm", "install", "--no-audit", "--no-fund", SOURCES[source](file));
+  const [command, examples] = [`${project}/node_modules/.bin/sentinel`, `${project}/node_modules/sentinel/examples`];
+  expect(run(project, command, "plan", `${examples}/b4.yaml`, "--threads", "2")).toContain("19 planned");
+
+  const example = readFileSync(`${examples}/use-cluster.mjs`, "utf8");
+  writeFileSync(`${project}/example.mjs`, example);
+  const cluster = await startCluster({ command });
+  try {
+    const { stdout, stderr } = spawnSync(process.execPath, ["example.mjs", `${examples}/paper.yaml`], {
+      cwd: project,
+      env: cluster.env,
+      encoding: "utf8",
+    });
+    expect(stdout, stderr).toBe("here: 1.000 if R2--R1 fails\nin the cluster: 1.000 if R2--R1 fails\n");
+  } finally {
+    await cluster.stop();
+  }
+
+  // The example checks against the package's types, and a slip in it does not.
+  writeFileSync(`${project}/slip.mjs`, example.replace("getFailure({ name,", "getFailure({ nom: name,"));
+  const flags = [
+    "--noEmit",
+    "--strict",
+    "--checkJs",
+    "--skipLibCheck",
+    "--module",
+    "nodenext",
+    "--types",
+    "node",
+    "--typeRoots",
+    inRepository("node_modules/@types"),
+  ];
+  const { stdout } = spawnSync(inRepository("node_modules/.bin/tsc"), [...flags, "example.mjs", "slip.mjs"], {
+    cwd: project,
+    encoding: "utf8",
+  });
+  expect(stdout.match(/^\S.*/gm)).toEqual([expect.stringMatching(/^slip.mjs.*'nom' does not exist/)]);
+});
