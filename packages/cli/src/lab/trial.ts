@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isLost, outageMs, Traffic, type FailureKind, type Testbed } from "@sentinel/lab";
+import { isLost, outageMs, Traffic, type FailureKind, type SentPacket, type Testbed } from "@sentinel/lab";
 import type { WholePlan } from "@sentinel/proto";
 import { whatIf } from "@sentinel/te";
 import { isOverloaded } from "../output/links.ts";
@@ -8,9 +8,9 @@ import type { LabStream, Workload } from "./workload.ts";
 const LEAD_MS = 400;
 const IN_FLIGHT_MS = 50;
 const PROBE_BYTES = 100;
-const PROBES_PER_SECOND = 2000;
+const PROBES_PER_SECOND = { first: 2000, again: 100 } as const;
 /** Enough for each tunnel of a split flow to get some, where there are few flows. */
-const PROBES = { inAll: 1000, mostPerFlow: 32 } as const;
+const PROBES = { inAll: 1000, mostPerFlow: 32, mostAgain: 3000 } as const;
 
 export interface TrialSetting {
   readonly plan: WholePlan;
@@ -87,9 +87,16 @@ export async function probePairs(
 ): Promise<Pick<Trial, "pairs" | "pairsDelivering" | "pairsCutOff" | "pairsFailing">> {
   const probed = streams.map((stream) => ({ ...stream, frameBytes: PROBE_BYTES }));
   const each = Math.min(PROBES.mostPerFlow, Math.ceil(PROBES.inAll / streams.length));
-  const probes = await new Traffic(hosts, probed).sweep(each, PROBES_PER_SECOND);
+  const losingIn = (probes: readonly SentPacket<LabStream>[]): LabStream[] => [
+    ...new Set(probes.filter(isLost).map(({ stream }) => stream)),
+  ];
+  const probes = await new Traffic(hosts, probed).sweep(each, PROBES_PER_SECOND.first);
   const pairs = new Set(probes.map(({ stream }) => stream));
-  const losing = [...new Set(probes.filter(isLost).map(({ stream }) => stream))];
+  // The probes themselves can overflow a thin link or a busy switch. A black hole takes the same ones again.
+  const suspects = losingIn(probes).filter(({ fate }) => fate !== "cut off");
+  const again = suspects.slice(0, PROBES.mostAgain / each);
+  const losingAgain = losingIn(await new Traffic(hosts, again).sweep(each, PROBES_PER_SECOND.again));
+  const losing = losingIn(probes).filter((stream) => !again.includes(stream) || losingAgain.includes(stream));
   return {
     pairs: pairs.size,
     pairsDelivering: pairs.size - losing.length,
