@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { streamOf, withDemands } from "@sentinel/runtime";
 import { createChannel, createClient } from "nice-grpc";
+import { HealthDefinition } from "nice-grpc-server-health";
 import { ServerReflectionService } from "nice-grpc-server-reflection";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { all, startCluster } from "../support/cluster.ts";
@@ -207,13 +208,19 @@ test.each([
   ["SWITCH_AGENT_ADDRESSES", "SwitchAgentService", "v1alpha"],
 ])("%s answers health checks and describes %s by reflection %s", async (variable, service, version) => {
   const [address] = cluster.env[`SENTINEL_${variable}`].split(",");
-  const [host, port] = address.split(":");
   const name = `sentinel.v1.${service}`;
-  const checks = ["", name, "liveness", "other"].map((each) => cluster.isServing({ host, port }, each));
-  expect(await Promise.all(checks)).toEqual([true, true, true, false]);
+  const channel = createChannel(address);
+  const check = (each) =>
+    createClient(HealthDefinition, channel)
+      .check({ service: each })
+      .then(
+        ({ status }) => status,
+        ({ code }) => `code ${code}`,
+      );
+  const SERVING = 1;
+  expect(await Promise.all(["", name, "liveness", "other"].map(check))).toEqual([SERVING, SERVING, SERVING, "code 5"]);
 
   const method = ServerReflectionService.serverReflectionInfo;
-  const channel = createChannel(address);
   const client = createClient({ ask: { ...method, path: method.path.replace("v1", version) } }, channel);
   const request = () => new method.requestType();
   const [list, file, imported] = await all(

@@ -7,7 +7,6 @@ import {
 } from "@sentinel/proto/api";
 import { ChannelCredentials, ClientError, createChannel, createClientFactory, Metadata } from "nice-grpc";
 import type { Channel, Client, ClientMiddleware, CompatServiceDefinition } from "nice-grpc";
-import { HealthDefinition } from "nice-grpc-server-health";
 import { addressText, DEFAULT_ADDRESSES, type Address } from "./address.ts";
 import { Settings, type Environment } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
@@ -18,9 +17,6 @@ const CHANNEL_OPTIONS = {
   "grpc.max_reconnect_backoff_ms": 1000,
   "grpc.enable_http_proxy": 0,
 };
-
-/** From grpc.health.v1, whose enum the library does not export. */
-const SERVING = 1;
 
 /** TLS is on if there is an authority to check the servers against. */
 function credentialsFrom(settings: Settings): ChannelCredentials {
@@ -76,15 +72,6 @@ export class ClusterClient {
     this.switchAgents = settings
       .addresses("SWITCH_AGENT_ADDRESSES", DEFAULT_ADDRESSES["switch-agent"])
       .map((address) => this.#client(SwitchAgentServiceDefinition, address));
-  }
-
-  /** By the standard health check. */
-  async isServing(address: Address, service = ""): Promise<boolean> {
-    const check = this.#client(HealthDefinition, address).check({ service }, { signal: AbortSignal.timeout(5000) });
-    return check.then(
-      ({ status }) => Object.is(status, SERVING),
-      () => false,
-    );
   }
 
   close(): void {

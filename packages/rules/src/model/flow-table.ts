@@ -1,30 +1,42 @@
-import { placeText, type FlowEntry } from "@sentinel/openflow";
+import { placeText, type FlowEntry, type Match } from "@sentinel/openflow";
 import { labelOf, matches, type Packet } from "./packet.ts";
 
-const UNINDEXED = "";
+/** Every match has the same fields here, which lets V8 read them several times as fast. */
+interface Filed {
+  readonly priority: number;
+  readonly match: Match;
+  readonly entry: FlowEntry;
+}
 
-/** The entries of one table, filed by their label or prefix so that a lookup tries only a few. */
+const UNINDEXED = "";
+/** Below zero, apart from the labels. */
+const portKey = (port: number): number => -port;
+
+/** The entries of one table, filed by their label, prefix or port, so that a lookup tries only a few. */
 export class FlowTable {
-  readonly #filed = new Map<number | string, FlowEntry[]>();
+  readonly #filed = new Map<number | string, Filed[]>();
 
   /** Like a flow-mod, this replaces an entry of the same priority and match. */
   add(entry: FlowEntry): void {
-    const { mplsLabel, vlanId, ipDst } = entry.match;
-    const key = mplsLabel ?? (typeof vlanId === "number" ? vlanId : (ipDst ?? UNINDEXED));
-    const isOther = (old: FlowEntry): boolean => old.priority !== entry.priority || placeText(old) !== placeText(entry);
-    this.#filed.set(key, [...(this.#filed.get(key) ?? []).filter(isOther), entry]);
+    const { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, otherFields } = entry.match;
+    const match = { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, otherFields };
+    const label = mplsLabel ?? (typeof vlanId === "number" ? vlanId : undefined);
+    const key = label ?? ipDst ?? (inPort === undefined ? UNINDEXED : portKey(inPort));
+    const isOther = (old: Filed): boolean =>
+      old.priority !== entry.priority || placeText(old.entry) !== placeText(entry);
+    this.#filed.set(key, [...(this.#filed.get(key) ?? []).filter(isOther), { priority: entry.priority, match, entry }]);
   }
 
   lookUp(packet: Packet, inPort: number, metadata: bigint): FlowEntry | undefined {
-    let best: FlowEntry | undefined;
-    const consider = (key: number | string): void => {
-      for (const entry of this.#filed.get(key) ?? [])
-        if (entry.priority > (best?.priority ?? -1) && matches(entry.match, packet, inPort, metadata)) best = entry;
-    };
-    const label = labelOf(packet);
-    if (label !== undefined) consider(label);
-    for (const prefix of packet.inPrefixes) consider(prefix);
-    consider(UNINDEXED);
-    return best;
+    const { inPrefixes } = packet;
+    const keys = [labelOf(packet) ?? UNINDEXED, portKey(inPort), UNINDEXED];
+    let best: Filed | undefined;
+    for (let at = 0; at < keys.length + inPrefixes.length; at++) {
+      const candidates = this.#filed.get(at < keys.length ? keys[at] : inPrefixes[at - keys.length]);
+      if (!candidates) continue;
+      for (const each of candidates)
+        if (each.priority > (best?.priority ?? -1) && matches(each.match, packet, inPort, metadata)) best = each;
+    }
+    return best?.entry;
   }
 }

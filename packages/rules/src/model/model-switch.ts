@@ -18,9 +18,11 @@ interface Visit {
   readonly outcomes: Outcome[];
 }
 
-/** Buckets that do the same, taken together. */
+/** A way through a group. Buckets of a select group that do the same are taken together. */
 interface Choice {
   readonly bucket: Bucket;
+  /** In the order in which they run. */
+  readonly actions: readonly Action[];
   share: number;
 }
 
@@ -92,23 +94,20 @@ export class ModelSwitch {
         dropCause: `group ${id} ${group ? "has no bucket that it can use" : "is missing"}`,
       });
     for (const choice of choices) {
-      const actions = choice.bucket.actions.toSorted((a, b) => SET_ORDER[a.type] - SET_ORDER[b.type]);
-      if (actions.some(({ type }) => type === "group") && actions.at(-1)?.type === "output") actions.pop();
       // A real switch also gives a dead bucket's share to the others, though not in proportion.
       const part = (share * choice.share) / liveShare;
-      if (this.#apply(actions, packet, part, visit, depth))
+      if (this.#apply(choice.actions, packet, part, visit, depth))
         visit.outcomes.push({ share: part, dropCause: `a bucket of group ${id} has no output` });
     }
   }
 
   #liveChoices(group: Group, visit: Visit): Choice[] {
-    if (group.type === "select") {
-      const choices = this.#choices.get(group) ?? choicesOf(group);
-      this.#choices.set(group, choices);
-      return choices.filter(({ bucket }) => this.#isLive(bucket, visit, 0));
-    }
-    const bucket = group.buckets.find((each) => this.#isLive(each, visit, 0));
-    return bucket && group.type !== "all" ? [{ bucket, share: 1 }] : [];
+    let choices = this.#choices.get(group);
+    if (!choices) this.#choices.set(group, (choices = choicesOf(group)));
+    const isLive = ({ bucket }: Choice): boolean => this.#isLive(bucket, visit, 0);
+    if (group.type === "select") return choices.filter(isLive);
+    const first = choices.find(isLive);
+    return first ? [first] : [];
   }
 
   #isLive({ watchPort, watchGroup }: Bucket, visit: Visit, depth: number): boolean {
@@ -124,12 +123,19 @@ function output(port: number, packet: Packet, share: number, { inPort }: Visit):
   return { share, port: port === IN_PORT ? inPort : port, packet };
 }
 
-function choicesOf({ buckets }: Group): Choice[] {
+function choiceOf(bucket: Bucket, share: number): Choice {
+  const actions = bucket.actions.toSorted((a, b) => SET_ORDER[a.type] - SET_ORDER[b.type]);
+  const hasGroup = actions.some(({ type }) => type === "group");
+  return { bucket, share, actions: actions.filter(({ type }) => !hasGroup || type !== "output") };
+}
+
+function choicesOf({ type, buckets }: Group): Choice[] {
+  if (type !== "select") return type === "all" ? [] : buckets.map((bucket) => choiceOf(bucket, 1));
   const slots = hashSlots(buckets.map(({ weight = 0 }) => weight)) ?? [];
   const keys = buckets.map((bucket) => JSON.stringify({ ...bucket, weight: 0 }));
   const choices = new Map<string, Choice>();
   for (const position of slots) {
-    const choice = choices.get(keys[position]) ?? { bucket: buckets[position], share: 0 };
+    const choice = choices.get(keys[position]) ?? choiceOf(buckets[position], 0);
     choice.share += 1 / slots.length;
     choices.set(keys[position], choice);
   }
