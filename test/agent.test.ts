@@ -111,3 +111,22 @@ test("an update gives the flow caches time before it moves a pointer, and the pa
   expect(writes[pointer].atMs - writes[pointer - 1].atMs).toBeGreaterThan(190);
   expect(writes.find(isDeletion).atMs - writes[pointer].atMs).toBeGreaterThan(190);
 });
+
+test("a failure is answered while the next plan is still being compiled", async () => {
+  const agent = await startAgent({ drainMs: 0 });
+  const [a] = connectAll(agent);
+  await agent.install(await planOf(1));
+  const next = await planOf(3);
+  // The last flow is read only after thousands of others.
+  let flipsBeforeTheEnd;
+  const flows = Array(20_000).fill(next.flows[0]);
+  flows.push(
+    new Proxy(next.flows[0], {
+      get: (flow, key) => (key === "tunnels" && (flipsBeforeTheEnd ??= agent.eventsOf("flipped").length), flow[key]),
+    }),
+  );
+  const installed = agent.install({ ...next, flows });
+  a.socket.write(fromSwitch.portStatus(1, { state: 1 }));
+  await installed;
+  expect(flipsBeforeTheEnd).toBe(1);
+});

@@ -1,5 +1,5 @@
 export { assignWiring, type Assigned } from "./assign.ts";
-export { compile, type CompileOptions } from "./compile/compile.ts";
+export { compile, compileInSteps, type CompileOptions } from "./compile/compile.ts";
 export type { LabelKind } from "./compile/labels.ts";
 export { checkLimits } from "./compile/limits.ts";
 export { pointerEntry } from "./compile/pipeline.ts";
@@ -10,5 +10,6 @@ export { addressesOf, probeMaker } from "./model/probes.ts";
 export { bankOf, fingerprintOf, isOwnGroup, isPointer, OWN_COOKIES, type Bank } from "./ownership.ts";
 export { Prefix } from "./prefix.ts";
 export type { Rules, RuleSet, SwitchRules } from "./rule-set.ts";
+export { allAtOnce, type Steps } from "./steps.ts";
 export { verify, type Finding, type Verdict } from "./verify.ts";
 export { wiringOf, type LinkEnd, type WiredEdge, type WiredLink, type WiredSwitch, type Wiring } from "./wiring.ts";

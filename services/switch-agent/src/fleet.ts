@@ -1,8 +1,10 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { DisconnectedError, RefusedError } from "@sentinel/openflow";
 import { bankOf, type Bank, type Rules, type WiredLink } from "@sentinel/rules";
 import { CircuitWatch, isDownBy, type HoldDownOptions } from "./circuit-watch.ts";
 import type { AgentEvent } from "./events.ts";
 import { Generation } from "./generation.ts";
+import { SerialQueue } from "./serial-queue.ts";
 import type { SwitchSession } from "./switch-session.ts";
 
 /** What a bank should hold. `found` is whatever an earlier agent left there, which packets may still depend on. */
@@ -29,6 +31,7 @@ export class Fleet {
   /** What a switch has confirmed that it holds in full. */
   readonly #holds = new WeakMap<SwitchSession, readonly Holding[]>();
   readonly #refusals = new WeakMap<SwitchSession, string>();
+  readonly #turns = new SerialQueue();
   #live: Generation | undefined;
 
   constructor(options: HoldDownOptions, emit: (event: AgentEvent) => void) {
@@ -110,6 +113,8 @@ export class Fleet {
   }
 
   async #sync(session: SwitchSession, bankInUse: Bank | undefined): Promise<number> {
+    // Each switch takes a turn of its own, or comparing them all would be one long one.
+    await this.#turns.run(() => nextTurn());
     const holdings = [...this.banks];
     const [first, second] = ([0, 1] as const).map((bank): Rules => {
       const holding = holdings[bank];

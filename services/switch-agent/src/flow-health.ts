@@ -1,5 +1,5 @@
 // Which flows get through, found by walking the rules that the switches have confirmed, not those that they should have.
-import { ModelNetwork, ModelSwitch, probeMaker, type Loss, type PortIsLive } from "@sentinel/rules";
+import { ModelNetwork, ModelSwitch, probeMaker, type Loss, type PortIsLive, type Steps } from "@sentinel/rules";
 import type { Fleet } from "./fleet.ts";
 import { Generation } from "./generation.ts";
 
@@ -20,7 +20,7 @@ export interface FlowHealth {
 }
 
 /** Yields after each ingress, so that the caller can let flips through. */
-export function* assessFlows(fleet: Fleet): Generator<void, FlowHealth> {
+export function* assessFlows(fleet: Fleet): Steps<FlowHealth> {
   const health: FlowHealth = { up: 0, broken: [], unknown: [] };
   const { live } = fleet;
   if (!live) return health;

@@ -1,6 +1,7 @@
 import type { FlowEntry } from "@sentinel/openflow";
 import type { WholePlan } from "@sentinel/proto";
-import { compile, type CompileOptions, type RuleSet, type SwitchRules, type WiredLink } from "@sentinel/rules";
+import { compileInSteps, type CompileOptions, type RuleSet, type SwitchRules, type WiredLink } from "@sentinel/rules";
+import { inTurns } from "./turns.ts";
 
 /** A plan compiled for one bank, indexed so that a failure is answered from memory. */
 export class Generation {
@@ -11,9 +12,13 @@ export class Generation {
   readonly #switches: ReadonlyMap<string, SwitchRules>;
   readonly #circuitsAt = new Map<string, Map<number, WiredLink>>();
 
-  constructor(plan: WholePlan, options: CompileOptions) {
+  static async of(plan: WholePlan, options: CompileOptions): Promise<Generation> {
+    return new Generation(plan, await inTurns(compileInSteps(plan, options)));
+  }
+
+  private constructor(plan: WholePlan, rules: RuleSet) {
     this.plan = plan;
-    this.rules = compile(plan, options);
+    this.rules = rules;
     this.#switches = new Map(this.rules.switches.map((each) => [each.switch.datapathId, each]));
     for (const link of this.rules.wiring.links) {
       this.circuits.set(link.circuit, link);

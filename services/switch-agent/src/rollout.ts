@@ -49,7 +49,7 @@ export class Rollout {
 
   async install(plan: WholePlan): Promise<Installation> {
     const fleet = this.#fleet;
-    let next = new Generation(plan, { ...this.#options, bank: fleet.live ? otherThan(fleet.live.rules.bank) : 0 });
+    let next = await Generation.of(plan, { ...this.#options, bank: fleet.live ? otherThan(fleet.live.rules.bank) : 0 });
     const { fingerprint } = next.rules;
     await this.#waitForSwitches(next);
     // Another agent may have been at work since they connected.
@@ -58,7 +58,7 @@ export class Rollout {
     const bankInUse = this.#bankInUseFor(next);
     const isReplacing = fleet.live !== undefined || this.#pointersOn(next).length > 0;
     const bank = bankInUse ?? (isReplacing ? await this.#freeBank(next) : 0);
-    if (bank !== next.rules.bank) next = new Generation(plan, { ...this.#options, bank });
+    if (bank !== next.rules.bank) next = await Generation.of(plan, { ...this.#options, bank });
 
     const startMs = performance.now();
     let changes = await (bankInUse === undefined ? this.#replace(next, isReplacing) : this.#resume(next));

@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import { fingerprintOf } from "@sentinel/rules";
+import { allAtOnce, fingerprintOf } from "@sentinel/rules";
 import type { Fleet } from "./fleet.ts";
 import { assessFlows, type FlowHealth } from "./flow-health.ts";
+import { inTurns } from "./turns.ts";
 
 export interface SwitchStatus {
   readonly name: string;
@@ -31,25 +31,10 @@ export interface AgentStatus {
 /** `revision` must change whenever a port, a connection or the plan does. */
 export async function statusOf(fleet: Fleet, revision: () => number): Promise<AgentStatus> {
   const before = revision();
-  let flows = await finish(assessFlows(fleet), () => revision() === before);
+  const assessed = await inTurns(assessFlows(fleet));
   // Overtaken by events: this time nothing else may run, or a flapping port could keep it from ever ending.
-  if (revision() !== before) flows = undefined;
-  return { ...overviewOf(fleet), flows: flows ?? atOnce(assessFlows(fleet)) };
-}
-
-async function finish<Result>(work: Generator<void, Result>, isCurrent: () => boolean): Promise<Result | undefined> {
-  while (isCurrent()) {
-    const step = work.next();
-    if (step.done) return step.value;
-    await nextTurn();
-  }
-  return undefined;
-}
-
-function atOnce<Result>(work: Generator<void, Result>): Result {
-  let step = work.next();
-  while (!step.done) step = work.next();
-  return step.value;
+  const flows = revision() === before ? assessed : allAtOnce(assessFlows(fleet));
+  return { ...overviewOf(fleet), flows };
 }
 
 export function overviewOf(fleet: Fleet): Omit<AgentStatus, "flows"> {

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { SwitchLimits, WholePlan } from "@sentinel/proto";
 import { FINGERPRINT_DIGITS, type Bank } from "../ownership.ts";
 import type { RuleSet } from "../rule-set.ts";
+import { allAtOnce, type Steps } from "../steps.ts";
 import { wiringOf, type Wiring } from "../wiring.ts";
 import { destinationsOf } from "./destinations.ts";
 import { forwardingOf, type Forwarding } from "./forwarding.ts";
@@ -20,18 +21,26 @@ export interface CompileOptions {
 
 /** Throws if the plan's network lacks an id, a port or a prefix, or if a switch has no room for its rules. */
 export function compile(plan: WholePlan, options: CompileOptions = {}): RuleSet {
+  return allAtOnce(compileInSteps(plan, options));
+}
+
+export function* compileInSteps(plan: WholePlan, options: CompileOptions): Steps<RuleSet> {
   const { bank = 0 } = options;
   const wiring = wiringOf(plan);
   for (const { name, limits } of wiring.switches)
     if (limits.tables !== undefined && limits.tables < TABLE_COUNT.fewest)
       throw beyondLimit(name, `${TABLE_COUNT.fewest} tables`, `its limit is ${limits.tables}`);
 
-  const forwarding = forwardingOf(plan, wiring);
+  const forwarding = yield* forwardingOf(plan, wiring);
   const labels = chooseLabels(wiring, forwarding, options.labels);
-  const fingerprint = takeFingerprint(wiring, forwarding, labels);
+  const fingerprint = yield* takeFingerprint(wiring, forwarding, labels);
   const context = { wiring, bank, fingerprint, labels: labelling(labels, bank), destinations: destinationsOf(wiring) };
-  const switches = wiring.switches.map((at, position) => Pipeline.rulesFor(context, at, forwarding[position]));
-  for (const rules of switches) checkLimits(rules, options.limits);
+  const switches = [];
+  for (const [position, at] of wiring.switches.entries()) {
+    switches.push(Pipeline.rulesFor(context, at, forwarding[position]));
+    checkLimits(switches[position], options.limits);
+    yield;
+  }
   return { bank, labels, fingerprint, wiring, switches };
 }
 
@@ -46,12 +55,17 @@ function chooseLabels({ switches }: Wiring, forwarding: readonly Forwarding[], w
 }
 
 /** A hash of all that the pipeline reads. */
-function takeFingerprint({ switches, links }: Wiring, forwarding: readonly Forwarding[], labels: LabelKind): string {
+function* takeFingerprint(
+  { switches, links }: Wiring,
+  forwarding: readonly Forwarding[],
+  labels: LabelKind,
+): Steps<string> {
   const hash = createHash("sha256").update(`${PIPELINE_VERSION} ${labels}`);
   for (const { to } of links) hash.update(`${to.switch.datapathId} ${to.port},`);
-  switches.forEach(({ datapathId, edges, limits }, position) => {
+  for (const [position, { datapathId, edges, limits }] of switches.entries()) {
     const ways = edges.map(({ prefix, port, nextHopMac }) => [prefix.toString(), port, nextHopMac]);
     hash.update(JSON.stringify([datapathId, ways, limits.tables, forwarding[position]]));
-  });
+    yield;
+  }
   return hash.digest("hex").slice(0, FINGERPRINT_DIGITS);
 }

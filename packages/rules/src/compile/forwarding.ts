@@ -1,9 +1,12 @@
 // What each switch must do for a plan, before it is put in OpenFlow's terms.
 import type { Flow, WholePlan } from "@sentinel/proto";
 import { Interner } from "../interner.ts";
+import type { Steps } from "../steps.ts";
 import type { WiredSwitch, Wiring } from "../wiring.ts";
 import { hopKey, LabelPaths, type Hop } from "./label-paths.ts";
 import { SLOTS, sharedBuckets } from "./split.ts";
+
+const FLOWS_PER_STEP = 100;
 
 /** How an ingress divides a flow. Empty if no path leads to the egress. */
 export type Split = readonly { readonly weight: number; readonly hop: Hop }[];
@@ -27,16 +30,17 @@ interface CaseWeights {
 }
 
 /** By the position of the switch. */
-export function forwardingOf(plan: WholePlan, wiring: Wiring): Forwarding[] {
+export function* forwardingOf(plan: WholePlan, wiring: Wiring): Steps<Forwarding[]> {
   const reweights = plan.flows.map((): CaseWeights[] => []);
   for (const failure of plan.failures)
     for (const { flow, weights } of failure.reweights) reweights[flow].push({ circuit: failure.name, weights });
 
   const paths = new LabelPaths(plan, wiring);
   const routes = new Map(wiring.switches.map((each): [WiredSwitch, Route[]] => [each, []]));
-  plan.flows.forEach((flow, position) => {
+  for (const [position, flow] of plan.flows.entries()) {
     routes.get(wiring.switchNamed(flow.ingress))?.push(routeOf(flow, reweights[position], paths));
-  });
+    if (position % FLOWS_PER_STEP === 0) yield;
+  }
   return [...routes].map(([at, fromHere]) => ({ hops: paths.hopsAt(at), routes: fromHere }));
 }
 

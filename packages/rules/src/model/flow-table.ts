@@ -1,7 +1,7 @@
 import { placeText, type FlowEntry, type Match } from "@sentinel/openflow";
 import { labelOf, matches, type Packet } from "./packet.ts";
 
-/** Every match has the same fields here, which lets V8 read them several times as fast. */
+/** Every match has the same fields here, so that V8 sees one shape. */
 interface Filed {
   readonly priority: number;
   readonly match: Match;
