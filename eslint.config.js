@@ -8,7 +8,10 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {
-    languageOptions: { globals: globals.node, parserOptions: { project: "tsconfig.json" } },
+    languageOptions: {
+      globals: globals.node,
+      parserOptions: { project: ["tsconfig.json", "packages/cli/page/tsconfig.json"] },
+    },
     rules: {
       eqeqeq: "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],

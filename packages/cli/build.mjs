@@ -1,5 +1,7 @@
 // One bundle for the command and one for each thing that it starts: they start sooner from one file than from fifty.
-import { rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename } from "node:path";
 import { build } from "esbuild";
 import { rollup } from "rollup";
 import { dts } from "rollup-plugin-dts";
@@ -26,8 +28,25 @@ await build({
   banner: {
     js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
   },
+  // Its main file hides its requires from a bundler.
+  alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
   logLevel: "warning",
 });
+// What a report carries inside it.
+await build({
+  entryPoints: ["page/main.ts", "page/style.css"].map((file) => ({ in: file, out: "report-page" })),
+  outdir: "dist",
+  bundle: true,
+  minify: true,
+  format: "iife",
+  target: "es2022",
+  logLevel: "warning",
+});
+// What the bundles look for beside themselves.
+for (const name of ["highs/runtime", "world-atlas/countries-50m.json", "world-atlas/countries-110m.json"]) {
+  const file = createRequire(import.meta.url).resolve(name);
+  copyFileSync(file, `dist/${basename(file)}`);
+}
 // So that the folder runs wherever it is copied, as into an image.
 writeFileSync("dist/package.json", '{ "type": "module" }\n');
 

@@ -1,4 +1,13 @@
-export { Demand, Edge, Link, Network, PinnedTunnel, Switch, SwitchLimits } from "./generated/sentinel/v1/network.js";
+export {
+  Demand,
+  Edge,
+  Link,
+  Location,
+  Network,
+  PinnedTunnel,
+  Switch,
+  SwitchLimits,
+} from "./generated/sentinel/v1/network.js";
 export {
   Backup,
   Baseline,

@@ -10,3 +10,13 @@ export function parsePrefix(text: string): string | undefined {
   const family = isIP(address);
   return family !== 0 && Number(bits) <= (family === 4 ? 32 : 128) ? text.toLowerCase() : undefined;
 }
+
+/** A name from a label or a cell: on one line, without padding or invisible marks, and with accents in one form. */
+export function tidyName(text: string): string {
+  if (/^[!-~]*$/.test(text)) return text;
+  return text
+    .replace(/[\u200b\ufeff]/g, "")
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .trim()
+    .normalize();
+}

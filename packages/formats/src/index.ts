@@ -1,4 +1,6 @@
+export { checkMemory } from "./limits.ts";
 export { checkDemands, checkNetwork, circuitsInField, fieldFault, pairKey } from "./messages.ts";
+export { nativeText, writeNetwork } from "./native/write.ts";
 export { readPlan } from "./plan/read.ts";
 export { writePlan } from "./plan/write.ts";
 export { parseDelayMs, parseRateMbps } from "./quantities.ts";

@@ -2,13 +2,13 @@
 import { SentinelError, type Demand, type Link, type Network, type Switch } from "@sentinel/proto";
 import { circuitsNamed } from "./circuit-names.ts";
 import { isName, MAX_PORT, parsePrefix } from "./identifiers.ts";
+import { isPossible } from "./locations.ts";
 import { MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "./network-builder.ts";
+import { quoted } from "./source.ts";
 import { didYouMean } from "./suggest.ts";
 
 export const fieldFault = (field: string, cause: string): SentinelError =>
   new SentinelError("invalid-argument", `${field}: ${cause}`);
-
-const quoted = (text: string): string => JSON.stringify(text.slice(0, 80));
 
 /** What may be given only once. */
 class Claims {
@@ -32,7 +32,7 @@ function checkSwitchName(field: string, name: string, names: ReadonlySet<string>
   if (!names.has(name)) throw fieldFault(field, `unknown switch ${quoted(name)}${didYouMean(name, names)}`);
 }
 
-function checkSwitch(field: string, { name, datapathId, edges }: Switch, claims: Claims): void {
+function checkSwitch(field: string, { name, datapathId, edges, location }: Switch, claims: Claims): void {
   if (!isName(name)) throw fieldFault(`${field}.name`, "must be a name on one line");
   claims.claim(`${field}.name`, `switch ${quoted(name)}`);
   if (datapathId !== undefined) {
@@ -40,6 +40,8 @@ function checkSwitch(field: string, { name, datapathId, edges }: Switch, claims:
       throw fieldFault(`${field}.datapath_id`, "must be 16 lower-case hexadecimal digits");
     claims.claim(`${field}.datapath_id`, `datapath id ${datapathId}`);
   }
+  if (location && !isPossible(location))
+    throw fieldFault(`${field}.location`, "must be finite, and if geographic within 180 and 90 degrees");
   edges.forEach(({ prefix, port, nextHopMac }, position) => {
     const edge = `${field}.edges[${position}]`;
     if (parsePrefix(prefix) === undefined)

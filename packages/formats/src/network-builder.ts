@@ -1,4 +1,4 @@
-import type { Link, Network, Switch } from "@sentinel/proto";
+import type { Link, Location, Network, Switch } from "@sentinel/proto";
 import { faultAt, type Note } from "./source.ts";
 import { didYouMean } from "./suggest.ts";
 
@@ -12,6 +12,8 @@ export interface Direction {
   readonly line: number;
   readonly capacityMbps?: number;
   readonly delayMs?: number;
+  /** What may help the user, if it has no capacity. */
+  readonly hint?: string;
 }
 
 export interface CircuitEntry {
@@ -35,6 +37,7 @@ export class NetworkBuilder {
   /** What may be given only once, in the words of a message, and the line that gave it. */
   readonly #claimedAt = new Map<string, number>();
   #selfLoops = 0;
+  #renamed = 0;
 
   constructor(file: string, note: Note) {
     this.#file = file;
@@ -51,6 +54,15 @@ export class NetworkBuilder {
     for (const { prefix } of entry.edges) this.#claim(line, `prefix ${prefix}`);
     for (const port of new Set(entry.edges.map((edge) => edge.port))) this.#claimPort(line, entry.name, port);
     this.#switches.set(entry.name, entry);
+  }
+
+  /** For formats whose labels may repeat. Returns the switch's name, which is `label@id` for all but the first. */
+  addLabelled(line: number, label: string, id: string, location: Location | undefined): string {
+    let name = label;
+    if (this.hasSwitch(name)) this.#renamed++;
+    while (this.hasSwitch(name)) name += `@${id}`;
+    this.addSwitch(line, { name, edges: [], ...(location && { location }) });
+    return name;
   }
 
   addCircuit(entry: CircuitEntry): void {
@@ -75,6 +87,7 @@ export class NetworkBuilder {
   build(defaultCapacityMbps: number | undefined): Network {
     if (this.#switches.size === 0) throw faultAt(this.#file, 1, "the network has no switches");
     if (this.#selfLoops > 0) this.#note(`links from a switch to itself, dropped: ${this.#selfLoops}`);
+    if (this.#renamed > 0) this.#note(`repeated node labels, renamed to LABEL@ID: ${this.#renamed}`);
     this.#reportMissingCapacities(defaultCapacityMbps);
 
     const names = this.#circuitNames();
@@ -91,13 +104,16 @@ export class NetworkBuilder {
   }
 
   #reportMissingCapacities(defaultCapacityMbps: number | undefined): void {
-    const lacking = this.#circuits.filter(({ forward }) => forward.capacityMbps === undefined);
+    const lacking = this.#circuits.flatMap(
+      ({ forward, reverse = forward }) => [forward, reverse].find((each) => each.capacityMbps === undefined) ?? [],
+    );
     if (lacking.length === 0) return;
+    const [{ line, hint }] = lacking;
     if (defaultCapacityMbps === undefined)
       throw faultAt(
         this.#file,
-        lacking[0].forward.line,
-        `this link has no capacity (${lacking.length} of ${this.#circuits.length} lack one); add it, or give --capacity`,
+        line,
+        `this link has no capacity (${lacking.length} of ${this.#circuits.length} lack one)${hint ? `: ${hint}` : ""}; add it, or give --capacity`,
       );
     this.#note(`circuits with no capacity, given ${defaultCapacityMbps} Mbit/s: ${lacking.length}`);
   }

@@ -1,6 +1,8 @@
 // The text format of REPETITA (Gay, Schaus and Vissicchio, arXiv:1710.08665).
+import { paired } from "./arcs.ts";
 import type { DemandBuilder } from "./demand-builder.ts";
-import type { Direction, NetworkBuilder } from "./network-builder.ts";
+import { locationsOf, type Point } from "./locations.ts";
+import type { CircuitEntry, NetworkBuilder } from "./network-builder.ts";
 import { parseNumber } from "./quantities.ts";
 import type { Contents } from "./reader.ts";
 import { faultAt, type Note, type Source } from "./source.ts";
@@ -8,13 +10,11 @@ import { faultAt, type Note, type Source } from "./source.ts";
 const KBPS_PER_MBPS = 1000;
 const US_PER_MS = 1000;
 
-/** Undefined if the file is not a REPETITA one. */
-export function openRepetita(source: Source, note: Note): Contents | undefined {
-  const firstLine = /^[ \t]*[^#\s].*/m.exec(source.text)?.[0] ?? "";
-  const keyword = /^\s*(NODES|DEMANDS)\b(?!\s*:)/i.exec(firstLine)?.[1].toUpperCase();
-  if (keyword === "NODES") return { format: "repetita", network: (builder) => readGraph(source, builder, note) };
-  if (keyword === "DEMANDS") return { format: "repetita", demands: (builder) => readDemands(source, builder, note) };
-  return undefined;
+/** `head` starts at the file's first keyword. */
+export function openRepetita(source: Source, head: string, note: Note): Contents {
+  return /^NODES/i.test(head)
+    ? { format: "repetita", network: (builder) => readGraph(source, builder, note) }
+    : { format: "repetita", demands: (builder) => readDemands(source, builder, note) };
 }
 
 /** A cursor over sections, each a line `KEYWORD count`, a line of column names, and that many rows. */
@@ -97,47 +97,27 @@ class Sections {
   }
 }
 
-interface PairedArcs {
-  readonly a: string;
-  readonly b: string;
-  readonly forward: Direction;
-  reverse?: Direction;
-}
-
 function readGraph(source: Source, builder: NetworkBuilder, note: Note): void {
   const rows = new Sections(source);
-  const names: string[] = [];
-  let renamed = 0;
+  const nodes: (Point & { line: number; label: string })[] = [];
   rows.read("NODES", ["label", "x", "y"], () => {
-    let name = rows.text(0);
-    if (builder.hasSwitch(name)) renamed++;
-    while (builder.hasSwitch(name)) name += `@${names.length}`;
-    builder.addSwitch(rows.line, { name, edges: [] });
-    names.push(name);
+    const [x, y] = [1, 2].map((column) => parseNumber(rows.text(column)));
+    // 0, 0 stands for a place that is not known.
+    nodes.push({ line: rows.line, label: rows.text(0), x: x === 0 && y === 0 ? undefined : x, y });
   });
+  const locations = locationsOf(nodes);
+  const names = nodes.map(({ line, label }, at) => builder.addLabelled(line, label, String(at), locations[at]));
 
-  // The nth arc from b to a is the reverse of the nth arc from a to b.
-  const circuits: PairedArcs[] = [];
-  const awaitingReverse = new Map<string, PairedArcs[]>();
+  const arcs: CircuitEntry[] = [];
   rows.read("EDGES", ["label", "src", "dest", "weight", "bw", "delay"], () => {
     const [a, b] = [names[rows.node(1, names.length)], names[rows.node(2, names.length)]];
-    const arc = { line: rows.line, capacityMbps: rows.number(4) / KBPS_PER_MBPS, delayMs: rows.number(5) / US_PER_MS };
-    const opposite = awaitingReverse.get(`${b} ${a}`)?.shift();
-    if (opposite) {
-      opposite.reverse = arc;
-      return;
-    }
-    const circuit = { a, b, forward: arc };
-    circuits.push(circuit);
-    const waiting = awaitingReverse.get(`${a} ${b}`);
-    if (waiting) waiting.push(circuit);
-    else awaitingReverse.set(`${a} ${b}`, [circuit]);
+    const [capacityMbps, delayMs] = [rows.number(4) / KBPS_PER_MBPS, rows.number(5) / US_PER_MS];
+    arcs.push({ a, b, forward: { line: rows.line, capacityMbps, delayMs } });
   });
   rows.expectEnd();
 
-  for (const circuit of circuits) builder.addCircuit(circuit);
+  for (const circuit of paired(arcs)) builder.addCircuit(circuit);
   note("REPETITA bandwidths are taken as kbit/s and delays as microseconds; IGP weights are not used");
-  if (renamed > 0) note(`repeated node labels, renamed to LABEL@POSITION: ${renamed}`);
 }
 
 function readDemands(source: Source, builder: DemandBuilder, note: Note): void {

@@ -16,6 +16,9 @@ export function faultAt(file: string, line: number, cause: string): SentinelErro
   return new SentinelError("invalid-argument", `${file}:${line}: ${cause}`);
 }
 
+/** For a message, which a long value must not flood. */
+export const quoted = (text: string): string => JSON.stringify(text.slice(0, 80));
+
 export const lineAt = (text: string, offset: number): number => text.slice(0, offset).split("\n").length;
 
 const SYSTEM_CAUSES: Record<string, string | undefined> = {
@@ -58,15 +61,29 @@ function encodingOf(bytes: Uint8Array): string {
   return "utf-8";
 }
 
-/** Decodes UTF-8 or UTF-16. Anything else is taken as Windows-1252, and `note` is told. */
+/** The one that XML declares, unless that is a kind of Unicode, which has been tried by then. */
+function declaredEncoding(bytes: Uint8Array): string | undefined {
+  const head = String.fromCharCode(...bytes.subarray(0, 200));
+  try {
+    const { encoding } = new TextDecoder(/<\?xml[^>]*encoding=["']([\w-]+)/.exec(head)?.[1]);
+    return encoding.startsWith("utf") ? undefined : encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Decodes UTF-8, UTF-16 or what XML declares. Anything else is taken as Windows-1252, and `note` is told. */
 export function decode(file: string, bytes: Uint8Array, note: Note = () => undefined): Source {
+  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
+    throw faultAt(file, 1, "this is a workbook or a ZIP archive; save the sheet as CSV, or unpack the archive");
   let text: string;
   try {
     text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    // As a stream, because Node's one-shot path decodes this encoding as Latin-1.
-    text = new TextDecoder("windows-1252").decode(bytes, { stream: true });
-    note(`${file} is not UTF-8 and was read as Windows-1252`);
+    const declared = declaredEncoding(bytes);
+    // As a stream, because Node's one-shot path decodes Windows-1252 as Latin-1.
+    text = new TextDecoder(declared ?? "windows-1252").decode(bytes, { stream: true });
+    if (declared === undefined) note(`${file} is not UTF-8 and was read as Windows-1252`);
   }
   if (text.includes("\0")) throw faultAt(file, lineAt(text, text.indexOf("\0")), "not a text file: it has a NUL byte");
   if (text.trim() === "") throw faultAt(file, 1, "the file is empty");

@@ -8,6 +8,7 @@ import { wholeNumber } from "./arguments.ts";
 
 export interface CompileFlags {
   readonly labels?: LabelKind;
+  readonly watchPorts?: boolean;
   readonly maxLabels?: number;
   readonly maxEntries?: number;
   readonly maxGroups?: number;
@@ -18,13 +19,14 @@ export const labelsOption = (): Option =>
 
 export function takingPlanToCompile(command: Command): Command {
   command.argument("<plan>", "a plan file, JSON or binary").addOption(labelsOption());
+  command.option("--no-watch-ports", "an ingress keeps using a dead tunnel that has no backup until its pointer flips");
   for (const kind of ["labels", "entries", "groups"])
     command.option(`--max-${kind} <n>`, `the most ${kind} on a switch that states no limit of its own`, wholeNumber);
   return command;
 }
 
-export function compileOptions({ labels, maxLabels, maxEntries, maxGroups }: CompileFlags): CompileOptions {
-  return { labels, limits: { labels: maxLabels, entries: maxEntries, groups: maxGroups } };
+export function compileOptions({ labels, watchPorts, maxLabels, maxEntries, maxGroups }: CompileFlags): CompileOptions {
+  return { labels, watchPorts, limits: { labels: maxLabels, entries: maxEntries, groups: maxGroups } };
 }
 
 /** Fills in what the network leaves open, and says so. */

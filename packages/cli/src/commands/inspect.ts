@@ -1,9 +1,9 @@
 import type { NetworkInput } from "@sentinel/formats";
-import { findBridges } from "@sentinel/te";
+import { bridgesOf } from "@sentinel/te";
 import type { Command } from "commander";
 import { networkSize, sizeText, type NetworkSize } from "../output/network-size.ts";
 import { count, listOf, printResult, rate, table } from "../output/text.ts";
-import { readNetworkArgument, takingNetwork, type NetworkFlags } from "./arguments.ts";
+import { DEMANDS_HINT, readNetworkArgument, takingNetwork, type NetworkFlags } from "./reading.ts";
 
 interface Inspection extends NetworkSize {
   readonly format: string;
@@ -14,6 +14,7 @@ interface Inspection extends NetworkSize {
   readonly zeroDemands: number;
   readonly pinnedFlows: number;
   readonly bridges: string[];
+  readonly switchesWithLocation: number;
   readonly notes: string[];
 }
 
@@ -40,8 +41,9 @@ function inspect({ format, network, demands, notes }: NetworkInput): Inspection 
     capacityMbps: { min: capacities.at(0) ?? 0, max: capacities.at(-1) ?? 0 },
     zeroDemands: demands.length - size.flows,
     pinnedFlows: demands.filter(({ pinnedTunnels }) => pinnedTunnels.length > 0).length,
-    bridges: findBridges(network).map(({ circuit }) => circuit),
-    notes,
+    bridges: bridgesOf(network),
+    switchesWithLocation: network.switches.filter(({ location }) => location).length,
+    notes: demands.length > 0 ? notes : [...notes, `there are no demands; ${DEMANDS_HINT}`],
   };
 }
 
@@ -57,6 +59,7 @@ function inspectionText(inspection: Inspection): string[] {
         "Links",
         `${count(links, "direction")}: ${inspection.oneWayLinks} one-way, ${inspection.linksWithDelay} with a delay`,
       ],
+      ["Located", `${inspection.switchesWithLocation} of ${count(inspection.switches, "switch", "switches")}`],
       ["Capacity", min === max ? rate(min) : `${rate(min)} to ${rate(max)}`],
       ["Demands", `${inspection.pinnedFlows} with pinned tunnels, ${inspection.zeroDemands} of no traffic`],
       ["Bridges", bridges.length === 0 ? "none" : `${bridges.length}: ${listOf(bridges, 3)}`],

@@ -1,6 +1,7 @@
 import { circuitsNamed } from "@sentinel/formats";
 import { SentinelError } from "@sentinel/proto";
 import type { LabelKind } from "@sentinel/rules";
+import { admittedMbps, INSTALLABLE_SCHEMES, type InstallableScheme } from "@sentinel/schemes";
 import { planNetwork } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { connect } from "../cluster/connection.ts";
@@ -9,14 +10,19 @@ import { interruption } from "../interruption.ts";
 import { ClusterController, withFreshDatapathIds } from "../lab/cluster-controller.ts";
 import { runExperiment } from "../lab/experiment.ts";
 import { LocalController } from "../lab/local-controller.ts";
-import { Workload } from "../lab/workload.ts";
+import { busiestCircuit, Workload } from "../lab/workload.ts";
 import { labText, summariseLab } from "../output/lab-summary.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
-import { listOf, printResult } from "../output/text.ts";
-import { durationMs, readNetworkToPlan, takingNetwork, wholeNumber, within, type NetworkFlags } from "./arguments.ts";
+import { listOf, printResult, rate } from "../output/text.ts";
+import { durationMs, wholeNumber, within } from "./arguments.ts";
 import { labelsOption, withAssignedWiring } from "./compiling.ts";
+import { printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
+
+/** The paper runs these from the controller alone, even where the failure is at the ingress. */
+const RESCALING: readonly InstallableScheme[] = ["rescaling", "ffc"];
 
 interface LabFlags extends NetworkFlags {
+  readonly scheme: InstallableScheme;
   readonly fail?: string[];
   readonly failEach?: boolean;
   readonly runs: number;
@@ -25,6 +31,7 @@ interface LabFlags extends NetworkFlags {
   readonly controlDelay: number;
   readonly killAgent?: boolean;
   readonly packetRate: number;
+  readonly equalPackets?: boolean;
   readonly duration: number;
   readonly cluster?: boolean;
   readonly labels?: LabelKind;
@@ -34,6 +41,12 @@ interface LabFlags extends NetworkFlags {
 export function addLabCommand(program: Command): void {
   takingNetwork(program.command("lab"))
     .description("build the network from Open vSwitch bridges, send packets through it, and fail a circuit")
+    .addOption(
+      new Option("--scheme <name>", "what protects the network")
+        .choices(Object.keys(INSTALLABLE_SCHEMES))
+        .default("sentinel")
+        .conflicts("cluster"),
+    )
     .option("--fail <name...>", "circuits and switches to fail together (default: the busiest circuit)")
     .addOption(new Option("--fail-each", "fail every circuit in turn").conflicts("fail"))
     .option("--runs <n>", "how often to repeat each failure", within(1, 1000, wholeNumber), 1)
@@ -42,6 +55,7 @@ export function addLabCommand(program: Command): void {
     .option("--control-delay <time>", "each way between a switch and the agent", within(0, 2000, durationMs), 0)
     .option("--kill-agent", "kill the agent once the plan is installed")
     .option("--packet-rate <n>", "packets a second over all flows", within(10, 10_000, wholeNumber), 2000)
+    .option("--equal-packets", "send packets of one size, so that counts compare across schemes and rates")
     .option("--duration <time>", "how long traffic goes on after a failure", within(200, 300_000, durationMs), 1000)
     .addOption(labelsOption())
     .addOption(
@@ -57,13 +71,20 @@ export function addLabCommand(program: Command): void {
 async function runLab(file: string, flags: LabFlags): Promise<void> {
   const { network, demands, notes } = await readNetworkToPlan(file, flags);
   const named = flags.fail && circuitsNamed(network, flags.fail);
-  for (const note of notes) console.error(`note: ${note}`);
-  const wired = withAssignedWiring(await planNetwork(network, demands));
+  printNotes(notes);
+  // Every scheme meets the same failure at the same scale, so both come from Sentinel's plan.
+  const own = await planNetwork(network, demands);
+  const wired = withAssignedWiring(
+    flags.scheme === "sentinel" ? own : (await INSTALLABLE_SCHEMES[flags.scheme]({ network, demands }, flags)).plan,
+  );
   const plan = flags.cluster ? withFreshDatapathIds(wired) : wired;
-  const workload = new Workload(plan, flags.packetRate);
-  const once = flags.failEach
-    ? plan.failures.map(({ name }) => [name])
-    : [named ?? [workload.busiestCircuit() ?? []].flat()];
+  const workload = new Workload(plan, {
+    packetsPerSecond: flags.packetRate,
+    offeredMbps: admittedMbps(own.flows),
+    equalPackets: flags.equalPackets,
+    state: flags.killAgent ? "transient" : "settled",
+  });
+  const once = flags.failEach ? plan.failures.map(({ name }) => [name]) : [named ?? [busiestCircuit(own) ?? []].flat()];
   if (once.flat().length === 0) throw new SentinelError("invalid-argument", "there is no circuit to fail");
   const failures = once.flatMap((circuits) => Array<string[]>(flags.runs).fill(circuits));
 
@@ -73,7 +94,7 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
       ...{ plan, workload, failures },
       controller: flags.cluster
         ? new ClusterController(await connect(), plan.network, demands)
-        : new LocalController(plan, flags),
+        : new LocalController(plan, { ...flags, watchPorts: !RESCALING.includes(flags.scheme) }),
       bfdIntervalMs: flags.silent ? Math.round(flags.bfdInterval) : undefined,
       controlDelayMs: flags.controlDelay,
       durationMs: flags.duration,
@@ -82,8 +103,17 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
     interruption("SIGINT", "SIGTERM", "SIGHUP"),
   ).finally(() => progress.clear());
 
-  const summary = summariseLab(runs, workload.scale);
-  printResult(flags, summary, () => labText(summary));
+  const summary = {
+    scheme: flags.scheme,
+    admittedMbps: admittedMbps(plan.flows),
+    ...summariseLab(runs, workload.scale),
+  };
+  printResult(flags, summary, () => [
+    ...labText(summary),
+    ...(flags.scheme === "ffc"
+      ? ["", `FFC admits ${rate(summary.admittedMbps)} of ${rate(admittedMbps(own.flows))}, and only that was sent.`]
+      : []),
+  ]);
   const failing = runs.flatMap(({ pairsFailing }) =>
     pairsFailing.map(({ ingress, egress }) => `${ingress} to ${egress}`),
   );

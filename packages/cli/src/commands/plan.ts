@@ -1,6 +1,8 @@
 import { availableParallelism } from "node:os";
+import { parse, resolve } from "node:path";
 import { checkOutput, writePlan } from "@sentinel/formats";
-import type { Demand, Network, WholePlan } from "@sentinel/proto";
+import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
+import { resolveCases } from "@sentinel/schemes";
 import { planNetwork, type PlanOptions } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { planOnCluster } from "../cluster/planning.ts";
@@ -11,14 +13,10 @@ import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { count, printResult } from "../output/text.ts";
 import { CasePool } from "../threads/case-pool.ts";
-import {
-  readNetworkToPlan,
-  takingNetwork,
-  takingPlanOptions,
-  utilization,
-  wholeNumber,
-  type NetworkFlags,
-} from "./arguments.ts";
+import { utilization, wholeNumber } from "./arguments.ts";
+import { solverOptions, takingPlanOptions, takingSolverOptions, type SolverFlags } from "./plan-options.ts";
+import { inputFiles, printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
+import { drawReport, takingReportOptions, type ReportFlags } from "./report.ts";
 
 /** Rounding in the sums must not fail a plan that sits exactly on the limit. */
 const GATE_TOLERANCE = 1e-9;
@@ -27,8 +25,10 @@ const LINKS_PER_THREAD = 32;
 /** The bundle of threads/case-worker.ts, which lies beside the command's. */
 const WORKER_FILE = new URL("./case-worker.js", import.meta.url);
 
-interface PlanFlags extends NetworkFlags, PlanOptions {
+interface PlanFlags extends NetworkFlags, PlanOptions, SolverFlags, ReportFlags {
+  readonly solver: "sentinel" | "paper" | "exact";
   readonly out?: string;
+  readonly report?: string | true;
   readonly threads: number;
   readonly maxUtilization?: number;
   readonly cluster?: boolean;
@@ -37,9 +37,15 @@ interface PlanFlags extends NetworkFlags, PlanOptions {
 }
 
 export function addPlanCommand(program: Command): void {
-  takingPlanOptions(takingNetwork(program.command("plan")))
+  takingReportOptions(takingSolverOptions(takingPlanOptions(takingNetwork(program.command("plan")))))
     .description("compute the baseline, and backups and new weights for every single-circuit failure")
     .option("--out <file>", "write the plan: binary if the name ends in .pb, .binpb or .bin, else JSON")
+    .option("--report [file]", "also write the HTML report (default: NETWORK.report.html, in this folder)")
+    .addOption(
+      new Option("--solver <name>", "what solves the failure cases")
+        .choices(["sentinel", "paper", "exact"])
+        .default("sentinel"),
+    )
     .addOption(
       new Option("--threads <n>", "how many threads to plan on")
         .argParser(wholeNumber)
@@ -58,19 +64,27 @@ export function addPlanCommand(program: Command): void {
 
 async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   const stopwatch = new Stopwatch();
-  if (flags.out !== undefined) await checkOutput(flags.out, [file, flags.demands ?? file]);
+  const reportFile = flags.report === true ? `${parse(file).name}.report.html` : flags.report;
+  const outputs = [flags.out, reportFile].filter((each) => each !== undefined);
+  for (const output of outputs) await checkOutput(output, inputFiles(file, flags));
+  if (new Set(outputs.map((output) => resolve(output))).size < outputs.length)
+    throw new SentinelError("invalid-argument", "--out and --report name the same file");
   const { network, demands, notes } = await readNetworkToPlan(file, flags);
   stopwatch.endOf("readMs");
 
-  const plan = await (flags.cluster ? planOnCluster : planOnThreads)(network, demands, flags, stopwatch);
+  const options = flags.solver === "paper" ? { ...flags, extraTunnels: false } : flags;
+  const first = await (flags.cluster ? planOnCluster : planOnThreads)(network, demands, options, stopwatch);
+  const plan = await withSolver(first, flags, stopwatch);
   if (flags.out !== undefined) await writePlan(plan, flags.out);
+  if (reportFile !== undefined) await drawReport(plan, reportFile, flags);
   const summary = summarisePlan(plan);
   stopwatch.endOf("writeMs");
 
-  for (const note of notes) console.error(`note: ${note}`);
+  printNotes(notes);
   const timings = flags.timings ? stopwatch.read() : undefined;
   printResult(flags, { ...summary, timings }, () => [
     ...planText(summary, flags.out),
+    ...(reportFile === undefined ? [] : [`Report written to ${reportFile}`]),
     ...(timings ? [timingsText(timings)] : []),
   ]);
   if (flags.maxUtilization !== undefined) gate(plan, flags.maxUtilization);
@@ -98,6 +112,17 @@ async function planOnThreads(
     progress.clear();
     await pool.close();
   }
+}
+
+/** The other solvers take their tunnels and bounds from the default one's plan. */
+async function withSolver(plan: WholePlan, flags: PlanFlags, stopwatch: Stopwatch): Promise<WholePlan> {
+  const { solver } = flags;
+  if (solver === "sentinel") return plan;
+  const progress = new ProgressBar(process.stderr);
+  const onProgress = (done: number): void => progress.show(`Solving with ${solver}`, done, plan.failures.length);
+  const resolved = await resolveCases(plan, solver, solverOptions(flags), onProgress).finally(() => progress.clear());
+  stopwatch.endOf("failuresMs");
+  return resolved;
 }
 
 function gate({ baseline, failures }: WholePlan, limit: number): void {

@@ -2,7 +2,8 @@ import { circuitsNamed, readPlan } from "@sentinel/formats";
 import type { WholePlan } from "@sentinel/proto";
 import { whatIf, type OutageState } from "@sentinel/te";
 import type { Command } from "commander";
-import { isOverloaded, linkLabel, peakLinkLabel } from "../output/links.ts";
+import { linkLabel, peakLinkLabel } from "../output/links.ts";
+import { isOverloaded } from "../output/overload.ts";
 import { count, listOf, printResult, rate, ratio, section, table } from "../output/text.ts";
 
 interface StateSummary {

@@ -10,6 +10,7 @@ const AGENT_OPTIONS = ["--hold-down", "50 ms", "--max-hold-down", "50 ms", "--co
 
 interface Options {
   readonly labels?: LabelKind;
+  readonly watchPorts: boolean;
   /** As soon as the plan is installed. */
   readonly killAgent?: boolean;
 }
@@ -30,10 +31,14 @@ export class LocalController implements Controller {
   }
 
   async start(folder: string): Promise<number[]> {
-    const { labels } = this.#options;
+    const { labels, watchPorts } = this.#options;
     const planFile = join(folder, "plan.pb");
     await writePlan(this.#plan, planFile);
-    this.#agent = new AgentProcess(planFile, [...AGENT_OPTIONS, ...(labels ? ["--labels", labels] : [])]);
+    this.#agent = new AgentProcess(planFile, [
+      ...AGENT_OPTIONS,
+      ...(labels ? ["--labels", labels] : []),
+      ...(watchPorts ? [] : ["--no-watch-ports"]),
+    ]);
     return [(await this.#agent.waitFor("listening")).port];
   }
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isLost, outageMs, Traffic, type FailureKind, type SentPacket, type Testbed } from "@sentinel/lab";
 import type { WholePlan } from "@sentinel/proto";
 import { whatIf } from "@sentinel/te";
-import { isOverloaded } from "../output/links.ts";
+import { isOverloaded } from "../output/overload.ts";
 import type { LabStream, Workload } from "./workload.ts";
 
 const LEAD_MS = 400;

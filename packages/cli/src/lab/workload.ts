@@ -17,15 +17,29 @@ export interface LabStream extends Stream {
   readonly fate: "untouched" | "repaired" | "cut off";
 }
 
+export interface WorkloadOptions {
+  /** What all flows together would send at `offeredMbps`. A scheme that admits less sends less. */
+  readonly packetsPerSecond: number;
+  readonly offeredMbps: number;
+  /** Leaves the packets of flows across the failure as large as all others. */
+  readonly equalPackets?: boolean;
+  /** How far the repair gets: without a controller, no weights change. */
+  readonly state: "transient" | "settled";
+}
+
 export class Workload {
   readonly #plan: WholePlan;
   readonly #packetsPerSecond: number;
   readonly #demandMbps: number;
+  readonly #mostBoost: number;
+  readonly #state: WorkloadOptions["state"];
 
-  constructor(plan: WholePlan, packetsPerSecond: number) {
+  constructor(plan: WholePlan, { packetsPerSecond, offeredMbps, equalPackets, state }: WorkloadOptions) {
     this.#plan = plan;
     this.#packetsPerSecond = packetsPerSecond;
-    this.#demandMbps = plan.flows.reduce((sum, { rateMbps, tunnels }) => sum + (tunnels.length > 0 ? rateMbps : 0), 0);
+    this.#demandMbps = offeredMbps;
+    this.#mostBoost = equalPackets ? 1 : MAX_BOOST;
+    this.#state = state;
   }
 
   /** The lab's rates over the real ones. Undefined if there is no demand: flows then send alike, on unlimited links. */
@@ -44,7 +58,7 @@ export class Workload {
     const { flows } = this.#plan;
     // With every rate at 1, flows of no demand count as broken too.
     const probed = { ...this.#plan, flows: flows.map((flow) => ({ ...flow, rateMbps: 1 })) };
-    const cutOff = new Set(whatIf(probed, circuits).transient.brokenFlows.map((position) => flows[position]));
+    const cutOff = new Set(whatIf(probed, circuits)[this.#state].brokenFlows.map((position) => flows[position]));
     const fateOf = (flow: Flow): LabStream["fate"] =>
       cutOff.has(flow) ? "cut off" : this.#shareAcross(flow, circuits) > 0 ? "repaired" : "untouched";
 
@@ -53,7 +67,7 @@ export class Workload {
     const boostable = repaired.reduce((sum, flow) => sum + this.#rateOf(flow), 0);
     const boost = Math.max(
       1,
-      Math.min(MAX_BOOST, VICTIM_PACKETS_PER_SECOND / crossing, 1 + this.#packetsPerSecond / boostable),
+      Math.min(this.#mostBoost, VICTIM_PACKETS_PER_SECOND / crossing, 1 + this.#packetsPerSecond / boostable),
     );
     return flows
       .filter(({ tunnels }) => tunnels.length > 0)
@@ -71,21 +85,6 @@ export class Workload {
       });
   }
 
-  /** The one whose failure sends the most traffic onto backups. */
-  busiestCircuit(): string | undefined {
-    const { flows, failures } = this.#plan;
-    const rates = new Map(
-      flows.flatMap((flow) => flow.tunnels.map(({ id, weight }) => [id, this.#rateOf(flow) * weight])),
-    );
-    return failures
-      .map(({ name, backups }) => ({
-        name,
-        moved: backups.flatMap(({ tunnelIds }) => tunnelIds).reduce((sum, id) => sum + (rates.get(id) ?? 0), 0),
-      }))
-      .sort((a, b) => b.moved - a.moved)
-      .at(0)?.name;
-  }
-
   #rateOf({ rateMbps }: Flow): number {
     return this.#packetsPerSecond * (this.#demandMbps > 0 ? rateMbps / this.#demandMbps : 1 / this.#plan.flows.length);
   }
@@ -94,4 +93,21 @@ export class Workload {
     const crosses = (link: number): boolean => circuits.includes(this.#plan.network.links[link].circuit);
     return tunnels.reduce((sum, { links, weight }) => sum + (links.some(crosses) ? weight : 0), 0);
   }
+}
+
+/** The one whose failure sends the most traffic onto backups. Where there is no demand, flows count alike. */
+export function busiestCircuit({ flows, failures }: WholePlan): string | undefined {
+  const hasDemand = flows.some(({ rateMbps, tunnels }) => rateMbps > 0 && tunnels.length > 0);
+  const rates = new Map(
+    flows.flatMap(({ rateMbps, tunnels }) =>
+      tunnels.map(({ id, weight }) => [id, (hasDemand ? rateMbps : 1) * weight]),
+    ),
+  );
+  return failures
+    .map(({ name, backups }) => ({
+      name,
+      moved: backups.flatMap(({ tunnelIds }) => tunnelIds).reduce((sum, id) => sum + (rates.get(id) ?? 0), 0),
+    }))
+    .sort((a, b) => b.moved - a.moved)
+    .at(0)?.name;
 }

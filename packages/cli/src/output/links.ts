@@ -1,8 +1,5 @@
 import type { Link } from "@sentinel/proto";
 
-/** Above capacity by enough to show in three decimals. */
-export const isOverloaded = (utilization: number): boolean => utilization >= 1.0005;
-
 /** `a -> b`, with the circuit's name where the ends do not give it. */
 export function linkLabel({ from, to, circuit }: Link): string {
   const isPlain = circuit === `${from}--${to}` || circuit === `${to}--${from}`;

@@ -20,7 +20,9 @@ export function networkSize({ name, switches, links }: Network, flows: readonly 
   };
 }
 
-export function sizeText({ name, switches, circuits, flows, demandMbps }: NetworkSize): string {
+export const sizeText = (size: NetworkSize): string => `${size.name}: ${countsText(size)}`;
+
+export function countsText({ switches, circuits, flows, demandMbps }: NetworkSize): string {
   const counts = [count(switches, "switch", "switches"), count(circuits, "circuit"), count(flows, "flow")];
-  return `${name}: ${counts.join(", ")}, ${rate(demandMbps)}`;
+  return `${counts.join(", ")}, ${rate(demandMbps)}`;
 }

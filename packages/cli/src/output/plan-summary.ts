@@ -1,4 +1,5 @@
 import type { WholePlan } from "@sentinel/proto";
+import { largest, mean } from "@sentinel/schemes";
 import { findBridges } from "@sentinel/te";
 import { peakLinkLabel } from "./links.ts";
 import { networkSize, type NetworkSize } from "./network-size.ts";
@@ -20,6 +21,8 @@ export interface PlanSummary extends NetworkSize {
   readonly baseline: { maxUtilization: number; lowerBound: number; gap: number; peakLink: string | undefined };
   /** How far the settled peaks are above their bounds, as a share. */
   readonly gap: { mean: number; worst: number };
+  /** From the exact solver: how many cases are proven the best over their candidates, and the widest gap left. */
+  readonly mip?: { proven: number; worstGap: number };
   /** Worst first. */
   readonly failures: FailureSummary[];
   /** The bridges, those that lose most first. */
@@ -28,13 +31,14 @@ export interface PlanSummary extends NetworkSize {
   readonly unroutable: { ingress: string; egress: string; rateMbps: number }[];
 }
 
-const gapOf = ({ maxUtilization, lowerBound }: { maxUtilization: number; lowerBound: number }): number =>
+export const gapOf = ({ maxUtilization, lowerBound }: { maxUtilization: number; lowerBound: number }): number =>
   maxUtilization === lowerBound ? 0 : maxUtilization / lowerBound - 1;
 
 export function summarisePlan(plan: WholePlan): PlanSummary {
   const { network, flows, baseline, failures } = plan;
   const gaps = failures.map(({ settled }) => gapOf(settled));
   const lostBy = new Map(failures.map(({ name, settled }) => [name, settled.lostMbps]));
+  const mipGaps = failures.flatMap(({ settled }) => settled.mipGap ?? []);
   let tunnels = 0;
   let spareTunnels = 0;
   for (const flow of flows)
@@ -50,9 +54,12 @@ export function summarisePlan(plan: WholePlan): PlanSummary {
     backups: failures.reduce((sum, { backups }) => sum + backups.length, 0),
     baseline: { ...baseline, gap: gapOf(baseline), peakLink: peakLinkLabel(network.links, baseline.peakLink) },
     gap: {
-      mean: gaps.reduce((sum, gap) => sum + gap / gaps.length, 0),
-      worst: gaps.reduce((worst, gap) => Math.max(worst, gap), 0),
+      mean: mean(gaps),
+      worst: largest(gaps),
     },
+    ...(mipGaps.length > 0 && {
+      mip: { proven: mipGaps.filter((gap) => gap === 0).length, worstGap: largest(mipGaps) },
+    }),
     failures: failures
       .map(({ name, transient, settled }) => ({
         name,

@@ -1,11 +1,11 @@
-import { isOverloaded } from "./links.ts";
+import { isOverloaded } from "./overload.ts";
 import { sizeText } from "./network-size.ts";
 import type { PlanSummary } from "./plan-summary.ts";
 import { count, listOf, percent, rate, ratio, section, table } from "./text.ts";
 
 /** The summary that an operator reads in ten seconds. */
 export function planText(summary: PlanSummary, writtenTo: string | undefined): string[] {
-  const { baseline, failures, gap, unprotected, unroutable } = summary;
+  const { baseline, failures, gap, mip, unprotected, unroutable } = summary;
   const overloading = failures.filter(({ settledUtilization }) => isOverloaded(settledUtilization));
   const where = baseline.peakLink === undefined ? "" : ` on ${baseline.peakLink}`;
   return [
@@ -24,6 +24,14 @@ export function planText(summary: PlanSummary, writtenTo: string | undefined): s
         "Gap to bound",
         `baseline ${percent(baseline.gap)}; failures ${percent(gap.mean)} on average, ${percent(gap.worst)} at worst`,
       ],
+      ...(mip
+        ? [
+            [
+              "MIP gap",
+              `${mip.proven} of ${failures.length} proven best over their candidates; ${percent(mip.worstGap)} at worst`,
+            ],
+          ]
+        : []),
       [
         "Routes",
         `${count(summary.tunnels, "tunnel")} (${summary.spareTunnels} spare), ${count(summary.backups, "backup")}`,

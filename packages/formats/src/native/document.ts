@@ -1,10 +1,9 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from "yaml";
+import { Composer, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, type CST, type Document } from "yaml";
 import type * as z from "zod";
+import { checkDepth, checkRoomToParse } from "../limits.ts";
 import { faultAt, type Source } from "../source.ts";
+import { resolveAliases } from "./aliases.ts";
 import { nativeFile, type NativeFile } from "./schema.ts";
-
-/** Ample for an anchor that every link uses, and far too few for aliases nested to blow up. */
-const MAX_ALIAS_USES = 100_000;
 
 /** Keys and list positions, from the top of the file down. */
 export type Path = readonly PropertyKey[];
@@ -16,24 +15,23 @@ export class NativeDocument {
   readonly #lines = new LineCounter();
   readonly #yaml: Document;
 
-  constructor({ file, text }: Source) {
+  constructor(source: Source) {
+    checkRoomToParse(source, 150);
+    const { file, text } = source;
     this.#file = file;
-    this.#yaml = parseDocument(text, {
-      schema: "failsafe",
-      merge: true,
-      stringKeys: true,
-      prettyErrors: false,
-      lineCounter: this.#lines,
-    });
-    const syntaxError = this.#yaml.errors.at(0);
-    if (syntaxError) {
-      const cause = syntaxError.code === "MULTIPLE_DOCS" ? "more than one document" : syntaxError.message;
-      throw faultAt(file, this.#lines.linePos(syntaxError.pos[0]).line, `not valid YAML or JSON: ${cause}`);
-    }
-    if (!isMap(this.#yaml.contents))
-      throw this.fault([], "neither a native file (a mapping with links or demands) nor a REPETITA one");
+    const syntaxFault = (offset: number, cause: string): Error =>
+      faultAt(file, this.#lines.linePos(offset).line, `not valid YAML or JSON: ${cause}`);
+    const composer = new Composer({ schema: "failsafe", merge: true, stringKeys: true, uniqueKeys: false });
+    const [yaml, ...others] = composer.compose(this.#tokens(text), true, text.length);
+    this.#yaml = yaml;
+    if (yaml.errors.length > 0 && (isMap(yaml.contents) || isSeq(yaml.contents)))
+      throw syntaxFault(yaml.errors[0].pos[0], yaml.errors[0].message);
+    if (others.length > 0) throw syntaxFault(others[0].range[0], "more than one document");
+    if (!isMap(yaml.contents))
+      throw this.fault([], "not a known format: native, GraphML, GML, SNDlib, DOT, node-link JSON, REPETITA or CSV");
+    resolveAliases(yaml.contents, text.length, ({ range }, cause) => syntaxFault(range?.[0] ?? 0, cause));
 
-    const result = nativeFile.safeParse(this.#expandAliases(), { reportInput: true });
+    const result = nativeFile.safeParse(this.#toPlainValues(), { reportInput: true });
     if (!result.success) throw this.#explain(result.error.issues);
     this.content = result.data;
   }
@@ -55,18 +53,22 @@ export class NativeDocument {
     return faultAt(this.#file, this.lineOf(path), cause);
   }
 
-  #expandAliases(): unknown {
+  /** Token by token, so that a file that nests without end is refused before it takes the stack and much memory. */
+  *#tokens(text: string): Generator<CST.Token> {
+    const parser = new Parser(this.#lines.addNewLine);
+    this.#lines.addNewLine(0);
+    for (const lexeme of new Lexer().lex(text)) {
+      yield* parser.next(lexeme);
+      checkDepth(this.#file, this.#lines.lineStarts.length, parser.stack.length);
+    }
+    yield* parser.end();
+  }
+
+  #toPlainValues(): unknown {
     try {
-      return this.#yaml.toJS({ maxAliasCount: MAX_ALIAS_USES });
+      return this.#yaml.toJS();
     } catch (error) {
-      let offset = 0;
-      visit(this.#yaml, {
-        Alias: (_, alias) => {
-          offset = alias.range?.[0] ?? 0;
-          return alias.resolve(this.#yaml) ? undefined : visit.BREAK;
-        },
-      });
-      throw faultAt(this.#file, this.#lines.linePos(offset).line, `not valid YAML: ${(error as Error).message}`);
+      throw faultAt(this.#file, 1, `not valid YAML: ${(error as Error).message}`);
     }
   }
 

@@ -4,14 +4,16 @@ import type { Contents } from "../reader.ts";
 import type { Source } from "../source.ts";
 import { NativeDocument } from "./document.ts";
 import { PinResolver } from "./pinned-tunnels.ts";
+import { takePlainDemands, type PlainDemand } from "./plain-demands.ts";
 
 export function openNative(source: Source): Contents {
-  const document = new NativeDocument(source);
+  const plain = takePlainDemands(source.text);
+  const document = new NativeDocument({ file: source.file, text: plain.rest });
   const { links, demands } = document.content;
   return {
     format: "native",
     network: links && ((builder) => readNetwork(document, builder)),
-    demands: demands && ((builder) => readDemands(document, builder)),
+    demands: demands && ((builder) => readDemands(document, plain.demands, builder)),
   };
 }
 
@@ -19,25 +21,36 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
   const { name, switches, links = [] } = document.content;
   if (name !== undefined) builder.name = name;
 
-  switches?.forEach(({ edge = [], ...entry }, position) => {
-    builder.addSwitch(document.lineOf(["switches", position]), { ...entry, edges: edge });
+  switches?.forEach(({ edge = [], longitude, latitude, x = longitude, y = latitude, ...entry }, position) => {
+    const geographic = longitude !== undefined || latitude !== undefined;
+    if ((x === undefined) !== (y === undefined) || (geographic && (x !== longitude || y !== latitude)))
+      throw document.fault(["switches", position], 'give both "longitude" and "latitude", or both "x" and "y"');
+    const located = x !== undefined && y !== undefined && { location: { x, y, geographic } };
+    builder.addSwitch(document.lineOf(["switches", position]), { ...entry, edges: edge, ...located });
   });
 
   links.forEach((link, position) => {
     const line = document.lineOf(["links", position]);
-    if (link.oneWay && link.reverseCapacity !== undefined)
-      throw document.fault(["links", position, "reverseCapacity"], 'a one-way link has no "reverseCapacity"');
+    for (const key of ["reverseCapacity", "reverseDelay"] as const)
+      if (link.oneWay && link[key] !== undefined)
+        throw document.fault(["links", position, key], `a one-way link has no "${key}"`);
     if (!switches)
       for (const end of [link.a, link.b])
         if (!builder.hasSwitch(end)) builder.addSwitch(line, { name: end, edges: [] });
 
     const forward = { line, capacityMbps: link.capacity, delayMs: link.delay };
-    const reverse = link.oneWay ? undefined : { ...forward, capacityMbps: link.reverseCapacity ?? link.capacity };
-    builder.addCircuit({ ...link, forward, reverse });
+    const back = {
+      line,
+      capacityMbps: link.reverseCapacity ?? link.capacity,
+      delayMs: link.reverseDelay ?? link.delay,
+    };
+    builder.addCircuit({ ...link, forward, reverse: link.oneWay ? undefined : back });
   });
 }
 
-function readDemands(document: NativeDocument, builder: DemandBuilder): void {
+function readDemands(document: NativeDocument, plain: readonly PlainDemand[], builder: DemandBuilder): void {
+  for (const { line, from, to, rate } of plain)
+    builder.add(line, builder.locate(line, from), builder.locate(line, to), rate);
   const pins = new PinResolver(document, builder.network);
   document.content.demands?.forEach(({ from, to, rate, tunnels = [] }, position) => {
     const path = ["demands", position];

@@ -3,8 +3,7 @@ import * as z from "zod";
 import { isName, MAX_PORT, parsePrefix } from "../identifiers.ts";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
 import { didYouMean } from "../suggest.ts";
-
-const NETWORK_FORMAT_VERSION = 1;
+import { NETWORK_FORMAT_VERSION } from "./version.ts";
 
 function scalar<Value>(expected: string, parse: (text: string) => Value | undefined): z.ZodType<Value, string> {
   return z.string({ error: `must be ${expected}` }).transform((text, context) => {
@@ -76,6 +75,12 @@ const limit = scalar(
   "a whole number from 0 up",
   numberWhere((value) => Number.isInteger(value) && value >= 0 && value < 2 ** 32),
 ).optional();
+const coordinate = scalar("a number", parseNumber).optional();
+const degrees = (most: number): z.ZodOptional<z.ZodType<number, string>> =>
+  scalar(
+    `from -${most} to ${most} degrees`,
+    numberWhere((value) => Math.abs(value) <= most),
+  ).optional();
 
 const switchEntry = z.preprocess(
   (value) => (typeof value === "string" ? { name: value } : value),
@@ -84,6 +89,10 @@ const switchEntry = z.preprocess(
     datapathId: datapathId.optional(),
     edge: list(mapping({ prefix, port: port.optional(), nextHopMac: mac.optional() })).optional(),
     limits: mapping({ labels: limit, entries: limit, groups: limit, tables: limit }).optional(),
+    longitude: degrees(180),
+    latitude: degrees(90),
+    x: coordinate,
+    y: coordinate,
   }),
 );
 
@@ -95,6 +104,7 @@ const linkEntry = mapping({
   reverseCapacity: rate.optional(),
   oneWay: flag.optional(),
   delay: delay.optional(),
+  reverseDelay: delay.optional(),
   aPort: port.optional(),
   bPort: port.optional(),
 });

@@ -15,6 +15,8 @@ export interface CompileOptions {
   readonly labels?: LabelKind;
   /** For switches that do not state their own. */
   readonly limits?: Omit<SwitchLimits, "tables">;
+  /** Whether an ingress skips a tunnel by itself if its first port is dead and it has no backup. Default true. */
+  readonly watchPorts?: boolean;
   /** Default 0. */
   readonly bank?: Bank;
 }
@@ -25,7 +27,7 @@ export function compile(plan: WholePlan, options: CompileOptions = {}): RuleSet 
 }
 
 export function* compileInSteps(plan: WholePlan, options: CompileOptions): Steps<RuleSet> {
-  const { bank = 0 } = options;
+  const { bank = 0, watchPorts = true } = options;
   const wiring = wiringOf(plan);
   for (const { name, limits } of wiring.switches)
     if (limits.tables !== undefined && limits.tables < TABLE_COUNT.fewest)
@@ -33,8 +35,15 @@ export function* compileInSteps(plan: WholePlan, options: CompileOptions): Steps
 
   const forwarding = yield* forwardingOf(plan, wiring);
   const labels = chooseLabels(wiring, forwarding, options.labels);
-  const fingerprint = yield* takeFingerprint(wiring, forwarding, labels);
-  const context = { wiring, bank, fingerprint, labels: labelling(labels, bank), destinations: destinationsOf(wiring) };
+  const fingerprint = yield* takeFingerprint(wiring, forwarding, watchPorts ? labels : `${labels} unwatched`);
+  const context = {
+    wiring,
+    bank,
+    watchPorts,
+    fingerprint,
+    labels: labelling(labels, bank),
+    destinations: destinationsOf(wiring),
+  };
   const switches = [];
   for (const [position, at] of wiring.switches.entries()) {
     switches.push(Pipeline.rulesFor(context, at, forwarding[position]));
@@ -58,9 +67,9 @@ function chooseLabels({ switches }: Wiring, forwarding: readonly Forwarding[], w
 function* takeFingerprint(
   { switches, links }: Wiring,
   forwarding: readonly Forwarding[],
-  labels: LabelKind,
+  style: string,
 ): Steps<string> {
-  const hash = createHash("sha256").update(`${PIPELINE_VERSION} ${labels}`);
+  const hash = createHash("sha256").update(`${PIPELINE_VERSION} ${style}`);
   for (const { to } of links) hash.update(`${to.switch.datapathId} ${to.port},`);
   for (const [position, { datapathId, edges, limits }] of switches.entries()) {
     const ways = edges.map(({ prefix, port, nextHopMac }) => [prefix.toString(), port, nextHopMac]);

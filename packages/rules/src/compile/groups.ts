@@ -10,9 +10,11 @@ const output = (port: number): Action => ({ type: "output", port });
 /** Turns hops and splits into actions, and collects the groups that they need, each once. */
 export class GroupTable {
   readonly #bank: Bank;
+  readonly #watchPorts: boolean;
   readonly #groups = new Interner<Group>();
 
-  constructor(bank: Bank) {
+  constructor(bank: Bank, watchPorts: boolean) {
+    this.#watchPorts = watchPorts;
     this.#bank = bank;
   }
 
@@ -35,7 +37,7 @@ export class GroupTable {
     const buckets = split.map(({ weight, hop }): Bucket => {
       const watchGroup = this.#failover(lane, hop);
       // Without a watch, a bucket whose every way out is dead would keep its share and drop it.
-      const watch = watchGroup === undefined ? { watchPort: hop.port } : { watchGroup };
+      const watch = watchGroup === undefined ? this.#watchPorts && { watchPort: hop.port } : { watchGroup };
       return { weight, ...watch, actions: [lane.push, ...this.forward(lane, hop)] };
     });
     return [{ type: "group", groupId: this.#add(lane, splitKey(split), "select", buckets) }];

@@ -41,6 +41,7 @@ export interface PipelineContext {
   readonly destinations: readonly Destination[];
   readonly labels: Labelling;
   readonly bank: Bank;
+  readonly watchPorts: boolean;
   readonly fingerprint: string;
 }
 
@@ -61,7 +62,7 @@ export class Pipeline {
   private constructor(context: PipelineContext, at: WiredSwitch) {
     this.#context = context;
     this.#at = at;
-    this.#groups = new GroupTable(context.bank);
+    this.#groups = new GroupTable(context.bank, context.watchPorts);
     this.#baselineTable = Math.min(at.limits.tables ?? Infinity, TABLE_COUNT.most) - 1;
   }
 

@@ -88,6 +88,12 @@ export class PathTree {
     return sum;
   }
 
+  linksTo(target: number): number[] {
+    const links = [];
+    for (let link = this.lastLink[target]; link !== NONE; link = this.lastLink[this.graph.from[link]]) links.push(link);
+    return links.reverse();
+  }
+
   /** Writes the links to `target` so that they end just before `end`, and returns where they start. */
   writePath(target: number, into: Int32Array, end: number): number {
     const { lastLink } = this;

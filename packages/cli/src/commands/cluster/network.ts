@@ -3,12 +3,15 @@ import type { NetworkInfo, WriteOptions } from "@sentinel/proto/api";
 import type { ClusterClient } from "@sentinel/runtime/client";
 import { gather, withDemands } from "@sentinel/runtime/pieces";
 import type { PlanOptions } from "@sentinel/te";
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { Option, type Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
 import { awaitPlan, planningOptionsFrom } from "../../cluster/planning.ts";
 import { networkLine, planLine } from "../../output/cluster-text.ts";
 import { printResult, rate, table } from "../../output/text.ts";
-import { readNetworkArgument, takingNetwork, takingPlanOptions, type NetworkFlags } from "../arguments.ts";
+import { fromZero } from "../arguments.ts";
+import { takingPlanOptions } from "../plan-options.ts";
+import { choosingMatrix, printNotes, readNetworkArgument, takingNetwork } from "../reading.ts";
+import type { MatrixFlags, NetworkFlags } from "../reading.ts";
 import { aboutNetwork, allPages, printLine, type JsonFlag } from "./subcommand.ts";
 
 interface WriteFlags extends JsonFlag {
@@ -22,14 +25,9 @@ type Write = (
   write: Partial<WriteOptions>,
 ) => Promise<{ info: NetworkInfo | undefined }>;
 
-function revisionNumber(text: string): number {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("Expected a whole number.");
-  return Number(text);
-}
-
 const conditional = (command: Command): Command =>
   command
-    .option("--revision <n>", "refuse unless the network is at this revision; 0 if it must be new", revisionNumber)
+    .option("--revision <n>", "refuse unless the network is at this revision; 0 if it must be new", fromZero)
     .option("--validate-only", "check it, and change nothing");
 
 const writing = (command: Command): Command =>
@@ -63,20 +61,22 @@ function addWrites(group: Command): void {
     .action(
       async (name: string, file: string, flags: WriteFlags & NetworkFlags & PlanOptions & { planOnly?: boolean }) => {
         const { network, demands, notes } = await readNetworkArgument(file, flags);
-        for (const note of notes) console.error(`note: ${note}`);
+        printNotes(notes);
         const head = { name, network, planOnly: flags.planOnly, options: planningOptionsFrom(flags) };
         await runWrite(name, flags, (topology, write) => topology.putNetwork(withDemands({ ...head, write }, demands)));
       },
     );
 
-  writing(aboutNetwork(group, "update-demands", "change the demands that a file gives, and keep the others"))
+  writing(
+    choosingMatrix(aboutNetwork(group, "update-demands", "change the demands that a file gives, and keep the others")),
+  )
     .argument("<demands>", "a file of demands")
     .option("--replace-all", "forget the others, and all pinned tunnels")
-    .action((name: string, file: string, flags: WriteFlags & { replaceAll?: boolean }) =>
+    .action((name: string, file: string, flags: WriteFlags & MatrixFlags & { replaceAll?: boolean }) =>
       runWrite(name, flags, async (topology, write) => {
         const { network = { name, switches: [], links: [] } } = await topology.getNetwork({ name });
-        const { demands, notes } = await readDemands(file, network);
-        for (const note of notes) console.error(`note: ${note}`);
+        const { demands, notes } = await readDemands(file, network, { matrix: flags.matrix, hostsFile: flags.hosts });
+        printNotes(notes);
         return topology.updateDemands(withDemands({ name, replaceAll: flags.replaceAll, write }, demands));
       }),
     );

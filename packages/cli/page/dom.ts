@@ -1,0 +1,35 @@
+// All text enters the page as text nodes, never as markup, so no name can be taken for any.
+
+export type Content = Node | string | undefined | false;
+type Attributes = Readonly<Record<string, string | number>>;
+
+function filled<Made extends Element>(element: Made, attributes: Attributes, content: readonly Content[]): Made {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  for (const each of content) if (each) element.append(each);
+  return element;
+}
+
+export function html<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...content: Content[]
+): HTMLElementTagNameMap[Tag] {
+  return filled(document.createElement(tag), attributes, content);
+}
+
+export function svg<Tag extends keyof SVGElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...content: Content[]
+): SVGElementTagNameMap[Tag] {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, content);
+}
+
+export function button(attributes: Attributes, onClick: () => void, ...content: Content[]): HTMLButtonElement {
+  const element = html("button", { type: "button", ...attributes }, ...content);
+  element.addEventListener("click", (event) => {
+    event.stopPropagation();
+    onClick();
+  });
+  return element;
+}

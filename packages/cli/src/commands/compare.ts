@@ -1,0 +1,70 @@
+import { circuitsNamed, didYouMean } from "@sentinel/formats";
+import { SentinelError } from "@sentinel/proto";
+import { assess, SCHEMES, type Assessment, type SchemeName } from "@sentinel/schemes";
+import { circuitsOf, type PlanOptions } from "@sentinel/te";
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { comparisonCsv, comparisonText, type Comparison } from "../output/comparison.ts";
+import { networkSize } from "../output/network-size.ts";
+import { ProgressBar } from "../output/progress-bar.ts";
+import { printResult } from "../output/text.ts";
+import { solverOptions, takingPlanOptions, takingSolverOptions, type SolverFlags } from "./plan-options.ts";
+import { printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
+
+const ALL = Object.keys(SCHEMES) as SchemeName[];
+/** The paper's two solvers can take minutes on a full matrix. */
+const USUAL = ALL.filter((name) => name !== "paper" && name !== "exact");
+
+interface CompareFlags extends NetworkFlags, PlanOptions, SolverFlags {
+  readonly fail?: string[];
+  readonly schemes?: SchemeName[];
+  readonly json?: boolean;
+  readonly csv?: boolean;
+}
+
+function schemeNames(text: string, earlier: SchemeName[] = []): SchemeName[] {
+  const names = text.split(",").flatMap((typed) => {
+    const found = ALL.filter((name) => typed === "all" || name === typed.trim());
+    if (found.length > 0) return found;
+    throw new InvalidArgumentError(`Expected all, or some of ${ALL.join(", ")}${didYouMean(typed, ALL)}.`);
+  });
+  return [...new Set([...earlier, ...names])];
+}
+
+export function addCompareCommand(program: Command): void {
+  takingSolverOptions(takingPlanOptions(takingNetwork(program.command("compare"))))
+    .description("judge Sentinel and its rivals on the same network and failures")
+    .option("--fail <name...>", "only these circuits, one at a time; a switch stands for all of its circuits")
+    .option("--schemes <names...>", `all, or some of ${ALL.join(", ")} (default: all but paper and exact)`, schemeNames)
+    .option("--json", "print JSON, with the figures of each case")
+    .addOption(new Option("--csv", "print CSV").conflicts("json"))
+    .action(runCompare);
+}
+
+async function runCompare(file: string, flags: CompareFlags): Promise<void> {
+  const { network, demands, notes } = await readNetworkToPlan(file, flags);
+  const named = flags.fail && circuitsNamed(network, flags.fail);
+  const circuits = circuitsOf(network).filter(({ name }) => named?.includes(name) ?? true);
+  if (circuits.length === 0) throw new SentinelError("invalid-argument", "there is no circuit to fail");
+  printNotes(notes);
+
+  const progress = new ProgressBar(process.stderr);
+  const schemes: Record<string, Assessment> = {};
+  const unfinished: Record<string, string> = {};
+  for (const name of flags.schemes ?? USUAL)
+    try {
+      progress.show(`Preparing ${name}`);
+      const onProgress = (done: number): void => progress.show(`Judging ${name}`, done, circuits.length);
+      schemes[name] = await assess(SCHEMES[name], { network, demands }, circuits, solverOptions(flags), onProgress);
+    } catch (error) {
+      // One scheme that is out of its depth must not cost the user the others.
+      if (!(error instanceof SentinelError) || error.code === "invalid-argument") throw error;
+      unfinished[name] = error.message;
+    } finally {
+      progress.clear();
+    }
+
+  const failures = circuits.map(({ name }) => name);
+  const comparison: Comparison = { ...networkSize(network, demands), failures, schemes, unfinished };
+  if (flags.csv) printNotes(Object.entries(unfinished).map(([name, cause]) => `${name} is left out: ${cause}`));
+  printResult(flags, comparison, () => (flags.csv ? comparisonCsv : comparisonText)(comparison));
+}

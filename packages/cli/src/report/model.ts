@@ -1,0 +1,87 @@
+// What a report's page is given. Switches, links and failures are referred to by position, as in a plan.
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface ReportSwitch extends Point {
+  readonly name: string;
+}
+
+/** The most that any failure puts on a link. Without a failure, none raises it above the baseline. */
+export interface WorstCase {
+  readonly utilization: number;
+  readonly failure?: number;
+}
+
+export interface ReportLink {
+  readonly from: number;
+  readonly to: number;
+  readonly label: string;
+  /** That of its circuit. */
+  readonly failure: number;
+  readonly capacityMbps: number;
+  readonly baseline: number;
+  readonly worstTransient: WorstCase;
+  readonly worstSettled: WorstCase;
+}
+
+export interface Figures {
+  readonly peak: number;
+  readonly peakLink?: number;
+  readonly lostMbps: number;
+}
+
+export interface ReportFailure {
+  readonly name: string;
+  readonly links: readonly number[];
+  readonly transient: Figures;
+  readonly settled: Figures;
+  readonly rescaling?: Figures;
+  readonly lowerBound: number;
+  readonly gap: number;
+  /** If it is a bridge. */
+  readonly cutOff?: readonly string[];
+  readonly details: Packed<CaseDetails>;
+}
+
+/** The links whose utilisation differs from a baseline, with their own. */
+export type Changes = readonly (readonly [link: number, utilization: number])[];
+
+export interface CaseDetails {
+  readonly transient: Changes;
+  readonly settled: Changes;
+  /** From the baseline of rescaling. */
+  readonly rescaling: Changes;
+  readonly backups: readonly (readonly number[])[];
+  /** A victim with no backup has -1. */
+  readonly victims: readonly (readonly [flow: number, tunnel: number, backup: number])[];
+  readonly reweights: readonly { readonly flow: number; readonly weights: readonly number[] }[];
+}
+
+export type ReportFlow = readonly [
+  rateMbps: number,
+  tunnels: readonly (readonly [weight: number, links: readonly number[]])[],
+];
+
+/** JSON, gzipped and in base 64. The page unpacks only what is looked at, so a large plan opens at once. */
+export type Packed<Value> = string & { readonly unpacksTo?: Value };
+
+export interface Report {
+  readonly name: string;
+  /** A line of counts. */
+  readonly size: string;
+  readonly demandMbps: number;
+  readonly baseline: Figures & { readonly gap: number };
+  readonly gap: { readonly mean: number; readonly worst: number };
+  readonly switches: readonly ReportSwitch[];
+  /** The countries under a geographic map, as an SVG path. */
+  readonly land?: string;
+  readonly links: readonly ReportLink[];
+  readonly failures: readonly ReportFailure[];
+  readonly unroutable: readonly { readonly ingress: string; readonly egress: string; readonly rateMbps: number }[];
+  /** By link. Rescaling has tunnels of its own. */
+  readonly rescalingBaseline?: readonly number[];
+  readonly flows: Packed<readonly ReportFlow[]>;
+}

@@ -1,0 +1,1 @@
+export const NETWORK_FORMAT_VERSION = 1;

@@ -1,0 +1,16 @@
+export { assess, type Assessment } from "./assess.ts";
+export { admittedMbps, Evaluator, type Strand, type Verdict } from "./evaluator.ts";
+export { equalFlows, gravityFlows, scaledToPeak } from "./generate/demands.ts";
+export { b4, scaleFree } from "./generate/topologies.ts";
+export { loadHighs } from "./lp/linear-program.ts";
+export { below, seeded } from "./random.ts";
+export { failureOf, strandsOf } from "./repair.ts";
+export { withDisjointTunnels } from "./rivals/rescaling.ts";
+export { shortestBackups } from "./rivals/shortest-detour.ts";
+export type { Instance, Protection, Scheme, SchemeOptions } from "./scheme.ts";
+export { INSTALLABLE_SCHEMES, SCHEMES, type InstallableScheme, type SchemeName } from "./schemes.ts";
+export { solveExactly } from "./solvers/exact.ts";
+export { solveAsInPaper } from "./solvers/paper/algorithm-3.ts";
+export { resolveCases, type SolverOptions } from "./solvers/resolve.ts";
+export { repairFrom, teBtOf, type Decision, type TeBt } from "./solvers/te-bt.ts";
+export { largest, mean, sum } from "./sums.ts";

@@ -1,0 +1,42 @@
+import type { Demand, Network, WholePlan } from "@sentinel/proto";
+import type { Circuit, PlanOptions } from "@sentinel/te";
+import { Evaluator, type Strand } from "./evaluator.ts";
+import { strandsOf } from "./repair.ts";
+import type { SolverOptions } from "./solvers/resolve.ts";
+
+export interface Instance {
+  readonly network: Network;
+  readonly demands: readonly Demand[];
+}
+
+export type SchemeOptions = PlanOptions & SolverOptions;
+
+/** What a scheme makes of an instance. */
+export interface Protection {
+  /** Holds the scheme's flows, at the rates that it admits. */
+  readonly evaluator: Evaluator;
+  /** What switches would hold. A bound has none, as no switch can do what it assumes. */
+  readonly plan?: WholePlan;
+  /** The traffic that moves when the circuit fails, once the scheme has done all that it does. */
+  readonly after: (circuit: Circuit) => Strand[];
+  /** The most that the same tunnels carry unprotected, less what the scheme admits. */
+  readonly capacityLossMbps?: number;
+  /** Circuits whose failure the scheme makes no promise about. */
+  readonly bridges?: readonly string[];
+  /** What a reader of its figures should know, a sentence each. */
+  readonly notes?: readonly string[];
+}
+
+export interface Installable extends Protection {
+  readonly plan: WholePlan;
+}
+
+export type Scheme<Result = Protection> = (instance: Instance, options: SchemeOptions) => Promise<Result> | Result;
+
+export function protectionBy(plan: WholePlan): Installable {
+  const evaluator = new Evaluator(plan.network, plan.flows);
+  const failures = new Map(plan.failures.map((failure) => [failure.name, failure]));
+  const after = (circuit: Circuit): Strand[] =>
+    strandsOf(evaluator, circuit, failures.get(circuit.name) ?? { backups: [], reweights: [] });
+  return { evaluator, plan, after };
+}
