@@ -7,7 +7,7 @@ import { scriptedSwitch } from "./support/scripted-switch.ts";
 import { fromSwitch } from "./support/switch-messages.ts";
 import { wiredPlan } from "./support/wired-plans.ts";
 
-const [FLOW_MOD, GROUP_MOD] = [14, 15];
+const [FLOW_MOD, GROUP_MOD, MULTIPART, BARRIER] = [14, 15, 18, 20];
 const triangle = networkOf("a-b, b-c, c-a");
 const planOf = (weight) =>
   wiredPlan({ network: triangle, demands: [demand(triangle, "a", "b", 1, "a b: 1", `a c b: ${weight}`)] });
@@ -71,6 +71,40 @@ test("if a switch drops out before the pointers move, the new plan is withdrawn"
   expect(b.received.filter(isPointerWrite)).toHaveLength(1);
   expect(b.received.filter(isDeletion).length).toBeGreaterThan(0);
   expect((await agent.status()).fingerprint).toBe(fingerprint);
+});
+
+test("if a switch restarts after it has confirmed the new plan, no pointer moves", async () => {
+  const agent = await startAgent({ drainMs: 2000 });
+  let hasStaged = false;
+  const [a, b] = connectAll(agent, { answer: (request) => void (hasStaged ||= isWrite(request)) });
+  const { fingerprint } = await agent.install(await planOf(1));
+  hasStaged = false;
+  const outcome = agent.install(await planOf(3)).catch(({ message }) => message);
+  await expect.poll(() => hasStaged && a.received.at(-1).type === BARRIER).toBe(true);
+  a.socket.end();
+  scriptedSwitch(agent.port);
+  expect(await outcome).toMatch(/^switch a (connected anew|is not connected|was lost)/);
+  expect(b.received.filter(isPointerWrite)).toHaveLength(1);
+  expect((await agent.status()).fingerprint).toBe(fingerprint);
+});
+
+test("a first plan that one switch refuses stays in place if another may have pointed into it and gone", async () => {
+  const { cookie } = compile(await planOf(1)).switches[0].pointer;
+  const agent = await startAgent({ drainMs: 0 });
+  const onPointer = [(xid) => fromSwitch.error(xid, 5, 4), () => void b.socket.destroy(), () => undefined];
+  const [, b, c] = onPointer.map((react, position) =>
+    scriptedSwitch(agent.port, {
+      datapathId: `000000000000000${position + 1}`,
+      answer: (request) => {
+        if (request.type === MULTIPART && request.body.readUInt16BE() === 1)
+          return fromSwitch.pointer(request.xid, cookie);
+        return isPointerWrite(request) ? react(request.xid) : undefined;
+      },
+    }),
+  );
+  await expect(agent.install(await planOf(3))).rejects.toThrow(/switch a refused the plan/);
+  expect(c.received.filter(isPointerWrite)).toHaveLength(2);
+  expect(c.received.filter(isDeletion)).toEqual([]);
 });
 
 test("a circuit is down if only one end says so, and its flows are then not reported up", async () => {

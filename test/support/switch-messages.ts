@@ -35,6 +35,14 @@ export const fromSwitch = {
        0004 0020 00000000 0015 0008 00000003 0000 0010 00000002 0000 000000000000  0001 0008 09 000000`,
     ),
   groups: (xid) => multipart(xid, 7, "0020 01 00 00000009  0018 0005 ffffffff 00000008 00000000 0016 0008 00000008"),
+  /** Only a pointer, to the last table. */
+  pointer: (xid, cookie) =>
+    multipart(
+      xid,
+      1,
+      `0040 03 00 00000001 00000002 0064 0000 0000 0000 00000000 ${hex(cookie, 8)} ${"00".repeat(16)}
+       0001 0004 00000000  0001 0008 fd 000000`,
+    ),
   noEntries: (xid) => multipart(xid, 1, ""),
   noGroups: (xid) => multipart(xid, 7, ""),
   groupFeatures: (xid, most) =>

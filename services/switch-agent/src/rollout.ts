@@ -106,7 +106,10 @@ export class Rollout {
       const staged = await fleet.convergeAll();
       this.#requireSuccess(staged, (error) => error instanceof RefusedError || needsEverySwitch);
       // Open vSwitch confirms a rule before its flow cache has it, and the cache may still drop that label.
-      if (needsEverySwitch) await this.#waitOutLag();
+      if (needsEverySwitch) {
+        await this.#waitOutLag();
+        this.#requireUnbroken(staged, next);
+      }
       fleet.setLive(next);
       const pointed = await fleet.convergeAll();
       // A switch that has dropped out may or may not have moved. Both plans are whole, and stay until it is back.
@@ -115,8 +118,9 @@ export class Rollout {
     } catch (error) {
       const hasPointed = fleet.live === next;
       if (hasPointed) await this.#pointBack(next, previous, found);
-      // A switch that cannot be reached may have moved its pointer, and `retire` waits for it.
-      await (hasPointed && previous ? this.retire() : this.#clear(next.rules.bank));
+      // A switch that cannot be reached may have moved its pointer. `retire` waits for it, and so does the next plan.
+      if (hasPointed && previous) await this.retire();
+      else if (!hasPointed || !needsEverySwitch || this.#isUnused(next, found)) await this.#clear(next.rules.bank);
       throw error;
     }
   }
@@ -192,6 +196,27 @@ export class Rollout {
     if (missing.length === 0) return;
     const more = missing.length > 1 ? `, nor are ${missing.length - 1} more` : "";
     throw new SentinelError("unavailable", `switch ${missing[0].name} is not connected${more}; the old plan stays`);
+  }
+
+  /** A switch that has connected anew since it confirmed the plan may have come back empty. */
+  #requireUnbroken(staged: readonly Outcome[], next: Generation): void {
+    this.#requireSwitches(next);
+    const confirmed = new Set(staged.map(({ session }) => session));
+    const fresh = [...this.#fleet.sessions.values()].find(
+      (each) => !confirmed.has(each) && next.rulesOf(each.datapathId),
+    );
+    if (!fresh) return;
+    const name = this.#fleet.nameOf(fresh.datapathId);
+    throw new SentinelError("unavailable", `switch ${name} connected anew during the update; the old plan stays`);
+  }
+
+  /** Whether every switch that was there is still there, and does not point into the plan. */
+  #isUnused({ rules }: Generation, found: ReadonlyMap<SwitchSession, unknown>): boolean {
+    return [...found.keys()].every(
+      (session) =>
+        this.#fleet.sessions.get(session.datapathId) === session &&
+        session.possiblePointers.every((pointer) => !pointer || bankOf(pointer) !== rules.bank),
+    );
   }
 
   #requireSuccess(outcomes: readonly Outcome[], matters: (error: Error) => boolean): void {
