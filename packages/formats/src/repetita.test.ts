@@ -48,7 +48,7 @@ test("pairs arcs into circuits, in Mbit/s and milliseconds", async () => {
     ["Rome,+IT", "007", 0],
   ]);
   expect(notes.join("\n")).toMatch(
-    /renamed.*: 1[^]*links from a switch to itself.*: 1[^]*itself.*: 1[^]*repeated.*: 1/,
+    /links from a switch to itself.*: 1[^]*renamed.*: 1[^]*itself.*: 1[^]*repeated.*: 1/,
   );
 });
 

@@ -1,8 +1,10 @@
 // Tables as a spreadsheet saves them: links, demands in rows, or a matrix of demands.
 import type { Network } from "@sentinel/proto";
+import { parseRateMbps } from "../quantities.ts";
 import type { Contents } from "../reader.ts";
 import { faultAt, quoted, type Note, type Source } from "../source.ts";
 import { didYouMean } from "../suggest.ts";
+import { isTotal } from "./columns.ts";
 import { Matrices, readDemandRows, switchFinder } from "./demands.ts";
 import { headingOf, type Role } from "./headings.ts";
 import { readLinks } from "./links.ts";
@@ -17,10 +19,12 @@ export function openCsv(source: Source, note: Note, network?: Network): Contents
     const roles = rolesIn(cells);
     const hasAmount = roles.has("rate") || roles.has("bandwidth") || roles.has("capacity");
     // Switches called A and B make the top of a matrix look like a heading for each end.
-    return roles.has("from") && roles.has("to") && (hasAmount || !isMatrixHeader(cells));
+    if (!roles.has("from") || !roles.has("to") || (!hasAmount && isMatrixHeader(cells))) return false;
+    // Nor is the link from A to B a header.
+    return hasAmount || cells.every((cell) => parseRateMbps(cell) === undefined);
   };
   const isMatrixHeader = (cells: readonly string[]): boolean => {
-    const across = cells.slice(1).filter((cell) => cell !== "");
+    const across = cells.slice(1).filter((cell) => cell !== "" && !isTotal(cell));
     const known = across.filter((cell) => find(cell) !== undefined).length;
     return known >= 2 && 2 * known > across.length;
   };

@@ -56,7 +56,7 @@ test.each([
   ["{ name: b }", "{ name: a }", '3: switch "a" is already used on line 2'],
   ["{ name: b }", "{ name: b, datapathId: '0x01' }", "3: datapath id 0000000000000001 is already used on line 2"],
   ["{ name: b }", "[b]", '3: an entry of "switches" must be a mapping'],
-  ["{ name: b }", "{ name: b, name: c }", "3: not valid YAML or JSON: Map keys must be unique"],
+  ["{ name: b }", "{ name: b, name: c }", '3: not valid YAML or JSON: the key "name" is given twice'],
   ["{ name: b }", "{ name: b, __proto__: c }", '3: "__proto__" is not a known key'],
   ["10.1.0.0/16", "10.1.0.0/33", '2: "prefix" must be a prefix'],
   ["aPort: 1", "aPort: 9", '6: port 9 of "a" is already used on line 2'],
@@ -82,7 +82,7 @@ test.each([
   ["weight: 1 }", "weight: 0 }", "12: at least one tunnel needs a weight above 0"],
   ["weight: 1 }", "weight: 1 }\n  - { from: a, to: Chicago, rate: 1 }", "14: the demand from a to Chicago is repeated"],
   ["switches:", "formatVersion: 2\nfuture: key\nswitches:", '1: "formatVersion" must be 1'],
-  [SOUND, "from,to\na,b", "1: neither a native file"],
+  [SOUND, "Dear network", "1: not a known format"],
 ])("%j as %j is refused at its line", async (before, after, message) => {
   await expect(read(SOUND.replace(before, after))).rejects.toThrow(`net.yaml:${message}`);
 });
@@ -90,7 +90,7 @@ test.each([
 test("aliases that multiply, and nesting without end, are refused", async () => {
   const layers = Array.from({ length: 12 }, (_, n) => `k${n + 1}: &k${n + 1} [${`*k${n},`.repeat(9)}]`);
   await expect(read(`k0: &k0 [x]\n${layers.join("\n")}`)).rejects.toThrow(/net\.yaml:\d+: .*alias/i);
-  await expect(read(`links: ${"[".repeat(50_000)}`)).rejects.toThrow(/net\.yaml:1: not valid YAML/);
+  await expect(read(`links: ${"[".repeat(50_000)}`)).rejects.toThrow(/net\.yaml:1: nested deeper than the limit/);
 });
 
 test("any slip of the hand gives a network or a message with a line, never a crash", async () => {
