@@ -7,6 +7,7 @@ const imports = (module) => spawnSync("/usr/bin/python3", ["-c", `import ${modul
 /** Beside those of the lab. */
 const IS_INSTALLED = {
   openssl: () => findProgram("openssl"),
+  chromium: () => findProgram("chromium"),
   git: () => findProgram("git"),
   buildah: () => findProgram("buildah"),
   "kubernetes-client": () => findProgram("kubectl"),

@@ -42,7 +42,14 @@ test.each(Object.keys(SOURCES))("installed from %s, the command, the cluster and
   writeFileSync(`${project}/package.json`, '{ "type": "module" }');
   run(project, "npm", "install", "--no-audit", "--no-fund", SOURCES[source](file));
   const [command, examples] = [`${project}/node_modules/.bin/sentinel`, `${project}/node_modules/sentinel/examples`];
-  expect(run(project, command, "plan", `${examples}/b4.yaml`, "--threads", "2")).toContain("19 planned");
+  const sentinel = (...words) => run(project, command, ...words);
+  expect(sentinel("plan", `${examples}/b4.yaml`, "--threads", "2")).toContain("19 planned");
+  expect(sentinel("plan", `${examples}/paper.yaml`, "--solver", "exact")).toContain("10 of 10 proven best");
+  sentinel("plan", `${examples}/europe.gml`, "--demands", `${examples}/europe-demands.csv`, "--out", "europe.json");
+  sentinel("report", "europe.json");
+  expect(readFileSync(`${project}/europe.html`, "utf8")).toMatch(
+    /<script id="report".*"land":"M.*DecompressionStream/s,
+  );
 
   const example = readFileSync(`${examples}/use-cluster.mjs`, "utf8");
   writeFileSync(`${project}/example.mjs`, example);

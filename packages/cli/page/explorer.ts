@@ -45,7 +45,7 @@ export class Explorer {
     this.#case = failure;
     this.#victim = undefined;
     const title = html("h2", {}, failure ? `${failure.name} fails` : "The whole network");
-    const bound = failure && html("span", { class: "about" }, `no repair can beat ${ratio(failure.lowerBound)}`);
+    const bound = failure && html("span", { class: "about" }, `lower bound ${ratio(failure.lowerBound)}`);
     this.#heading.replaceChildren(title, ...(bound ? [bound, button({}, () => this.#onPick(undefined), "Clear")] : []));
     this.#redraw();
   }
@@ -77,7 +77,9 @@ export class Explorer {
     const tunnel = this.#victim?.tunnel;
     const repaired = (name: string, state: "transient" | "settled", remark: string): Stage => {
       const inUse = this.#victim ? [this.#victim] : failure.victims.filter((victim) => victim[`${state}Mbps`] > 0);
-      const backups = [...new Set(inUse.flatMap(({ backup = [] }) => backup))];
+      const backups = new Map<number, number>();
+      for (const victim of inUse)
+        for (const link of victim.backup ?? []) backups.set(link, (backups.get(link) ?? 0) + victim[`${state}Mbps`]);
       const upToBreak = tunnel?.slice(
         0,
         tunnel.findIndex((link) => failure.links.includes(link)),

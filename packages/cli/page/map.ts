@@ -9,12 +9,14 @@ import { arrow, courseOf, cross, laneOffsets, lineAlong, overlap, type Box, type
 const MARGIN = { x: 60, y: 32 } as const;
 const LABEL = { characterWidth: 6.3, height: 13, mostCharacters: 22, most: 150 } as const;
 
-/** What a map shows. All are lists of links, but the first, which is by link. */
+/** What a map shows. */
 export interface Scene {
   readonly caption: string;
+  /** By link. */
   readonly utilization: readonly number[];
   readonly down?: readonly number[];
-  readonly backups?: readonly number[];
+  /** Mbit/s on backups, by link. */
+  readonly backups?: ReadonlyMap<number, number>;
   readonly tunnel?: readonly number[];
 }
 
@@ -34,7 +36,7 @@ export class NetworkMap {
   readonly #labels = svg("g", { class: "labels" });
   readonly #lines = {
     tunnel: svg("path", { class: "tunnel" }),
-    backups: svg("path", { class: "backups" }),
+    backups: svg("g", { class: "backups" }),
     down: svg("path", { class: "down" }),
   };
   readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.5, 200]);
@@ -55,8 +57,7 @@ export class NetworkMap {
       path.addEventListener("click", () => onPick(failure));
       return path;
     });
-    const radius = switches.length > 150 ? 2.5 : 4.5;
-    this.#dots = switches.map(({ name }) => svg("circle", { r: radius }, svg("title", {}, name)));
+    this.#dots = switches.map(({ name }) => svg("circle", { r: 3.7 }, svg("title", {}, name)));
     const { tunnel, backups, down } = this.#lines;
     const layers = [
       this.#land,
@@ -131,7 +132,7 @@ export class NetworkMap {
   #draw(): void {
     if (!this.#scene || this.element.clientWidth === 0) return;
     const { links, switches, failures } = this.#report;
-    const { utilization, down = [], backups = [], tunnel = [] } = this.#scene;
+    const { utilization, down = [], backups = new Map<number, number>(), tunnel = [] } = this.#scene;
     const view = this.#view();
     const points = switches.map(({ x, y }) => ({ x: view.applyX(x), y: view.applyY(y) }));
     const courses = links.map(({ from, to }, link) => courseOf(points[from], points[to], this.#offsets[link]));
@@ -150,15 +151,21 @@ export class NetworkMap {
     const along = (path: readonly number[], shape: (course: Course) => string = lineAlong): string =>
       path.map((link) => shape(courses[link])).join("");
     this.#lines.tunnel.setAttribute("d", along(tunnel));
-    this.#lines.backups.setAttribute("d", along(backups));
+    const mostMbps = [...backups.values()].reduce((most, mbps) => Math.max(most, mbps), 0);
+    const bands = [...backups].map(([link, mbps]) => {
+      const width = thickness * (5 + 13 * (mostMbps > 0 ? mbps / mostMbps : 1));
+      return svg("path", { d: along([link]), "stroke-width": width.toFixed(1) });
+    });
+    this.#lines.backups.replaceChildren(...bands);
     this.#lines.down.setAttribute(
       "d",
       along(down.slice(0, 1), ({ middle }) => cross(middle)),
     );
-    for (const line of [this.#lines.tunnel, this.#lines.backups])
-      line.setAttribute("stroke-width", String(3 + 10 * thickness));
-    points.forEach(({ x, y }, at) => this.#dots[at].setAttribute("transform", `translate(${x} ${y})`));
-    const involved = [...down, ...tunnel, ...(tunnel.length > 0 ? backups : [])];
+    this.#lines.tunnel.setAttribute("stroke-width", String(18 * thickness));
+    points.forEach(({ x, y }, at) =>
+      this.#dots[at].setAttribute("transform", `translate(${x} ${y}) scale(${thickness})`),
+    );
+    const involved = [...down, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
     this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])));
   }
 

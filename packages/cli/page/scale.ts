@@ -28,6 +28,6 @@ export function legend(): HTMLElement {
     ...LIMITS.map((limit, at) => key(`u${at}`, `≤ ${limit}`)),
     key(`u${LIMITS.length}`, "overloaded"),
     key("down", "failed"),
-    key("backup", "backups"),
+    key("backup", "backups, wider with more traffic"),
   );
 }

@@ -134,9 +134,11 @@ export class DataTable<Row> {
   #rowElement(row: Row): HTMLElement {
     const { columns, onPick } = this.#spec;
     const cells = columns.map(({ value, show, isNumber }, column) => {
-      const content = show ? show(row) : String(value(row) ?? "");
+      const text = String(value(row) ?? "");
+      const content = show ? show(row) : text;
       // A button, so that the keyboard can pick the row too.
-      const inner = column === 0 && onPick ? button({ class: "plain" }, () => onPick(row), content) : content;
+      const inner =
+        column === 0 && onPick ? button({ class: "plain", "aria-label": text }, () => onPick(row), content) : content;
       return html("td", { class: isNumber ? "number" : "" }, inner);
     });
     const element = html(

@@ -1,7 +1,7 @@
 // What each table of the page holds.
 import { listOf, percent, rate } from "../src/output/text.ts";
 import type { Report, ReportFailure, ReportLink, WorstCase } from "../src/report/model.ts";
-import { button } from "./dom.ts";
+import { button, html } from "./dom.ts";
 import type { FailureCase, Victim, WeightChange } from "./failure-case.ts";
 import { gauge } from "./scale.ts";
 import { DataTable, type Column } from "./table.ts";
@@ -21,6 +21,13 @@ const kindsFor = <Row>(): Record<"load" | "traffic" | "share", ReturnType<typeof
   traffic: numberColumn<Row>((mbps) => (mbps === 0 ? "–" : rate(mbps)), "Mbit/s"),
   share: numberColumn<Row>((share) => (Number.isFinite(share) ? percent(share) : "–"), "of 1"),
 });
+
+/** A long name breaks between its two switches. */
+const CIRCUIT: Column<ReportFailure> = {
+  title: "Circuit",
+  value: ({ name }) => name,
+  show: ({ name }) => html("span", { class: "ends" }, ...name.split(/(?<=--)/).map((end) => html("span", {}, end))),
+};
 
 /** Peaks that look the same are ranked by what else is at stake. */
 export function worstFirst({ failures }: Report): ReportFailure[] {
@@ -44,7 +51,7 @@ export function failureTable(report: Report, onPick: PickFailure): DataTable<Rep
     rows: worstFirst(report),
     sortedBy: 2,
     columns: [
-      { title: "Circuit", value: ({ name }) => name },
+      CIRCUIT,
       load("Transient", ({ transient }) => transient.peak, "Backups active, baseline weights"),
       load("Settled", ({ settled }) => settled.peak, "Backups active, new weights"),
       ...(report.rescalingBaseline
@@ -106,7 +113,7 @@ export function unprotectedTable({ failures, demandMbps }: Report, onPick: PickF
       .sort((a, b) => b.settled.lostMbps - a.settled.lostMbps),
     sortedBy: 1,
     columns: [
-      { title: "Circuit", value: ({ name }) => name },
+      CIRCUIT,
       traffic("Lost", ({ settled }) => settled.lostMbps),
       share("Share of demand", ({ settled }) => settled.lostMbps / demandMbps),
       {

@@ -32,7 +32,7 @@ class Utilizations {
   readonly #capacityMbps: Float64Array;
 
   constructor(evaluator: Evaluator) {
-    this.#capacityMbps = evaluator.capacityMbps;
+    this.#capacityMbps = evaluator.graph.capacityMbps;
     this.baseline = Array.from(evaluator.baseline().loadMbps, (load, link) => rounded(load / this.#capacityMbps[link]));
     this.worst = this.baseline.map((utilization) => ({ utilization }));
   }

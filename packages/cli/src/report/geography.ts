@@ -9,22 +9,36 @@ import type { Point } from "./model.ts";
 const MOST_LATITUDE = 84;
 /** Over more degrees than this, the coarse outlines are fine enough and a tenth of the size. */
 const CONTINENTAL_SPAN = 70;
+const MOST_CUTS_TRIED = 8;
 
-/** The middle and the width of the narrowest band of longitudes that holds them all. It may cross the date line. */
-function bandOf(locations: readonly Location[]): { middle: number; span: number } {
+/** The longitudes at the two ends of a link. */
+export type Span = readonly [number, number];
+
+const turn = (degrees: number): number => ((degrees % 360) + 360) % 360;
+
+/** Cuts the globe between two switches: where the fewest links cross, and then where there is most room. */
+function bandOf(locations: readonly Location[], links: readonly Span[]): { middle: number; span: number } {
   const sorted = locations.map(({ x }) => x).sort((a, b) => a - b);
-  const gaps = sorted.map((from, at) => ({ from, width: (sorted.at(at + 1) ?? sorted[0] + 360) - from }));
-  const widest = gaps.reduce((a, b) => (b.width > a.width ? b : a));
-  return { middle: widest.from + widest.width / 2 + 180, span: 360 - widest.width };
+  const gaps = sorted
+    .map((from, at) => ({ from, width: (sorted.at(at + 1) ?? sorted[0] + 360) - from }))
+    .sort((a, b) => b.width - a.width)
+    .slice(0, MOST_CUTS_TRIED)
+    .map(({ from, width }) => {
+      const cut = from + width / 2;
+      const crossing = links.filter(([a, b]) => Math.abs(turn(a - cut) - turn(b - cut)) > 180).length;
+      return { middle: cut + 180, span: 360 - width, crossing };
+    });
+  return gaps.reduce((a, b) => (b.crossing < a.crossing ? b : a));
 }
 
 /** A projection that fits the locations into a square, and the countries around them (Natural Earth, public domain). */
 export function mapAround(
   locations: readonly Location[],
+  links: readonly Span[],
   side: number,
 ): { project: (location: Location) => Point; land: string | undefined } {
   const degrees = ({ x, y }: Location): [number, number] => [x, Math.max(-MOST_LATITUDE, Math.min(MOST_LATITUDE, y))];
-  const { middle, span } = bandOf(locations);
+  const { middle, span } = bandOf(locations, links);
   const projection = geoMercator()
     .rotate([-middle, 0])
     .fitSize([side, side], { type: "MultiPoint", coordinates: locations.map(degrees) })

@@ -26,7 +26,11 @@ export async function layOut(network: Network): Promise<Layout> {
   if (3 * given.length < locations.length || given.every(({ x, y }) => x === given[0].x && y === given[0].y))
     return { points: spreadOut(fitted(byDistances(graph))) };
 
-  const map = isGeographic ? (await import("./geography.ts")).mapAround(given, SIDE) : undefined;
+  const spans = [...graph.from].flatMap((from, link) => {
+    const [a, b] = [locations[from], locations[graph.to[link]]];
+    return a && b ? [[a.x, b.x] as const] : [];
+  });
+  const map = isGeographic ? (await import("./geography.ts")).mapAround(given, spans, SIDE) : undefined;
   const project = map?.project ?? (({ x, y }: Location): Point => ({ x, y: -y }));
   const points = amongNeighbours(
     graph,
