@@ -10,6 +10,8 @@ export default defineConfig({
         test: {
           ...limits,
           name: "offline",
+          // The default leaves a core idle, which on a small machine is half of it.
+          maxWorkers: "100%",
           include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts", "test/{cluster,deploy}/*.test.ts"],
         },
       },
