@@ -50,6 +50,22 @@ describe("lab", () => {
     expect(alone.lost).toBeGreaterThan(alone.sent / 20);
   });
 
+  test("rescaling waits for the controller, even at the ingress, and then overloads what survives", () => {
+    const result = json("lab", PAPER, "--scheme", "rescaling", "--fail", "R4--R3", "--control-delay", "200", ...gentle);
+    expect(result.runs).toMatchObject([{ pointersFlipped: 1, isOverloaded: true, pairsCutOff: 0, pairsDelivering: 1 }]);
+    // The news and the flip each cross the control channel.
+    expect(result.outageMs ?? Infinity).toBeGreaterThan(300);
+  });
+
+  test("FFC sends only what it admits, and recovers without overload", () => {
+    const result = json("lab", PAPER, "--scheme", "ffc", "--control-delay", "50", "--equal-packets", ...gentle);
+    expect(result.admittedMbps).toBeCloseTo(20_000);
+    expect(result.runs).toMatchObject([
+      { circuits: ["R2--R1"], pointersFlipped: 1, isOverloaded: false, ...RECOVERED },
+    ]);
+    expect(result.lost).toBeGreaterThan(0);
+  });
+
   test("every pair of B4 delivers after each of its 19 failures", () => {
     const { runs } = json(
       "lab",

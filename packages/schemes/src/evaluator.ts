@@ -1,5 +1,5 @@
 import type { Flow, Network } from "@sentinel/proto";
-import { baselineLoads, peakOf, type Circuit, type Peak } from "@sentinel/te";
+import { baselineLoads, Graph, peakOf, type Circuit, type Peak } from "@sentinel/te";
 import { sum } from "./sums.ts";
 
 /** Less than this share of a flow or a link's load is rounding, not traffic. */
@@ -30,14 +30,14 @@ export const admittedMbps = (flows: readonly Flow[]): number =>
 export class Evaluator {
   readonly network: Network;
   readonly flows: readonly Flow[];
-  readonly capacityMbps: Float64Array;
+  readonly graph: Graph;
   readonly #baselineMbps: Float64Array;
   readonly #flowsOn = new Map<string, number[]>();
 
   constructor(network: Network, flows: readonly Flow[]) {
     this.network = network;
     this.flows = flows;
-    this.capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
+    this.graph = new Graph(network);
     this.#baselineMbps = baselineLoads(network, flows);
     const byLink = network.links.map(({ circuit }) => {
       const crossing = this.#flowsOn.get(circuit) ?? [];
@@ -74,20 +74,22 @@ export class Evaluator {
    * on live links is lost, so a scheme cannot lower its peak by dropping traffic unseen.
    */
   judge(circuit: Circuit, strands: readonly Strand[]): Verdict {
+    const { graph } = this;
+    const dead = graph.circuitOf[circuit.links[0]];
     const undelivered = new Map<number, number>();
     for (const flow of this.affectedBy(circuit)) undelivered.set(flow, this.flows[flow].rateMbps);
     for (const { flow } of strands) undelivered.set(flow, this.flows[flow].rateMbps);
     const loadMbps = this.loadWithout(undelivered.keys());
 
     for (const { flow, links, rateMbps } of strands) {
-      let at = this.flows[flow].ingress;
+      let at = graph.switchNamed(this.flows[flow].ingress);
       for (const link of links) {
-        const { from, to } = this.network.links[link];
-        if (from !== at || circuit.links.includes(link)) break;
+        if (graph.from[link] !== at || graph.circuitOf[link] === dead) break;
         loadMbps[link] += rateMbps;
-        at = to;
+        at = graph.to[link];
       }
-      if (at === this.flows[flow].egress) undelivered.set(flow, (undelivered.get(flow) ?? 0) - rateMbps);
+      if (at === graph.switchNamed(this.flows[flow].egress))
+        undelivered.set(flow, (undelivered.get(flow) ?? 0) - rateMbps);
     }
 
     let lostMbps = 0;
@@ -96,10 +98,10 @@ export class Evaluator {
   }
 
   #verdict(loadMbps: Float64Array, lostMbps: number): Verdict {
-    const overloadMbps = this.capacityMbps.reduce(
+    const overloadMbps = this.graph.capacityMbps.reduce(
       (total, capacity, link) => total + (loadMbps[link] > capacity * (1 + DUST) ? loadMbps[link] - capacity : 0),
       0,
     );
-    return { ...peakOf(loadMbps, this.capacityMbps), loadMbps, lostMbps, overloadMbps };
+    return { ...peakOf(loadMbps, this.graph.capacityMbps), loadMbps, lostMbps, overloadMbps };
   }
 }

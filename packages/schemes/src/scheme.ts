@@ -1,7 +1,7 @@
 import type { Demand, Network, WholePlan } from "@sentinel/proto";
 import type { Circuit, PlanOptions } from "@sentinel/te";
 import { Evaluator, type Strand } from "./evaluator.ts";
-import { strandsOf } from "./repair.ts";
+import { planOf, strandsOf, type Repair } from "./repair.ts";
 import type { SolverOptions } from "./solvers/resolve.ts";
 
 export interface Instance {
@@ -39,4 +39,16 @@ export function protectionBy(plan: WholePlan): Installable {
   const after = (circuit: Circuit): Strand[] =>
     strandsOf(evaluator, circuit, failures.get(circuit.name) ?? { backups: [], reweights: [] });
   return { evaluator, plan, after };
+}
+
+/** The plan is made only if it is asked for: its figures take longer than the repairs do. */
+export function protectionWith(evaluator: Evaluator, repairFor: (circuit: Circuit) => Repair): Installable {
+  let plan: WholePlan | undefined;
+  return {
+    evaluator,
+    get plan() {
+      return (plan ??= planOf(evaluator, repairFor));
+    },
+    after: (circuit) => strandsOf(evaluator, circuit, repairFor(circuit)),
+  };
 }

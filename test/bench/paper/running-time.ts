@@ -1,7 +1,7 @@
 // Fig. 8, and the default solver beside the paper's. Each time is for all failure cases, given the baseline.
 import { Evaluator, failureOf, loadHighs, mean, repairFrom, SCHEMES, seeded, type Instance } from "@sentinel/schemes";
 import { shortestBackups, solveAsInPaper, solveExactly, teBtOf, type Decision, type TeBt } from "@sentinel/schemes";
-import { circuitsOf, Graph, indexBaseline, planBaseline, solveCase, type RoutedNetwork } from "@sentinel/te";
+import { circuitsOf, indexBaseline, planBaseline, solveCase, type RoutedNetwork } from "@sentinel/te";
 import { median } from "../statistics.ts";
 import type { Panel } from "./plot.ts";
 import { FLOW_COUNTS, instanceOf, inTurn, TOPOLOGIES, type Findings } from "./settings.ts";
@@ -23,7 +23,8 @@ const byDefault: Solver = (routed) => {
 const overCandidates =
   (solve: (problem: TeBt, seed: number) => readonly Decision[]): Solver =>
   ({ network, flows }, seed) => {
-    const [evaluator, graph] = [new Evaluator(network, flows), new Graph(network)];
+    const evaluator = new Evaluator(network, flows);
+    const { graph } = evaluator;
     return graph.circuits.map((circuit) => {
       const problem = teBtOf(evaluator, graph, circuit, CANDIDATES);
       return failureOf(evaluator, circuit, repairFrom(problem, solve(problem, seed))).settled.maxUtilization;

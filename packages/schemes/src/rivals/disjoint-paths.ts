@@ -9,12 +9,14 @@ export class DisjointPaths {
   readonly #openCost: Float64Array;
   readonly #isBridge: Uint8Array;
   readonly #reverse: Int32Array;
+  readonly #hasOneWayLinks: boolean;
 
   constructor(network: Network, metric: Metric | undefined) {
     const oneWay = new Graph(network).circuits.flatMap(({ links }) =>
       links.length === 1 ? network.links[links[0]] : [],
     );
     const links = [...network.links, ...oneWay.map((link) => ({ ...link, from: link.to, to: link.from }))];
+    this.#hasOneWayLinks = oneWay.length > 0;
     this.#graph = new Graph({ ...network, links }, metric);
     this.#tree = new PathTree(this.#graph);
     this.#openCost = this.#graph.length.slice().fill(Infinity, network.links.length);
@@ -35,7 +37,8 @@ export class DisjointPaths {
     const graph = this.#graph;
     const [first] = given;
     const [from, to] = [graph.from[first[0]], graph.to[first[first.length - 1]]];
-    const avoidable = (path: readonly number[]): number[] => path.filter((link) => this.#isBridge[link] === 0);
+    const shared = new Set(first.filter((link) => this.#isUnavoidable(link, from, to)));
+    const avoidable = (path: readonly number[]): number[] => path.filter((link) => !shared.has(link));
     if (avoidable(first).length === 0) return [first];
 
     const paths = [...given];
@@ -60,6 +63,14 @@ export class DisjointPaths {
     graph.closeCircuits(avoidable(one), cost);
     const other = this.#shortest(from, to, cost);
     return other ? [one, other] : paths;
+  }
+
+  #isUnavoidable(link: number, from: number, to: number): boolean {
+    if (this.#isBridge[link] === 0 || !this.#hasOneWayLinks) return this.#isBridge[link] === 1;
+    // Among one-way links, a path may miss a link although nothing leads from that link's start to its end.
+    const cost = this.#openCost.slice();
+    cost[link] = Infinity;
+    return !this.#shortest(from, to, cost);
   }
 
   #shortest(from: number, to: number, cost: Float64Array): number[] | undefined {

@@ -4,10 +4,10 @@ import { bridgesOf } from "@sentinel/te";
 import { admittedMbps, Evaluator } from "../evaluator.ts";
 import { LinearProgram, loadHighs } from "../lp/linear-program.ts";
 import { loading, unitFor } from "../lp/peak-program.ts";
-import { protectionBy, type Instance, type Installable, type SchemeOptions } from "../scheme.ts";
+import { type Instance, type Installable, type SchemeOptions } from "../scheme.ts";
 import { SOLVER_DEFAULTS } from "../solvers/resolve.ts";
 import { divided, sum } from "../sums.ts";
-import { disjointFlows, rescalingPlan } from "./rescaling.ts";
+import { disjointFlows, rescalingOver } from "./rescaling.ts";
 
 /** Of two ways to admit as much, the one that reserves less wins. */
 const RESERVATION_COST = 1e-6;
@@ -26,7 +26,7 @@ export async function ffc(instance: Instance, options: SchemeOptions): Promise<I
   const unprotected = fitsAsItIs ? offered : await admit(network, offered, () => false, timeLimitMs);
   const lossMbps = admittedMbps(unprotected) - admittedMbps(flows);
   return {
-    ...protectionBy(rescalingPlan(new Evaluator(network, flows))),
+    ...rescalingOver(new Evaluator(network, flows)),
     capacityLossMbps: lossMbps > admittedMbps(flows) * DUST ? lossMbps : 0,
     bridges,
   };

@@ -1,4 +1,4 @@
-import { Graph, planNetwork, type Circuit } from "@sentinel/te";
+import { planNetwork, type Circuit } from "@sentinel/te";
 import { Evaluator, type Strand } from "../evaluator.ts";
 import { ArcFlows, HOP_COST, PEAK_COST } from "../lp/arc-flows.ts";
 import { loadHighs } from "../lp/linear-program.ts";
@@ -11,7 +11,7 @@ import { teBtOf } from "../solvers/te-bt.ts";
 export async function lpBound({ network, demands }: Instance, options: SchemeOptions): Promise<Protection> {
   const { timeLimitMs = SOLVER_DEFAULTS.lpLimitMs } = options;
   const evaluator = new Evaluator(network, (await planNetwork(network, demands, options)).flows);
-  const graph = new Graph(network);
+  const { graph } = evaluator;
   const highs = await loadHighs();
 
   const after = (circuit: Circuit): Strand[] => {

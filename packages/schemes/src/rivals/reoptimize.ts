@@ -1,6 +1,5 @@
 // Every flow routed afresh, on any paths, over what survives: the multicommodity optimum.
-import type { Flow } from "@sentinel/proto";
-import { Graph, PathTree, planBaseline, withoutCircuits, type Circuit } from "@sentinel/te";
+import { PathTree, planBaseline, withoutCircuits, type Circuit } from "@sentinel/te";
 import { Evaluator, type Strand } from "../evaluator.ts";
 import { ArcFlows, PEAK_COST } from "../lp/arc-flows.ts";
 import { loadHighs, type Highs } from "../lp/linear-program.ts";
@@ -19,8 +18,8 @@ export async function reoptimize({ network, demands }: Instance, options: Scheme
   const evaluator = new Evaluator(network, flows);
 
   if (new Set(free.map(({ ingress }) => ingress)).size * network.links.length <= MOST_ARC_FLOWS) {
-    const [highs, graph] = [await loadHighs(), new Graph(network)];
-    return { evaluator, after: (circuit) => optimum(highs, graph, flows, circuit, timeLimitMs) };
+    const highs = await loadHighs();
+    return { evaluator, after: (circuit) => optimum(highs, evaluator, circuit, timeLimitMs) };
   }
 
   const notes = [""];
@@ -44,7 +43,7 @@ export async function reoptimize({ network, demands }: Instance, options: Scheme
   return { evaluator, after, notes };
 }
 
-function optimum(highs: Highs, graph: Graph, flows: readonly Flow[], dead: Circuit, timeLimitMs: number): Strand[] {
+function optimum(highs: Highs, { graph, flows }: Evaluator, dead: Circuit, timeLimitMs: number): Strand[] {
   const unitMbps = unitFor(flows.map(({ rateMbps }) => rateMbps));
   const program = new PeakProgram(graph.capacityMbps, new Float64Array(graph.linkCount), unitMbps, PEAK_COST);
   const tree = new PathTree(graph);

@@ -1,9 +1,8 @@
-import type { Demand, Flow, Reweight, WholePlan } from "@sentinel/proto";
+import type { Demand, Flow, Reweight } from "@sentinel/proto";
 import { planBaseline, settingsFrom, type Circuit, type PlanOptions } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
-import { planOf } from "../repair.ts";
-import { protectionBy, type Instance, type Installable } from "../scheme.ts";
-import { divided } from "../sums.ts";
+import { protectionWith, type Instance, type Installable } from "../scheme.ts";
+import { divided, sum } from "../sums.ts";
 import { DisjointPaths } from "./disjoint-paths.ts";
 
 /**
@@ -28,21 +27,23 @@ export function disjointFlows(instance: Instance, options: PlanOptions): Flow[] 
 }
 
 /** No backups. Each affected ingress renormalises its weights over the tunnels that survive. */
-export function rescalingPlan(evaluator: Evaluator): WholePlan {
+export function rescalingOver(evaluator: Evaluator): Installable {
+  const widthOf = (links: readonly number[]): number =>
+    Math.min(...links.map((link) => evaluator.graph.capacityMbps[link]));
   const rescaled = (flow: number, circuit: Circuit): Reweight[] => {
     const { tunnels } = evaluator.flows[flow];
     const survives = tunnels.map(({ links }) => +links.every((link) => !circuit.links.includes(link)));
     const weights = tunnels.map(({ weight }, ordinal) => weight * survives[ordinal]);
-    // Where only tunnels of no weight survive, they share alike. To call that traffic lost would be unfair.
-    const shares = [weights, survives].find((each) => each.some((share) => share > 0));
-    return shares ? [{ flow, weights: divided(1, shares) }] : [];
+    // Where only tunnels of no weight survive, it would be unfair to call the traffic lost. They share it by their width.
+    const shares = sum(weights) > 0 ? weights : tunnels.map(({ links }, ordinal) => widthOf(links) * survives[ordinal]);
+    return sum(shares) > 0 ? [{ flow, weights: divided(1, shares) }] : [];
   };
-  return planOf(evaluator, (circuit) => ({
+  return protectionWith(evaluator, (circuit) => ({
     backups: [],
     reweights: evaluator.affectedBy(circuit).flatMap((flow) => rescaled(flow, circuit)),
   }));
 }
 
 export function rescaling(instance: Instance, options: PlanOptions): Installable {
-  return protectionBy(rescalingPlan(new Evaluator(instance.network, disjointFlows(instance, options))));
+  return rescalingOver(new Evaluator(instance.network, disjointFlows(instance, options)));
 }

@@ -1,7 +1,6 @@
 import { Graph, planBaseline, type PlanOptions } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
-import { planOf } from "../repair.ts";
-import { protectionBy, type Instance, type Installable } from "../scheme.ts";
+import { protectionWith, type Instance, type Installable } from "../scheme.ts";
 import { repairFrom, teBtOf, type Decision, type TeBt } from "../solvers/te-bt.ts";
 
 /** Every victim takes its shortest backup, at the baseline's weights. */
@@ -16,9 +15,8 @@ export function shortestBackups({ flows }: TeBt): Decision[] {
 export function shortestDetour({ network, demands }: Instance, options: PlanOptions): Installable {
   const evaluator = new Evaluator(network, planBaseline(network, demands, options).flows);
   const graph = new Graph(network, options.metric);
-  const plan = planOf(evaluator, (circuit) => {
+  return protectionWith(evaluator, (circuit) => {
     const problem = teBtOf(evaluator, graph, circuit, { ...options, candidates: 1 });
     return repairFrom(problem, shortestBackups(problem));
   });
-  return protectionBy(plan);
 }

@@ -72,5 +72,5 @@ function holdsR1({ capacityMbps: C }: TeBt, links: LinkState, epsilon: number, l
 
 /** The badly routed flows bear little of the cost, (5). */
 function holdsR2(flows: readonly Appraisal[], epsilon: number): boolean {
-  return sum(flows.map(({ M, isInA }) => (isInA ? M : 0))) <= epsilon * sum(flows.map(({ M }) => M));
+  return sum(flows.map(({ M, cheapest }) => (cheapest ? M : 0))) <= epsilon * sum(flows.map(({ M }) => M));
 }

@@ -6,10 +6,8 @@ import { addLoad, pathCost, routingCost, type LinkState, type Routing } from "./
 export interface Appraisal {
   readonly i: number;
   readonly M: number;
-  /** x̂ and ŷ. */
-  readonly cheapest: Routing;
-  /** Whether it is in the set A of (5), the flows that cost much more than they need to. */
-  readonly isInA: boolean;
+  /** x̂ and ŷ. Set only for the flows of A in (5): those that cost much more than they need to. */
+  readonly cheapest?: Routing;
 }
 
 /** Lines 1, 2 and 5. The dearest flow comes first. */
@@ -19,20 +17,22 @@ export function appraise(problem: TeBt, routings: readonly Routing[], links: Lin
   const slack = ((epsilon * lambda) / flows.length) * H.reduce((total, cost, l) => total + C[l] * cost, 0);
   const appraisals = flows.map((flow, i): Appraisal => {
     const M = routingCost(flow, routings[i], H);
-    const cheapest = cheapestRouting(flow, routings[i], C, links);
-    return { i, M, cheapest, isInA: M - routingCost(flow, cheapest, H) > epsilon * M + slack };
+    const isInA = (least: number): boolean => M - least > epsilon * M + slack;
+    // Most flows are outside A even if their cheapest routing were free, and need no search for it.
+    const cheapest = isInA(0) ? cheapestRouting(flow, routings[i], C, links) : undefined;
+    return cheapest && isInA(routingCost(flow, cheapest, H)) ? { i, M, cheapest } : { i, M };
   });
   return appraisals.sort((a, b) => b.M - a.M);
 }
 
 /** Lines 3 to 14: the dearest flow in A moves the share γ of its traffic. */
 export function reroute(routings: Routing[], flows: readonly Appraisal[], gamma: number): void {
-  const worst = flows.find(({ isInA }) => isInA);
-  if (!worst) return;
+  const { i = 0, cheapest } = flows.find((flow) => flow.cheapest) ?? {};
+  if (!cheapest) return;
   const blend = (now: readonly number[], best: readonly number[]): number[] =>
     now.map((rate, at) => (1 - gamma) * rate + gamma * best[at]);
-  const { x, y } = routings[worst.i];
-  routings[worst.i] = { y: blend(y, worst.cheapest.y), x: x.map((rates, q) => blend(rates, worst.cheapest.x[q])) };
+  const { x, y } = routings[i];
+  routings[i] = { y: blend(y, cheapest.y), x: x.map((rates, q) => blend(rates, cheapest.x[q])) };
 }
 
 /** Line 5: fills the cheapest way until one of its links reaches λ, then the next cheapest, and so on. */
