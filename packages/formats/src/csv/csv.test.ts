@@ -38,6 +38,11 @@ test("further columns give delays, names and directions", async () => {
   ]);
 });
 
+test("a name that is used once and is nearly another is pointed out, unless it is numbered", async () => {
+  const { notes } = await readTexts(`${LINKS}Chur,Zurich,1G\nChur,site-1,1G\nBern,site-1,1G\nBern,site-2,1G`);
+  expect(notes).toEqual([expect.stringMatching(/^"Zurich" is on line 4 alone.*did you mean "Zürich"/)]);
+});
+
 test("rows that mirror each other stay parallel circuits, with a note", async () => {
   const { network, notes } = await readTexts("from,to,capacity\na,b,1G\nb,a,1G");
   expect([network.links.length, notes]).toEqual([4, [expect.stringContaining("listed both ways")]]);
@@ -46,6 +51,7 @@ test("rows that mirror each other stay parallel circuits, with a note", async ()
 test.each([
   "from,to,rate\nBern,Chur,1 Gbps\nchur,bern,20\nBern,Chur,500\nBern,Bern,1",
   "Origin;Destination;Traffic [Gbit/s]\nBern;Chur;1,5\nChur;Bern;0,02",
+  ",Bern,,Chur,Remarks\nＢｅｒｎ,0,,1500,up by 5.5%\nChur,20",
   ",Bern,Zürich,Chur\nBern,0,0,1500\nZürich,,-,\nChur,20",
   "Peak hour\n\n;from \\ to (Gbps);chur;BERN;Total\n;Bern;1,5;x;1,5\n;Chur;;0,02;0,02\n;Total;1,5;0,02",
 ])("the demands %j are understood", async (text) => {
@@ -80,6 +86,7 @@ test.each([
   ["from,to,rate\nBern,Zurich,1", 'demands:2: unknown switch "Zurich" (did you mean "Zürich"?)'],
   [",Bern,Chur,Zurich\nBern,0,1,1", 'demands:1: unknown switch "Zurich"'],
   [",Bern,Chur\nBern,0,1\nBern,0,1", 'demands:3: the matrix has "Bern" twice'],
+  [",Bern,Chur\nBern,0,1\n,1,0", "demands:3: a row of the matrix names no switch"],
   ["from,to,rate\nBern,Chur,-1", "demands:2: a demand must be from 0"],
   [LINKS, "the file has no demands"],
 ])("the demands %j are refused", (text, message) => expect(readTexts(LINKS, text)).rejects.toThrow(message));

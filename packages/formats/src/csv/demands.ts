@@ -1,21 +1,11 @@
-import type { Network } from "@sentinel/proto";
 import type { DemandBuilder } from "../demand-builder.ts";
-import { tidyName } from "../identifiers.ts";
 import { quoted, type Note } from "../source.ts";
 import { Columns, isTotal } from "./columns.ts";
 import { rateUnitIn } from "./headings.ts";
+import { switchFinder } from "./switch-names.ts";
 import type { Row, Table } from "./table.ts";
 
-/** Finds a switch by its name, or else by the name in any letter case, if no other switch shares that. */
-export function switchFinder({ switches }: Network): (typed: string) => string | undefined {
-  const exact = new Set(switches.map(({ name }) => name));
-  const loose = new Map<string, string | undefined>();
-  for (const name of exact) {
-    const key = tidyName(name).toLowerCase();
-    loose.set(key, loose.has(key) ? undefined : name);
-  }
-  return (typed) => (exact.has(typed) ? typed : loose.get(typed.toLowerCase()));
-}
+const STARTS_AS_NUMBER = /^[+-]?[.,]?\d/;
 
 export function readDemandRows(table: Table, builder: DemandBuilder, note: Note): void {
   const columns = new Columns(table);
@@ -64,6 +54,8 @@ export class Matrices {
       const seen = new Set<number>();
       return (row, typed) => {
         if (find(typed) === undefined && isTotal(typed)) return undefined;
+        if (typed === "")
+          throw table.fault(row, `a ${row === header ? "column" : "row"} of the matrix names no switch`);
         const position = builder.locate(row.line, find(typed) ?? typed);
         if (seen.has(position)) throw table.fault(row, `the matrix has ${quoted(typed)} twice`);
         seen.add(position);
@@ -81,8 +73,16 @@ export class Matrices {
         ),
       header.cells.length,
     );
-    const egresses = header.cells.map((typed, column) => (column > side ? locateColumn(header, typed) : undefined));
-    table.learnNumbersFrom([...egresses.keys()].slice(side + 1));
+    // A heading that is no switch is a slip if it has rates under it, and otherwise heads remarks.
+    const isRemarks = (typed: string, column: number): boolean =>
+      find(typed) === undefined && !rows.some(({ cells }) => STARTS_AS_NUMBER.test(cells.at(column) ?? ""));
+    const egresses = header.cells.map((typed, column) => {
+      if (column <= side) return undefined;
+      if (!isRemarks(typed, column)) return locateColumn(header, typed);
+      if (typed !== "") note(`the column ${quoted(typed)} of ${table.file} has no rates and is not used`);
+      return undefined;
+    });
+    table.learnNumbersFrom([...egresses.keys()].filter((column) => egresses[column] !== undefined));
     const rateIn = table.rates({ text: "the matrix", unit: rateUnitIn(header.cells.at(side) ?? "") });
     for (const row of rows) {
       const ingress = locateRow(row, row.cells[side]);

@@ -2,6 +2,7 @@ import { paired, pairedIfMirrored } from "../arcs.ts";
 import type { CircuitEntry, NetworkBuilder } from "../network-builder.ts";
 import { quoted, type Note } from "../source.ts";
 import { Columns, type Column } from "./columns.ts";
+import { SwitchNames } from "./switch-names.ts";
 import type { Row, Table } from "./table.ts";
 
 export function readLinks(table: Table, builder: NetworkBuilder, note: Note): void {
@@ -18,29 +19,21 @@ export function readLinks(table: Table, builder: NetworkBuilder, note: Note): vo
   const [capacityIn, reverseIn] = [numbersIn(capacity, "rates"), numbersIn(reverseCapacity, "rates")];
   const delayIn = numbersIn(delay, "delays");
 
-  // The rows alone name the switches, and people do not keep to one spelling.
-  const spellings = new Map<string, string>();
-  const switchNamed = (line: number, typed: string): string => {
-    const first = spellings.get(typed.toLowerCase()) ?? typed;
-    if (!builder.hasSwitch(first)) builder.addSwitch(line, { name: first, edges: [] });
-    if (first !== typed) note("names that differ only in letter case are taken as one switch");
-    spellings.set(typed.toLowerCase(), first);
-    return first;
-  };
-
+  const names = new SwitchNames(builder, note);
   const circuits = Array.from(columns.ends(note), ({ row, from, to }): CircuitEntry => {
     const { line, cells } = row;
     const forward = { line, capacityMbps: capacityIn(row), delayMs: delayIn(row) };
     const reverse = { ...forward, capacityMbps: reverseIn(row) ?? forward.capacityMbps };
     const own = name && cells.at(name.position);
     return {
-      a: switchNamed(line, from),
-      b: switchNamed(line, to),
+      a: names.of(line, from),
+      b: names.of(line, to),
       name: own === "" ? undefined : own,
       forward,
       reverse: oneWay && isTrue(table, row, oneWay) ? undefined : reverse,
     };
   });
+  names.noteLikelySlips();
   if (!oneWay && pairedIfMirrored(circuits))
     note(
       'each row is a two-way circuit, though every pair is listed both ways; for directions, add a column "directed" of "yes"',

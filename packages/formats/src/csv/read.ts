@@ -5,9 +5,10 @@ import type { Contents } from "../reader.ts";
 import { faultAt, quoted, type Note, type Source } from "../source.ts";
 import { didYouMean } from "../suggest.ts";
 import { isTotal } from "./columns.ts";
-import { Matrices, readDemandRows, switchFinder } from "./demands.ts";
+import { Matrices, readDemandRows } from "./demands.ts";
 import { headingOf, type Role } from "./headings.ts";
 import { readLinks } from "./links.ts";
+import { switchFinder } from "./switch-names.ts";
 import { Table } from "./table.ts";
 
 const rolesIn = (cells: readonly string[]): Set<Role | undefined> => new Set(cells.map((cell) => headingOf(cell).role));
