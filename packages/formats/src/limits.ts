@@ -26,7 +26,7 @@ export function checkMemory(what: string, bytes: number, remedy: string): void {
   );
 }
 
-/** `bytesPerCharacter` is what the format's parser takes on a typical file. */
+/** `bytesPerCharacter` is what the format's parser takes on a dense file; `npm run bench:reading` measures it. */
 export function checkRoomToParse({ file, text }: Source, bytesPerCharacter: number): void {
   checkMemory(`${file}: reading it`, text.length * bytesPerCharacter, "give its demands as CSV, or make it smaller");
 }

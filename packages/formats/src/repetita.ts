@@ -1,6 +1,7 @@
 // The text format of REPETITA (Gay, Schaus and Vissicchio, arXiv:1710.08665).
 import { paired } from "./arcs.ts";
 import type { DemandBuilder } from "./demand-builder.ts";
+import { checkRoomToParse } from "./limits.ts";
 import { locationsOf, type Point } from "./locations.ts";
 import type { CircuitEntry, NetworkBuilder } from "./network-builder.ts";
 import { parseNumber } from "./quantities.ts";
@@ -12,6 +13,7 @@ const US_PER_MS = 1000;
 
 /** `head` starts at the file's first keyword. */
 export function openRepetita(source: Source, head: string, note: Note): Contents {
+  checkRoomToParse(source, 30);
   return /^NODES/i.test(head)
     ? { format: "repetita", network: (builder) => readGraph(source, builder, note) }
     : { format: "repetita", demands: (builder) => readDemands(source, builder, note) };

@@ -57,7 +57,7 @@ export class Table {
   }
 
   private constructor(source: Source, delimiter: string, isHeader: (cells: readonly string[]) => boolean, note: Note) {
-    checkRoomToParse(source, 40);
+    checkRoomToParse(source, 70);
     this.file = source.file;
     let all: Row[];
     try {

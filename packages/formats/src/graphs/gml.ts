@@ -35,7 +35,7 @@ export function parseGml({ file, text }: Source): Entry[] {
 }
 
 export function openGml(source: Source, note: Note): Contents {
-  checkRoomToParse(source, 40);
+  checkRoomToParse(source, 50);
   const { file } = source;
   const graphs = entriesNamed(parseGml(source), "graph");
   if (graphs.length !== 1) throw faultAt(file, graphs.at(1)?.line ?? 1, `expected one graph, found ${graphs.length}`);

@@ -1,3 +1,4 @@
+import { checkRoomToParse } from "../limits.ts";
 import { parseNumber } from "../quantities.ts";
 import type { Contents, DemandContext } from "../reader.ts";
 import { faultAt, quoted, type Note, type Source } from "../source.ts";
@@ -18,6 +19,7 @@ export async function openMatrices({ file, text }: Source, note: Note, context?:
     matrixCount: matrices.length,
     demands: (builder, matrix) => {
       const { content, line } = matrices[matrix];
+      checkRoomToParse({ file, text: content }, 35);
       const cells = content.split(/\s+/);
       const size = order.length;
       if (cells.length !== size * size)
