@@ -99,7 +99,7 @@ export class Explorer {
     const { rescaling: figures, utilization, links: down } = this.#case;
     return {
       name: "Rescaling",
-      remark: "no backups; show it beside",
+      remark: "no backups; side by side",
       figures,
       scene: { utilization: utilization.rescaling, down },
     };

@@ -4,7 +4,7 @@ import { rate, ratio } from "../src/output/text.ts";
 import type { Point, Report } from "../src/report/model.ts";
 import { button, html, svg } from "./dom.ts";
 import { classOf, halfWidthOf } from "./scale.ts";
-import { arrow, courseOf, cross, laneOffsets, lineAlong, overlap, type Box, type Course } from "./shapes.ts";
+import { arrow, courseOf, cross, crossBox, laneOffsets, lineAlong, overlap, type Box, type Course } from "./shapes.ts";
 
 const MARGIN = { x: 60, y: 32 } as const;
 const LABEL = { characterWidth: 6.3, height: 13, mostCharacters: 22, most: 150 } as const;
@@ -166,13 +166,14 @@ export class NetworkMap {
       this.#dots[at].setAttribute("transform", `translate(${x} ${y}) scale(${thickness})`),
     );
     const involved = [...down, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
-    this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])));
+    const crosses = down.slice(0, 1).map((link) => crossBox(courses[link].middle));
+    this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])), crosses);
   }
 
   /** Names as many switches as fit without touching: first those that matter now, then the best connected. */
-  #label(points: readonly Point[], involved: ReadonlySet<number>): void {
+  #label(points: readonly Point[], involved: ReadonlySet<number>, keptClear: readonly Box[]): void {
     const { clientWidth, clientHeight } = this.element;
-    const taken: Box[] = [];
+    const taken = [...keptClear];
     const labels: SVGTextElement[] = [];
     for (const at of new Set([...involved, ...this.#byDegree])) {
       const { name } = this.#report.switches[at];

@@ -63,5 +63,7 @@ export interface Box extends Point {
   readonly height: number;
 }
 
+export const crossBox = ({ x, y }: Point): Box => ({ x: x - 7, y: y - 7, width: 14, height: 14 });
+
 export const overlap = (a: Box, b: Box): boolean =>
   a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
