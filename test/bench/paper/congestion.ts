@@ -1,6 +1,15 @@
 // Figs. 5 and 6.
-import { largest, mean, scaledToPeak, SCHEMES, type Instance, type Scheme, type Verdict } from "@sentinel/schemes";
-import { circuitsOf } from "@sentinel/te";
+import {
+  Evaluator,
+  largest,
+  mean,
+  scaledToPeak,
+  SCHEMES,
+  type Instance,
+  type Scheme,
+  type Verdict,
+} from "@sentinel/schemes";
+import { circuitsOf, planBaseline } from "@sentinel/te";
 import type { Panel, Series } from "./plot.ts";
 import { FLOW_COUNTS, instanceOf, inTurn, percentLess, TOPOLOGIES, type Findings } from "./settings.ts";
 
@@ -9,15 +18,17 @@ const CONTENDERS: readonly (readonly [string, Scheme])[] = [
   ["rescaling", SCHEMES.rescaling],
   ["ffc", SCHEMES.ffc],
   ["paper, ε = 1", (instance) => SCHEMES.paper(instance, { epsilon: 1 })],
+  ["reoptimize", SCHEMES.reoptimize],
 ];
 const CDF_STEPS = 200;
 /** More than any flow could get. */
 const UNLIMITED_MBPS = 1e7;
 
-/** Of the failures that break a tunnel in use. */
+/** Of the failures that break a tunnel of the common baseline: the same ones for every scheme. */
 async function outcomes(scheme: Scheme, instance: Instance): Promise<Verdict[]> {
   const { evaluator, after } = await scheme(instance, {});
-  const hits = circuitsOf(instance.network).filter((circuit) => evaluator.affectedBy(circuit).length > 0);
+  const common = new Evaluator(instance.network, planBaseline(instance.network, instance.demands).flows);
+  const hits = circuitsOf(instance.network).filter((circuit) => common.affectedBy(circuit).length > 0);
   return hits.map((circuit) => evaluator.judge(circuit, after(circuit)));
 }
 
