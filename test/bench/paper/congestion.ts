@@ -78,10 +78,7 @@ export async function utilization(seeds: readonly number[]): Promise<Findings> {
 
 export async function capacityLoss(seeds: readonly number[]): Promise<Findings> {
   const panels = await inTurn(TOPOLOGIES, async (topology): Promise<Panel> => {
-    const demands = [
-      ["ffc, demands as stated", topology.rateMbps] as const,
-      ["ffc, unlimited", UNLIMITED_MBPS] as const,
-    ];
+    const demands = [["ffc, as stated", topology.rateMbps] as const, ["ffc, unlimited", UNLIMITED_MBPS] as const];
     const series = await inTurn(demands, async ([name, rateMbps]): Promise<Series> => {
       const points = await inTurn(FLOW_COUNTS, async (flows) => {
         const runs = await inTurn(seeds, (seed) => SCHEMES.ffc(instanceOf(topology, flows, seed, rateMbps), {}));

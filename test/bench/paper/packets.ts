@@ -21,8 +21,10 @@ const VICTIM_RATES_MBPS = [100, 200, 300, 400, 500];
 const PACKETS_PER_MBPS = 1;
 /** The paper gives no rate for the other flows. They get what fills the fullest link this far at the top victim rate. */
 const BASELINE_PEAK = 0.9;
-const LOSS_RATE = { flows: 600, rateMbps: 3.5, circuit: "S5--S6", durationMs: 10_000 } as const;
+const SHORT_RUNS = { durationMs: 1000, runs: 3 } as const;
+const LOSS_RATE = { flows: 600, rateMbps: 3.5, circuit: "S5--S6", durationMs: 10_000, runs: 1 } as const;
 
+/** For each run. */
 interface Counts {
   readonly sent: number;
   readonly lost: number;
@@ -34,7 +36,7 @@ async function runLab(
   circuit: string,
   scheme: string,
   delayMs: number,
-  durationMs: number,
+  { durationMs, runs }: { durationMs: number; runs: number },
 ): Promise<Counts> {
   const folder = await mkdtemp(join(tmpdir(), "sentinel-paper-"));
   try {
@@ -46,6 +48,7 @@ async function runLab(
       scheme,
       "control-delay": delayMs,
       duration: durationMs,
+      runs,
       "packet-rate": packetRate,
     };
     const words = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(value)]);
@@ -57,20 +60,26 @@ async function runLab(
       "--equal-packets",
       "--json",
     ]);
-    return JSON.parse(stdout) as Counts;
+    const { sent, lost, reordered } = JSON.parse(stdout) as Counts;
+    return { sent: sent / runs, lost: lost / runs, reordered: reordered / runs };
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
 }
 
-/** 20 flows and a random circuit that some of them use. Those share the victim rate; tunnels and weights stay fixed. */
+/**
+ * 20 flows and a random circuit in use. The flows with a tunnel on it share the victim rate, whatever that tunnel's
+ * weight: FFC's weights are its own, and it would otherwise lose packets of flows that the rate does not count.
+ */
 function victimSetting(seed: number): { circuit: string; demandsAt: (victimMbps: number) => Demand[] } {
   const pinned = withDisjointTunnels({ network: NETWORK, demands: equalFlows(NETWORK, 20, 1, seed) }, {});
   const { flows } = planBaseline(NETWORK, pinned);
   const evaluator = new Evaluator(NETWORK, flows);
   const used = circuitsOf(NETWORK).filter((circuit) => evaluator.affectedBy(circuit).length > 0);
   const circuit = used[below(used.length, seeded(seed, "failure"))];
-  const victims = evaluator.affectedBy(circuit);
+  const crosses = ({ links }: { links: readonly number[] }): boolean =>
+    links.some((link) => circuit.links.includes(link));
+  const victims = [...flows.keys()].filter((at) => flows[at].tunnels.some(crosses));
 
   const atRates = (victimMbps: number, otherMbps: number): Flow[] =>
     flows.map((flow, at) => ({ ...flow, rateMbps: victims.includes(at) ? victimMbps / victims.length : otherMbps }));
@@ -90,7 +99,7 @@ export async function lostAndReordered(seeds: readonly number[]): Promise<Findin
     inTurn(VICTIM_RATES_MBPS, (victimMbps) =>
       // Schemes take turns, so that a slow spell of the machine falls on all alike.
       inTurn(settings, ({ circuit, demandsAt }) =>
-        inTurn(SCHEMES, (scheme) => runLab(demandsAt(victimMbps), circuit, scheme, delayMs, 1000)),
+        inTurn(SCHEMES, (scheme) => runLab(demandsAt(victimMbps), circuit, scheme, delayMs, SHORT_RUNS)),
       ),
     ),
   );
@@ -114,7 +123,7 @@ export async function lostAndReordered(seeds: readonly number[]): Promise<Findin
       const row = {
         Scheme: name,
         Lost: meanOf("lost", delay, top, scheme).toFixed(1),
-        "By seed": counts[delay][top].map((byScheme) => byScheme[scheme].lost).join(", "),
+        "By seed": counts[delay][top].map((byScheme) => byScheme[scheme].lost.toFixed(1)).join(", "),
         Reordered: meanOf("reordered", delay, top, scheme).toFixed(1),
         "Sentinel loses fewer by":
           scheme === 0 ? "" : percentLess(meanOf("lost", delay, top, 0), meanOf("lost", delay, top, scheme)),
@@ -138,10 +147,9 @@ function smallFlows(seed: number): Demand[] {
 }
 
 export async function lossRate(seeds: readonly number[]): Promise<Findings> {
-  const { circuit, durationMs } = LOSS_RATE;
   const rows = await inTurn(CONTROL_DELAYS_MS, async (delayMs) => {
     const runs = await inTurn(seeds.map(smallFlows), (demands) =>
-      inTurn(SCHEMES, (scheme) => runLab(demands, circuit, scheme, delayMs, durationMs)),
+      inTurn(SCHEMES, (scheme) => runLab(demands, LOSS_RATE.circuit, scheme, delayMs, LOSS_RATE)),
     );
     const cells = SCHEMES.map((name, scheme) => {
       const [lost, sent] = (["lost", "sent"] as const).map((key) => sum(runs.map((byScheme) => byScheme[scheme][key])));
