@@ -49,6 +49,9 @@ export function protectionWith(evaluator: Evaluator, repairFor: (circuit: Circui
     get plan() {
       return (plan ??= planOf(evaluator, repairFor));
     },
-    after: (circuit) => strandsOf(evaluator, circuit, repairFor(circuit)),
+    after: (circuit) => {
+      const planned = plan?.failures[evaluator.graph.circuitOf[circuit.links[0]]];
+      return strandsOf(evaluator, circuit, planned ?? repairFor(circuit));
+    },
   };
 }

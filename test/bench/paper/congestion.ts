@@ -1,17 +1,8 @@
 // Figs. 5 and 6.
-import {
-  Evaluator,
-  largest,
-  mean,
-  scaledToPeak,
-  SCHEMES,
-  type Instance,
-  type Scheme,
-  type Verdict,
-} from "@sentinel/schemes";
-import { circuitsOf, planBaseline } from "@sentinel/te";
+import { largest, mean, scaledToPeak, SCHEMES, type Instance, type Scheme, type Verdict } from "@sentinel/schemes";
+import { planBaseline, type Circuit } from "@sentinel/te";
 import type { Panel, Series } from "./plot.ts";
-import { FLOW_COUNTS, instanceOf, inTurn, percentLess, TOPOLOGIES, type Findings } from "./settings.ts";
+import { circuitsInUse, FLOW_COUNTS, instanceOf, inTurn, percentLess, TOPOLOGIES, type Findings } from "./settings.ts";
 
 const CONTENDERS: readonly (readonly [string, Scheme])[] = [
   ["sentinel", SCHEMES.sentinel],
@@ -24,12 +15,14 @@ const CDF_STEPS = 200;
 /** More than any flow could get. */
 const UNLIMITED_MBPS = 1e7;
 
-/** Of the failures that break a tunnel of the common baseline: the same ones for every scheme. */
-async function outcomes(scheme: Scheme, instance: Instance): Promise<Verdict[]> {
-  const { evaluator, after } = await scheme(instance, {});
-  const common = new Evaluator(instance.network, planBaseline(instance.network, instance.demands).flows);
-  const hits = circuitsOf(instance.network).filter((circuit) => common.affectedBy(circuit).length > 0);
-  return hits.map((circuit) => evaluator.judge(circuit, after(circuit)));
+interface Setting extends Instance {
+  /** Those in use in the common baseline, so that every scheme meets the same ones. */
+  readonly failures: readonly Circuit[];
+}
+
+async function outcomes(scheme: Scheme, setting: Setting): Promise<Verdict[]> {
+  const { evaluator, after } = await scheme(setting, {});
+  return setting.failures.map((circuit) => evaluator.judge(circuit, after(circuit)));
 }
 
 function cdf(name: string, verdicts: readonly Verdict[], capacityMbps: number): Series {
@@ -47,9 +40,10 @@ export async function utilization(seeds: readonly number[]): Promise<Findings> {
   for (const isFull of [false, true])
     for (const topology of TOPOLOGIES) {
       const title = `${topology.name}, ${isFull ? "scaled to a peak of 1" : "as stated"}`;
-      const instances = seeds.map((seed) => {
-        const { network, demands } = instanceOf(topology, topology.flows, seed);
-        return { network, demands: isFull ? scaledToPeak(network, demands, 1) : demands };
+      const instances = seeds.map((seed): Setting => {
+        const { network, demands: stated } = instanceOf(topology, topology.flows, seed);
+        const demands = isFull ? scaledToPeak(network, stated, 1) : stated;
+        return { network, demands, failures: circuitsInUse(planBaseline(network, demands)) };
       });
       const results = await inTurn(CONTENDERS, async ([name, scheme]) => {
         const verdicts = (await inTurn(instances, (instance) => outcomes(scheme, instance))).flat();

@@ -6,11 +6,11 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { writeNetwork } from "@sentinel/formats";
 import type { Demand, Flow } from "@sentinel/proto";
-import { b4, below, equalFlows, Evaluator, mean, seeded, sum, withDisjointTunnels } from "@sentinel/schemes";
-import { baselineLoads, circuitsOf, planBaseline } from "@sentinel/te";
+import { b4, below, equalFlows, mean, seeded, sum, withDisjointTunnels } from "@sentinel/schemes";
+import { baselineLoads, planBaseline } from "@sentinel/te";
 import { COMMAND } from "../command-runs.ts";
 import type { Panel, Plot } from "./plot.ts";
-import { inTurn, percentLess, type Findings } from "./settings.ts";
+import { circuitsInUse, inTurn, percentLess, type Findings } from "./settings.ts";
 
 const CAPACITY_MBPS = 700;
 const NETWORK = b4(CAPACITY_MBPS);
@@ -73,9 +73,9 @@ async function runLab(
  */
 function victimSetting(seed: number): { circuit: string; demandsAt: (victimMbps: number) => Demand[] } {
   const pinned = withDisjointTunnels({ network: NETWORK, demands: equalFlows(NETWORK, 20, 1, seed) }, {});
-  const { flows } = planBaseline(NETWORK, pinned);
-  const evaluator = new Evaluator(NETWORK, flows);
-  const used = circuitsOf(NETWORK).filter((circuit) => evaluator.affectedBy(circuit).length > 0);
+  const routed = planBaseline(NETWORK, pinned);
+  const { flows } = routed;
+  const used = circuitsInUse(routed);
   const circuit = used[below(used.length, seeded(seed, "failure"))];
   const crosses = ({ links }: { links: readonly number[] }): boolean =>
     links.some((link) => circuit.links.includes(link));

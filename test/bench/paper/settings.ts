@@ -1,5 +1,6 @@
-import { b4, equalFlows, scaleFree, withDisjointTunnels, type Instance } from "@sentinel/schemes";
+import { b4, equalFlows, Evaluator, scaleFree, withDisjointTunnels, type Instance } from "@sentinel/schemes";
 import type { Network } from "@sentinel/proto";
+import type { Circuit, RoutedNetwork } from "@sentinel/te";
 import type { Row } from "../tables.ts";
 import type { Plot } from "./plot.ts";
 
@@ -34,6 +35,12 @@ export function instanceOf(topology: Topology, flows: number, seed: number, rate
     network,
     demands: withDisjointTunnels({ network, demands: equalFlows(network, flows, rateMbps, seed) }, {}),
   };
+}
+
+/** Those whose failure breaks a weighted tunnel. */
+export function circuitsInUse({ network, flows }: RoutedNetwork): Circuit[] {
+  const evaluator = new Evaluator(network, flows);
+  return evaluator.graph.circuits.filter((circuit) => evaluator.affectedBy(circuit).length > 0);
 }
 
 /** One at a time, so that no measurement disturbs another. */

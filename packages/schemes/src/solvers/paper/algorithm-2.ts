@@ -27,8 +27,9 @@ export function appraise(problem: TeBt, routings: readonly Routing[], links: Lin
 
 /** Lines 3 to 14: the dearest flow in A moves the share γ of its traffic. */
 export function reroute(routings: Routing[], flows: readonly Appraisal[], gamma: number): void {
-  const { i = 0, cheapest } = flows.find((flow) => flow.cheapest) ?? {};
-  if (!cheapest) return;
+  const dearest = flows.find((flow) => flow.cheapest);
+  if (!dearest?.cheapest) return;
+  const { i, cheapest } = dearest;
   const blend = (now: readonly number[], best: readonly number[]): number[] =>
     now.map((rate, at) => (1 - gamma) * rate + gamma * best[at]);
   const { x, y } = routings[i];
