@@ -120,13 +120,15 @@ describe("against a cluster", () => {
 });
 
 test("up stops all that it started on SIGINT, and finds its data and its ports again", async () => {
-  const first = await startCluster();
+  // Node leaves --write-env to the command, which it does not do for --env-file.
+  const first = await startCluster({ launcher: [process.execPath] });
   const pids = Object.values(first.pids());
   await first.sentinel("network", "put", "kept", PAPER, "--wait");
   expect(await first.stop({ keepData: true, signal: "SIGINT" })).toBe(0);
   expect([pids.length, pids.filter((pid) => existsSync(`/proc/${pid}`))]).toEqual([8, []]);
 
-  const second = await startCluster({ folder: first.folder });
+  // The released name of the flag.
+  const second = await startCluster({ folder: first.folder, envFlag: "--env-file" });
   try {
     expect(second.env).toEqual(first.env);
     expect(await second.planInfos("kept")).toMatchObject([{ id: 1, active: true }]);

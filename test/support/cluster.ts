@@ -46,18 +46,17 @@ export async function startCluster({
   settings = {},
   words = [],
   command = COMMAND,
+  launcher = [],
+  envFlag = "--write-env",
   folder = mkdtempSync(join(tmpdir(), "sentinel-test-")),
 } = {}) {
   const envFile = join(folder, "sentinel.env");
   rmSync(envFile, { force: true });
-  const up = spawn(
-    "setpriv",
-    ["--pdeathsig", "TERM", command, "up", "--workers", workers, "--data", folder, "--env-file", envFile, ...words],
-    {
-      env: { ...process.env, ...QUICK, ...settings },
-      stdio: ["ignore", "ignore", "pipe"],
-    },
-  );
+  const upWords = ["up", "--workers", workers, "--data", folder, envFlag, envFile, ...words];
+  const up = spawn("setpriv", ["--pdeathsig", "TERM", ...launcher, command, ...upWords], {
+    env: { ...process.env, ...QUICK, ...settings },
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   let complaints = "";
   up.stderr.on("data", (text) => (complaints += text));
   const exitCode = once(up, "close").then(([code]) => code);

@@ -10,6 +10,11 @@ import { wholeNumber, within } from "../arguments.ts";
 /** As many as one block of ports has room for. */
 const MOST_WORKERS = 128;
 
+interface UpFlags extends ClusterLayout {
+  readonly writeEnv?: string;
+  readonly envFile?: string;
+}
+
 export function addUpCommand(program: Command): void {
   program
     .command("up")
@@ -19,20 +24,22 @@ export function addUpCommand(program: Command): void {
         .argParser(within(1, MOST_WORKERS, wholeNumber))
         .default(Math.min(MOST_WORKERS, availableParallelism()), "all cores"),
     )
-    .option("--env-file <file>", "once ready, write the variables that the other commands need to this file too")
+    .option("--write-env <file>", "once ready, write the variables that the other commands need to this file too")
+    // The released name of --write-env. Under `node sentinel.js`, Node takes it for its own flag.
+    .addOption(new Option("--env-file <file>").hideHelp().conflicts("writeEnv"))
     .option("--data <folder>", "where Redis and NATS keep their data, and all keep their logs", "sentinel-data")
     .option("--redis-url <url>", "use this Redis, and start none")
     .option("--nats-url <url>", "use this NATS with JetStream, and start none")
     .action(runUp);
 }
 
-async function runUp({ envFile, ...layout }: ClusterLayout & { readonly envFile?: string }): Promise<void> {
+async function runUp({ writeEnv, envFile = writeEnv, ...layout }: UpFlags): Promise<void> {
   if (envFile !== undefined) await checkOutput(envFile, []);
   const signal = interruption("SIGINT", "SIGTERM", "SIGHUP");
   const stopped = once(signal, "abort");
   const cluster = await LocalCluster.create(layout);
   try {
-    // One from an earlier run would pass for a sign that this one is ready.
+    // A file left by an earlier run would pass for a sign that this cluster is ready.
     if (envFile !== undefined) await rm(envFile, { force: true });
     const lines = Object.entries(await cluster.start(signal)).map(([key, value]) => `${key}=${value}\n`);
     if (envFile !== undefined) await replaceFile(envFile, lines);
