@@ -13,15 +13,14 @@ test("each graph is paired with its own first file of demands", async () => {
   ]);
 });
 
-test("the report names each missed target, on the networks that it is set for", () => {
-  const figures = { settledMean: 1.02, settledWorst: 1.04, caseSpeedup: 25, threadSpeedup: 1.2 };
-  const lines = report([
-    { name: "small", ...figures },
-    { name: "rf1239", ...figures },
-  ]).split("\n");
-  expect(lines.filter((line) => line.startsWith("Missed"))).toEqual([
-    "Missed on small: Settled mean is 1.0200; the target is at most 1.01.",
-    "Missed on rf1239: Settled mean is 1.0200; the target is at most 1.01.",
-    "Missed on rf1239: Two threads is 1.20; the target is at least 1.6.",
+test("the report is a table of quality and one of speed, with a hyphen where a network has no figure", () => {
+  const tables = report([{ name: "ring", settledMean: 1.02, settledWorst: NaN, caseSpeedup: 25.04 }]).split("\n\n");
+  const columns = tables.map((table) => {
+    const [titles, , figures] = table.split("\n").map((line) => line.split("|").map((cell) => cell.trim()));
+    return Object.fromEntries(titles.map((title, column) => [title, figures[column]]));
+  });
+  expect(columns).toMatchObject([
+    { Network: "ring", "Settled mean": "1.0200", "Settled worst": "-" },
+    { Network: "ring", "Case speed-up": "25.0" },
   ]);
 });

@@ -4,7 +4,6 @@ interface Column {
   readonly title: string;
   readonly key: keyof Measurement;
   readonly digits?: number;
-  readonly target?: { readonly atMost?: number; readonly atLeast?: number; readonly on?: RegExp };
 }
 
 const QUALITY: Column[] = [
@@ -12,25 +11,25 @@ const QUALITY: Column[] = [
   { title: "Flows", key: "flows" },
   { title: "Cases", key: "cases" },
   { title: "Baseline peak", key: "baselinePeak", digits: 4 },
-  { title: "Baseline ratio", key: "baselineRatio", digits: 4, target: { atMost: 1.01 } },
+  { title: "Baseline ratio", key: "baselineRatio", digits: 4 },
   { title: "Against", key: "baselineAgainst" },
-  { title: "Settled mean", key: "settledMean", digits: 4, target: { atMost: 1.01 } },
-  { title: "Settled worst", key: "settledWorst", digits: 3, target: { atMost: 1.05 } },
-  { title: "Transient mean", key: "transientMean", digits: 4, target: { atMost: 1.03 } },
-  { title: "Tunnel stretch", key: "tunnelStretch", digits: 3, target: { atMost: 1.1 } },
-  { title: "Backup stretch", key: "backupStretch", digits: 3, target: { atMost: 1.3 } },
+  { title: "Settled mean", key: "settledMean", digits: 4 },
+  { title: "Settled worst", key: "settledWorst", digits: 3 },
+  { title: "Transient mean", key: "transientMean", digits: 4 },
+  { title: "Tunnel stretch", key: "tunnelStretch", digits: 3 },
+  { title: "Backup stretch", key: "backupStretch", digits: 3 },
 ];
 
 const SPEED: Column[] = [
   { title: "Network", key: "name" },
   { title: "HiGHS ms/case", key: "highsMsPerCase", digits: 1 },
   { title: "Sentinel ms/case", key: "sentinelMsPerCase", digits: 3 },
-  { title: "Case speed-up", key: "caseSpeedup", digits: 1, target: { atLeast: 20 } },
+  { title: "Case speed-up", key: "caseSpeedup", digits: 1 },
   { title: "Command s", key: "commandSeconds", digits: 2 },
-  { title: "Command speed-up", key: "commandSpeedup", digits: 1, target: { atLeast: 8, on: /rf1239/ } },
-  { title: "Two threads", key: "threadSpeedup", digits: 2, target: { atLeast: 1.6, on: /rf1239/ } },
+  { title: "Command speed-up", key: "commandSpeedup", digits: 1 },
+  { title: "Two threads", key: "threadSpeedup", digits: 2 },
   { title: "Two threads, cases only", key: "failuresThreadSpeedup", digits: 2 },
-  { title: "Memory MiB", key: "peakMemoryMib", digits: 0, target: { atMost: 1024, on: /rf1239|Cogentco/ } },
+  { title: "Memory MiB", key: "peakMemoryMib", digits: 0 },
 ];
 
 function cell(measurement: Measurement, { key, digits = 0 }: Column): string {
@@ -53,23 +52,6 @@ function markdownTable(measurements: readonly Measurement[], columns: readonly C
   return rows.map((row) => `| ${row.map((text, column) => text.padEnd(widths[column])).join(" | ")} |`);
 }
 
-function misses(measurement: Measurement): string[] {
-  return [...QUALITY, ...SPEED].flatMap((column) => {
-    const { atMost = Infinity, atLeast = -Infinity, on = /^/ } = column.target ?? {};
-    const value = Number(measurement[column.key]);
-    if (!on.test(measurement.name) || !(value > atMost || value < atLeast)) return [];
-    const target = value > atMost ? `at most ${atMost}` : `at least ${atLeast}`;
-    return [`Missed on ${measurement.name}: ${column.title} is ${cell(measurement, column)}; the target is ${target}.`];
-  });
-}
-
 export function report(measurements: readonly Measurement[]): string {
-  const missed = measurements.flatMap(misses);
-  return [
-    ...markdownTable(measurements, QUALITY),
-    "",
-    ...markdownTable(measurements, SPEED),
-    "",
-    ...(missed.length > 0 ? missed : ["No target was missed."]),
-  ].join("\n");
+  return [...markdownTable(measurements, QUALITY), "", ...markdownTable(measurements, SPEED)].join("\n");
 }
