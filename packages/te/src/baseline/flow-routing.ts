@@ -5,7 +5,13 @@ import { Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 
-/** All flows, each split over any number of tunnels: the multicommodity problem. Starts on shortest paths. */
+/**
+ * All flows, each split over any number of tunnels: the multicommodity problem.
+ *
+ * The constructor puts each demand on its pinned tunnels, or else on its shortest path. A sweep grows one tree of
+ * cheapest paths for each ingress, and rebalances the flows of that ingress against the tree. Every flow that has a
+ * path stays routed in full. The limits on tunnels are left to `LimitedRouting`.
+ */
 export class FlowRouting implements Routing {
   readonly graph: Graph;
   readonly prices: LinkPrices;
@@ -41,7 +47,7 @@ export class FlowRouting implements Routing {
     this.freeFlows = unpinned.map((flows, ingress) => this.routeOnShortestPaths(ingress, flows));
   }
 
-  /** Of a flow that has a tunnel. */
+  /** The switch at which a flow starts. The flow must have a tunnel. */
   ingressOf(flow: number): number {
     const { links, start, first } = this.tunnels.paths;
     return this.graph.from[links[start[first[flow]]]];

@@ -5,10 +5,19 @@ import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Settings } from "../options.ts";
 import type { FlowRouting } from "./flow-routing.ts";
 
-/** A flow that fills this share of a link is too large to be priced at the margin, and gets searches of its own. */
+/**
+ * A flow above this share of the smallest link changes prices by moving, so the tree that its ingress shares can
+ * mislead it. Each of its tunnels gets a search at the cost of carrying that tunnel's whole rate.
+ */
 const LARGE_FLOW = 0.005;
 
-/** A `FlowRouting` held to the limit on tunnels and, if asked, to disjoint ones. */
+/**
+ * A `FlowRouting` held to the limit on tunnels and, if asked, to disjoint ones.
+ *
+ * Call `enforce` first, which merges the tunnels that break the limits into each flow's largest. Sweeps then keep to
+ * the limits: a flow with no room for a cheaper path can only swap a tunnel for it. This is a heuristic, and the bound
+ * remains that of the problem without limits.
+ */
 export class LimitedRouting implements Routing {
   readonly prices: LinkPrices;
   private readonly flows: FlowRouting;

@@ -1,18 +1,20 @@
+import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import type { FlowRouting } from "./flow-routing.ts";
-import { FIRM } from "./shorten.ts";
 
 /** What ending a split may cost, in hops for each Mbit/s of the flow. */
 const SPLIT_COST = 0.5;
-/** A switch splits a flow in 256ths at the finest. */
+/** In hops. Well above SPLIT_COST, so that a split that holds the peak down stays. */
+const PEAK_HEAT = 4;
+/** A tunnel with less than this share of its flow is a sliver: a switch splits a flow in 256ths at the finest. */
 const SLIVER = 1 / 256;
-/** How far the peak may rise for the sake of slivers, as a share. */
+/** The share by which merging slivers may raise the peak. */
 const SLIVER_RISE = 0.0002;
 
 /** Ends the splits that gain next to nothing, smallest flow first: every tunnel costs rules in the switches. */
 export function mergeNeedlessSplits(flows: FlowRouting): void {
   const { tunnels, prices, rate } = flows;
   const { paths } = tunnels;
-  prices.reprice(prices.peak(), FIRM, 4);
+  prices.reprice(prices.peak(), FIRM_SHARPNESS, PEAK_HEAT);
   for (const flow of flows.splitFlows().sort((a, b) => rate[a] - rate[b])) {
     for (let present = paths.pathsOf(flow); present.length > 1; present = paths.pathsOf(flow)) {
       const smallest = present.reduce((a, b) => (paths.rate[b] < paths.rate[a] ? b : a));
@@ -33,7 +35,7 @@ export function mergeNeedlessSplits(flows: FlowRouting): void {
   }
 }
 
-/** Moves what is too little to give a tunnel of its own onto another, where a link has the room. */
+/** Merges each sliver into a larger tunnel of its flow, if the links of that tunnel have the room. */
 export function mergeSlivers(flows: FlowRouting): void {
   const { tunnels, prices, rate } = flows;
   const { paths } = tunnels;

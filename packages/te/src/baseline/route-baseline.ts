@@ -1,5 +1,6 @@
 import type { Baseline, Demand, Flow, Network, Tunnel } from "@sentinel/proto";
 import { lowerPeak, type Effort } from "../engine/descent.ts";
+import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
 import { Graph } from "../graph.ts";
@@ -9,16 +10,23 @@ import { completeDemands } from "./demands.ts";
 import { FlowRouting } from "./flow-routing.ts";
 import { LimitedRouting } from "./limited-routing.ts";
 import { mergeNeedlessSplits, mergeSlivers } from "./merge-splits.ts";
-import { FIRM, shorten } from "./shorten.ts";
+import { shorten } from "./shorten.ts";
 import { untangle } from "./untangle.ts";
 
-/** Enough to prove most networks. For the others it need only come close, as more follows. */
+/**
+ * The first descent. On most networks it reaches the gap; on the others, TIGHTEN and the multipliers finish the job.
+ */
 const SEARCH: Effort = { gap: 0.001, heat: 1 / 16, excess: 1, sweepsPerSharpness: 10, sharpest: 256 };
+/** A short, sharp descent that wins back what shortening and merging have added to the peak. */
 const TIGHTEN: Effort = { ...SEARCH, sweepsPerSharpness: 3, sharpest: 2048 };
-/** Where that leaves a wider gap than this, the bottleneck is no cut and needs a slower method. */
+/** A gap still wider than this after TIGHTEN means that the bottleneck is not a cut, and needs `levelByMultipliers`. */
 const MESH_GAP = 0.002;
-/** If the limits on tunnels raise the peak by more than this, the search is made again under them. */
+/** If the limits on tunnels raise the peak by more than this share, the search is made again under the limits. */
 const HARMLESS_RISE = 0.01;
+/** The first sharpness of the search from shortest paths, where the peak has furthest to fall. */
+const SOFTEST = 4;
+/** The first sharpness of the search under the limits, which starts from a routing that is nearly balanced. */
+const SOFTEST_UNDER_LIMITS = 16;
 
 /** Tunnels and weights that minimise the peak utilisation, and then the length of the paths. */
 export function routeBaseline(
@@ -32,25 +40,25 @@ export function routeBaseline(
   const { prices } = routing;
   const bound = new LowerBound(graph.linkCount);
 
-  lowerPeak(routing, bound, SEARCH, 4);
+  lowerPeak(routing, bound, SEARCH, SOFTEST);
   shorten(routing, prices.peak());
   untangle(routing);
   mergeNeedlessSplits(routing);
-  lowerPeak(routing, bound, TIGHTEN, FIRM);
+  lowerPeak(routing, bound, TIGHTEN, FIRM_SHARPNESS);
   if (!bound.proves(prices.peak(), MESH_GAP)) {
     levelByMultipliers(routing, bound, MESH_GAP);
     mergeNeedlessSplits(routing);
-    lowerPeak(routing, bound, TIGHTEN, FIRM);
+    lowerPeak(routing, bound, TIGHTEN, FIRM_SHARPNESS);
   }
 
   const unlimitedPeak = prices.peak();
   const limited = new LimitedRouting(routing, settings);
   if (limited.enforce()) {
     if (prices.peak() > unlimitedPeak * (1 + HARMLESS_RISE)) {
-      lowerPeak(limited, bound, SEARCH, 16);
+      lowerPeak(limited, bound, SEARCH, SOFTEST_UNDER_LIMITS);
       shorten(limited, prices.peak());
     }
-    lowerPeak(limited, bound, TIGHTEN, FIRM / 4);
+    lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);
   }
   mergeSlivers(routing);
 

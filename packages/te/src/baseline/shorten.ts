@@ -1,10 +1,12 @@
 import type { Routing } from "../engine/descent.ts";
-import { priceOfLoad, STRICT_OVERLOAD_COST } from "../engine/link-prices.ts";
+import { FIRM_SHARPNESS, priceOfLoad, STRICT_OVERLOAD_COST } from "../engine/link-prices.ts";
 
-/** The sharpness at which a link is held to within about half a percent of the peak. */
-export const FIRM = 512;
+/** The first sharpness. It doubles up to FIRM_SHARPNESS. */
+const SOFTEST = 8;
+/** In hops. */
+const PEAK_HEAT = 1;
 const SWEEPS_PER_SHARPNESS = 8;
-/** The share of the total length that may be left to save. */
+/** The sweeps at one sharpness end when one finds less than this share of the total length to save. */
 const SHORT_ENOUGH = 0.001;
 
 /**
@@ -13,9 +15,9 @@ const SHORT_ENOUGH = 0.001;
  */
 export function shorten(routing: Routing, peak: number): void {
   const { prices } = routing;
-  for (let sharpness = 8; sharpness <= FIRM; sharpness *= 2)
+  for (let sharpness = SOFTEST; sharpness <= FIRM_SHARPNESS; sharpness *= 2)
     for (let sweep = 0; sweep < SWEEPS_PER_SHARPNESS; sweep++) {
-      prices.reprice(peak, sharpness, 1, STRICT_OVERLOAD_COST);
+      prices.reprice(peak, sharpness, PEAK_HEAT, STRICT_OVERLOAD_COST);
       if (routing.sweep(sharpness) <= SHORT_ENOUGH * priceOfLoad(prices.load, prices.length)) break;
     }
 }

@@ -1,44 +1,58 @@
 import { priceOfLoad, type LinkPrices } from "./link-prices.ts";
 import type { LowerBound, Priceable } from "./lower-bound.ts";
 
-/** Sharper prices take shorter steps, so they wait while a sweep lowers the peak by this over the sharpness. */
-const FALLING = 1.5;
+/**
+ * A sweep that lowers the peak by more than the share FAST_FALL / sharpness is repeated at the same sharpness. Sharper
+ * prices move less traffic in a sweep, so sharpening then would slow the descent.
+ */
+const FAST_FALL = 1.5;
+/** At this sharpness, links that differ by 0.05% of the peak differ in heat by a factor of e. */
+const DEFAULT_SHARPEST = 2048;
 
 /** A routing that can be improved at given link prices: the baseline, or a failure case. */
 export interface Routing extends Priceable {
   readonly prices: LinkPrices;
-  /** Rebalances all traffic once. Returns how much more it cost than its cheapest options. */
+  /** Rebalances all traffic once. Returns the excess: what the traffic cost beyond its cheapest options. */
   sweep(sharpness: number): number;
 }
 
 /** How hard a descent tries. */
 export interface Effort {
-  /** It ends when the peak is within this share of the bound. */
+  /** The descent ends when the peak is within this share of the bound. */
   readonly gap: number;
-  /** The heat at the aim, over the square of the sharpness: length steers early sweeps, and only breaks ties later. */
+  /**
+   * A link at the peak costs `heat * sharpness²` extra hops. Length therefore steers the early, soft sweeps, and only
+   * breaks ties in the sharp ones.
+   */
   readonly heat: number;
-  /** It sharpens once the excess cost, as a share of all heat, is below this over the sharpness... */
+  /**
+   * The sharpness doubles once a sweep's excess is below the share `excess / sharpness` of the heat that all traffic
+   * pays.
+   */
   readonly excess: number;
-  /** ...or after this many sweeps. */
+  /** The sharpness also doubles after this many sweeps, unless the peak is still falling fast. */
   readonly sweepsPerSharpness: number;
-  /** It also ends after this sharpness, by default 2048... */
+  /** The last sharpness to try. */
   readonly sharpest?: number;
-  /** ...and, if this is set, when a whole sharpness fails to lower the peak. */
+  /** Ends the descent when all the sweeps at one sharpness have lowered the peak by less than a tenth of `gap`. */
   readonly givesUp?: boolean;
 }
 
 /**
  * Algorithm 1: sweeps at exponential link costs. The paper's fixed β is a sharpness that doubles as the sweeps
  * converge, and its conditions R1 and R2 give way to a proven gap.
+ *
+ * `softest` is the first sharpness. The routing is changed in place, and `bound` is raised along the way.
  */
 export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, softest: number): void {
   const { prices } = routing;
-  const { gap, heat, sweepsPerSharpness, sharpest = 2048 } = effort;
+  const { gap, heat, sweepsPerSharpness, sharpest = DEFAULT_SHARPEST } = effort;
   let peak = prices.peak();
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
     const peakBefore = peak;
     for (let sweep = 1, fall = 0; ; sweep++) {
-      // Prices aim a little below the peak; and where it keeps falling it has far to go, so they aim further.
+      // Prices are set for a peak lower than the present one by `lead`, which pushes traffic off the fullest links. A
+      // peak that still falls after two sweeps has far to go, so the lead is then at least the last fall.
       const lead = Math.max((2 * peak) / sharpness, sweep > 2 ? fall : 0);
       prices.reprice(Math.max(bound.value, peak - Math.min(lead, peak / 2)), sharpness, heat * sharpness * sharpness);
       const excess = routing.sweep(sharpness);
@@ -46,7 +60,7 @@ export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, s
       fall = peak - lowered;
       peak = lowered;
       if (bound.proves(peak, gap)) return;
-      if (fall * sharpness > FALLING * peak) continue;
+      if (fall * sharpness > FAST_FALL * peak) continue;
       if (sweep >= sweepsPerSharpness || excess * sharpness <= effort.excess * priceOfLoad(prices.load, prices.heat))
         break;
     }

@@ -1,16 +1,28 @@
 import type { Graph } from "../graph.ts";
 
-/** How many hops a path may add to keep one Mbit/s off a link that is already full, while the peak is being lowered... */
+/** While the peak is being lowered: how many hops a path may add to keep one Mbit/s off a link that is full. */
 const OVERLOAD_COST = 4;
-/** ...and once it is settled, when overload comes before length. */
+/** The same charge once the peak is settled, when ending overload matters more than length. */
 export const STRICT_OVERLOAD_COST = 16;
+/** The sharpness at which prices hold every link to within about half a percent of the peak. */
+export const FIRM_SHARPNESS = 512;
+/**
+ * The heat at the peak in `holdPeak`. It outweighs the overload charge, so that ending overload does not raise the
+ * peak.
+ */
+const HOLDING_HEAT = 4 * STRICT_OVERLOAD_COST;
+/** The overload charge starts to rise at most this share of capacity before a link is full. */
+const WIDEST_RAMP = 0.05;
 
 /** Heat below e^-5 of a hop steers nothing, so most links skip the exponential. */
 const COLDEST_EXPONENT = -5;
-/** Past this the heat grows in a straight line, so that no trial move overflows. */
+/** Past this exponent the heat grows in a straight line, so that no trial move overflows. */
 const HOTTEST_EXPONENT = 35;
 const STEPS_PER_UNIT = 64;
-/** A table is quicker than `Math.exp`. It starts from 0, so that heat has no jump. */
+/**
+ * e^x at STEPS_PER_UNIT points for each unit of x, which is quicker than `Math.exp`. The first entry is 0, so that heat
+ * has no jump.
+ */
 const EXP_TABLE = Float64Array.from(
   { length: (HOTTEST_EXPONENT - COLDEST_EXPONENT) * STEPS_PER_UNIT + 2 },
   (_, step) => Math.exp(COLDEST_EXPONENT + step / STEPS_PER_UNIT) - Math.exp(COLDEST_EXPONENT),
@@ -21,7 +33,11 @@ const EXP_TABLE = Float64Array.from(
  *
  *     cost = length + overload + heat,    heat = peakHeat * e^(sharpness * (utilisation / peak - 1))
  *
- * Heat is the H of Algorithm 1, line 15. Overload is a flat charge on a link that is full.
+ * Heat is the H of Algorithm 1, line 15. Overload is a flat charge on a link that is full. For example, at sharpness 100
+ * a link 1% below the peak has 1/e of the heat of a link at the peak.
+ *
+ * `reprice` sets the curve, and `addLoad` keeps `heat` and `cost` in step with the load. Code that writes to `load`
+ * directly must call `reprice` before it reads a price.
  */
 export class LinkPrices {
   readonly load: Float64Array;
@@ -34,6 +50,7 @@ export class LinkPrices {
   /** How fast the exponent of the heat grows with utilisation. */
   steepness = NaN;
   peakHeat = NaN;
+  /** A link's position in EXP_TABLE is `stepAtIdle + stepsPerUtilization * utilisation`. */
   private stepsPerUtilization = NaN;
   private stepAtIdle = NaN;
   private overloadCost = NaN;
@@ -51,13 +68,13 @@ export class LinkPrices {
     this.perCapacity = graph.capacityMbps.map((capacity) => 1 / capacity);
   }
 
-  /** Sets the shape of the cost, around the peak that is there or that is aimed at, and prices every link. */
+  /** Sets the cost curve so that a link at the utilisation `peak` has the heat `peakHeat`, and prices every link. */
   reprice(peak: number, sharpness: number, peakHeat: number, overloadCost = OVERLOAD_COST): void {
     this.steepness = sharpness / (peak > 0 ? peak : 1);
     this.peakHeat = peakHeat;
     this.stepsPerUtilization = this.steepness * STEPS_PER_UNIT;
     this.stepAtIdle = (Math.log(peakHeat) - sharpness - COLDEST_EXPONENT) * STEPS_PER_UNIT;
-    const rampWidth = Math.min(0.05, 2 / sharpness);
+    const rampWidth = Math.min(WIDEST_RAMP, 2 / sharpness);
     // Under a peak below capacity the heat alone keeps links from filling.
     this.overloadCost = peak > 1 ? overloadCost : 0;
     this.rampStart = peak > 1 ? 1 - rampWidth : Infinity;
@@ -72,9 +89,12 @@ export class LinkPrices {
     }
   }
 
-  /** Prices under which traffic takes the room below the present peak, for less overload or length, and no more. */
+  /**
+   * Sets prices under which traffic may move to lessen overload or length, but only into the room below the present
+   * peak.
+   */
   holdPeak(): void {
-    this.reprice(this.peak(), 512, 4 * STRICT_OVERLOAD_COST, STRICT_OVERLOAD_COST);
+    this.reprice(this.peak(), FIRM_SHARPNESS, HOLDING_HEAT, STRICT_OVERLOAD_COST);
   }
 
   /** Adds `amount * gain[link]` to the first `count` of `links`, and prices them again. */
@@ -113,7 +133,10 @@ export class LinkPrices {
     return this.length[link] * amount + (heat + this.overloadCost * overload) * this.capacity[link];
   }
 
-  /** For a path search: what `rate` would add to a link's cost or, with the sign -1, what it adds now. Never negative. */
+  /**
+   * A link's cost in a search for a path for `rate` Mbit/s. The sign is 1 for a link that would gain that traffic, and
+   * -1 for a link that carries it already. Never negative.
+   */
   costOfCarrying(link: number, rate: number, sign: 1 | -1): number {
     return this.length[link] === Infinity ? Infinity : Math.max(0, sign * this.costOfAdding(link, sign * rate));
   }

@@ -2,7 +2,10 @@ import type { LinkPrices } from "./link-prices.ts";
 
 /** Links with this share of the heat at the peak are taken to form the bottleneck. */
 const BOTTLENECK_HEAT = 0.3;
-/** Prices that cannot come within this many gaps of the peak are not worth a search for cheapest paths. */
+/**
+ * Trying a set of prices takes a search for cheapest paths. Prices are skipped if the best bound that they could prove
+ * is further below the peak than this many times the gap.
+ */
 const WORTH_TRYING = 1.5;
 
 export interface Priceable {
@@ -28,7 +31,7 @@ export class LowerBound {
     return peak <= this.value * (1 + gap);
   }
 
-  /** Draws prices from the present heat, to prove `peak` to within `gap` if they can. */
+  /** Tries to raise the bound to within the share `gap` of `peak`, with prices drawn from the present heat. */
   raise(traffic: Priceable, prices: LinkPrices, peak: number, gap: number): void {
     // Most bottlenecks are cuts, and one price on all links of a cut proves its exact optimum long before the heat does.
     const hot = prices.heatAt(peak) * BOTTLENECK_HEAT;
@@ -37,7 +40,9 @@ export class LowerBound {
     if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, undefined, worthTrying);
   }
 
-  /** The prices are 1 on links of at least the heat `hot` and 0 on others; or without it, the heat itself. */
+  /**
+   * Tries the price 1 on links whose heat is at least `hot` and 0 on the others. Without `hot`, the heat is the price.
+   */
   private tryPrices(traffic: Priceable, prices: LinkPrices, hot: number | undefined, worthTrying: number): void {
     const { heat, length, capacity, load } = prices;
     const { linkPrices } = this;

@@ -1,10 +1,18 @@
 import type { LinkPrices } from "./link-prices.ts";
 
+/** The most amounts that `balancingAmount` tries. */
 const MAX_TRIALS = 12;
-/** A move ends once the imbalance between the two sides is down to this share of what it was. */
+/** An amount is good enough once the imbalance between the two routes is down to this share of what it was. */
 const BALANCED = 0.4;
+/** Added overload below this share of the traffic moved is rounding error. */
+const ROUNDING_SHARE = 1e-6;
 
-/** A shift of traffic from one route to another, held as the links on which the two differ. */
+/**
+ * A shift of traffic from one route to another, held as the links on which the two differ.
+ *
+ * To use one, `clear` it and `add` both routes; the links that they share cancel out. `balancingAmount` then finds how
+ * much to move, and `costOfMoving` and `isHarmless` judge a given amount. Only `apply` changes any load.
+ */
 export class Move {
   private readonly links: Int32Array;
   /** By link: the load that it gains for each Mbit/s moved. */
@@ -49,7 +57,8 @@ export class Move {
   balancingAmount(prices: LinkPrices, limit: number, toll = 0): number {
     const { links, gain } = this;
     const { cost, heat, perCapacity, load, length } = prices;
-    // Both sides start above zero, so that their ratio exists.
+    // `saved` is the cost of the links that traffic leaves, and `spent` the cost of those that it joins. Both start
+    // above zero, so that their ratio exists.
     const rebate = 1e-9 + Math.max(0, -toll);
     const charge = 1e-9 + Math.max(0, toll);
     let saved = rebate;
@@ -114,6 +123,7 @@ export class Move {
       if (Number.isNaN(highImbalance)) {
         amount = left < imbalance ? Math.min(limit, (amount * imbalance) / (imbalance - left)) : limit;
       } else {
+        // Interpolates within the middle half of the interval, which therefore shrinks by at least a quarter.
         const share = lowImbalance / (lowImbalance - highImbalance);
         amount = low + (high - low) * Math.min(0.75, Math.max(0.25, share));
       }
@@ -151,7 +161,7 @@ export class Move {
       addedOverload += Math.max(load[link] + added, capacity[link]) - Math.max(load[link], capacity[link]);
       moved = Math.max(moved, added);
     }
-    return addedOverload <= moved * 1e-6;
+    return addedOverload <= moved * ROUNDING_SHARE;
   }
 
   apply(prices: LinkPrices, amount: number): void {

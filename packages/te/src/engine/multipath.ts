@@ -7,7 +7,13 @@ import { NONE, type PathTree } from "./path-tree.ts";
 /** A move that saves less than this, in hops, is not worth a new path. */
 export const LEAST_SAVING = 0.02;
 
-/** Traffic that may be split over any paths: the flows of the baseline, or the detours of a failure case. */
+/**
+ * Traffic that may be split over any paths: the flows of the baseline, or the detours of a failure case.
+ *
+ * An owner is one flow or one detour, and has a set of paths with a rate each. `rebalance` offers an owner the cheapest
+ * path of a tree, and shifts traffic to the cheapest path that the owner then has. A shift keeps the total rate of the
+ * owner, and updates the loads and prices of the links.
+ */
 export class Multipath {
   readonly paths = new PathSets();
   readonly move: Move;

@@ -2,16 +2,21 @@ import type { Routing } from "./descent.ts";
 import { priceOfLoad } from "./link-prices.ts";
 import type { LowerBound } from "./lower-bound.ts";
 
+/** Soft, so that traffic can still move among links that are all nearly full. */
 const SHARPNESS = 16;
-/** High enough that length does not blur the proof. */
+/** In hops. So high that the length of paths hardly affects the routing, or the bound drawn from its heat. */
 const PEAK_HEAT = 4096;
-/** Discounts change once the sweeps have converged this far, or after this many; sooner, and the loads would swing. */
+/**
+ * The discounts change once the excess cost of a sweep is below this share of the heat that all traffic pays, or after
+ * SWEEPS_PER_STEP sweeps. Changed any sooner, they make the loads oscillate.
+ */
 const CONVERGED = 0.1 / SHARPNESS;
 const SWEEPS_PER_STEP = 4;
-/** The share of a link's distance from the peak that one step adds to its discount. At 0.5 large meshes swing. */
+/** The share of a link's distance from the peak that one step adds to its discount. At 0.5 large meshes oscillate. */
 const STEP = 0.2;
-/** No link's heat is discounted by more than e to this power, so that one that fills up again soon resists. */
+/** A discount divides a link's heat by at most e to this power, so that a link that fills up again soon gets dear. */
 const DEEPEST_DISCOUNT = 8;
+/** The bound is tried after every so many steps, at most MOST_PROOFS times. */
 const STEPS_PER_PROOF = 4;
 const MOST_PROOFS = 40;
 
@@ -23,7 +28,7 @@ const MOST_PROOFS = 40;
 export function levelByMultipliers(routing: Routing, bound: LowerBound, gap: number): void {
   const { prices } = routing;
   const { load, capacity, heat } = prices;
-  /** By link, as utilisation. */
+  /** By link: how much emptier it is priced than it is, as a share of its capacity. */
   let discount = new Float64Array(load.length);
 
   const rebalance = (): void => {

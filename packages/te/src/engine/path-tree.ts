@@ -1,6 +1,7 @@
 import type { Graph } from "../graph.ts";
 
 export const NONE = -1;
+/** In `onwardLinks`: more than one link continues this one. */
 const FORK = -2;
 
 /** By link: the only link that continues it without turning back, NONE at a dead end, or FORK. */

@@ -5,15 +5,23 @@ import type { Graph } from "../graph.ts";
 import type { Breakage } from "./breakage.ts";
 import type { Detours } from "./detours.ts";
 
-/** A victim that fills this share of a link is too large to be priced at the margin, and gets a search of its own. */
+/**
+ * A victim above this share of the fullest link's load changes prices by moving, so the tree of its detour can mislead
+ * it. `searchAroundPeak` gives it a search at the cost of carrying its whole rate.
+ */
 const LARGE_VICTIM = 0.003;
 const SEARCHES_PER_SWEEP = 3;
+/** Once a victim has proved too large to move, those above this share of its size are not tried. */
+const SIMILAR_SIZE = 0.7;
 
 /**
  * One backup for each victim: the z of the paper's program (1).
  *
  * A backup serves both states, so a change of backup is judged by its cost in both. Until weights change the two are
  * one state, and only `settled` is kept up to date.
+ *
+ * `round` turns the split detours of `Detours` into whole backups. `sweep` and `searchAroundPeak` then move whole
+ * victims to cheaper paths. Throughout, every victim whose egress can be reached has exactly one path in `pathOf`.
  */
 export class Backups {
   /** By victim: a path of its detour, or NONE. */
@@ -26,6 +34,7 @@ export class Backups {
 
   private readonly breakage: Breakage;
   private readonly detours: Detours;
+  /** By link: the cost of carrying one victim, for that victim's own search. */
   private readonly guide: Float64Array;
   private moves = 0;
 
@@ -40,7 +49,7 @@ export class Backups {
   }
 
   /**
-   * Algorithm 3 without the dice: a detour's victims go, largest first, to the path with the most of its fractional
+   * Algorithm 3 without randomness: a detour's victims go, largest first, to the path with the most of its fractional
    * share left.
    */
   round(): void {
@@ -171,7 +180,7 @@ export class Backups {
       }
       const size = Math.max(settledRate[victim], victimRate[victim]);
       if (size === 0) {
-        // It carries nothing, so it may as well wait on the path that would serve it best.
+        // A victim without traffic moves for free, and the cheaper backup makes its tunnel a better choice for weight.
         if (settledSlope < 0) this.reassign(victim, to);
         continue;
       }
@@ -183,7 +192,7 @@ export class Backups {
       if (statesDiffer) change += move.costOfMoving(transient, victimRate[victim]);
       if (change > -LEAST_SAVING * size) {
         // Victims come largest first, and one of nearly this size would overshoot too.
-        tooLarge = size * 0.7;
+        tooLarge = size * SIMILAR_SIZE;
         continue;
       }
       this.reassign(victim, to);

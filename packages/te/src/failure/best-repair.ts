@@ -4,12 +4,20 @@ import type { Weights } from "./weights.ts";
 
 /** Settled first, transient second: a point of transient peak counts for this much of a point of settled peak. */
 export const TRANSIENT_WEIGHT = 0.15;
-/** Of two repairs this close, the later is kept, since it has had more work on its length. */
+/**
+ * Of two repairs whose scores are within this share, the later is kept: its backups have had more sweeps to shorten.
+ */
 const TIE = 1e-4;
 
-/** The best backups and weights seen in a search, which does not improve at every step. */
+/**
+ * The best backups and weights seen in a search, which does not improve at every step.
+ *
+ * A repair's score is its settled peak plus TRANSIENT_WEIGHT times its transient peak. A search calls `forget` at its
+ * start, `consider` after each step and `restore` at its end, which leaves the best repair and its loads in place.
+ */
 export class BestRepair {
   private score = Infinity;
+  /** The repair last considered is the one that is kept, so `restore` has nothing to do. */
   private isPresent = false;
   private readonly breakage: Breakage;
   private readonly backups: Backups;

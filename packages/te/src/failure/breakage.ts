@@ -2,17 +2,23 @@ import { NONE } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 
+/** Less than this share of a link's baseline load is rounding error, not traffic. */
+const DUST = 1e-12;
+
 /**
  * What one circuit's failure does to the baseline: the input of TE-BT (the paper's Table V).
  *
  * A victim is a broken tunnel of an affected flow. A flexible flow is an affected one with traffic and more than one
  * tunnel, and each of its tunnels is a choice. The arrays are sized for all tunnels and reused.
+ *
+ * `fail` lists the victims and the choices of one case, and takes their traffic off the links behind the break. The
+ * other classes of a case only read the result.
  */
 export class Breakage {
   deadLinks: readonly number[] = [];
   /** The load at baseline weights, with broken tunnels counted up to the break and no backups. */
   readonly standingLoad: Float64Array;
-  /** The part of it that no choice of weights changes: the paper's B. */
+  /** The part of `standingLoad` that no choice of weights changes: the paper's B. */
   readonly fixedLoad: Float64Array;
 
   /** The weighted victims of each dead link come largest first; broken spares follow them all. */
@@ -21,7 +27,7 @@ export class Breakage {
   readonly victimLink: Int32Array;
   /** Mbit/s at baseline weights. */
   readonly victimRate: Float64Array;
-  /** The choice that it is, or NONE if its flow is not flexible. */
+  /** By victim: its number as a choice, or NONE if its flow is not flexible. */
   private readonly victimChoice: Int32Array;
 
   flexibleCount = 0;
@@ -33,11 +39,11 @@ export class Breakage {
   readonly choiceLinkEnd: Int32Array;
   /** Mbit/s at baseline weights. */
   readonly choiceRate: Float64Array;
-  /** The victim that it is, or NONE if its tunnel is whole. */
+  /** By choice: its number as a victim, or NONE if its tunnel is whole. */
   readonly choiceVictim: Int32Array;
 
   private readonly index: BaselineIndex;
-  /** By tunnel; NONE between cases. */
+  /** By tunnel: its number as a victim while `fail` runs, and otherwise NONE. */
   private readonly victimOf: Int32Array;
 
   constructor(index: BaselineIndex, graph: Graph) {
@@ -87,7 +93,7 @@ export class Breakage {
 
     // Subtraction leaves rounding dust on a link that is now empty.
     for (let link = 0; link < loadMbps.length; link++) {
-      const dust = loadMbps[link] * 1e-12;
+      const dust = loadMbps[link] * DUST;
       if (standingLoad[link] < dust) standingLoad[link] = 0;
       if (fixedLoad[link] < dust) fixedLoad[link] = 0;
     }

@@ -15,24 +15,43 @@ const GAP = 0.008;
 /** A search that ends further than this from the bound is tried again, from the rounded relaxation. */
 export const POOR_GAP = 0.015;
 
-/** The relaxation aims closer, to leave room for the rounding. */
+/** For split detours at baseline weights. Its gap is below GAP, to leave room for what the rounding adds. */
 const RELAXATION: Effort = { gap: 0.005, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3 };
+/** For the first search over weights and whole backups, which is quick and enough for most cases. */
 const JOINT: Effort = { gap: GAP, heat: 1 / 64, excess: 1, sweepsPerSharpness: 3, givesUp: true };
+/** For program (2) in full, to raise the bound when the first search ends short of it. */
 const PROOF: Effort = { gap: 0.002, heat: 1 / 4, excess: 1, sweepsPerSharpness: 8 };
+/** For the second search over weights and whole backups, from the rounding of program (2). */
 const PATIENT_JOINT: Effort = { gap: GAP, heat: 1 / 16, excess: 0.25, sweepsPerSharpness: 8 };
 
+/** A descent starts at a sharpness from SOFTEST to SHARPEST_START. */
 const SOFTEST = 32;
 const SHARPEST_START = 128;
 /** The sharpness of the last sweep over the weights. */
 const LEVELLING = 1024;
+/** A descent starts with a link at the peak about e to this power times as hot as a link at the goal. */
+const START_CONTRAST = 8;
+/** The last sharpness of `mendRounding`. */
+const SHARPEST_MENDING = 256;
+/** The heat at the peak in `mendRounding`, over the square of the sharpness, as in `Effort.heat`. */
+const MENDING_HEAT = 1 / 32;
+/** Peaks that differ by less than this share differ only by rounding error. */
+const SAME_PEAK = 1e-9;
 
-/** The sharpness at which a peak this far above its goal is best attacked. */
+/** The first sharpness of a descent from `peak` to `goal`. The further the peak has to fall, the softer the start. */
 const sharpnessFor = (peak: number, goal: number): number =>
-  peak > goal ? Math.min(SHARPEST_START, Math.max(SOFTEST, (8 * peak) / (peak - goal))) : SHARPEST_START;
+  peak > goal ? Math.min(SHARPEST_START, Math.max(SOFTEST, (START_CONTRAST * peak) / (peak - goal))) : SHARPEST_START;
 
 /**
  * TE-BT for one circuit at a time. Backups are chosen for the transient state first, and weights change only if the
  * settled state is then short of its bound or overloaded. Each run starts afresh; only the memory is reused.
+ *
+ * 1. `Breakage` finds the victims, and `Detours` pools them on shortest paths.
+ * 2. `chooseBackups` lowers the peak with split detours, and rounds them to one backup for each victim.
+ * 3. `chooseWeights` lowers the settled peak with `JointSearch`, and with `SettledRelaxation` if that stalls. It then
+ *    undoes the changes of weights that gain nothing.
+ *
+ * After `run`, `backups` and `weights` hold the repair and the loads of both states, and `settledBound` the proof.
  */
 export class CaseSearch {
   readonly breakage: Breakage;
@@ -100,8 +119,8 @@ export class CaseSearch {
     if (prices.peak() <= goal) return;
     best.forget();
     let peak = best.consider();
-    for (let sharpness = sharpnessFor(peak, goal); sharpness <= 256 && peak > goal; sharpness *= 2) {
-      prices.reprice(peak, sharpness, (sharpness * sharpness) / 32);
+    for (let sharpness = sharpnessFor(peak, goal); sharpness <= SHARPEST_MENDING && peak > goal; sharpness *= 2) {
+      prices.reprice(peak, sharpness, sharpness * sharpness * MENDING_HEAT);
       let saved = backups.sweep();
       if (prices.peak() > goal) saved += backups.searchAroundPeak();
       peak = best.consider();
@@ -126,12 +145,13 @@ export class CaseSearch {
     }
 
     const [settledPeak, transientPeak] = [settled.peak(), transient.peak()];
-    if (!weights.mustChange && settledPeak > transientPeak * (1 + 1e-9)) {
+    if (!weights.mustChange && settledPeak > transientPeak * (1 + SAME_PEAK)) {
+      // The new weights are worse than the baseline's, so the case keeps the baseline's.
       weights.start();
       settled.load.set(transient.load);
     } else {
       const nearBound = Math.min(transientPeak, settledBound.value * (1 + GAP / 2));
-      weights.undoNeedlessChanges(Math.max(settledPeak, nearBound) * (1 + 1e-9));
+      weights.undoNeedlessChanges(Math.max(settledPeak, nearBound) * (1 + SAME_PEAK));
     }
   }
 

@@ -6,8 +6,17 @@ import type { Graph } from "../graph.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { Breakage } from "./breakage.ts";
 
-/** Two hot links whose prices are this close differ in utilisation by far less than a case's gap. */
+/**
+ * Paths whose costs are within this share count as equal. Heat is so steep that hot links with prices this close differ
+ * in utilisation by far less than a case's gap.
+ */
 const COST_SLACK = 0.08;
+/** The share by which a link with no room counts as longer than the largest link would if idle. */
+const FULLNESS_TIE_BREAK = 1e-3;
+/** The most that a hash of a link's number adds to its length, as a share, to break the ties that remain. */
+const JITTER_TIE_BREAK = 1e-6;
+/** A prime near 2^32 over the golden ratio, which spreads consecutive numbers evenly. */
+const HASH_MULTIPLIER = 0x9e3779b1;
 
 /**
  * Lengths with their ties broken the same way in every case, towards links with room. Backups of different cases
@@ -17,16 +26,19 @@ function tieBrokenLengths(graph: Graph, loadMbps: Float64Array): Float64Array {
   const largest = graph.capacityMbps.reduce((a, b) => Math.max(a, b), 0);
   return graph.length.map((length, link) => {
     const room = Math.max(0, graph.capacityMbps[link] - loadMbps[link]) / largest;
-    const jitter = (Math.imul(link + 1, 0x9e3779b1) >>> 0) / 2 ** 32;
-    return length * (1 + 1e-3 * (1 - room) + 1e-6 * jitter);
+    const jitter = (Math.imul(link + 1, HASH_MULTIPLIER) >>> 0) / 2 ** 32;
+    return length * (1 + FULLNESS_TIE_BREAK * (1 - room) + JITTER_TIE_BREAK * jitter);
   });
 }
 
 /**
  * The victims of a case, pooled by where their backups start and end. Each pool is a detour.
  *
- * As a `Routing` it is the paper's program (2) at baseline weights: a detour may be split over many paths. All start
- * at one of two switches, so two trees price every path there is, and no list of candidates is needed.
+ * As a `Routing` it is the paper's program (2) at baseline weights: a detour may be split over many paths. All start at
+ * one of two switches, so two trees price every path there is, and no list of candidates is needed.
+ *
+ * `start` makes the pools of a case, and `lowerPeak` sweeps them. `Backups.round` then gives each victim one of the
+ * paths of its detour.
  */
 export class Detours implements Routing {
   readonly prices: LinkPrices;
@@ -48,10 +60,14 @@ export class Detours implements Routing {
   private readonly graph: Graph;
   private readonly breakage: Breakage;
   private readonly lengths: Float64Array;
+  /** By link: the prices for which `leastPrice` holds. */
   private readonly pricedAt: Float64Array;
+  /** By detour: the switch before the break, at which its paths start. */
   private readonly root: Int32Array;
+  /** By detour: the ingress that its paths must keep off, or NONE. */
   private readonly avoided: Int32Array;
   private readonly lastVictim: Int32Array;
+  /** By egress, while `pool` runs: the detour that ends there. */
   private readonly detourTo: Int32Array;
   private readonly tree: PathTree;
 
@@ -85,7 +101,7 @@ export class Detours implements Routing {
     prices.length.set(this.lengths);
     for (const link of breakage.deadLinks) prices.length[link] = Infinity;
     this.count = 0;
-    this.pricedAt[0] = NaN;
+    this.forgetLeastPrices();
     paths.reset(breakage.victimCount);
     this.detourOf.fill(NONE, 0, breakage.victimCount);
 
@@ -127,6 +143,7 @@ export class Detours implements Routing {
     return sum;
   }
 
+  /** Sets `leastPrice` for every detour, unless the prices are the same as at the last call. */
   priceAll(linkPrices: Float64Array): void {
     // The bounds of the two states are mostly drawn from the same prices, one after the other.
     const { pricedAt } = this;
@@ -138,7 +155,15 @@ export class Detours implements Routing {
       this.leastPrice[detour] = this.treeInTurn(detour, linkPrices).distance[this.egress[detour]];
   }
 
-  /** Pools the victims of `deadLink` that are in no detour yet: with `ingress`, only its own, around that switch. */
+  /** Makes the next `priceAll` search again: NaN equals no price, so no prices can match `pricedAt`. */
+  private forgetLeastPrices(): void {
+    this.pricedAt[0] = NaN;
+  }
+
+  /**
+   * Pools the victims of `deadLink` that are in no detour yet. Given an `ingress`, it takes only the victims that enter
+   * there, and their detours avoid that switch.
+   */
   private pool(deadLink: number, ingress: number): void {
     const { tree, detourTo, detourOf, lastVictim, nextVictim } = this;
     const { victimCount, victimLink, victimTunnel, victimRate } = this.breakage;

@@ -4,7 +4,12 @@ import type { Backups } from "./backups.ts";
 import { TRANSIENT_WEIGHT, type BestRepair } from "./best-repair.ts";
 import type { Weights } from "./weights.ts";
 
-/** The paper's program (1) as a `Routing`: weights and whole backups, improved in turn. */
+/**
+ * The paper's program (1) as a `Routing`: weights and whole backups, improved in turn.
+ *
+ * A sweep moves weights at the settled prices, and then backups at the prices of both states. A sweep can make the
+ * repair worse, so each result is shown to `BestRepair`, which the caller restores at the end.
+ */
 export class JointSearch implements Routing {
   readonly prices: LinkPrices;
   /** Weights get the first sweep to themselves, since a change of weights cannot harm the transient state. */

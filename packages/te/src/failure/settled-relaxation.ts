@@ -9,8 +9,11 @@ import type { Detours } from "./detours.ts";
 import type { Weights } from "./weights.ts";
 
 /**
- * The paper's program (2) in full: free weights, and detours split over any paths. It is the resort of a case with
- * large victims, where whole backups leave the prices too uneven to prove much and the search can get stuck.
+ * The paper's program (2) in full: free weights, and detours split over any paths. A case with large victims needs it,
+ * because whole backups leave the prices too uneven to prove a good bound, and `JointSearch` can get stuck.
+ *
+ * `start` copies the settled state, and sweeps change only the copy, whose prices raise the bound. The case's own
+ * weights and backups change only if `round` is called.
  */
 export class SettledRelaxation implements Routing {
   readonly prices: LinkPrices;

@@ -19,11 +19,18 @@ const SEARCHES_PER_CASE = 32;
 const HARMLESS_RISE = 0.01;
 /** Soft prices, so that a spare also keeps off links that are nearly as full as the peak. */
 const SHARPNESS = 16;
+/** In hops. */
 const PEAK_HEAT = 64;
 /** The heat that a spare must save to be suggested. */
 const LEAST_RELIEF = PEAK_HEAT * 0.15;
 
-/** Looks, after a case is solved, for paths from the ingress that would do better than a victim's backup. */
+/**
+ * Looks, after a case is solved, for paths from the ingress that would do better than a victim's backup.
+ *
+ * `rescue` serves the victims that one-way links leave with no backup, and `relieve` the largest victims on hot links.
+ * The search moves load in the case's settled state, so describe the case before calling `run`. The spares are only
+ * requests, which `addExtraTunnels` grants as far as the limits allow.
+ */
 export class SpareSearch {
   private readonly index: BaselineIndex;
   private readonly graph: Graph;

@@ -11,7 +11,13 @@ import type { Detours } from "./detours.ts";
 /** What leaving the baseline weights costs, in hops for each Mbit/s. */
 const CHANGE_TOLL = 1;
 
-/** The settled rate on each tunnel of the flexible flows: the y of the paper's program (1). */
+/**
+ * The settled rate on each tunnel of the flexible flows: the y of the paper's program (1).
+ *
+ * `start` takes the baseline rates. Each `sweep` moves a flow's traffic towards its least congested choice, where the
+ * gain is worth CHANGE_TOLL, and `undoNeedlessChanges` ends the search. A flow's rates always sum to its demand, and
+ * every move updates the settled loads in `Backups`.
+ */
 export class Weights {
   /** By choice, in Mbit/s. */
   readonly rate: Float64Array;
@@ -19,6 +25,7 @@ export class Weights {
   mustChange = false;
   /** By choice: its traffic would be lost, though another choice of its flow gets through. */
   private readonly barred: Uint8Array;
+  /** By choice: what its route cost beyond its length, at the last call of `cheapestChoice` for its flow. */
   private readonly congestion: Float64Array;
   private readonly index: BaselineIndex;
   private readonly breakage: Breakage;
@@ -114,7 +121,7 @@ export class Weights {
     this.move.apply(this.backups.settled, 1);
   }
 
-  /** NONE if the choice's tunnel is whole, or its traffic lost. */
+  /** The detour that carries a choice's traffic. NONE if its tunnel is whole, or its traffic lost. */
   detourOf(choice: number): number {
     const victim = this.breakage.choiceVictim[choice];
     return victim === NONE ? NONE : this.detours.detourOf[victim];
@@ -199,7 +206,7 @@ export class Weights {
     return sum;
   }
 
-  /** Also notes the congestion of each of the flow's choices. */
+  /** A flow's choice of least congestion, toll included. Also fills in `congestion` for the flow's choices. */
   private cheapestChoice(flexible: number): number {
     const { choiceStart, choiceRate } = this.breakage;
     let cheapest = NONE;
