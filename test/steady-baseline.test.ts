@@ -22,7 +22,7 @@ test.each([1, 2, 3])(
       planBaseline(network, scaled(demands, 0.02), {}, previous),
     );
     expect(countUnchanged(steady, before)).toBeGreaterThan(
-      Math.max(countUnchanged(fresh, before), 0.95 * demands.length),
+      Math.max(countUnchanged(fresh, before), 0.99 * demands.length),
     );
     expect(steady.baseline.maxUtilization).toBeLessThanOrEqual(1.005 * fresh.baseline.maxUtilization);
     expect(lengthOf(steady)).toBeLessThan(1.02 * lengthOf(fresh));

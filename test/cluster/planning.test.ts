@@ -1,6 +1,6 @@
 import { readNetwork } from "@sentinel/formats";
 import { streamOf, withDemands } from "@sentinel/runtime";
-import { planNetwork, whatIf } from "@sentinel/te";
+import { countUnchanged, planBaseline, planNetwork, whatIf } from "@sentinel/te";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
 import { all, holdOneJob, planBytes, startCluster, until } from "../support/cluster.ts";
@@ -152,13 +152,22 @@ test("a circuit that is down or drained is planned without, pinned tunnels acros
   expect(plan.flows[0].tunnels.map(({ links }) => pathOf(plan, links))).toEqual(["R4 R5 R6 R1"]);
 });
 
-test("a small change of demand keeps most routes", async () => {
-  const instance = wanLike(16, 5);
-  await cluster.planned(await cluster.put("steady", instance));
-  const nudged = instance.demands.map((each, at) => ({ ...each, rateMbps: each.rateMbps * (1 + 0.02 * Math.sin(at)) }));
-  await cluster.planned((await cluster.topology.updateDemands(withDemands({ name: "steady" }, nudged))).info);
-  const { flowCount, unchangedFlowCount, figures } = await baselineOf("steady");
-  expect(unchangedFlowCount / flowCount).toBeGreaterThan(0.8);
+test.each([
+  [3, 0.95],
+  [5, 0.85],
+])("a small change of demand keeps most routes of WAN %i, and more than a fresh baseline", async (seed, keptShare) => {
+  const name = `steady-${seed}`;
+  const { network, demands } = wanLike(16, seed);
+  await cluster.planned(await cluster.put(name, { network, demands }));
+  const nudged = demands.map((each, at) => ({ ...each, rateMbps: each.rateMbps * (1 + 0.02 * Math.sin(at)) }));
+  await cluster.planned((await cluster.topology.updateDemands(withDemands({ name }, nudged))).info);
+  const { flowCount, unchangedFlowCount, figures } = await baselineOf(name);
+
+  const fresh = planBaseline(network, nudged);
+  const movedByFresh = flowCount - countUnchanged(fresh, planBaseline(network, demands));
+  expect(flowCount - unchangedFlowCount).toBeLessThan(0.6 * movedByFresh);
+  expect(unchangedFlowCount / flowCount).toBeGreaterThan(keptShare);
+  expect(figures.maxUtilization).toBeLessThanOrEqual(1.005 * fresh.baseline.maxUtilization);
   expect(figures.maxUtilization / figures.lowerBound).toBeLessThan(1.01);
 });
 
@@ -219,9 +228,11 @@ test("a watch shows progress, and a plan cannot be read until it is whole", asyn
   const { info, job, release } = await holdOneJob(cluster, WORKERS, () => cluster.put(name, paper));
   cluster.signal("SIGCONT", ...WORKERS);
   expect(job.data.length).toBeLessThan(40);
+  const seen = new Set();
   for await (const { running, finished, active } of planner.watchPlans({ name })) {
     if (finished) {
       expect([running, active]).toEqual([undefined, finished]);
+      seen.add("finished");
       break;
     }
     if (running.jobsDone < 9) continue;
@@ -231,8 +242,10 @@ test("a watch shows progress, and a plan cannot be read until it is whole", asyn
     await expect(planner.getFailure({ name, planId: 1, circuit: "R2--R1" })).rejects.toMatchObject({
       code: "failed-precondition",
     });
+    seen.add("one job left");
     release();
   }
+  expect([...seen]).toEqual(["one job left", "finished"]);
 });
 
 test("a newer baseline overtakes a running plan twice, but never a third time", async () => {
@@ -258,7 +271,7 @@ test("a newer baseline overtakes a running plan twice, but never a third time", 
   const loaded = WORKERS.flatMap(cluster.logOf).filter(
     ({ msg, network }) => msg === "loading the baseline" && network === name,
   );
-  expect(loaded.filter(({ plan }) => plan < 3)).toEqual([]);
+  expect(new Set(loaded.map(({ plan }) => plan))).toEqual(new Set([3, 5]));
   const manager = await (await cluster.nats()).jetstreamManager();
   await expect.poll(async () => (await manager.streams.info("SENTINEL_JOBS")).state.messages).toBe(0);
 });
