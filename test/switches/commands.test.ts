@@ -50,11 +50,18 @@ describe("lab", () => {
     expect(alone.lost).toBeGreaterThan(alone.sent / 20);
   });
 
-  test("rescaling waits for the controller, even at the ingress, and then overloads what survives", () => {
+  test("rescaling overloads what survives", () => {
     const result = json("lab", PAPER, "--scheme", "rescaling", "--fail", "R4--R3", "--control-delay", "200", ...gentle);
     expect(result.runs).toMatchObject([{ pointersFlipped: 1, isOverloaded: true, pairsCutOff: 0, pairsDelivering: 1 }]);
+  });
+
+  test("rescaling waits for the controller, even at the ingress", () => {
+    // A load that the surviving tunnels can carry, since congestion may lose packets to the end of the run.
+    const light = scratch()("light.yaml", readFileSync(PAPER, "utf8").replace("rate: 30 Gbps", "rate: 10 Gbps"));
+    const result = json("lab", light, "--scheme", "rescaling", "--fail", "R4--R3", "--control-delay", "300", ...gentle);
+    expect(result.runs).toMatchObject([{ pointersFlipped: 1, isOverloaded: false, ...RECOVERED }]);
     // The news and the flip each cross the control channel.
-    expect(result.outageMs ?? Infinity).toBeGreaterThan(300);
+    expect(result.outageMs).toBeGreaterThan(450);
   });
 
   test("FFC sends only what it admits, and recovers without overload", () => {
@@ -121,6 +128,7 @@ describe("lab", () => {
     await expect
       .poll(() => readdirSync(folder, { recursive: true }).some((name) => name.endsWith("controller0.sock")))
       .toBe(true);
+    expect(processesUsing(folder).length).toBeGreaterThan(1);
     child.kill("SIGKILL");
     await expect.poll(() => processesUsing(folder)).toEqual([]);
   });

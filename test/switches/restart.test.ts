@@ -43,6 +43,7 @@ test("rules as released are taken over, and replaced by a plan with other labels
     await load("add-flows", "cookie");
   }
   await network.settle();
+  expect((await network.dump("R4")).join()).toContain("vlan_vid");
   expect(await network.lostDuring(() => agent.install(plan))).toBe(0);
   expect((await network.dump("R4")).join()).not.toContain("vlan_vid");
 });

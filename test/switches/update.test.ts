@@ -54,7 +54,7 @@ test("if one switch refuses a plan, every switch keeps the old one and nothing e
     expect(agent.install(next)).rejects.toThrow(/switch R5 refused the plan: OFPFMFC_TABLE_FULL for addEntry table=1/);
   expect(await network.lostDuring(refused)).toBe(0);
   expect(await dumpAll(network, old)).toEqual(before);
-  expect((await agent.status()).switches.every(({ isInSync }) => isInSync)).toBe(true);
+  expect((await agent.status()).switches).toMatchObject(Array(7).fill({ isInSync: true }));
 
   await limitTable(network, "R5", 1, 100);
   expect((await agent.install(next)).fingerprint).toBe(compile(next).fingerprint);
@@ -128,7 +128,9 @@ test("circuits that fail in the middle of an update leave the new plan whole, wi
   await network.settle("R2--R1", "R3--R5");
   expect(await network.losingFlows(100)).toEqual(["R4>R1"]);
   const sent = async () => (await network.ofctl("dump-ports", "R3")).match(/tx pkts=\d+/g);
-  expect(await sent()).toEqual(await sent());
+  const sentBefore = await sent();
+  expect(sentBefore).toContainEqual(expect.stringMatching(/=[1-9]/));
+  expect(await sent()).toEqual(sentBefore);
   expect((await agent.status()).flows.broken[0].share).toBeCloseTo(0.4, 2);
 });
 
