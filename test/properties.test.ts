@@ -92,9 +92,9 @@ test.each([
   const optima = plan.failures.map(({ links }) => failureOptimum(plan, links).value);
   const over = (figure) => plan.failures.map((failure, position) => figure(failure) / optima[position]);
   const mean = (values) => values.reduce((a, b) => a + b) / values.length;
-  expect(mean(over(({ settled }) => settled.maxUtilization))).toBeLessThan(1.01);
-  expect(Math.max(...over(({ settled }) => settled.maxUtilization))).toBeLessThan(1.05);
-  expect(mean(over(({ settled }) => settled.lowerBound))).toBeGreaterThan(0.99);
+  expect(mean(over(({ settled }) => settled.maxUtilization))).toBeLessThan(1.004);
+  expect(Math.max(...over(({ settled }) => settled.maxUtilization))).toBeLessThan(1.02);
+  expect(mean(over(({ settled }) => settled.lowerBound))).toBeGreaterThan(0.998);
 
   // On networks this sparse, new weights gain more than any backup can, so the transient state has its own optimum.
   const unweighable = plan.flows.flatMap((flow) =>

@@ -29,15 +29,16 @@ describe("compiled rules carry out their plan", () => {
     await fc.assert(property, { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 150) });
   });
 
-  test("on a WAN, within 1% and with fewer than 1.35 label entries a hop", async () => {
+  test("on a WAN, within one hash slot of 256, and with fewer label entries than the tunnels have hops", async () => {
     const plan = await wiredPlan(wanLike(24, 7));
     const rules = compile(plan);
     const verdict = verify(plan, rules);
     expect(verdict).toMatchObject({ ...SOUND, states: 1 + 2 * plan.failures.length });
     expect(verdict.maxSplitError).toBeGreaterThan(0);
-    expect(verdict.maxSplitError).toBeLessThan(0.01);
+    expect(verdict.maxSplitError).toBeLessThan(1 / 256);
     const { labelEntries, unprotectedLabelEntries } = countRules(plan, rules.switches);
-    expect(labelEntries).toBeLessThan(1.35 * unprotectedLabelEntries);
+    // Tunnels that go on alike share labels, which saves more entries than the backups add.
+    expect(labelEntries / unprotectedLabelEntries).toBeLessThan(0.95);
     for (const { groups } of rules.switches)
       expect(new Set(groups.map((group) => groupText({ ...group, id: 0 }))).size).toBe(groups.length);
   });

@@ -121,5 +121,5 @@ test("numbers in any language's style are read right or refused as ambiguous, an
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 300 });
-  expect(read).toBeGreaterThan(240);
+  expect(read).toBeGreaterThan(295);
 });
