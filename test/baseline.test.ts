@@ -114,7 +114,7 @@ describe("pins", () => {
 
   test("other flows route around them", async () => {
     const { shares } = await splitOf(network, [demand(network, "d", "a", 1), demand(network, "b", "a", 9, "b d a: 1")]);
-    expect(shares["d a"]).toBeUndefined();
+    expect(shares).toEqual({ "d b a": 1 });
   });
 });
 

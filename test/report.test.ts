@@ -60,6 +60,7 @@ test("shows changed weights, follows one victim, and keeps the choice in the add
   await pick(page, "R4--R3");
   const [{ weights }] = failureOf(plan, "R4--R3").reweights;
   const changed = weights.filter((weight) => Math.abs(weight - 1 / 3) > 1e-6);
+  expect(changed).toHaveLength(3);
   expect((await rowsOf(page, "weights")).map((row) => row[3])).toEqual(
     changed.map((each) => `${(100 * each).toFixed(2)}%`),
   );
@@ -112,6 +113,7 @@ test("ranks, sorts, searches and exports, with each link's worst case as what-if
   await page.click('#failures th button:text-is("Circuit")');
   await page.fill("#failures input", "S12--");
   const names = plan.failures.map(({ name }) => name).filter((name) => name.startsWith("s12--"));
+  expect(names.length).toBeGreaterThan(0);
   expect((await exported(page, "failures")).map((row) => row.Circuit)).toEqual(names);
 
   const upgrades = await exported(page, "upgrades");
@@ -163,6 +165,9 @@ test("a plan stored by the first release gets a report, and no output replaces a
     status: 2,
     stderr: expect.stringContaining("also an input"),
   });
-  expect(sentinel("plan", example("paper.yaml"), "--out", file("x"), "--report", file("x")).status).toBe(2);
+  expect(sentinel("plan", example("paper.yaml"), "--out", file("x"), "--report", file("x"))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("--out and --report name the same file"),
+  });
   expect(existsSync(file("x"))).toBe(false);
 });

@@ -216,6 +216,7 @@ test("no secret reaches a log, also when a password is wrong", async () => {
   const logs = readdirSync(join(cluster.folder, "logs")).map((name) =>
     readFileSync(join(cluster.folder, "logs", name), "utf8"),
   );
+  expect(logs.join("\n")).toContain("plan ready");
   expect([...lines, ...logs].join("\n")).not.toMatch(/secret|PRIVATE KEY/);
 });
 

@@ -195,7 +195,7 @@ describe("a bad request names its field, and changes nothing", () => {
       await new Promise((resolve) => setTimeout(resolve, 200));
       cancel.abort();
     }
-    await expect(topology.putNetwork(half(), { signal: cancel.signal })).rejects.toThrow();
+    await expect(topology.putNetwork(half(), { signal: cancel.signal })).rejects.toThrow("This operation was aborted");
     await new Promise((resolve) => setTimeout(resolve, 200));
     await unchanged();
   });

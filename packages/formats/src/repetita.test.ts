@@ -84,11 +84,16 @@ test("the two files the wrong way round are recognised", async () => {
 
 test("any slip of the hand gives a network or a message with a line, never a crash", async () => {
   const slip = fc.tuple(fc.nat(GRAPH.length), fc.nat(12), fc.string({ maxLength: 4 }));
+  let accepted = 0;
   const property = fc.asyncProperty(slip, async ([at, erased, typed]) => {
     await read(GRAPH.slice(0, at) + typed + GRAPH.slice(at + erased)).then(
-      ({ network }) => expect(network.switches).toHaveLength(3),
+      ({ network }) => {
+        expect(network.switches).toHaveLength(3);
+        accepted++;
+      },
       (error) => expect(`${error.name} ${error.message}`).toMatch(/^SentinelError \S+\.txt:\d+: /),
     );
   });
   await fc.assert(property, { seed: 1, numRuns: 500 });
+  expect(accepted).toBeGreaterThan(40);
 });

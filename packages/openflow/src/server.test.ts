@@ -107,7 +107,7 @@ test("bulk waits for a stalled switch, and an urgent change overtakes what is le
   await Promise.all([bulk, urgent]);
   const types = peer.received.map(({ type }) => type);
   expect(types.filter((type) => type === GROUP_MOD)).toHaveLength(1000);
-  expect(types.indexOf(FLOW_MOD)).toBeLessThan(500);
+  expect(types.slice(0, 500)).toContain(FLOW_MOD);
 });
 
 test("a peer that asks for echoes and never reads cannot fill the controller's memory", async () => {

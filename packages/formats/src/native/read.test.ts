@@ -96,11 +96,17 @@ test("aliases that multiply, and nesting without end, are refused", async () => 
 test("any slip of the hand gives a network or a message with a line, never a crash", async () => {
   const text = readFileSync(new URL("../../../../test/stored/network-v1.yaml", import.meta.url), "utf8");
   const slip = fc.tuple(fc.nat(text.length), fc.nat(12), fc.string({ maxLength: 4 }));
+  let accepted = 0;
   const property = fc.asyncProperty(slip, async ([at, erased, typed]) => {
     await read(text.slice(0, at) + typed + text.slice(at + erased)).then(
-      ({ network }) => expect(network.links.every(({ capacityMbps }) => capacityMbps > 0)).toBe(true),
+      ({ network }) => {
+        expect(network.links.length).toBeGreaterThan(0);
+        expect(network.links.every(({ capacityMbps }) => capacityMbps > 0)).toBe(true);
+        accepted++;
+      },
       (error) => expect(`${error.name} ${error.message}`).toMatch(/^SentinelError \S+\.yaml:\d+: /),
     );
   });
   await fc.assert(property, { seed: 1, numRuns: 500 });
+  expect(accepted).toBeGreaterThan(100);
 });

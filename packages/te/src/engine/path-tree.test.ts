@@ -21,6 +21,7 @@ test("finds the cheapest paths, with free links, dead links and an avoided switc
     expect([...tree.distance]).toEqual(expected);
     const path = new Int32Array(graph.switchCount);
     for (const target of expected.keys()) {
+      expect(tree.reaches(target)).toBe(expected[target] < Infinity);
       if (!tree.reaches(target)) continue;
       expect(graph.isSimplePath([...path.subarray(tree.writePath(target, path, path.length))], 0, target)).toBe(true);
       expect(tree.costTo(target, cost)).toBe(expected[target]);

@@ -41,7 +41,7 @@ test("costs do not overflow where βλ is beyond what a double can raise e to", 
   // Here βλ is 1,350, and the start is the optimum.
   const { routings, lambda } = fastApproximation(problemWith(0, 1e6), 0.01);
   expect(lambda).toBeCloseTo(250_000, 3);
-  expect(routings[0].x[0].every(Number.isFinite)).toBe(true);
+  expect(routings[0].x[0]).toEqual([expect.closeTo(2.5e6, 0), expect.closeTo(7.5e6, 0)]);
 });
 
 test("rounding picks each backup as often as its share, and survives y = 0", () => {
