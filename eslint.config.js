@@ -2,15 +2,16 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { importDirections } from "./scripts/import-directions.mjs";
 
 export default defineConfig(
-  globalIgnores(["**/dist", "proto/src/generated"]),
+  globalIgnores(["**/dist", ".quick", "proto/src/generated"]),
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {
     languageOptions: {
       globals: globals.node,
-      parserOptions: { project: ["tsconfig.json", "packages/cli/page/tsconfig.json"] },
+      parserOptions: { project: ["tsconfig.json", "packages/report/page/tsconfig.json"] },
     },
     rules: {
       eqeqeq: "error",
@@ -20,6 +21,7 @@ export default defineConfig(
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
     },
   },
+  importDirections,
   {
     // Tests and scripts carry no types, so they get every rule that needs none.
     files: ["**/*.test.ts", "test/support/**", "**/*.{js,mjs}"],

@@ -1,7 +1,11 @@
 import { defineConfig } from "vitest/config";
 
 // Only there to end a hang: no test depends on how fast the machine is.
-const limits = { testTimeout: 300_000, hookTimeout: 300_000, expect: { poll: { timeout: 60_000, interval: 20 } } };
+export const limits = {
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
+  expect: { poll: { timeout: 60_000, interval: 20 } },
+};
 
 export default defineConfig({
   test: {

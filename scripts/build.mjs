@@ -1,4 +1,4 @@
-// Installs the dependencies when they are missing or stale, then builds every workspace.
+// Installs the dependencies when they are missing or stale, then builds every workspace, or runs the task named.
 // Everything goes to standard error, so that standard output holds only what is run afterwards.
 import { spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
@@ -16,4 +16,4 @@ if (modifiedMs("node_modules/.package-lock.json") < modifiedMs("package-lock.jso
   // Without scripts, or it would call this one again. An install from git may have passed on that it is global.
   run("npm ci --include=dev --ignore-scripts --global=false --prefix=. --dry-run=false --loglevel=error");
 }
-run("node_modules/.bin/turbo run build --output-logs=errors-only");
+run(`node_modules/.bin/turbo run ${process.argv[2] ?? "build"} --output-logs=errors-only`);

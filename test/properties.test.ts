@@ -1,4 +1,4 @@
-import { whatIf } from "@sentinel/te";
+import { whatIf } from "@sentinel/model";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { readPlan } from "@sentinel/formats";
-import { whatIf } from "@sentinel/te";
+import { whatIf } from "@sentinel/model";
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { openPage, startBrowser } from "./support/browser.ts";

@@ -1,8 +1,20 @@
 // The paper's solvers and the rivals, held against references that share no code with them.
 import { readNetwork } from "@sentinel/formats";
-import { assess, b4, equalFlows, loadHighs, SCHEMES, shortestBackups, solveExactly } from "@sentinel/schemes";
-import { failureOf as describeRepair, repairFrom, teBtOf, withDisjointTunnels } from "@sentinel/schemes";
-import { bridgesOf, circuitsOf, planNetwork, whatIf, withoutCircuits } from "@sentinel/te";
+import { circuitsOf, whatIf, withoutCircuits } from "@sentinel/model";
+import {
+  assess,
+  b4,
+  equalFlows,
+  failureOf as describeRepair,
+  loadHighs,
+  repairFrom,
+  SCHEMES,
+  shortestBackups,
+  solveExactly,
+  teBtOf,
+  withDisjointTunnels,
+} from "@sentinel/schemes";
+import { bridgesOf, planNetwork } from "@sentinel/te";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";

@@ -1,4 +1,5 @@
-import { countUnchanged, indexBaseline, planBaseline, planFailures, solveCase, withoutCircuits } from "@sentinel/te";
+import { withoutCircuits } from "@sentinel/model";
+import { countUnchanged, indexBaseline, planBaseline, planFailures, solveCase } from "@sentinel/te";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";

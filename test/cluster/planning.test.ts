@@ -1,6 +1,7 @@
 import { readNetwork } from "@sentinel/formats";
+import { whatIf } from "@sentinel/model";
 import { streamOf, withDemands } from "@sentinel/runtime";
-import { countUnchanged, planBaseline, planNetwork, whatIf } from "@sentinel/te";
+import { countUnchanged, planBaseline, planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
 import { all, holdOneJob, planBytes, startCluster, until } from "../support/cluster.ts";

@@ -5,7 +5,9 @@ import { createInterface } from "node:readline";
 import { expect, onTestFinished } from "vitest";
 import { inRepository } from "./planning.ts";
 
-export const COMMAND = inRepository(JSON.parse(readFileSync(inRepository("package.json"), "utf8")).bin.sentinel);
+export const COMMAND =
+  process.env.COMMAND_UNDER_TEST ??
+  inRepository(JSON.parse(readFileSync(inRepository("package.json"), "utf8")).bin.sentinel);
 
 export const sentinel = (...args) => spawnSync(COMMAND, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
 

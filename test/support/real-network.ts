@@ -1,7 +1,7 @@
+import { Agent } from "@sentinel/agent";
 import { isLost, Testbed, Traffic } from "@sentinel/lab";
 import { entryText, groupText } from "@sentinel/openflow";
 import { wiringOf } from "@sentinel/rules";
-import { Agent } from "@sentinel/switch-agent";
 import { expect, onTestFinished } from "vitest";
 
 /** An agent that lasts for one test, with short waits, no audits of its own, and a list of its events. */

@@ -1,4 +1,4 @@
-import { whatIf } from "@sentinel/te";
+import { whatIf } from "@sentinel/model";
 import { compile } from "@sentinel/rules";
 import { expect, test } from "vitest";
 import { wanLike } from "../support/networks.ts";

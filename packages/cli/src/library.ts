@@ -1,8 +1,10 @@
 // What `import ... from "sentinel"` gives. All of it stays as it is in later releases, so add with care.
+export { Agent, type AgentEvent, type AgentOptions, type AgentStatus, type Installation } from "@sentinel/agent";
 export { readNetwork, readPlan, writePlan, type NetworkInput, type ReadNetworkOptions } from "@sentinel/formats";
+export { whatIf, type Outage, type OutageState, type PlanOptions } from "@sentinel/model";
 export { SentinelError, type Demand, type ErrorCode, type Failure, type Flow, type Network } from "@sentinel/proto";
 export type { WholeFailure, WholePlan } from "@sentinel/proto";
 export * as api from "@sentinel/proto/api";
 export { ClusterClient } from "@sentinel/runtime/client";
 export { joinPlan, streamOf, withDemands } from "@sentinel/runtime/pieces";
-export { planNetwork, whatIf, type Outage, type OutageState, type PlanOptions } from "@sentinel/te";
+export { planNetwork } from "@sentinel/te";

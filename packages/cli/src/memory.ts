@@ -1,8 +1,7 @@
 import { checkMemory } from "@sentinel/formats";
+import { count, mean } from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
-import { mean } from "@sentinel/schemes";
 import { Graph, PathTree } from "@sentinel/te";
-import { count } from "./output/text.ts";
 
 const SAMPLES = 16;
 /** Fitted to plans of long, short and ring-shaped networks, with room for the solver's own arrays. */

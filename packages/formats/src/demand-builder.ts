@@ -1,7 +1,6 @@
+import { didYouMean, MAX_RATE_MBPS } from "@sentinel/model";
 import type { Demand, Network, PinnedTunnel } from "@sentinel/proto";
-import { MAX_RATE_MBPS } from "./network-builder.ts";
 import { faultAt, type Note } from "./source.ts";
-import { didYouMean } from "./suggest.ts";
 
 /** Collects the demands that a reader finds: one for each pair of switches, in the order of first mention. */
 export class DemandBuilder {

@@ -1,14 +1,10 @@
+import { isOnGlobe } from "@sentinel/model";
 import type { Location } from "@sentinel/proto";
 
 export interface Point {
   readonly x: number | undefined;
   readonly y: number | undefined;
 }
-
-const isOnGlobe = ({ x = 0, y = 0 }: Point): boolean => Math.abs(x) <= 180 && Math.abs(y) <= 90;
-
-export const isPossible = (location: Location): boolean =>
-  location.geographic ? isOnGlobe(location) : Number.isFinite(location.x) && Number.isFinite(location.y);
 
 /**
  * Where a file does not say what its coordinates are, they are degrees if all can be, unless they look like a drawing's:

@@ -1,11 +1,6 @@
+import { didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "@sentinel/model";
 import type { Link, Location, Network, Switch } from "@sentinel/proto";
 import { faultAt, type Note } from "./source.ts";
-import { didYouMean } from "./suggest.ts";
-
-/** From one bit to one exabit a second: inside this range no sum or ratio in the solver can overflow. */
-export const MIN_CAPACITY_MBPS = 1e-6;
-export const MAX_RATE_MBPS = 1e12;
-export const MAX_DELAY_MS = 1e9;
 
 /** One direction of a circuit, as a file gives it. */
 export interface Direction {

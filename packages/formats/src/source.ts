@@ -16,9 +16,6 @@ export function faultAt(file: string, line: number, cause: string): SentinelErro
   return new SentinelError("invalid-argument", `${file}:${line}: ${cause}`);
 }
 
-/** For a message, which a long value must not flood. */
-export const quoted = (text: string): string => JSON.stringify(text.slice(0, 80));
-
 export const lineAt = (text: string, offset: number): number => text.slice(0, offset).split("\n").length;
 
 const SYSTEM_CAUSES: Record<string, string | undefined> = {

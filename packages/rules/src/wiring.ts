@@ -1,9 +1,9 @@
 // Where everything is plugged in: what rules need to know beyond what planning does.
+import { MAX_PORT } from "@sentinel/model";
 import { SentinelError, type Edge, type Link, type Switch, type SwitchLimits, type WholePlan } from "@sentinel/proto";
 import { Prefix } from "./prefix.ts";
 
 /** OFPP_MAX: the numbers above it name reserved ports. */
-const MAX_PORT = 0xffffff00;
 
 export interface WiredEdge {
   readonly prefix: Prefix;

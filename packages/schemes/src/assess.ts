@@ -1,9 +1,8 @@
+import { largest, mean, type Circuit } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, countRules } from "@sentinel/rules";
-import type { Circuit } from "@sentinel/te";
 import { admittedMbps } from "./evaluator.ts";
 import type { Instance, Scheme, SchemeOptions } from "./scheme.ts";
-import { largest, mean } from "./sums.ts";
 
 export interface CaseFigures {
   readonly circuit: string;

@@ -1,4 +1,5 @@
-import { circuitsOf, planBaseline } from "@sentinel/te";
+import { circuitsOf } from "@sentinel/model";
+import { planBaseline } from "@sentinel/te";
 import { expect, test } from "vitest";
 import { demand, networkOf } from "../../../test/support/networks.ts";
 import { Evaluator } from "./evaluator.ts";

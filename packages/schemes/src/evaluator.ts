@@ -1,6 +1,6 @@
+import { baselineLoads, peakOf, sum, type Circuit, type Peak } from "@sentinel/model";
 import type { Flow, Network } from "@sentinel/proto";
-import { baselineLoads, Graph, peakOf, type Circuit, type Peak } from "@sentinel/te";
-import { sum } from "./sums.ts";
+import { Graph } from "@sentinel/te";
 
 /** Less than this share of a flow or a link's load is rounding, not traffic. */
 const DUST = 1e-6;

@@ -13,4 +13,6 @@ export { solveExactly } from "./solvers/exact.ts";
 export { solveAsInPaper } from "./solvers/paper/algorithm-3.ts";
 export { resolveCases, type SolverOptions } from "./solvers/resolve.ts";
 export { repairFrom, teBtOf, type Decision, type TeBt } from "./solvers/te-bt.ts";
-export { largest, mean, sum } from "./sums.ts";
+
+// Released from here, so they stay. Import them from the model.
+export { largest, mean, sum } from "@sentinel/model";

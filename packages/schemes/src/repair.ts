@@ -1,24 +1,18 @@
 // From backups and new weights to the traffic that they carry, and to the figures that a plan states for them.
+import { circuitsOf, Walk, type Circuit } from "@sentinel/model";
 import { PLAN_FORMAT_VERSION, type Backup, type Failure, type WholeFailure, type WholePlan } from "@sentinel/proto";
-import { circuitsOf, type Circuit } from "@sentinel/te";
 import type { Evaluator, Strand } from "./evaluator.ts";
 
 export type Repair = Pick<Failure, "backups" | "reweights">;
 
 /** The traffic of the affected flows. Leave out the reweights for the transient state. */
 export function strandsOf(evaluator: Evaluator, circuit: Circuit, { backups, reweights }: Repair): Strand[] {
-  const backupOf = new Map(backups.flatMap(({ links, tunnelIds }) => tunnelIds.map((id) => [id, links])));
-  const newWeights = new Map(reweights.map(({ flow, weights }) => [flow, weights]));
+  const walk = new Walk([{ links: circuit.links, backups }], reweights);
   const strands: Strand[] = [];
-  for (const flow of evaluator.affectedBy(circuit)) {
-    const { rateMbps, tunnels } = evaluator.flows[flow];
-    tunnels.forEach(({ id, links, weight }, ordinal) => {
-      const share = newWeights.get(flow)?.[ordinal] ?? weight;
-      if (share === 0) return;
-      const backup = backupOf.get(id);
-      const route = backup ? [...upToBreak(links, circuit), ...backup] : links;
-      strands.push({ flow, links: route, rateMbps: rateMbps * share });
-    });
+  for (const position of evaluator.affectedBy(circuit)) {
+    const flow = evaluator.flows[position];
+    for (const { links, weight } of walk.routesOf(flow, position))
+      strands.push({ flow: position, links, rateMbps: flow.rateMbps * weight });
   }
   return strands;
 }

@@ -1,5 +1,5 @@
+import type { Circuit, PlanOptions } from "@sentinel/model";
 import type { Demand, Network, WholePlan } from "@sentinel/proto";
-import type { Circuit, PlanOptions } from "@sentinel/te";
 import { Evaluator, type Strand } from "./evaluator.ts";
 import { planOf, strandsOf, type Repair } from "./repair.ts";
 import type { SolverOptions } from "./solvers/resolve.ts";

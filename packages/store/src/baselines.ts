@@ -1,8 +1,8 @@
+import type { PlanOptions, RoutedNetwork } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import { BaselineInfo, type PlanningOptions } from "@sentinel/proto/api";
 import { BaselineBody } from "@sentinel/proto/records";
 import type { Condition, Database } from "@sentinel/runtime";
-import type { PlanOptions, RoutedNetwork } from "@sentinel/te";
 import { KEYS } from "./keys.ts";
 import type { StoredNetwork } from "./networks.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";

@@ -1,6 +1,7 @@
+import type { Circuit } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { NONE, PathTree } from "./engine/path-tree.ts";
-import { Graph, type Circuit } from "./graph.ts";
+import { Graph } from "./graph.ts";
 
 /** A circuit with no way round it. */
 export interface Bridge {

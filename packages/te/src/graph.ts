@@ -1,26 +1,8 @@
+import { circuitsOf, type Circuit, type Metric } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
-
-/** What makes a path short. */
-export type Metric = "hops" | "delay";
-
-export interface Circuit {
-  readonly name: string;
-  readonly links: number[];
-}
 
 /** A link of no delay still counts for this share of an average one, so that needless hops are never free. */
 const MIN_LENGTH = 1e-3;
-
-/** The circuits of a network, in the order in which its links first name them. */
-export function circuitsOf(network: Network): Circuit[] {
-  const byName = new Map<string, Circuit>();
-  network.links.forEach(({ circuit: name }, link) => {
-    const circuit = byName.get(name);
-    if (circuit) circuit.links.push(link);
-    else byName.set(name, { name, links: [link] });
-  });
-  return [...byName.values()];
-}
 
 /** A network with switches, links and circuits numbered from 0. */
 export class Graph {

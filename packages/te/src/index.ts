@@ -1,13 +1,14 @@
 export { dropUnusedSpares } from "./baseline/extra-tunnels.ts";
 export { countUnchanged } from "./baseline/keep-routes.ts";
-export { planBaseline, type RoutedNetwork } from "./baseline/plan-baseline.ts";
+export { planBaseline } from "./baseline/plan-baseline.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";
 export { PathTree } from "./engine/path-tree.ts";
 export { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 export { solveCase, type CaseResult } from "./failure/solve-case.ts";
-export { circuitsOf, Graph, type Circuit, type Metric } from "./graph.ts";
-export { baselineLoads, peakOf, type Peak } from "./loads.ts";
-export { settingsFrom, type PlanOptions } from "./options.ts";
+export { Graph } from "./graph.ts";
+export { settingsFrom } from "./options.ts";
 export { planFailures, planNetwork, type CaseRunner, type Round } from "./plan.ts";
-export { withoutCircuits } from "./survivors.ts";
-export { whatIf, type Outage, type OutageState } from "./what-if.ts";
+
+// Released from here, so they stay. Import them from the model.
+export { baselineLoads, circuitsOf, peakOf, whatIf, withoutCircuits } from "@sentinel/model";
+export type { Circuit, Metric, Outage, OutageState, Peak, PlanOptions, RoutedNetwork } from "@sentinel/model";

@@ -1,11 +1,11 @@
+import { circuitsOf, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
 import { PLAN_FORMAT_VERSION, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { addExtraTunnels, dropUnusedSpares } from "./baseline/extra-tunnels.ts";
-import { planBaseline, type RoutedNetwork } from "./baseline/plan-baseline.ts";
+import { planBaseline } from "./baseline/plan-baseline.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 import { POOR_GAP } from "./failure/case-search.ts";
 import { solveCase, type CaseResult } from "./failure/solve-case.ts";
-import { circuitsOf } from "./graph.ts";
-import { settingsFrom, type PlanOptions } from "./options.ts";
+import { settingsFrom } from "./options.ts";
 
 /** Each round but the last may add tunnels. Most plans need two. */
 const MOST_ROUNDS = 4;

@@ -1,11 +1,11 @@
 // Records go in and out, so that the service's own thread never decodes a large network.
 import { isDeepStrictEqual } from "node:util";
-import { checkDemands, pairKey } from "@sentinel/formats";
+import { checkDemands, pairKey, withoutCircuits } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
 import { baselineIn, bodyRecordOf, demandsIn, planOptionsFrom } from "@sentinel/store";
-import { countUnchanged, planBaseline, withoutCircuits } from "@sentinel/te";
+import { countUnchanged, planBaseline } from "@sentinel/te";
 
 export interface BaselineRequest {
   readonly info: NetworkInfo;

@@ -1,5 +1,11 @@
-export { Agent, type AgentOptions } from "./agent.ts";
-export type { AgentEvent } from "./events.ts";
-export type { FlowHealth, TroubledFlow } from "./flow-health.ts";
-export type { Installation } from "./rollout.ts";
-export type { AgentStatus, SwitchStatus } from "./status.ts";
+// Released from here, so they stay. Import them from the agent's own package. The service is in service.ts.
+export { Agent } from "@sentinel/agent";
+export type {
+  AgentEvent,
+  AgentOptions,
+  AgentStatus,
+  FlowHealth,
+  Installation,
+  SwitchStatus,
+  TroubledFlow,
+} from "@sentinel/agent";

@@ -1,13 +1,13 @@
 // What each kind of write does to a network.
 import { isDeepStrictEqual } from "node:util";
-import { checkDemands, checkNetwork, circuitsInField, fieldFault, pairKey } from "@sentinel/formats";
+import { checkDemands, checkNetwork, circuitsInField, circuitsOf, fieldFault, pairKey } from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
 import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
 import { beyondLimit, type Limits } from "@sentinel/runtime";
 import { demandsIn, demandsRecordOf, existing } from "@sentinel/store";
 import type { Edit } from "./revisions.ts";
 
-const circuitsOf = ({ links }: Network): string[] => [...new Set(links.map(({ circuit }) => circuit))];
+const circuitNames = (network: Network): string[] => circuitsOf(network).map(({ name }) => name);
 
 function checkSize({ switches, links }: Network, demands: readonly Demand[], limits: Limits): void {
   if (switches.length > limits.switches)
@@ -38,7 +38,7 @@ export function putting(request: PutNetworkRequest, demands: Demand[], limits: L
   checkDemands("demands", network, demands);
   checkOptions(options, network);
   const demandsRecord = demandsRecordOf(demands);
-  const circuits = circuitsOf(network);
+  const circuits = circuitNames(network);
 
   return async (networks) => {
     const old = await networks.readWithDemands(name);
@@ -93,7 +93,7 @@ export function marking(
     const both = added.find((circuit) => removed.includes(circuit));
     if (both !== undefined) throw fieldFault(change.remove?.field ?? "", `circuit ${both} cannot be both up and down`);
     const marked = new Set([...info[list], ...added]);
-    const circuits = circuitsOf(network).filter((circuit) => marked.has(circuit) && !removed.includes(circuit));
+    const circuits = circuitNames(network).filter((circuit) => marked.has(circuit) && !removed.includes(circuit));
     return {
       before: info,
       after: isDeepStrictEqual(circuits, info[list]) ? undefined : { info: { ...info, [list]: circuits } },

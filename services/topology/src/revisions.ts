@@ -1,4 +1,4 @@
-import { fieldFault } from "@sentinel/formats";
+import { fieldFault } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import type { NetworkInfo, WriteOptions } from "@sentinel/proto/api";
 import type { Context } from "@sentinel/runtime";

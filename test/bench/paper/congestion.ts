@@ -1,6 +1,7 @@
 // Figs. 5 and 6.
-import { largest, mean, scaledToPeak, SCHEMES, type Instance, type Scheme, type Verdict } from "@sentinel/schemes";
-import { planBaseline, type Circuit } from "@sentinel/te";
+import { largest, mean, type Circuit } from "@sentinel/model";
+import { scaledToPeak, SCHEMES, type Instance, type Scheme, type Verdict } from "@sentinel/schemes";
+import { planBaseline } from "@sentinel/te";
 import type { Panel, Series } from "./plot.ts";
 import { circuitsInUse, FLOW_COUNTS, instanceOf, inTurn, percentLess, TOPOLOGIES, type Findings } from "./settings.ts";
 

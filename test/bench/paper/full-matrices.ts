@@ -1,5 +1,5 @@
+import { circuitsOf } from "@sentinel/model";
 import { assess, SCHEMES, type SchemeName } from "@sentinel/schemes";
-import { circuitsOf } from "@sentinel/te";
 import { readInstance, type Instance } from "../instances.ts";
 import { inTurn, type Findings } from "./settings.ts";
 

@@ -1,7 +1,8 @@
 // Fig. 7.
+import { largest, mean } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile } from "@sentinel/rules";
-import { largest, mean, SCHEMES } from "@sentinel/schemes";
+import { SCHEMES } from "@sentinel/schemes";
 import type { Panel } from "./plot.ts";
 import { FLOW_COUNTS, instanceOf, inTurn, TOPOLOGIES, type Findings } from "./settings.ts";
 

@@ -1,7 +1,21 @@
 // Fig. 8, and the default solver beside the paper's. Each time is for all failure cases, given the baseline.
-import { Evaluator, failureOf, loadHighs, mean, repairFrom, SCHEMES, seeded, type Instance } from "@sentinel/schemes";
-import { shortestBackups, solveAsInPaper, solveExactly, teBtOf, type Decision, type TeBt } from "@sentinel/schemes";
-import { circuitsOf, indexBaseline, planBaseline, solveCase, type RoutedNetwork } from "@sentinel/te";
+import { circuitsOf, mean, type RoutedNetwork } from "@sentinel/model";
+import {
+  Evaluator,
+  failureOf,
+  loadHighs,
+  repairFrom,
+  SCHEMES,
+  seeded,
+  shortestBackups,
+  solveAsInPaper,
+  solveExactly,
+  teBtOf,
+  type Decision,
+  type Instance,
+  type TeBt,
+} from "@sentinel/schemes";
+import { indexBaseline, planBaseline, solveCase } from "@sentinel/te";
 import { median } from "../statistics.ts";
 import type { Panel } from "./plot.ts";
 import { FLOW_COUNTS, instanceOf, inTurn, TOPOLOGIES, type Findings } from "./settings.ts";

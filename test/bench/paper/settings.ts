@@ -1,6 +1,6 @@
-import { b4, equalFlows, Evaluator, scaleFree, withDisjointTunnels, type Instance } from "@sentinel/schemes";
+import type { Circuit, RoutedNetwork } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import type { Circuit, RoutedNetwork } from "@sentinel/te";
+import { b4, equalFlows, Evaluator, scaleFree, withDisjointTunnels, type Instance } from "@sentinel/schemes";
 import type { Row } from "../tables.ts";
 import type { Plot } from "./plot.ts";
 

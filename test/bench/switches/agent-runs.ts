@@ -1,11 +1,11 @@
 // The agent on B4. The bundled matrix changes no weights after a failure, so these runs use uneven ones.
 import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Agent, type AgentEvent } from "@sentinel/agent";
 import { readNetwork } from "@sentinel/formats";
 import { isLost, Traffic, type Stream, type Testbed } from "@sentinel/lab";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile } from "@sentinel/rules";
-import { Agent, type AgentEvent } from "@sentinel/switch-agent";
 import { planNetwork } from "@sentinel/te";
 import { median } from "../statistics.ts";
 import type { Row } from "../tables.ts";

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Agent } from "@sentinel/agent";
 import { entryText } from "@sentinel/openflow";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, countRules, verify } from "@sentinel/rules";
-import { Agent } from "@sentinel/switch-agent";
 import { planNetwork } from "@sentinel/te";
 import { readInstance, type Instance } from "../instances.ts";
 import type { Row } from "../tables.ts";

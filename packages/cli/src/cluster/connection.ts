@@ -1,9 +1,5 @@
-import { randomBytes } from "node:crypto";
 import { SentinelError } from "@sentinel/proto";
-import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { ClusterClient } from "@sentinel/runtime/client";
-
-const STATUS_TIMEOUT_MS = 60_000;
 
 export async function connect(): Promise<ClusterClient> {
   // Loaded on demand, so that the other commands need not wait for gRPC.
@@ -25,20 +21,4 @@ export async function withCluster<Result>(work: (cluster: ClusterClient) => Prom
   } finally {
     cluster.close();
   }
-}
-
-/** For a network that is deleted when the command ends. */
-export const passingName = (purpose: string): string => `${purpose}-${randomBytes(6).toString("hex")}`;
-
-/** A standby's only if no agent is active. */
-export async function activeAgentStatus(
-  { switchAgents }: ClusterClient,
-  request: Partial<GetAgentStatusRequest>,
-): Promise<GetAgentStatusResponse> {
-  const asking = switchAgents.map((agent) =>
-    agent.getAgentStatus(request, { signal: AbortSignal.timeout(STATUS_TIMEOUT_MS) }),
-  );
-  const onlyActive = async (answer: (typeof asking)[number]): typeof answer =>
-    (await answer).active ? answer : Promise.reject(new Error("standby"));
-  return Promise.any(asking.map(onlyActive)).catch(() => Promise.any(asking).catch(() => asking[0]));
 }

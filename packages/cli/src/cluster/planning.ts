@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
 import type { PlanInfo, PlanningOptions } from "@sentinel/proto/api";
 import type { ClusterClient } from "@sentinel/runtime/client";
 import { joinPlan, withDemands } from "@sentinel/runtime/pieces";
-import type { PlanOptions } from "@sentinel/te";
+import { passingName } from "@sentinel/runtime/requests";
 import { interruption } from "../interruption.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import type { Stopwatch } from "../output/stopwatch.ts";
-import { passingName, withCluster } from "./connection.ts";
+import { withCluster } from "./connection.ts";
 
 /** How long the planner may be out of reach, as in a restart, before a wait is given up. */
 const PATIENCE_MS = 30_000;

@@ -1,11 +1,11 @@
 import { once } from "node:events";
+import { Agent, type AgentLine } from "@sentinel/agent";
 import { readPlan } from "@sentinel/formats";
 import { SentinelError, type WholePlan } from "@sentinel/proto";
 import { compile } from "@sentinel/rules";
-import { Agent } from "@sentinel/switch-agent";
 import type { Command } from "commander";
 import { interruption } from "../interruption.ts";
-import { printAgentLine, type AgentLine } from "../output/agent-log.ts";
+import { printAgentLine } from "../output/agent-log.ts";
 import { durationMs } from "./arguments.ts";
 import { compileOptions, takingPlanToCompile, type CompileFlags } from "./compiling.ts";
 import { listeningForSwitches, listenOptions, type ListenFlags } from "./listening.ts";

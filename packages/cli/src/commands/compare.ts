@@ -1,10 +1,9 @@
-import { circuitsNamed, didYouMean } from "@sentinel/formats";
+import { circuitsNamed, circuitsOf, didYouMean, type PlanOptions } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
+import { networkSize } from "@sentinel/report";
 import { assess, SCHEMES, type Assessment, type SchemeName } from "@sentinel/schemes";
-import { circuitsOf, type PlanOptions } from "@sentinel/te";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { comparisonCsv, comparisonText, type Comparison } from "../output/comparison.ts";
-import { networkSize } from "../output/network-size.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { printResult } from "../output/text.ts";
 import { solverOptions, takingPlanOptions, takingSolverOptions, type SolverFlags } from "./plan-options.ts";

@@ -1,9 +1,9 @@
 // What the commands that compile a plan have in common.
 import { readPlan } from "@sentinel/formats";
+import { count } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, type CompileOptions, type LabelKind, type RuleSet } from "@sentinel/rules";
 import { Option, type Command } from "commander";
-import { count } from "../output/text.ts";
 import { wholeNumber } from "./arguments.ts";
 
 export interface CompileFlags {

@@ -1,7 +1,7 @@
 import { checkOutput, nativeText, writeNetwork } from "@sentinel/formats";
 import type { Demand, Network } from "@sentinel/proto";
+import { networkSize, sizeText } from "@sentinel/report";
 import type { Command } from "commander";
-import { networkSize, sizeText } from "../output/network-size.ts";
 import { printResult } from "../output/text.ts";
 import { inputFiles, printNotes, readNetworkArgument, takingNetwork, type NetworkFlags } from "./reading.ts";
 

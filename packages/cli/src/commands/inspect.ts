@@ -1,8 +1,9 @@
 import type { NetworkInput } from "@sentinel/formats";
+import { count, listOf, rate } from "@sentinel/model";
+import { networkSize, sizeText, type NetworkSize } from "@sentinel/report";
 import { bridgesOf } from "@sentinel/te";
 import type { Command } from "commander";
-import { networkSize, sizeText, type NetworkSize } from "../output/network-size.ts";
-import { count, listOf, printResult, rate, table } from "../output/text.ts";
+import { printResult, table } from "../output/text.ts";
 import { DEMANDS_HINT, readNetworkArgument, takingNetwork, type NetworkFlags } from "./reading.ts";
 
 interface Inspection extends NetworkSize {

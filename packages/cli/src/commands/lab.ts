@@ -1,4 +1,12 @@
-import { circuitsNamed } from "@sentinel/formats";
+import {
+  busiestCircuit,
+  ClusterController,
+  LocalController,
+  runExperiment,
+  withFreshDatapathIds,
+  Workload,
+} from "@sentinel/lab";
+import { circuitsNamed, listOf, rate } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import type { LabelKind } from "@sentinel/rules";
 import { admittedMbps, INSTALLABLE_SCHEMES, type InstallableScheme } from "@sentinel/schemes";
@@ -7,13 +15,9 @@ import { Option, type Command } from "commander";
 import { connect } from "../cluster/connection.ts";
 import { EXIT } from "../exit-codes.ts";
 import { interruption } from "../interruption.ts";
-import { ClusterController, withFreshDatapathIds } from "../lab/cluster-controller.ts";
-import { runExperiment } from "../lab/experiment.ts";
-import { LocalController } from "../lab/local-controller.ts";
-import { busiestCircuit, Workload } from "../lab/workload.ts";
 import { labText, summariseLab } from "../output/lab-summary.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
-import { listOf, printResult, rate } from "../output/text.ts";
+import { printResult } from "../output/text.ts";
 import { durationMs, wholeNumber, within } from "./arguments.ts";
 import { labelsOption, withAssignedWiring } from "./compiling.ts";
 import { printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
@@ -94,7 +98,11 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
       ...{ plan, workload, failures },
       controller: flags.cluster
         ? new ClusterController(await connect(), plan.network, demands)
-        : new LocalController(plan, { ...flags, watchPorts: !RESCALING.includes(flags.scheme) }),
+        : new LocalController(plan, {
+            ...flags,
+            command: process.argv[1],
+            watchPorts: !RESCALING.includes(flags.scheme),
+          }),
       bfdIntervalMs: flags.silent ? Math.round(flags.bfdInterval) : undefined,
       controlDelayMs: flags.controlDelay,
       durationMs: flags.duration,

@@ -1,5 +1,5 @@
+import type { PlanOptions } from "@sentinel/model";
 import type { SchemeOptions } from "@sentinel/schemes";
-import type { PlanOptions } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { durationMs, utilization, wholeNumber, within } from "./arguments.ts";
 

@@ -1,10 +1,10 @@
 // What the commands that read a network have in common.
 import { readNetwork, type NetworkInput } from "@sentinel/formats";
+import { count } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
 import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
 import { Option, type Command } from "commander";
 import { checkMemoryFor } from "../memory.ts";
-import { count } from "../output/text.ts";
 import { fromZero, rateMbps, utilization, wholeNumber, within } from "./arguments.ts";
 
 export const DEMANDS_HINT = "give a file with --demands, or make some with --gravity PEAK, such as --gravity 0.7";

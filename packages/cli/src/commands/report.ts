@@ -1,5 +1,6 @@
 import { checkOutput, readPlan } from "@sentinel/formats";
 import type { WholePlan } from "@sentinel/proto";
+import { writeReport } from "@sentinel/report";
 import type { Command } from "commander";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { printResult } from "../output/text.ts";
@@ -28,6 +29,5 @@ export function addReportCommand(program: Command): void {
 export async function drawReport(plan: WholePlan, file: string, { rescaling }: ReportFlags): Promise<void> {
   const progress = new ProgressBar(process.stderr);
   progress.show("Drawing the report");
-  const { writeReport } = await import("../report/write.ts");
   await writeReport(plan, file, rescaling).finally(() => progress.clear());
 }

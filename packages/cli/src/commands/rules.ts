@@ -1,9 +1,9 @@
-import { didYouMean } from "@sentinel/formats";
+import { count, didYouMean } from "@sentinel/model";
 import { entryText, groupText } from "@sentinel/openflow";
 import { SentinelError } from "@sentinel/proto";
 import { countRules, type RuleSet, type SwitchRules } from "@sentinel/rules";
 import { Option, type Command } from "commander";
-import { count, printResult } from "../output/text.ts";
+import { printResult } from "../output/text.ts";
 import { compileFile, takingPlanToCompile, type CompileFlags } from "./compiling.ts";
 
 interface RulesFlags extends CompileFlags {

@@ -1,7 +1,8 @@
+import { count, percent } from "@sentinel/model";
 import { verify, type Verdict } from "@sentinel/rules";
 import type { Command } from "commander";
 import { EXIT } from "../exit-codes.ts";
-import { count, percent, printResult, section, table } from "../output/text.ts";
+import { printResult, section, table } from "../output/text.ts";
 import { compileFile, takingPlanToCompile, type CompileFlags } from "./compiling.ts";
 
 export function addVerifyCommand(program: Command): void {

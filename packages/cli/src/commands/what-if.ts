@@ -1,10 +1,19 @@
-import { circuitsNamed, readPlan } from "@sentinel/formats";
+import { readPlan } from "@sentinel/formats";
+import {
+  circuitsNamed,
+  count,
+  isOverloaded,
+  linkLabel,
+  listOf,
+  peakLinkLabel,
+  rate,
+  ratio,
+  whatIf,
+  type OutageState,
+} from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
-import { whatIf, type OutageState } from "@sentinel/te";
 import type { Command } from "commander";
-import { linkLabel, peakLinkLabel } from "../output/links.ts";
-import { isOverloaded } from "../output/overload.ts";
-import { count, listOf, printResult, rate, ratio, section, table } from "../output/text.ts";
+import { printResult, section, table } from "../output/text.ts";
 
 interface StateSummary {
   readonly maxUtilization: number;

@@ -1,13 +1,5 @@
-import type { AgentEvent, AgentStatus, Installation } from "@sentinel/switch-agent";
-import { count, listOf } from "./text.ts";
-
-/** One line of `sentinel agent`'s output. */
-export type AgentLine =
-  | AgentEvent
-  | { readonly type: "listening"; readonly host: string; readonly port: number }
-  | ({ readonly type: "installed" } & Installation)
-  | { readonly type: "notInstalled"; readonly reason: string }
-  | ({ readonly type: "status" } & AgentStatus);
+import type { AgentLine, AgentStatus } from "@sentinel/agent";
+import { count, listOf } from "@sentinel/model";
 
 export function printAgentLine(flags: { readonly json?: boolean }, line: AgentLine): void {
   const time = new Date().toISOString();

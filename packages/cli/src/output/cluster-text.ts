@@ -1,6 +1,7 @@
 // The cluster's answers, for a person.
+import { count, listOf, rate, ratio } from "@sentinel/model";
 import type { GetAgentStatusResponse, GetFlowResponse, NamedPath, NetworkInfo, PlanInfo } from "@sentinel/proto/api";
-import { count, listOf, rate, ratio, section, table } from "./text.ts";
+import { section, table } from "./text.ts";
 
 const ms = (value: number | undefined): string => (value === undefined ? "-" : `${value.toFixed(1)} ms`);
 

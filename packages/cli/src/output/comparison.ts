@@ -1,6 +1,7 @@
+import { count, listOf, rate, ratio } from "@sentinel/model";
+import { sizeText, type NetworkSize } from "@sentinel/report";
 import type { Assessment } from "@sentinel/schemes";
-import { sizeText, type NetworkSize } from "./network-size.ts";
-import { count, listOf, rate, ratio, table } from "./text.ts";
+import { table } from "./text.ts";
 
 export interface Comparison extends NetworkSize {
   /** The circuits that were failed, one at a time. */

@@ -1,5 +1,6 @@
-import type { LabRun } from "../lab/experiment.ts";
-import { count, listOf, table } from "./text.ts";
+import type { LabRun } from "@sentinel/lab";
+import { count, listOf } from "@sentinel/model";
+import { table } from "./text.ts";
 
 /** Packets are totals over the runs, and times are medians. */
 export interface LabSummary {

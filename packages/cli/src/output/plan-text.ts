@@ -1,7 +1,6 @@
-import { isOverloaded } from "./overload.ts";
-import { sizeText } from "./network-size.ts";
-import type { PlanSummary } from "./plan-summary.ts";
-import { count, listOf, percent, rate, ratio, section, table } from "./text.ts";
+import { count, isOverloaded, listOf, percent, rate, ratio } from "@sentinel/model";
+import { sizeText, type PlanSummary } from "@sentinel/report";
+import { section, table } from "./text.ts";
 
 /** The summary that an operator reads in ten seconds. */
 export function planText(summary: PlanSummary, writtenTo: string | undefined): string[] {

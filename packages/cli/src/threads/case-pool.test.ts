@@ -1,6 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { indexBaseline, planNetwork, solveCase } from "@sentinel/te";
 import { expect, onTestFinished, test } from "vitest";
+import { COMMAND } from "../../../../test/support/command.ts";
 import { wanLike } from "../../../../test/support/networks.ts";
 import { scratch } from "../../../../test/support/scratch.ts";
 import { CasePool } from "./case-pool.ts";
@@ -10,7 +11,7 @@ const plan = await planNetwork(network, demands, { extraTunnels: false });
 const index = indexBaseline(plan);
 const circuits = plan.failures.map(({ name }) => name);
 
-function poolOf(threads, workerFile = new URL("../../dist/case-worker.js", import.meta.url)) {
+function poolOf(threads, workerFile = new URL("case-worker.js", pathToFileURL(COMMAND))) {
   const pool = new CasePool(threads, workerFile);
   onTestFinished(() => pool.close());
   return pool;

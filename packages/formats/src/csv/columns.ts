@@ -1,5 +1,5 @@
-import { quoted, type Note } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import { didYouMean, quoted } from "@sentinel/model";
+import type { Note } from "../source.ts";
 import { headingOf, type Heading, type Role } from "./headings.ts";
 import type { Row, Table } from "./table.ts";
 

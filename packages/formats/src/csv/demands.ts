@@ -1,5 +1,6 @@
+import { quoted } from "@sentinel/model";
 import type { DemandBuilder } from "../demand-builder.ts";
-import { quoted, type Note } from "../source.ts";
+import type { Note } from "../source.ts";
 import { Columns, isTotal } from "./columns.ts";
 import { rateUnitIn } from "./headings.ts";
 import { switchFinder } from "./switch-names.ts";

@@ -1,6 +1,7 @@
+import { quoted } from "@sentinel/model";
 import { paired, pairedIfMirrored } from "../arcs.ts";
 import type { CircuitEntry, NetworkBuilder } from "../network-builder.ts";
-import { quoted, type Note } from "../source.ts";
+import type { Note } from "../source.ts";
 import { Columns, type Column } from "./columns.ts";
 import { SwitchNames } from "./switch-names.ts";
 import type { Row, Table } from "./table.ts";

@@ -1,9 +1,9 @@
 // Tables as a spreadsheet saves them: links, demands in rows, or a matrix of demands.
+import { didYouMean, quoted } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { parseRateMbps } from "../quantities.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
 import { isTotal } from "./columns.ts";
 import { Matrices, readDemandRows } from "./demands.ts";
 import { headingOf, type Role } from "./headings.ts";

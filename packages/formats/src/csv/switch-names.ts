@@ -1,8 +1,8 @@
+import { didYouMean, quoted } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import { tidyName } from "../identifiers.ts";
 import type { NetworkBuilder } from "../network-builder.ts";
-import { quoted, type Note } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import type { Note } from "../source.ts";
+import { tidyName } from "../tidy-name.ts";
 
 /** Each is compared with every other name. */
 const MOST_SUSPECTS = 50;

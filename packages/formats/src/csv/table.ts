@@ -1,8 +1,9 @@
+import { quoted } from "@sentinel/model";
 import { CsvError, parse } from "csv-parse/sync";
-import { tidyName } from "../identifiers.ts";
 import { checkRoomToParse } from "../limits.ts";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
+import { tidyName } from "../tidy-name.ts";
 import { isRateUnit, isTimeUnit, rateUnitIn, type Heading } from "./headings.ts";
 import { NumberStyle } from "./numbers.ts";
 

@@ -1,8 +1,9 @@
 // The Graph Modelling Language (M. Himsolt), as the Topology Zoo, NetworkX and yEd write it.
+import { quoted } from "@sentinel/model";
 import { decodeHTMLStrict } from "entities";
 import { checkDepth, checkRoomToParse } from "../limits.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
 import { tokensOf } from "../tokens.ts";
 import { readGraph, type Attributes } from "./graph.ts";
 import { attributesOf, entriesIn, entriesNamed, type Entry } from "./tree.ts";

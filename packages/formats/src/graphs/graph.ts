@@ -1,11 +1,11 @@
 // What GraphML, GML, node-link JSON and DOT have in common: nodes and edges with named attributes.
+import { didYouMean, quoted } from "@sentinel/model";
 import { paired } from "../arcs.ts";
-import { tidyName } from "../identifiers.ts";
 import { locationsOf, type Point } from "../locations.ts";
 import type { CircuitEntry, NetworkBuilder } from "../network-builder.ts";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
-import { faultAt, quoted, type Note } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import { faultAt, type Note } from "../source.ts";
+import { tidyName } from "../tidy-name.ts";
 
 /** By key in lower case. */
 export type Attributes = ReadonlyMap<string, string>;

@@ -1,5 +1,6 @@
+import { quoted } from "@sentinel/model";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
 import { childrenOf, descend, type XmlElement } from "../xml.ts";
 import { readGraph, type Attributes, type GraphEdge } from "./graph.ts";
 

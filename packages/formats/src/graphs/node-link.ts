@@ -1,11 +1,11 @@
 // What `node_link_data` of NetworkX writes.
+import { didYouMean, quoted } from "@sentinel/model";
 import { printParseErrorCode, visit } from "jsonc-parser";
 import type { DemandBuilder } from "../demand-builder.ts";
 import { checkDepth, checkRoomToParse } from "../limits.ts";
 import { parseRateMbps } from "../quantities.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
 import { readGraph, type GraphEdge } from "./graph.ts";
 import { attributesOf, entriesIn, entriesNamed, type Entry } from "./tree.ts";
 

@@ -1,5 +1,5 @@
+import { quoted } from "@sentinel/model";
 import { isAlias, isCollection, isMap, isNode, isPair, isScalar, type Node } from "yaml";
-import { quoted } from "../source.ts";
 
 /** Aliases may add this many values to a file, and as many again for each character of it. */
 const MOST_ADDED = 100_000;

@@ -1,5 +1,5 @@
+import { circuitFinder } from "@sentinel/model";
 import type { Network, PinnedTunnel } from "@sentinel/proto";
-import { circuitFinder } from "../circuit-names.ts";
 import type { NativeDocument, Path } from "./document.ts";
 import type { TunnelEntry } from "./schema.ts";
 

@@ -1,5 +1,5 @@
 // A short cut past the YAML parser, which takes thirty times as long over a large matrix.
-import { isName } from "../identifiers.ts";
+import { isName } from "@sentinel/model";
 import { parseRateMbps } from "../quantities.ts";
 
 const SCALAR = String.raw`("[^"\\]*"|[\p{L}\d_][\p{L}\d_.+/ -]*)`;

@@ -1,8 +1,7 @@
 // The shape of a native file. Every scalar arrives as text, so that `007` and 64-bit ids survive.
+import { didYouMean, isName, MAX_PORT, parsePrefix } from "@sentinel/model";
 import * as z from "zod";
-import { isName, MAX_PORT, parsePrefix } from "../identifiers.ts";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
-import { didYouMean } from "../suggest.ts";
 import { NETWORK_FORMAT_VERSION } from "./version.ts";
 
 function scalar<Value>(expected: string, parse: (text: string) => Value | undefined): z.ZodType<Value, string> {

@@ -1,12 +1,13 @@
 // What SNDlib's two formats hold (S. Orlowski, M. Pióro, A. Tomaszewski and R. Wessäly, Networks 55(3), 2010).
+import { quoted } from "@sentinel/model";
 import { pairedIfMirrored } from "../arcs.ts";
 import type { DemandBuilder } from "../demand-builder.ts";
-import { tidyName } from "../identifiers.ts";
 import { locationsOf } from "../locations.ts";
 import type { CircuitEntry, NetworkBuilder } from "../network-builder.ts";
 import { parseNumber, parseRateMbps } from "../quantities.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note } from "../source.ts";
+import { faultAt, type Note } from "../source.ts";
+import { tidyName } from "../tidy-name.ts";
 
 /** A link with its installed capacity, or a demand with its value. All are as the file spells them. */
 export interface Pair {

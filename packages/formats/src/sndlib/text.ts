@@ -1,8 +1,8 @@
 // SNDlib's native format: named sections in brackets, with one record a line.
+import { didYouMean, quoted } from "@sentinel/model";
 import { checkDepth, checkRoomToParse } from "../limits.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
 import { tokensOf } from "../tokens.ts";
 import { contentsOf, type Pair } from "./instance.ts";
 

@@ -1,10 +1,11 @@
 // Graphviz DOT as YATES uses it (P. Kumar et al., SOSR 2018): nodes are switches unless they have type=host.
+import { quoted } from "@sentinel/model";
 import { parse, type ClusterStatementASTNode, type EdgeASTNode, type GraphASTNode } from "@ts-graphviz/ast";
 import { readGraph, type GraphEdge, type GraphNode } from "../graphs/graph.ts";
-import { tidyName } from "../identifiers.ts";
 import { checkDepth, checkMemory, checkRoomToParse } from "../limits.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
+import { tidyName } from "../tidy-name.ts";
 import { tokensOf } from "../tokens.ts";
 
 const BRACES = /"(?:[^"\\]+|\\[^])*"?|#.*|\/\/.*|[{}]/g;

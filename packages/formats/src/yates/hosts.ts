@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { join, parse } from "node:path";
+import { didYouMean, quoted } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
-import { tidyName } from "../identifiers.ts";
 import { MAX_INPUT_MIB } from "../limits.ts";
 import type { Hosts } from "../reader.ts";
-import { decode, faultAt, quoted, readBytes, type Note } from "../source.ts";
-import { didYouMean } from "../suggest.ts";
+import { decode, faultAt, readBytes, type Note } from "../source.ts";
+import { tidyName } from "../tidy-name.ts";
 
 interface Attached {
   readonly switchOf: Hosts;

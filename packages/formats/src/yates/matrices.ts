@@ -1,7 +1,8 @@
+import { quoted } from "@sentinel/model";
 import { checkRoomToParse } from "../limits.ts";
 import { parseNumber } from "../quantities.ts";
 import type { Contents, DemandContext } from "../reader.ts";
-import { faultAt, quoted, type Note, type Source } from "../source.ts";
+import { faultAt, type Note, type Source } from "../source.ts";
 
 const BPS_PER_MBPS = 1e6;
 

@@ -1,6 +1,7 @@
 // Labels are local to a switch and swapped at each hop. Paths that go on alike from a switch, backups included, have
 // one label there. A label is made only after those that follow it, so no chain of labels can return to itself.
-import type { Tunnel, WholePlan } from "@sentinel/proto";
+import { backupsByTunnel } from "@sentinel/model";
+import type { Backup, Tunnel, WholePlan } from "@sentinel/proto";
 import { Interner } from "../interner.ts";
 import type { WiredSwitch, Wiring } from "../wiring.ts";
 
@@ -29,14 +30,14 @@ export class LabelPaths {
   readonly #wiring: Wiring;
   readonly #hops = new Map<WiredSwitch, Interner<Hop>>();
   /** By link, then by the id of a tunnel that it breaks. */
-  readonly #backups: ReadonlyMap<number, readonly number[]>[] = [];
+  readonly #backups: ReadonlyMap<number, Backup>[] = [];
   readonly #backupSteps = new Map<readonly number[], Step>();
 
   constructor({ failures }: WholePlan, wiring: Wiring) {
     this.#wiring = wiring;
-    for (const { links, backups } of failures) {
-      const byTunnel = new Map(backups.flatMap((backup) => backup.tunnelIds.map((id) => [id, backup.links])));
-      for (const link of links) this.#backups[link] = byTunnel;
+    for (const failure of failures) {
+      const byTunnel = backupsByTunnel(failure);
+      for (const link of failure.links) this.#backups[link] = byTunnel;
     }
   }
 
@@ -48,7 +49,7 @@ export class LabelPaths {
   /** Labels a tunnel and its backups, and returns what its ingress must do. */
   add({ id, links }: Tunnel): Hop {
     return this.#label(links, (position) => {
-      const path = this.#backups[links[position]].get(id);
+      const path = this.#backups[links[position]].get(id)?.links;
       if (!path) return undefined;
       const step = this.#backupSteps.get(path) ?? this.#label(path, () => undefined);
       this.#backupSteps.set(path, step);

@@ -1,5 +1,6 @@
+import type { PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
-import { Graph, PathTree, planBaseline, type PlanOptions } from "@sentinel/te";
+import { Graph, PathTree, planBaseline } from "@sentinel/te";
 import { below, seeded, type Random } from "../random.ts";
 
 /**

@@ -1,4 +1,5 @@
-import type { Circuit, Graph } from "@sentinel/te";
+import type { Circuit } from "@sentinel/model";
+import type { Graph } from "@sentinel/te";
 import type { PeakProgram } from "./peak-program.ts";
 
 /** Beside `HOP_COST`, so that length only breaks ties: it keeps the flows free of cycles and needless detours. */

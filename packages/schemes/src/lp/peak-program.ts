@@ -1,4 +1,4 @@
-import { mean } from "../sums.ts";
+import { mean } from "@sentinel/model";
 import { LinearProgram } from "./linear-program.ts";
 
 /** Solvers' tolerances are absolute, so rates go in as multiples of a typical one. */

@@ -1,5 +1,6 @@
+import type { Metric } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import { bridgesOf, Graph, PathTree, type Metric } from "@sentinel/te";
+import { bridgesOf, Graph, PathTree } from "@sentinel/te";
 
 /** Finds paths that share no circuit but bridges, which no path can avoid. */
 export class DisjointPaths {

@@ -1,12 +1,12 @@
 // Forward fault correction for one failure (H. H. Liu et al., SIGCOMM 2014).
+import { divided, sum } from "@sentinel/model";
 import type { Flow, Network } from "@sentinel/proto";
 import { bridgesOf } from "@sentinel/te";
 import { admittedMbps, Evaluator } from "../evaluator.ts";
 import { LinearProgram, loadHighs } from "../lp/linear-program.ts";
 import { loading, unitFor } from "../lp/peak-program.ts";
-import { type Instance, type Installable, type SchemeOptions } from "../scheme.ts";
+import type { Installable, Instance, SchemeOptions } from "../scheme.ts";
 import { SOLVER_DEFAULTS } from "../solvers/resolve.ts";
-import { divided, sum } from "../sums.ts";
 import { disjointFlows, rescalingOver } from "./rescaling.ts";
 
 /** Of two ways to admit as much, the one that reserves less wins. */

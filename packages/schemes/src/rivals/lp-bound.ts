@@ -1,4 +1,5 @@
-import { planNetwork, type Circuit } from "@sentinel/te";
+import type { Circuit } from "@sentinel/model";
+import { planNetwork } from "@sentinel/te";
 import { Evaluator, type Strand } from "../evaluator.ts";
 import { ArcFlows, HOP_COST, PEAK_COST } from "../lp/arc-flows.ts";
 import { loadHighs } from "../lp/linear-program.ts";

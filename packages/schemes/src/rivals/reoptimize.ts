@@ -1,5 +1,6 @@
 // Every flow routed afresh, on any paths, over what survives: the multicommodity optimum.
-import { PathTree, planBaseline, withoutCircuits, type Circuit } from "@sentinel/te";
+import { withoutCircuits, type Circuit } from "@sentinel/model";
+import { PathTree, planBaseline } from "@sentinel/te";
 import { Evaluator, type Strand } from "../evaluator.ts";
 import { ArcFlows, PEAK_COST } from "../lp/arc-flows.ts";
 import { loadHighs, type Highs } from "../lp/linear-program.ts";

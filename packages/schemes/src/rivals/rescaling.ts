@@ -1,8 +1,8 @@
+import { divided, sum, type Circuit, type PlanOptions } from "@sentinel/model";
 import type { Demand, Flow, Reweight } from "@sentinel/proto";
-import { planBaseline, settingsFrom, type Circuit, type PlanOptions } from "@sentinel/te";
+import { planBaseline, settingsFrom } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
-import { protectionWith, type Instance, type Installable } from "../scheme.ts";
-import { divided, sum } from "../sums.ts";
+import { protectionWith, type Installable, type Instance } from "../scheme.ts";
 import { DisjointPaths } from "./disjoint-paths.ts";
 
 /**

@@ -1,6 +1,7 @@
-import { Graph, planBaseline, type PlanOptions } from "@sentinel/te";
+import type { PlanOptions } from "@sentinel/model";
+import { Graph, planBaseline } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
-import { protectionWith, type Instance, type Installable } from "../scheme.ts";
+import { protectionWith, type Installable, type Instance } from "../scheme.ts";
 import { repairFrom, teBtOf, type Decision, type TeBt } from "../solvers/te-bt.ts";
 
 /** Every victim takes its shortest backup, at the baseline's weights. */

@@ -1,5 +1,5 @@
-import { PathTree, type Circuit, type Graph } from "@sentinel/te";
-import { sum } from "../sums.ts";
+import { sum, type Circuit } from "@sentinel/model";
+import { PathTree, type Graph } from "@sentinel/te";
 
 export type Path = readonly number[];
 

@@ -1,4 +1,4 @@
-import { peakOf } from "@sentinel/te";
+import { peakOf } from "@sentinel/model";
 import type { Highs } from "../lp/linear-program.ts";
 import { loading, PeakProgram, unitFor } from "../lp/peak-program.ts";
 import type { Path } from "./candidates.ts";

@@ -1,5 +1,6 @@
+import { backupsByTunnel, type PlanOptions } from "@sentinel/model";
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
-import { dropUnusedSpares, Graph, type PlanOptions } from "@sentinel/te";
+import { dropUnusedSpares, Graph } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
 import { loadHighs } from "../lp/linear-program.ts";
 import { seeded } from "../random.ts";
@@ -55,11 +56,11 @@ export async function resolveCases(
   return { ...plan, ...dropUnusedSpares(plan.flows, failures) };
 }
 
-function decisionsIn({ backups, reweights }: WholeFailure, { flows }: TeBt): Decision[] {
-  const backupOf = new Map(backups.flatMap(({ links, tunnelIds }) => tunnelIds.map((id) => [id, links])));
-  const newWeights = new Map(reweights.map(({ flow, weights }) => [flow, weights]));
+function decisionsIn(failure: WholeFailure, { flows }: TeBt): Decision[] {
+  const backupOf = backupsByTunnel(failure);
+  const newWeights = new Map(failure.reweights.map(({ flow, weights }) => [flow, weights]));
   return flows.map(({ position, demandMbps, tunnels }) => ({
     rates: tunnels.map(({ weight }, q) => demandMbps * (newWeights.get(position)?.[q] ?? weight)),
-    backups: tunnels.map(({ id }) => backupOf.get(id)),
+    backups: tunnels.map(({ id }) => backupOf.get(id)?.links),
   }));
 }

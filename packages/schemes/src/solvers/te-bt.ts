@@ -1,8 +1,8 @@
 // One failure case in the terms of the paper's Table V.
-import type { Circuit, Graph } from "@sentinel/te";
+import { divided, type Circuit } from "@sentinel/model";
+import type { Graph } from "@sentinel/te";
 import type { Evaluator } from "../evaluator.ts";
 import { pooledBackups, upToBreak, type Repair } from "../repair.ts";
-import { divided } from "../sums.ts";
 import { Candidates, type Path } from "./candidates.ts";
 
 /** A member of Q_i. */

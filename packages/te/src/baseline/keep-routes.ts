@@ -1,8 +1,8 @@
 // A fresh optimum can differ widely from the last for no gain. This starts from the old routes, and hands flows over to
 // their fresh ones only until the result is as good. At worst it hands over all, so it always gets there.
+import { baselineLoads, pairKey, peakOf } from "@sentinel/model";
 import type { Flow, Link, Network, Tunnel } from "@sentinel/proto";
 import type { Graph } from "../graph.ts";
-import { baselineLoads, peakOf } from "../loads.ts";
 
 const UTILIZATION_SLACK = 0.005;
 const LENGTH_SLACK = 0.01;
@@ -21,7 +21,6 @@ interface Holdout {
   isKept: boolean;
 }
 
-const pairKey = ({ ingress, egress }: Flow): string => `${ingress}\n${egress}`;
 const linkKey = ({ circuit, from, to }: Link): string => `${circuit}\n${from}\n${to}`;
 
 const isSameRoute = (a: readonly Tunnel[], b: readonly Tunnel[]): boolean =>

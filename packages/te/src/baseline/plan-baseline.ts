@@ -1,15 +1,9 @@
-import type { Baseline, Demand, Flow, Network } from "@sentinel/proto";
+import { baselineLoads, peakOf, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
+import type { Demand, Network } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
-import { baselineLoads, peakOf } from "../loads.ts";
-import { settingsFrom, type PlanOptions } from "../options.ts";
+import { settingsFrom } from "../options.ts";
 import { keepRoutes } from "./keep-routes.ts";
 import { routeBaseline } from "./route-baseline.ts";
-
-export interface RoutedNetwork {
-  readonly network: Network;
-  readonly flows: Flow[];
-  readonly baseline: Baseline;
-}
 
 /**
  * The first half of `planNetwork`. With an earlier baseline that was made under the same options, flows keep their

@@ -1,10 +1,10 @@
+import { baselineLoads, peakOf } from "@sentinel/model";
 import type { Baseline, Demand, Flow, Network, Tunnel } from "@sentinel/proto";
 import { lowerPeak, type Effort } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
 import { Graph } from "../graph.ts";
-import { baselineLoads, peakOf } from "../loads.ts";
 import type { Settings } from "../options.ts";
 import { completeDemands } from "./demands.ts";
 import { FlowRouting } from "./flow-routing.ts";

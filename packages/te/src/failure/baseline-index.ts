@@ -1,7 +1,7 @@
+import { baselineLoads, peakOf, type PlanOptions } from "@sentinel/model";
 import type { Flow, Network } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
-import { baselineLoads, peakOf } from "../loads.ts";
-import { settingsFrom, type PlanOptions, type Settings } from "../options.ts";
+import { settingsFrom, type Settings } from "../options.ts";
 
 /**
  * A baseline in flat arrays, with the tunnels that cross each link. It is plain data, so it can be sent to a worker

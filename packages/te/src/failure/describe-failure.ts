@@ -1,7 +1,6 @@
+import { peakOf, type Circuit } from "@sentinel/model";
 import type { Backup, Reweight, WholeFailure } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
-import type { Circuit } from "../graph.ts";
-import { peakOf } from "../loads.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { CaseSearch } from "./case-search.ts";
 

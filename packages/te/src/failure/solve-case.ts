@@ -1,5 +1,6 @@
+import type { Circuit } from "@sentinel/model";
 import { SentinelError, type WholeFailure } from "@sentinel/proto";
-import { Graph, type Circuit } from "../graph.ts";
+import { Graph } from "../graph.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";

@@ -1,9 +1,8 @@
-import { circuitsInField, fieldFault } from "@sentinel/formats";
+import { circuitsInField, fieldFault, whatIf, type OutageState } from "@sentinel/model";
 import { Network, SentinelError } from "@sentinel/proto";
 import type { FailurePlannerServiceDefinition, OutageFigures } from "@sentinel/proto/api";
 import { pageOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
 import { Plans } from "@sentinel/store";
-import { whatIf, type OutageState } from "@sentinel/te";
 import { Catalogue } from "./catalogue.ts";
 import { describeFlow } from "./describe-flow.ts";
 

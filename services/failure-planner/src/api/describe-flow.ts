@@ -1,3 +1,4 @@
+import { backupsByTunnel } from "@sentinel/model";
 import { SentinelError, type WholePlan } from "@sentinel/proto";
 import type { GetFlowResponse, NamedPath } from "@sentinel/proto/api";
 
@@ -25,8 +26,9 @@ export function describeFlow(
         ({ weight, links }) => weight > 0 && links.some((link) => failure.links.includes(link)),
       );
       if (broken.length === 0) return [];
+      const backupOf = backupsByTunnel(failure);
       const backups = broken.map(({ id }) => {
-        const backup = failure.backups.find(({ tunnelIds }) => tunnelIds.includes(id));
+        const backup = backupOf.get(id);
         return { tunnelId: id, path: backup && named(backup.links) };
       });
       const weights =

@@ -1,10 +1,11 @@
 import { readPlan } from "@sentinel/formats";
+import { count, ratio } from "@sentinel/model";
 import { SentinelError, type Link, type WholePlan } from "@sentinel/proto";
 import type { BaselineInfo, PutBaselineRequest } from "@sentinel/proto/api";
 import { gather, mostBytesOf, piecesOf, streamOf } from "@sentinel/runtime/pieces";
 import type { Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
-import { count, printResult, ratio } from "../../output/text.ts";
+import { printResult } from "../../output/text.ts";
 import { aboutNetwork, type JsonFlag } from "./subcommand.ts";
 
 function baselineLine(info: BaselineInfo | undefined): string {

@@ -1,17 +1,23 @@
 import { readDemands } from "@sentinel/formats";
+import { rate, type PlanOptions } from "@sentinel/model";
 import type { NetworkInfo, WriteOptions } from "@sentinel/proto/api";
 import type { ClusterClient } from "@sentinel/runtime/client";
 import { gather, withDemands } from "@sentinel/runtime/pieces";
-import type { PlanOptions } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
 import { awaitPlan, planningOptionsFrom } from "../../cluster/planning.ts";
 import { networkLine, planLine } from "../../output/cluster-text.ts";
-import { printResult, rate, table } from "../../output/text.ts";
+import { printResult, table } from "../../output/text.ts";
 import { fromZero } from "../arguments.ts";
 import { takingPlanOptions } from "../plan-options.ts";
-import { choosingMatrix, printNotes, readNetworkArgument, takingNetwork } from "../reading.ts";
-import type { MatrixFlags, NetworkFlags } from "../reading.ts";
+import {
+  choosingMatrix,
+  printNotes,
+  readNetworkArgument,
+  takingNetwork,
+  type MatrixFlags,
+  type NetworkFlags,
+} from "../reading.ts";
 import { aboutNetwork, allPages, printLine, type JsonFlag } from "./subcommand.ts";
 
 interface WriteFlags extends JsonFlag {

@@ -1,11 +1,11 @@
 import { checkOutput, writePlan } from "@sentinel/formats";
+import { count, linkLabel, listOf, rate, ratio } from "@sentinel/model";
 import type { OutageFigures } from "@sentinel/proto/api";
 import { joinPlan } from "@sentinel/runtime/pieces";
 import type { Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
 import { flowText, planLine } from "../../output/cluster-text.ts";
-import { linkLabel } from "../../output/links.ts";
-import { count, listOf, printResult, rate, ratio, table } from "../../output/text.ts";
+import { printResult, table } from "../../output/text.ts";
 import { wholeNumber } from "../arguments.ts";
 import { aboutNetwork, allPages, printLine, type JsonFlag } from "./subcommand.ts";
 

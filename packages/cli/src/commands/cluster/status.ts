@@ -1,5 +1,6 @@
+import { activeAgentStatus } from "@sentinel/runtime/requests";
 import type { Command } from "commander";
-import { activeAgentStatus, withCluster } from "../../cluster/connection.ts";
+import { withCluster } from "../../cluster/connection.ts";
 import { statusText } from "../../output/cluster-text.ts";
 import { printResult } from "../../output/text.ts";
 import { aboutNetwork, type JsonFlag } from "./subcommand.ts";

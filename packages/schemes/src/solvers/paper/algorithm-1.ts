@@ -1,6 +1,5 @@
 // The fast approximation algorithm. Line numbers are the paper's.
-import { peakOf } from "@sentinel/te";
-import { divided, sum } from "../../sums.ts";
+import { divided, peakOf, sum } from "@sentinel/model";
 import type { CaseFlow, TeBt } from "../te-bt.ts";
 import { appraise, reroute, type Appraisal } from "./algorithm-2.ts";
 import { loadsOf, type LinkState, type Routing } from "./routing.ts";

@@ -1,0 +1,55 @@
+// One bundle for the command and one for each thing that it starts: they start sooner from one file than from fifty.
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+/** Makes the command in an absolute folder, from the source of every workspace. Only the protos must be generated. */
+export async function bundle(outdir) {
+  const common = {
+    absWorkingDir: fileURLToPath(new URL(".", import.meta.url)),
+    outdir,
+    bundle: true,
+    conditions: ["@sentinel/source", "module"],
+    logLevel: "warning",
+  };
+  rmSync(outdir, { recursive: true, force: true });
+  await build({
+    entryPoints: {
+      sentinel: "src/main.ts",
+      library: "src/library.ts",
+      "case-worker": "src/threads/case-worker.ts",
+      "lab-host": "../lab/src/lab-host.ts",
+      "baseline-thread": "../../services/baseline-te/src/baseline-thread.ts",
+      "coordinator-thread": "../../services/failure-planner/src/coordinator-thread.ts",
+      "solver-thread": "../../services/failure-planner/src/solver-thread.ts",
+    },
+    ...common,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    // Bundled CommonJS libraries still call require for Node's own modules.
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
+    // Its main file hides its requires from a bundler.
+    alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
+  });
+  // What a report carries inside it.
+  await build({
+    entryPoints: ["main.ts", "style.css"].map((file) => ({ in: `../report/page/${file}`, out: "report-page" })),
+    ...common,
+    minify: true,
+    format: "iife",
+    target: "es2022",
+  });
+  // What the bundles look for beside themselves.
+  for (const name of ["highs/runtime", "world-atlas/countries-50m.json", "world-atlas/countries-110m.json"]) {
+    const file = createRequire(import.meta.url).resolve(name);
+    copyFileSync(file, join(outdir, basename(file)));
+  }
+  // So that the folder runs wherever it is copied, as into an image.
+  writeFileSync(join(outdir, "package.json"), '{ "type": "module" }\n');
+}

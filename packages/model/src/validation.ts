@@ -1,0 +1,137 @@
+// The rules of a network file, for a network that arrives as messages. Faults name the field, as the protos spell it.
+import { SentinelError, type Demand, type Link, type Network, type Switch } from "@sentinel/proto";
+import {
+  isName,
+  isPossible,
+  MAX_DELAY_MS,
+  MAX_PORT,
+  MAX_RATE_MBPS,
+  MIN_CAPACITY_MBPS,
+  parsePrefix,
+} from "./allowed-values.ts";
+import { circuitsNamed } from "./circuit-names.ts";
+import { pairKey } from "./pairs.ts";
+import { didYouMean } from "./suggest.ts";
+import { quoted } from "./wording.ts";
+
+export const fieldFault = (field: string, cause: string): SentinelError =>
+  new SentinelError("invalid-argument", `${field}: ${cause}`);
+
+/** What may be given only once. */
+class Claims {
+  readonly #owners = new Map<string, { field: string; owner: string }>();
+
+  /** One owner may claim a thing again. */
+  claim(field: string, what: string, owner = field): void {
+    const first = this.#owners.get(what) ?? { field, owner };
+    if (first.owner !== owner) throw fieldFault(field, `${what} is already used by ${first.field}`);
+    this.#owners.set(what, first);
+  }
+
+  claimPort(field: string, switchName: string, port: number | undefined, owner: string): void {
+    if (port === undefined) return;
+    if (port < 1 || port > MAX_PORT) throw fieldFault(field, `must be from 1 to ${MAX_PORT}`);
+    this.claim(field, `port ${port} of ${quoted(switchName)}`, owner);
+  }
+}
+
+function checkSwitchName(field: string, name: string, names: ReadonlySet<string>): void {
+  if (!names.has(name)) throw fieldFault(field, `unknown switch ${quoted(name)}${didYouMean(name, names)}`);
+}
+
+function checkSwitch(field: string, { name, datapathId, edges, location }: Switch, claims: Claims): void {
+  if (!isName(name)) throw fieldFault(`${field}.name`, "must be a name on one line");
+  claims.claim(`${field}.name`, `switch ${quoted(name)}`);
+  if (datapathId !== undefined) {
+    if (!/^[\da-f]{16}$/.test(datapathId))
+      throw fieldFault(`${field}.datapath_id`, "must be 16 lower-case hexadecimal digits");
+    claims.claim(`${field}.datapath_id`, `datapath id ${datapathId}`);
+  }
+  if (location && !isPossible(location))
+    throw fieldFault(`${field}.location`, "must be finite, and if geographic within 180 and 90 degrees");
+  edges.forEach(({ prefix, port, nextHopMac }, position) => {
+    const edge = `${field}.edges[${position}]`;
+    if (parsePrefix(prefix) === undefined)
+      throw fieldFault(`${edge}.prefix`, `must be a prefix such as 10.1.0.0/16, not ${quoted(prefix)}`);
+    claims.claim(`${edge}.prefix`, `prefix ${prefix.toLowerCase()}`);
+    claims.claimPort(`${edge}.port`, name, port, field);
+    if (nextHopMac !== undefined && !/^[\da-f]{2}(:[\da-f]{2}){5}$/.test(nextHopMac))
+      throw fieldFault(`${edge}.next_hop_mac`, "must be like 02:00:00:00:00:0a");
+  });
+}
+
+function checkLink(field: string, link: Link, names: ReadonlySet<string>, claims: Claims): void {
+  const { from, to, circuit, capacityMbps, delayMs } = link;
+  checkSwitchName(`${field}.from`, from, names);
+  checkSwitchName(`${field}.to`, to, names);
+  if (from === to) throw fieldFault(`${field}.to`, "a link cannot end where it starts");
+  if (!isName(circuit)) throw fieldFault(`${field}.circuit`, "must be a name on one line");
+  // So a circuit is one link, or a link and its reverse.
+  claims.claim(`${field}.circuit`, `circuit ${quoted(circuit)}`, JSON.stringify([from, to].sort()));
+  claims.claim(`${field}.circuit`, `circuit ${quoted(circuit)} from ${quoted(from)}`);
+  if (!(capacityMbps >= MIN_CAPACITY_MBPS && capacityMbps <= MAX_RATE_MBPS))
+    throw fieldFault(`${field}.capacity_mbps`, `must be from 1 bit/s to 1 Ebit/s, not ${capacityMbps} Mbit/s`);
+  if (delayMs !== undefined && !(delayMs >= 0 && delayMs <= MAX_DELAY_MS))
+    throw fieldFault(`${field}.delay_ms`, `must be from 0 to ${MAX_DELAY_MS}, not ${delayMs}`);
+  claims.claimPort(`${field}.from_port`, from, link.fromPort, `circuit ${circuit}`);
+  claims.claimPort(`${field}.to_port`, to, link.toPort, `circuit ${circuit}`);
+}
+
+export function checkNetwork(field: string, network: Network | undefined): asserts network is Network {
+  if (!network?.switches.length) throw fieldFault(`${field}.switches`, "there must be at least one");
+  const claims = new Claims();
+  network.switches.forEach((each, position) => checkSwitch(`${field}.switches[${position}]`, each, claims));
+  const names = new Set(network.switches.map(({ name }) => name));
+  network.links.forEach((link, position) => checkLink(`${field}.links[${position}]`, link, names, claims));
+}
+
+function checkTunnels(field: string, { links }: Network, { ingress, egress, pinnedTunnels }: Demand): void {
+  pinnedTunnels.forEach((tunnel, position) => {
+    const passed = [ingress];
+    for (const link of tunnel.links) passed.push(links.at(link)?.from === passed.at(-1) ? links[link].to : ingress);
+    if (passed.at(-1) !== egress || new Set(passed).size < passed.length)
+      throw fieldFault(
+        `${field}[${position}].links`,
+        `must be a simple path from ${quoted(ingress)} to ${quoted(egress)}`,
+      );
+    const { weight } = tunnel;
+    if ((weight === undefined) !== (pinnedTunnels[0].weight === undefined))
+      throw fieldFault(`${field}[${position}].weight`, "must be set on all of a flow's tunnels, or on none");
+    if (weight !== undefined && !(weight >= 0 && weight <= 1e12))
+      throw fieldFault(`${field}[${position}].weight`, "must be from 0 to 1e12");
+  });
+  if (pinnedTunnels.every(({ weight }) => weight === 0))
+    throw fieldFault(field, "at least one must have a weight above 0");
+}
+
+export function checkDemands(
+  field: string,
+  network: Network,
+  demands: readonly Demand[],
+  tunnelsField = "pinned_tunnels",
+): void {
+  const names = new Set(network.switches.map(({ name }) => name));
+  const pairs = new Set<string>();
+  demands.forEach((demand, position) => {
+    const { ingress, egress, rateMbps } = demand;
+    const at = `${field}[${position}]`;
+    checkSwitchName(`${at}.ingress`, ingress, names);
+    checkSwitchName(`${at}.egress`, egress, names);
+    if (ingress === egress) throw fieldFault(`${at}.egress`, "traffic cannot leave where it enters");
+    if (pairs.has(pairKey(demand)))
+      throw fieldFault(at, `the pair ${quoted(ingress)} to ${quoted(egress)} is given twice`);
+    pairs.add(pairKey(demand));
+    if (!(rateMbps >= 0 && rateMbps <= MAX_RATE_MBPS))
+      throw fieldFault(`${at}.rate_mbps`, `must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
+    if (demand.pinnedTunnels.length > 0) checkTunnels(`${at}.${tunnelsField}`, network, demand);
+  });
+}
+
+/** `circuitsNamed`, for names from a request. */
+export function circuitsInField(field: string, network: Network, names: readonly string[]): string[] {
+  try {
+    return circuitsNamed(network, names);
+  } catch (error) {
+    throw error instanceof SentinelError ? new SentinelError(error.code, `${field}: ${error.message}`) : error;
+  }
+}

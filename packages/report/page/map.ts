@@ -1,0 +1,208 @@
+import { rate, ratio } from "@sentinel/model/wording";
+import { select } from "d3-selection";
+import { zoom, zoomIdentity, zoomTransform, type D3ZoomEvent, type ZoomTransform } from "d3-zoom";
+import type { Point, Report } from "../src/model.ts";
+import { button, html, svg } from "./dom.ts";
+import { classOf, halfWidthOf } from "./scale.ts";
+import { arrow, courseOf, cross, crossBox, laneOffsets, lineAlong, overlap, type Box, type Course } from "./shapes.ts";
+
+const MARGIN = { x: 60, y: 32 } as const;
+const LABEL = { characterWidth: 6.3, height: 13, mostCharacters: 22, most: 150 } as const;
+
+/** What a map shows. */
+export interface Scene {
+  readonly caption: string;
+  /** By link. */
+  readonly utilization: readonly number[];
+  readonly down?: readonly number[];
+  /** Mbit/s on backups, by link. */
+  readonly backups?: ReadonlyMap<number, number>;
+  readonly tunnel?: readonly number[];
+}
+
+/** Draws in pixels, so that zooming parts the switches and leaves lines and names their size. */
+export class NetworkMap {
+  readonly element: HTMLElement;
+  onZoom: (transform: ZoomTransform) => void = () => undefined;
+  readonly #report: Report;
+  readonly #offsets: number[];
+  readonly #byDegree: number[];
+  readonly #caption = html("figcaption");
+  readonly #canvas: SVGSVGElement;
+  readonly #land: SVGPathElement;
+  readonly #arrows: SVGPathElement[];
+  readonly #arrowLayer = svg("g", { class: "links" });
+  readonly #dots: SVGCircleElement[];
+  readonly #labels = svg("g", { class: "labels" });
+  readonly #lines = {
+    tunnel: svg("path", { class: "tunnel" }),
+    backups: svg("g", { class: "backups" }),
+    down: svg("path", { class: "down" }),
+  };
+  readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.5, 200]);
+  #scene: Scene | undefined;
+  #frame = 0;
+
+  constructor(report: Report, onPick: (failure: number) => void) {
+    const { links, switches } = report;
+    this.#report = report;
+    this.#offsets = laneOffsets(report);
+    const degree = switches.map(() => 0);
+    for (const { from } of links) degree[from]++;
+    this.#byDegree = [...switches.keys()].sort((a, b) => degree[b] - degree[a]);
+
+    this.#land = svg("path", { class: "land", d: report.land ?? "" });
+    this.#arrows = links.map(({ failure }, link) => {
+      const path = svg("path", { "data-link": link }, svg("title"));
+      path.addEventListener("click", () => onPick(failure));
+      return path;
+    });
+    this.#dots = switches.map(({ name }) => svg("circle", { r: 3.7 }, svg("title", {}, name)));
+    const { tunnel, backups, down } = this.#lines;
+    const layers = [
+      this.#land,
+      tunnel,
+      backups,
+      this.#arrowLayer,
+      down,
+      svg("g", { class: "switches" }, ...this.#dots),
+      this.#labels,
+    ];
+    this.#canvas = svg(
+      "svg",
+      { role: "img", "aria-label": "Map of the network", class: report.land === undefined ? "" : "sea" },
+      ...layers,
+    );
+
+    const canvas = select(this.#canvas).call(this.#zoom);
+    this.#zoom.on("zoom", ({ transform }: D3ZoomEvent<SVGSVGElement, unknown>) => {
+      cancelAnimationFrame(this.#frame);
+      this.#frame = requestAnimationFrame(() => this.#draw());
+      this.onZoom(transform);
+    });
+    const controls = [
+      button({ "aria-label": "Zoom in" }, () => this.#zoom.scaleBy(canvas, 1.6), "+"),
+      button({ "aria-label": "Zoom out" }, () => this.#zoom.scaleBy(canvas, 1 / 1.6), "−"),
+      button({}, () => this.zoomTo(zoomIdentity), "Fit"),
+    ];
+    this.element = html(
+      "figure",
+      { class: "map" },
+      this.#canvas,
+      this.#caption,
+      html("div", { class: "zoom" }, ...controls),
+    );
+    new ResizeObserver(() => this.#draw()).observe(this.element);
+  }
+
+  zoomTo(transform: ZoomTransform): void {
+    if (transform !== zoomTransform(this.#canvas)) this.#zoom.transform(select(this.#canvas), transform);
+  }
+
+  show(scene: Scene): void {
+    const { links } = this.#report;
+    const { utilization, down = [] } = scene;
+    this.#scene = scene;
+    this.#caption.textContent = scene.caption;
+    // The fullest are drawn last, so that nothing hides them.
+    for (const link of [...links.keys()].sort((a, b) => utilization[a] - utilization[b])) {
+      const path = this.#arrows[link];
+      const state = down.includes(link) ? "failed" : `${ratio(utilization[link])} of ${rate(links[link].capacityMbps)}`;
+      path.setAttribute("class", down.includes(link) ? "failed" : `u${classOf(utilization[link])}`);
+      path.firstElementChild?.replaceChildren(`${links[link].label}: ${state}`);
+      this.#arrowLayer.append(path);
+    }
+    this.#draw();
+  }
+
+  /** From the report's coordinates to pixels. */
+  #view(): ZoomTransform {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const [xs, ys] = (["x", "y"] as const).map((axis) =>
+      this.#report.switches.map((each) => each[axis]).sort((a, b) => a - b),
+    );
+    const [left, right, top, bottom] = [xs[0], xs[xs.length - 1], ys[0], ys[ys.length - 1]];
+    const scale = Math.min((width - 2 * MARGIN.x) / (right - left || 1), (height - 2 * MARGIN.y) / (bottom - top || 1));
+    return zoomTransform(this.#canvas)
+      .translate(width / 2, height / 2)
+      .scale(Math.max(scale, 0.01))
+      .translate(-(left + right) / 2, -(top + bottom) / 2);
+  }
+
+  #draw(): void {
+    if (!this.#scene || this.element.clientWidth === 0) return;
+    const { links, switches, failures } = this.#report;
+    const { utilization, down = [], backups = new Map<number, number>(), tunnel = [] } = this.#scene;
+    const view = this.#view();
+    const points = switches.map(({ x, y }) => ({ x: view.applyX(x), y: view.applyY(y) }));
+    const courses = links.map(({ from, to }, link) => courseOf(points[from], points[to], this.#offsets[link]));
+    // A crowded map gets thinner lines, until it is zoomed in.
+    const thickness = Math.min(1.25, Math.max(0.45, (18 * view.k) / Math.sqrt(links.length)));
+
+    this.#land.setAttribute("transform", view.toString());
+    courses.forEach(({ from, middle, to }, link) => {
+      const halfWidth = halfWidthOf(utilization[link]) * thickness;
+      const isOneWay = failures[links[link].failure].links.length === 1;
+      this.#arrows[link].setAttribute(
+        "d",
+        arrow(from, middle, halfWidth) + (isOneWay ? arrow(middle, to, halfWidth) : ""),
+      );
+    });
+    const along = (path: readonly number[], shape: (course: Course) => string = lineAlong): string =>
+      path.map((link) => shape(courses[link])).join("");
+    this.#lines.tunnel.setAttribute("d", along(tunnel));
+    const mostMbps = [...backups.values()].reduce((most, mbps) => Math.max(most, mbps), 0);
+    const bands = [...backups].map(([link, mbps]) => {
+      const width = thickness * (5 + 13 * (mostMbps > 0 ? mbps / mostMbps : 1));
+      return svg("path", { d: along([link]), "stroke-width": width.toFixed(1) });
+    });
+    this.#lines.backups.replaceChildren(...bands);
+    this.#lines.down.setAttribute(
+      "d",
+      along(down.slice(0, 1), ({ middle }) => cross(middle)),
+    );
+    this.#lines.tunnel.setAttribute("stroke-width", String(18 * thickness));
+    points.forEach(({ x, y }, at) =>
+      this.#dots[at].setAttribute("transform", `translate(${x} ${y}) scale(${thickness})`),
+    );
+    const involved = [...down, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
+    const crosses = down.slice(0, 1).map((link) => crossBox(courses[link].middle));
+    this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])), crosses);
+  }
+
+  /** Names as many switches as fit without touching: first those that matter now, then the best connected. */
+  #label(points: readonly Point[], involved: ReadonlySet<number>, keptClear: readonly Box[]): void {
+    const { clientWidth, clientHeight } = this.element;
+    const taken = [...keptClear];
+    const labels: SVGTextElement[] = [];
+    for (const at of new Set([...involved, ...this.#byDegree])) {
+      const { name } = this.#report.switches[at];
+      const text = name.length > LABEL.mostCharacters ? `${name.slice(0, 12)}…${name.slice(-8)}` : name;
+      const { x, y } = points[at];
+      const size = { width: text.length * LABEL.characterWidth * (involved.has(at) ? 1.15 : 1), height: LABEL.height };
+      const places = [
+        { x: x + 7, y: y - 15 },
+        { x: x - 7 - size.width, y: y + 2 },
+        { x: x + 7, y: y + 2 },
+        { x: x - 7 - size.width, y: y - 15 },
+      ];
+      const box = places
+        .map((place) => ({ ...place, ...size }))
+        .filter(
+          (each) =>
+            each.x >= 0 && each.y >= 0 && each.x + each.width <= clientWidth && each.y + each.height <= clientHeight,
+        )
+        .find((each) => !taken.some((other) => overlap(each, other)));
+      if (!box) continue;
+      // Among many switches, names keep their distance, or they would hide the links.
+      const room = points.length > 30 && !involved.has(at) ? Math.min(45, points.length / 4) : 0;
+      taken.push({ x: box.x - room, y: box.y - room, width: box.width + 2 * room, height: box.height + 2 * room });
+      if (
+        labels.push(svg("text", { x: box.x, y: box.y + 10, class: involved.has(at) ? "involved" : "" }, text)) ===
+        LABEL.most
+      )
+        break;
+    }
+    this.#labels.replaceChildren(...labels);
+  }
+}

@@ -1,0 +1,50 @@
+import { count, isOverloaded, percent, rate } from "@sentinel/model/wording";
+import type { Report } from "../src/model.ts";
+import { html, type Content } from "./dom.ts";
+import { gauge } from "./scale.ts";
+import { worstFirst } from "./tables.ts";
+
+const tile = (title: string, figure: Content, remark: string): HTMLElement =>
+  html(
+    "div",
+    { class: "card tile" },
+    html("dt", {}, title),
+    html("dd", {}, html("b", {}, figure), html("span", { title: remark }, remark)),
+  );
+
+/** The name of the network, and the few figures that say how it stands. */
+export function overview(report: Report): HTMLElement {
+  const { baseline, failures, gap, links } = report;
+  const worst = worstFirst(report).at(0);
+  const overloading = (state: "transient" | "settled"): number =>
+    failures.filter((each) => isOverloaded(each[state].peak)).length;
+  const mostLostMbps = failures.reduce((most, { settled }) => Math.max(most, settled.lostMbps), 0);
+  const bridges = failures.filter(({ cutOff }) => cutOff !== undefined).length;
+  const where = baseline.peakLink === undefined ? "no traffic" : `on ${links[baseline.peakLink].label}`;
+  return html(
+    "header",
+    { id: "overview" },
+    html("h1", {}, report.name || "Network", html("small", {}, report.size)),
+    html(
+      "dl",
+      {},
+      tile("Baseline peak", gauge(baseline.peak), where),
+      worst && tile("Worst settled peak", gauge(worst.settled.peak), `with ${worst.name} down`),
+      tile(
+        "Failures that overload a link",
+        `${overloading("settled")} of ${failures.length}`,
+        `${overloading("transient")} before the weights change`,
+      ),
+      tile(
+        "Cannot be protected",
+        count(bridges, "circuit"),
+        mostLostMbps > 0 ? `the worst loses ${rate(mostLostMbps)}` : "no failure loses traffic",
+      ),
+      tile(
+        "Gap to the bound",
+        `${percent(gap.mean)} on average`,
+        `${percent(gap.worst)} at worst; baseline ${percent(baseline.gap)}`,
+      ),
+    ),
+  );
+}

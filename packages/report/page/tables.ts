@@ -1,0 +1,203 @@
+// What each table of the page holds.
+import { listOf, percent, rate } from "@sentinel/model/wording";
+import type { Report, ReportFailure, ReportLink, WorstCase } from "../src/model.ts";
+import { button, html } from "./dom.ts";
+import type { FailureCase, Victim, WeightChange } from "./failure-case.ts";
+import { gauge } from "./scale.ts";
+import { DataTable, type Column } from "./table.ts";
+
+export type PickFailure = (failure: ReportFailure | undefined) => void;
+
+function numberColumn<Row>(show: (value: number) => Node | string, unit?: string) {
+  return (title: string, value: (row: Row) => number, hint?: string): Column<Row> => ({
+    ...{ title, value, hint, unit },
+    isNumber: true,
+    show: (row) => show(value(row)),
+  });
+}
+
+const kindsFor = <Row>(): Record<"load" | "traffic" | "share", ReturnType<typeof numberColumn<Row>>> => ({
+  load: numberColumn<Row>(gauge),
+  traffic: numberColumn<Row>((mbps) => (mbps === 0 ? "–" : rate(mbps)), "Mbit/s"),
+  share: numberColumn<Row>((share) => (Number.isFinite(share) ? percent(share) : "–"), "of 1"),
+});
+
+/** A long name breaks between its two switches. */
+const CIRCUIT: Column<ReportFailure> = {
+  title: "Circuit",
+  value: ({ name }) => name,
+  show: ({ name }) => html("span", { class: "ends" }, ...name.split(/(?<=--)/).map((end) => html("span", {}, end))),
+};
+
+/** Peaks that look the same are ranked by what else is at stake. */
+export function worstFirst({ failures }: Report): ReportFailure[] {
+  const shown = (peak: number): number => Math.round(peak * 1000);
+  return failures.toSorted(
+    (a, b) =>
+      shown(b.settled.peak) - shown(a.settled.peak) ||
+      b.settled.lostMbps - a.settled.lostMbps ||
+      b.transient.peak - a.transient.peak,
+  );
+}
+
+export function failureTable(report: Report, onPick: PickFailure): DataTable<ReportFailure> {
+  const { load, traffic, share } = kindsFor<ReportFailure>();
+  const hasLoss = report.failures.some(({ settled }) => settled.lostMbps > 0);
+  return new DataTable({
+    id: "failures",
+    title: "Failures",
+    about: "The peak utilisation with each circuit down. Pick one here or on the map.",
+    whenEmpty: "The network has no circuits.",
+    rows: worstFirst(report),
+    sortedBy: 2,
+    columns: [
+      CIRCUIT,
+      load("Transient", ({ transient }) => transient.peak, "Backups active, baseline weights"),
+      load("Settled", ({ settled }) => settled.peak, "Backups active, new weights"),
+      ...(report.rescalingBaseline
+        ? [load("Rescaling", ({ rescaling }) => rescaling?.peak ?? 0, "With no backups")]
+        : []),
+      share("Gap", ({ gap }) => gap, "How far the settled peak is above its proven lower bound"),
+      ...(hasLoss ? [traffic("Lost", ({ settled }) => settled.lostMbps)] : []),
+    ],
+    keywords: ({ links }) => links.map((link) => report.links[link].label).join("\n"),
+    onPick,
+  });
+}
+
+export function upgradeTable({ links, failures }: Report, onPick: PickFailure): DataTable<ReportLink> {
+  const { load, traffic } = kindsFor<ReportLink>();
+  const cause = (title: string, worst: (link: ReportLink) => WorstCase): Column<ReportLink> => {
+    const failureOf = (link: ReportLink): ReportFailure | undefined =>
+      failures.at(worst(link).failure ?? failures.length);
+    return {
+      title,
+      value: (link) => failureOf(link)?.name,
+      show: (link) =>
+        failureOf(link) ? button({ class: "link" }, () => onPick(failureOf(link)), failureOf(link)?.name) : "–",
+    };
+  };
+  return new DataTable({
+    id: "upgrades",
+    title: "What to upgrade",
+    about:
+      "Each link at its worst, and the failure that causes it. The extra capacity would carry its settled load on today's routes.",
+    whenEmpty: "The network has no links.",
+    rows: links.toSorted((a, b) => b.worstSettled.utilization - a.worstSettled.utilization),
+    sortedBy: 3,
+    columns: [
+      { title: "Link", value: ({ label }) => label },
+      traffic("Capacity", ({ capacityMbps }) => capacityMbps),
+      load("Baseline", ({ baseline }) => baseline),
+      load("Worst settled", ({ worstSettled }) => worstSettled.utilization),
+      cause("Settled cause", ({ worstSettled }) => worstSettled),
+      load("Worst transient", ({ worstTransient }) => worstTransient.utilization),
+      cause("Transient cause", ({ worstTransient }) => worstTransient),
+      traffic(
+        "Extra capacity",
+        ({ capacityMbps, worstSettled }) => Math.max(0, worstSettled.utilization - 1) * capacityMbps,
+      ),
+    ],
+  });
+}
+
+export function unprotectedTable({ failures, demandMbps }: Report, onPick: PickFailure): DataTable<ReportFailure> {
+  const { traffic, share } = kindsFor<ReportFailure>();
+  return new DataTable({
+    id: "unprotected",
+    title: "Cannot be protected",
+    about: "These circuits have no way round. Only another circuit can help.",
+    whenEmpty: "Nothing: every circuit has a way round.",
+    rows: failures
+      .filter(({ cutOff, settled }) => cutOff !== undefined || settled.lostMbps > 0)
+      .sort((a, b) => b.settled.lostMbps - a.settled.lostMbps),
+    sortedBy: 1,
+    columns: [
+      CIRCUIT,
+      traffic("Lost", ({ settled }) => settled.lostMbps),
+      share("Share of demand", ({ settled }) => settled.lostMbps / demandMbps),
+      {
+        title: "Cuts off",
+        value: ({ cutOff = [] }) => cutOff.join(" | "),
+        show: ({ cutOff = [] }) => listOf(cutOff, 4),
+      },
+    ],
+    onPick,
+  });
+}
+
+export function unroutableTable({ unroutable }: Report): DataTable<Report["unroutable"][number]> {
+  const { traffic } = kindsFor<Report["unroutable"][number]>();
+  return new DataTable({
+    id: "unroutable",
+    title: "No path, even with no failure",
+    whenEmpty: "Every flow has a path.",
+    rows: unroutable,
+    sortedBy: 2,
+    columns: [
+      { title: "Ingress", value: ({ ingress }) => ingress },
+      { title: "Egress", value: ({ egress }) => egress },
+      traffic("Demand", ({ rateMbps }) => rateMbps),
+    ],
+  });
+}
+
+function switchesOn({ links, switches }: Report, path: readonly number[]): string[] {
+  return [links[path[0]].from, ...path.map((link) => links[link].to)].map((at) => switches[at].name);
+}
+
+const flowColumn = (report: Report): Column<{ tunnel: readonly number[] }> => ({
+  title: "Flow",
+  value: ({ tunnel }) => {
+    const names = switchesOn(report, tunnel);
+    return `${names[0]} to ${names[names.length - 1]}`;
+  },
+});
+
+export function victimTable(
+  report: Report,
+  { victims }: FailureCase,
+  onPick: (victim: Victim) => void,
+): DataTable<Victim> {
+  const { traffic } = kindsFor<Victim>();
+  return new DataTable({
+    id: "victims",
+    title: "Victims",
+    about: "The broken tunnels. Pick one to see it and its own backup on the map.",
+    whenEmpty: "No tunnel in use crosses this circuit.",
+    rows: victims,
+    sortedBy: 1,
+    columns: [
+      flowColumn(report),
+      traffic("Transient", ({ transientMbps }) => transientMbps),
+      traffic("Settled", ({ settledMbps }) => settledMbps),
+      {
+        title: "Backup",
+        value: ({ backup }) => (backup ? switchesOn(report, backup).join(" → ") : "none: lost at the break"),
+      },
+    ],
+    onPick,
+  });
+}
+
+export function weightTable(report: Report, { weightChanges }: FailureCase): DataTable<WeightChange> {
+  const { traffic, share } = kindsFor<WeightChange>();
+  return new DataTable({
+    id: "weights",
+    title: "Changed weights",
+    about: "What the pointer flip does to each tunnel's share of its flow.",
+    whenEmpty: "No weight changes: the backups do it all.",
+    rows: weightChanges,
+    sortedBy: 1,
+    columns: [
+      flowColumn(report),
+      traffic("Rate", ({ flowMbps }) => flowMbps),
+      share("Before", ({ before }) => before),
+      share("After", ({ after }) => after),
+      {
+        title: "Tunnel",
+        value: ({ tunnel, isBroken }) => switchesOn(report, tunnel).join(" → ") + (isBroken ? " (broken)" : ""),
+      },
+    ],
+  });
+}

@@ -1,0 +1,3 @@
+export { networkSize, sizeText, type NetworkSize } from "./network-size.ts";
+export { summarisePlan, type PlanSummary } from "./plan-summary.ts";
+export { writeReport } from "./write.ts";

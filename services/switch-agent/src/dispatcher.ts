@@ -1,0 +1,131 @@
+import type { NetworkAgentOptions } from "@sentinel/agent";
+import type { Connection } from "@sentinel/openflow";
+import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
+import type { ClusterClient, Context } from "@sentinel/runtime";
+import { existing, Networks } from "@sentinel/store";
+import { Directory } from "./directory.ts";
+import { AgentMetrics, type MetricSource, type SwitchCounts } from "./metrics.ts";
+import { Site } from "./site.ts";
+
+/** Holds every switch's connection, and while this agent is the active one, hands each to its network's site. */
+export class Dispatcher implements MetricSource {
+  readonly #context: Context;
+  readonly #cluster: ClusterClient;
+  readonly #options: NetworkAgentOptions;
+  readonly #directory: Directory;
+  readonly #metrics: AgentMetrics;
+  /** By datapath id. */
+  readonly #connections = new Map<string, Connection>();
+  readonly #handedOver = new WeakMap<Connection, string>();
+  readonly #sites = new Map<string, { site: Site; created: number }>();
+  #generationId: bigint | undefined;
+
+  constructor(context: Context, cluster: ClusterClient, options: NetworkAgentOptions) {
+    this.#context = context;
+    this.#cluster = cluster;
+    this.#options = options;
+    this.#directory = new Directory(new Networks(context.database));
+    this.#metrics = new AgentMetrics(context.metrics, this);
+  }
+
+  get isActive(): boolean {
+    return this.#generationId !== undefined;
+  }
+
+  switchCounts(): Map<string, SwitchCounts> {
+    const counts = new Map<string, SwitchCounts>();
+    for (const [name, { wiring }] of this.isActive ? this.#directory.listings : [])
+      if (wiring) {
+        const connected = wiring.switches.filter(({ datapathId }) => this.#connections.has(datapathId)).length;
+        counts.set(name, {
+          planned: wiring.switches.length,
+          connected,
+          in_sync: this.#sites.get(name)?.site.switchesInSync ?? 0,
+        });
+      }
+    return counts;
+  }
+
+  accept(connection: Connection): void {
+    const { datapathId } = connection;
+    this.#connections.get(datapathId)?.close("the switch has connected again");
+    this.#connections.set(datapathId, connection);
+    void connection.closed.then(
+      () => this.#connections.get(datapathId) === connection && this.#connections.delete(datapathId),
+    );
+    this.#handOver(connection);
+  }
+
+  /** Undefined makes this agent the standby. */
+  setGeneration(generationId: bigint | undefined): void {
+    if (generationId === this.#generationId) return;
+    this.#context.log.info({ generationId }, generationId === undefined ? "standing by" : "active");
+    this.#generationId = generationId;
+    for (const name of this.#sites.keys()) this.#stopSite(name);
+    this.#arrange();
+  }
+
+  async refresh(): Promise<void> {
+    await this.#directory.refresh();
+    this.#arrange();
+  }
+
+  planChanged(network: string): void {
+    this.#sites.get(network)?.site.planChanged();
+  }
+
+  async status({ name, checkFlows }: GetAgentStatusRequest): Promise<Partial<GetAgentStatusResponse>> {
+    const status = await this.#sites.get(name)?.site.status(checkFlows);
+    const listing = this.#directory.listings.get(name);
+    const stored = listing ?? existing(name, await new Networks(this.#context.database).read(name));
+    const inPlan = new Map(status?.switches.map((each) => [each.datapathId, each]));
+    return {
+      ...status,
+      ...(listing && !listing.wiring && { error: listing.obstacle }),
+      active: this.isActive,
+      switches: stored.network.switches.map(({ name: switchName, datapathId = "" }) => ({
+        ...(inPlan.get(datapathId) ?? { confirmedPlanId: 0, refusal: "" }),
+        ...{ name: switchName, datapathId, connected: this.#connections.has(datapathId) },
+      })),
+    };
+  }
+
+  #arrange(): void {
+    for (const [name, { site, created }] of this.#sites) {
+      const listing = this.#directory.listings.get(name);
+      if (listing?.wiring && listing.created === created) site.follow(listing.wiring, listing.info);
+      else this.#stopSite(name);
+    }
+    for (const connection of this.#connections.values()) this.#handOver(connection);
+  }
+
+  #handOver(connection: Connection): void {
+    const name = this.#directory.owners.get(connection.datapathId);
+    const listing = name === undefined ? undefined : this.#directory.listings.get(name);
+    if (name === undefined || !listing?.wiring || this.#generationId === undefined) return;
+    const holder = this.#handedOver.get(connection);
+    if (holder !== undefined) {
+      if (holder !== name) connection.close("the switch has moved to another network");
+      return;
+    }
+
+    // Only now, so that a network without switches costs nothing.
+    let site = this.#sites.get(name)?.site;
+    if (!site) {
+      site = new Site(this.#context, this.#cluster, this.#metrics, name, {
+        ...this.#options,
+        generationId: this.#generationId,
+      });
+      this.#sites.set(name, { site, created: listing.created });
+      site.follow(listing.wiring, listing.info);
+    }
+    this.#handedOver.set(connection, name);
+    site.adopt(connection);
+  }
+
+  /** Its switches keep their rules, and connect again. */
+  #stopSite(name: string): void {
+    this.#sites.get(name)?.site.stop();
+    this.#sites.delete(name);
+  }
+}

@@ -1,0 +1,58 @@
+import { CircuitWatch, isDownBy, type HoldDownOptions } from "@sentinel/agent";
+import type { Connection } from "@sentinel/openflow";
+import type { WiredLink } from "@sentinel/rules";
+
+/**
+ * What topology should be told about a network's circuits. It watches all of them, also those that the plan in use
+ * does without. A failure is news at once, and a recovery only after its hold-down.
+ */
+export class LinkReporter {
+  readonly #watch: CircuitWatch;
+  readonly #connectionOf: (datapathId: string) => Connection | undefined;
+  #links: readonly WiredLink[] = [];
+
+  constructor(
+    options: HoldDownOptions,
+    connectionOf: (datapathId: string) => Connection | undefined,
+    onRecovery: () => void,
+  ) {
+    this.#watch = new CircuitWatch(options, onRecovery);
+    this.#connectionOf = connectionOf;
+  }
+
+  get unusable(): string[] {
+    return [...this.#watch.circuitsThatAre("down"), ...this.#watch.circuitsThatAre("held")];
+  }
+
+  follow(links: readonly WiredLink[]): void {
+    this.#links = links;
+    this.#watch.keepOnly(new Set(links.map(({ circuit }) => circuit)));
+  }
+
+  /** Looks at the ports again, and returns the circuits that have just failed. */
+  look(): string[] {
+    return this.#links.flatMap((link) => {
+      const isDown = isDownBy(this.#endsOf(link));
+      return isDown !== undefined && this.#watch.report(link.circuit, isDown) && isDown ? [link.circuit] : [];
+    });
+  }
+
+  /** One end can tell that a circuit is down, but it takes both to tell that it is up. */
+  newsFor(knownDown: readonly string[]): { downCircuits: string[]; upCircuits: string[] } {
+    const { unusable } = this;
+    const isUp = (link: WiredLink): boolean => !unusable.includes(link.circuit) && this.#endsOf(link).every(Boolean);
+    const recovered = this.#links.filter((link) => knownDown.includes(link.circuit) && isUp(link));
+    return {
+      downCircuits: this.#watch.circuitsThatAre("down").filter((circuit) => !knownDown.includes(circuit)),
+      upCircuits: [...new Set(recovered.map(({ circuit }) => circuit))],
+    };
+  }
+
+  /** Undefined for an end whose switch is not connected. */
+  #endsOf({ from, to }: WiredLink): (boolean | undefined)[] {
+    return [from, to].map((end) => {
+      const connection = this.#connectionOf(end.switch.datapathId);
+      return connection && (connection.ports.get(end.port)?.isLive ?? false);
+    });
+  }
+}

@@ -1,0 +1,74 @@
+import { randomUUID } from "node:crypto";
+import { listenForSwitches } from "@sentinel/agent";
+import type { ListenOptions } from "@sentinel/openflow";
+import { SwitchAgentServiceDefinition } from "@sentinel/proto/api";
+import {
+  ClusterClient,
+  commonConfig,
+  Context,
+  offering,
+  serve,
+  Settings,
+  type Environment,
+  type Service,
+} from "@sentinel/runtime";
+import { Lease } from "@sentinel/store";
+import { Dispatcher } from "./dispatcher.ts";
+
+function listenOptionsFrom(settings: Settings): ListenOptions {
+  const { cert, key, ca } = settings.tls("OPENFLOW_TLS");
+  if ((cert === undefined) !== (ca === undefined))
+    throw settings.fault("OPENFLOW_TLS_CERT", "and SENTINEL_OPENFLOW_TLS_CA go together");
+  const tls = cert !== undefined && key !== undefined && ca !== undefined ? { cert, key, ca } : undefined;
+  return { ...settings.listenAddress("OPENFLOW_LISTEN", "127.0.0.1:6653", tls ? undefined : "TLS"), tls };
+}
+
+/** One of two agents. Both keep the switches' connections; the one that holds the lease writes to them. */
+export async function startSwitchAgent(environment: Environment): Promise<Service> {
+  const settings = new Settings(environment);
+  const listening = listenOptionsFrom(settings);
+  const leaseMs = settings.wholeNumber("LEASE_MS", 5000, 100);
+  const options = {
+    holdDownMs: settings.wholeNumber("HOLD_DOWN_MS", 2000, 0),
+    maxHoldDownMs: settings.wholeNumber("MAX_HOLD_DOWN_MS", 60_000, 0),
+    drainMs: settings.wholeNumber("DRAIN_MS", 1000, 0),
+    connectTimeoutMs: settings.wholeNumber("CONNECT_TIMEOUT_MS", 10_000, 0),
+  };
+  const config = commonConfig("switch-agent", settings);
+  const cluster = new ClusterClient(environment);
+  const context = new Context(config);
+  const dispatcher = new Dispatcher(context, cluster, options);
+  const listener = await listenForSwitches(listening, {
+    onSwitch: (connection) => dispatcher.accept(connection),
+    onRejected: (peer, reason) => context.log.warn({ peer, reason }, "rejected"),
+  }).catch(async (error: unknown) => {
+    cluster.close();
+    await context.close();
+    throw error;
+  });
+
+  const networksChanged = context.reconnections();
+  context.bus.listen(["topology"], () => networksChanged.ring());
+  context.bus.listen(["plan"], (network) => dispatcher.planChanged(network));
+  context.repeat(() => dispatcher.refresh(), { bell: networksChanged });
+
+  // While Redis is away nothing changes: the active agent goes on flipping pointers. Should the other take over
+  // meanwhile, its higher generation makes the switches refuse this one.
+  const lease = new Lease(context.database, randomUUID());
+  const renew = async (): Promise<void> => {
+    const generationId = await lease.claim(leaseMs);
+    if (!context.signal.aborted) dispatcher.setGeneration(generationId);
+  };
+  context.repeat(renew, { intervalMs: leaseMs / 5, bell: context.reconnections() });
+
+  return serve(context, {
+    api: offering(SwitchAgentServiceDefinition, { getAgentStatus: (request) => dispatcher.status(request) }),
+    // Switches must be able to reach it whatever else is down.
+    isReady: () => true,
+    draining: async () => {
+      dispatcher.setGeneration(undefined);
+      cluster.close();
+      await Promise.all([listener.close(), lease.release().catch(() => undefined)]);
+    },
+  });
+}
