@@ -1,9 +1,10 @@
 // One bundle for the command and one for each thing that it starts: they start sooner from one file than from fifty.
 import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { noticesFor } from "./notices.mjs";
 
 /** Makes the command in an absolute folder, from the source of every workspace. Only the protos must be generated. */
 export async function bundle(outdir) {
@@ -13,9 +14,10 @@ export async function bundle(outdir) {
     bundle: true,
     conditions: ["@sentinel/source", "module"],
     logLevel: "warning",
+    metafile: true,
   };
   rmSync(outdir, { recursive: true, force: true });
-  await build({
+  const programs = await build({
     entryPoints: {
       sentinel: "src/main.ts",
       library: "src/library.ts",
@@ -38,7 +40,7 @@ export async function bundle(outdir) {
     alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
   });
   // What a report carries inside it.
-  await build({
+  const page = await build({
     entryPoints: ["main.ts", "style.css"].map((file) => ({ in: `../report/page/${file}`, out: "report-page" })),
     ...common,
     minify: true,
@@ -46,10 +48,15 @@ export async function bundle(outdir) {
     target: "es2022",
   });
   // What the bundles look for beside themselves.
-  for (const name of ["highs/runtime", "world-atlas/countries-50m.json", "world-atlas/countries-110m.json"]) {
-    const file = createRequire(import.meta.url).resolve(name);
-    copyFileSync(file, join(outdir, basename(file)));
-  }
+  const copied = ["highs/runtime", "world-atlas/countries-50m.json", "world-atlas/countries-110m.json"].map((name) =>
+    createRequire(import.meta.url).resolve(name),
+  );
+  for (const file of copied) copyFileSync(file, join(outdir, basename(file)));
+
+  const bundled = [programs, page].flatMap(({ metafile }) =>
+    Object.keys(metafile.inputs).map((file) => resolve(common.absWorkingDir, file)),
+  );
+  writeFileSync(join(outdir, "THIRD-PARTY-NOTICES.txt"), noticesFor([...bundled, ...copied]));
   // So that the folder runs wherever it is copied, as into an image.
   writeFileSync(join(outdir, "package.json"), '{ "type": "module" }\n');
 }

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { startCluster } from "../support/cluster.ts";
 import { inRepository } from "../support/planning.ts";
@@ -16,6 +16,38 @@ const env = {
   npm_config_prefer_offline: "true",
 };
 const run = (cwd, program, ...words) => execFileSync(program, words, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+// Starts the agent, and prints the version and type of the first message that it sends a switch.
+const AGENT_PROGRAM = `
+import { once } from "node:events";
+import { connect } from "node:net";
+import { Agent } from "sentinel";
+
+const agent = await Agent.start({ port: 0 });
+const socket = connect(agent.port, "127.0.0.1");
+const [[version, type]] = await once(socket, "data");
+console.log(JSON.stringify({ version, type, switches: (await agent.status()).switches }));
+socket.destroy();
+await agent.close();
+`;
+
+function expectNotices(dist) {
+  const [, ...parts] = readFileSync(`${dist}/THIRD-PARTY-NOTICES.txt`, "utf8").split(/^={80}\n(\S+) .*\n={80}$/m);
+  const notices = Object.fromEntries(parts.flatMap((name, at) => (at % 2 === 0 ? [[name, parts[at + 1]]] : [])));
+  // Found without the build's own list: esbuild puts the path of each module above its code.
+  const code = readdirSync(dist).flatMap((name) =>
+    name.endsWith(".js") ? readFileSync(`${dist}/${name}`, "utf8") : [],
+  );
+  const bundled = [...code.join("\n").matchAll(/^\/\/ \S*node_modules\/((?:@[^/]+\/)?[^/]+)\//gm)].map(
+    ([, name]) => name,
+  );
+  expect(bundled).toContain("commander");
+  // The page is minified, and the map data is copied.
+  for (const name of new Set([...bundled, "d3-zoom", "highs", "world-atlas"]))
+    expect(notices[name], name).toMatch(/permission|Apache License|Redistribution and use|public domain/i);
+  expect(notices.highs).toMatch(/Copyright.*HiGHS/);
+  expect(notices["@bufbuild/protobuf"]).toMatch(/Buf Technologies[^]*END OF TERMS[^]*Google Inc/);
+}
 
 const SOURCES = {
   "npm pack": (file) =>
@@ -51,6 +83,12 @@ test.each(Object.keys(SOURCES))("installed from %s, the command, the cluster and
     /<script id="report".*"land":"M.*DecompressionStream/s,
   );
 
+  expectNotices(`${project}/node_modules/sentinel/packages/cli/dist`);
+
+  writeFileSync(`${project}/agent.mjs`, AGENT_PROGRAM);
+  const OPENFLOW_13_HELLO = { version: 4, type: 0 };
+  expect(JSON.parse(run(project, process.execPath, "agent.mjs"))).toEqual({ ...OPENFLOW_13_HELLO, switches: [] });
+
   const example = readFileSync(`${examples}/use-cluster.mjs`, "utf8");
   writeFileSync(`${project}/example.mjs`, example);
   const cluster = await startCluster({ command });
@@ -65,7 +103,7 @@ test.each(Object.keys(SOURCES))("installed from %s, the command, the cluster and
     await cluster.stop();
   }
 
-  // The example checks against the package's types, and a slip in it does not.
+  // Both programs check against the package's types, and a slip does not.
   writeFileSync(`${project}/slip.mjs`, example.replace("getFailure({ name,", "getFailure({ nom: name,"));
   const flags = [
     "--noEmit",
@@ -79,9 +117,13 @@ test.each(Object.keys(SOURCES))("installed from %s, the command, the cluster and
     "--typeRoots",
     inRepository("node_modules/@types"),
   ];
-  const { stdout } = spawnSync(inRepository("node_modules/.bin/tsc"), [...flags, "example.mjs", "slip.mjs"], {
-    cwd: project,
-    encoding: "utf8",
-  });
+  const { stdout } = spawnSync(
+    inRepository("node_modules/.bin/tsc"),
+    [...flags, "example.mjs", "agent.mjs", "slip.mjs"],
+    {
+      cwd: project,
+      encoding: "utf8",
+    },
+  );
   expect(stdout.match(/^\S.*/gm)).toEqual([expect.stringMatching(/^slip.mjs.*'nom' does not exist/)]);
 });
