@@ -10,7 +10,7 @@ import type { SwitchSession } from "./switch-session.ts";
 /** What a bank should hold. `found` is whatever an earlier agent left there, which packets may still depend on. */
 export type Holding = Generation | "found" | "empty";
 
-/** How it went at one switch. */
+/** The result of writing to one switch: how many rules changed, or the error that stopped the write. */
 export interface Outcome {
   readonly session: SwitchSession;
   readonly changes: number;
@@ -19,7 +19,13 @@ export interface Outcome {
 
 const NO_RULES: Rules = { entries: [], groups: [] };
 
-/** The connected switches, what they should hold, and the one procedure that takes a switch there. */
+/**
+ * The connected switches, and the rules that they should hold.
+ *
+ * `banks` names the plan for each of a switch's two banks of tables, and `live` the plan that the pointers should lead
+ * into. `converge` makes one switch match both, whether for an install, a reconnect or an audit. When a circuit fails,
+ * `notice` moves the pointers at once, without waiting for a `converge` that is under way.
+ */
 export class Fleet {
   /** By datapath id. */
   readonly sessions = new Map<string, SwitchSession>();
@@ -39,12 +45,12 @@ export class Fleet {
     this.watch = new CircuitWatch(options, (circuit) => this.#flip(circuit));
   }
 
-  /** Where the pointers should lead. Until there is one, they stay as they were found. */
+  /** The plan that the pointers should lead into. Until a plan is live, the pointers stay as they were found. */
   get live(): Generation | undefined {
     return this.#live;
   }
 
-  /** The pointers follow at the next `converge`. */
+  /** Makes a plan the live one. Each switch's pointer moves at its next `converge`. */
   setLive(generation: Generation | undefined): void {
     this.#live = generation;
     this.watch.keepOnly(new Set(generation?.circuits.keys()));
@@ -70,12 +76,12 @@ export class Fleet {
     return this.#holdsLive(session) && session.possiblePointers.every((pointer) => pointer?.cookie === cookie);
   }
 
-  /** Undefined if neither end is connected. */
+  /** Whether the switches at a link's ends report it down. Undefined if neither is connected. */
   isDown({ from, to }: WiredLink): boolean | undefined {
     return isDownBy([from, to].map((end) => this.sessions.get(end.switch.datapathId)?.isLive(end.port)));
   }
 
-  /** Call it when one port of a switch has changed, or with no port when the switch has come or gone. */
+  /** Updates the circuits at a port that has changed, or at all ports of a switch that has connected or left. */
   notice(datapathId: string, port?: number): void {
     const before = this.watch.activeCase;
     let lastFailed: string | undefined;
@@ -96,7 +102,7 @@ export class Fleet {
     return Promise.all([...this.sessions.values()].map((session) => this.converge(session)));
   }
 
-  /** Makes the rules, moves the pointer, and only then removes what the pointer has left. */
+  /** Installs a switch's rules, moves its pointer, and only then clears the bank that the pointer led into before. */
   converge(session: SwitchSession, readFirst = false): Promise<Outcome> {
     return session.queue.run(async () => {
       if (!this.#names.has(session.datapathId)) return { session, changes: 0 };
@@ -113,7 +119,8 @@ export class Fleet {
   }
 
   async #sync(session: SwitchSession, bankInUse: Bank | undefined): Promise<number> {
-    // Each switch takes a turn of its own, or comparing them all would be one long one.
+    // Compare one switch in each turn of the event loop. Comparing the rules of all switches in a single turn would
+    // block the thread, and delay any pointer flip that falls due meanwhile.
     await this.#turns.run(() => nextTurn());
     const holdings = [...this.banks];
     const [first, second] = ([0, 1] as const).map((bank): Rules => {
