@@ -5,19 +5,26 @@ export {
   Location,
   Network,
   PinnedTunnel,
+  Protection,
+  Risk,
   Switch,
   SwitchLimits,
 } from "./generated/sentinel/v1/network.js";
 export {
   Backup,
   Baseline,
+  CasePath,
+  DeeperBackup,
   Failure,
   Flow,
   Plan,
+  Reroute,
   Reweight,
+  RiskPlan,
+  RiskRepair,
   SettledState,
   TransientState,
   Tunnel,
 } from "./generated/sentinel/v1/plan.js";
 export { SentinelError, type ErrorCode } from "./error.ts";
-export { PLAN_FORMAT_VERSION, type WholeFailure, type WholePlan } from "./whole-plan.ts";
+export { PLAN_FORMAT_VERSION, type WholeFailure, type WholePlan, type WholeRiskPlan } from "./whole-plan.ts";

@@ -1,4 +1,6 @@
 import { SentinelError, type Network } from "@sentinel/proto";
+import { circuitNamesOf } from "./circuits.ts";
+import { risksOf } from "./risks.ts";
 import { didYouMean } from "./suggest.ts";
 
 /**
@@ -24,23 +26,35 @@ export function circuitFinder(network: Network): (typed: string) => string | und
   return (typed) => byName.get(typed);
 }
 
-/** The circuits that go down with the named circuits and switches. A name that is both means the circuit. */
-export function circuitsNamed(network: Network, names: readonly string[]): string[] {
-  const { links, switches } = network;
+/** What goes down with some circuits, switches and risks. A name that is both a circuit and a switch means the circuit. */
+export function downByNames(network: Network, names: readonly string[]): { circuits: string[]; switches: string[] } {
+  const { links } = network;
   const findCircuit = circuitFinder(network);
-  const circuits = names.flatMap((name) => {
+  const risks = risksOf(network);
+  const circuitsAt = (name: string): string[] =>
+    links.filter(({ from, to }) => from === name || to === name).map((link) => link.circuit);
+
+  const found = names.map((name): { circuits: string[]; switches: readonly string[] } => {
     const circuit = findCircuit(name);
-    if (circuit !== undefined) return [circuit];
-    if (switches.some((known) => known.name === name))
-      return links.filter(({ from, to }) => from === name || to === name).map((link) => link.circuit);
+    const risk = risks.find((each) => each.name === name);
+    const isSwitch = network.switches.some((known) => known.name === name);
+    // A declared name comes before the other name that a circuit has from its ends.
+    if (risk && !isSwitch) return { circuits: circuitNamesOf(network, risk), switches: risk.switches };
+    if (circuit !== undefined) return { circuits: [circuit], switches: [] };
+    if (isSwitch) return { circuits: circuitsAt(name), switches: [name] };
     const known = [
       ...links.flatMap((link) => [link.circuit, `${link.from}--${link.to}`]),
-      ...switches.map((each) => each.name),
+      ...[...network.switches, ...risks].map((each) => each.name),
     ];
-    throw new SentinelError(
-      "not-found",
-      `no circuit or switch is named ${JSON.stringify(name)}${didYouMean(name, known)}`,
-    );
+    const kinds = network.protection?.risks.length ? "circuit, switch or risk" : "circuit or switch";
+    throw new SentinelError("not-found", `no ${kinds} is named ${JSON.stringify(name)}${didYouMean(name, known)}`);
   });
-  return [...new Set(circuits)];
+  return {
+    circuits: [...new Set(found.flatMap(({ circuits }) => circuits))],
+    switches: [...new Set(found.flatMap(({ switches }) => switches))],
+  };
 }
+
+/** The circuits that go down with the named circuits, switches and risks. */
+export const circuitsNamed = (network: Network, names: readonly string[]): string[] =>
+  downByNames(network, names).circuits;

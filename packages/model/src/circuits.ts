@@ -1,8 +1,14 @@
 import type { Network } from "@sentinel/proto";
 
-/** A link and its reverse, which fail together. */
-export interface Circuit {
+/** What is down in a failure case: one circuit, or a risk. The case of a plan is one too. */
+export interface Down {
   readonly name: string;
+  /** Positions among the network's links, in rising order. */
+  readonly links: readonly number[];
+}
+
+/** A link and its reverse, which fail together. */
+export interface Circuit extends Down {
   readonly links: number[];
 }
 
@@ -15,4 +21,15 @@ export function circuitsOf(network: Network): Circuit[] {
     else byName.set(name, { name, links: [link] });
   });
   return [...byName.values()];
+}
+
+/** The names of the circuits that these links belong to, each once. */
+export const circuitNamesOf = (network: Network, { links }: Pick<Down, "links">): string[] => [
+  ...new Set(links.map((link) => network.links[link].circuit)),
+];
+
+/** Both directions of the named circuits, in rising order. */
+export function linksOfCircuits({ links }: Network, circuits: Iterable<string>): number[] {
+  const named = new Set(circuits);
+  return [...links.keys()].filter((link) => named.has(links[link].circuit));
 }

@@ -1,14 +1,15 @@
 export { isName, isOnGlobe, isPossible, parsePrefix } from "./allowed-values.ts";
 export { MAX_DELAY_MS, MAX_PORT, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "./allowed-values.ts";
-export { circuitFinder, circuitsNamed } from "./circuit-names.ts";
-export { circuitsOf, type Circuit } from "./circuits.ts";
+export { circuitFinder, circuitsNamed, downByNames } from "./circuit-names.ts";
+export { circuitNamesOf, circuitsOf, linksOfCircuits, type Circuit, type Down } from "./circuits.ts";
 export { baselineLoads, peakOf, type Peak, type RoutedNetwork } from "./loads.ts";
 export { pairKey } from "./pairs.ts";
 export type { Metric, PlanOptions } from "./plan-options.ts";
+export { protectingSwitches, risksOf, type DownRisk } from "./risks.ts";
 export { didYouMean } from "./suggest.ts";
 export { divided, largest, mean, sum } from "./sums.ts";
 export { withoutCircuits } from "./survivors.ts";
-export { checkDemands, checkNetwork, circuitsInField, fieldFault } from "./validation.ts";
+export { checkDemands, checkNetwork, checkRisks, circuitsInField, fieldFault } from "./validation.ts";
 export { backupsByTunnel, Walk } from "./walk.ts";
 export { whatIf, type Outage, type OutageState } from "./what-if.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";

@@ -2,7 +2,7 @@ import type { Demand, Network } from "@sentinel/proto";
 
 /**
  * What is left to plan when circuits are out of service. Pinned tunnels across them go, and a flow that loses every
- * weighted one is routed freely.
+ * weighted one is routed freely. A risk keeps the circuits that are left.
  */
 export function withoutCircuits(
   network: Network,
@@ -12,8 +12,14 @@ export function withoutCircuits(
   const gone = new Set(circuits);
   const survivors = [...network.links.keys()].filter((link) => !gone.has(network.links[link].circuit));
   const newPositions = new Map(survivors.map((link, position) => [link, position]));
+  const protection = network.protection && {
+    ...network.protection,
+    risks: network.protection.risks
+      .map((risk) => ({ ...risk, circuits: risk.circuits.filter((circuit) => !gone.has(circuit)) }))
+      .filter((risk) => risk.circuits.length + risk.switches.length > 0),
+  };
   return {
-    network: { ...network, links: survivors.map((link) => network.links[link]) },
+    network: { ...network, links: survivors.map((link) => network.links[link]), ...(protection && { protection }) },
     demands: demands.map((demand) => {
       if (demand.pinnedTunnels.length === 0) return demand;
       const whole = demand.pinnedTunnels

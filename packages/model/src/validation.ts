@@ -9,7 +9,7 @@ import {
   MIN_CAPACITY_MBPS,
   parsePrefix,
 } from "./allowed-values.ts";
-import { circuitsNamed } from "./circuit-names.ts";
+import { circuitFinder, circuitsNamed } from "./circuit-names.ts";
 import { pairKey } from "./pairs.ts";
 import { didYouMean } from "./suggest.ts";
 import { quoted } from "./wording.ts";
@@ -77,12 +77,40 @@ function checkLink(field: string, link: Link, names: ReadonlySet<string>, claims
   claims.claimPort(`${field}.to_port`, to, link.toPort, `circuit ${circuit}`);
 }
 
+/** That each risk has a name of its own, and members that exist. */
+export function checkRisks(field: string, network: Network): void {
+  const switches = new Set(network.switches.map(({ name }) => name));
+  const circuits = new Set(network.links.map(({ circuit }) => circuit));
+  const claims = new Claims();
+  network.protection?.risks.forEach((risk, position) => {
+    const { name, unavailability = 0 } = risk;
+    const at = `${field}.protection.risks[${position}]`;
+    if (!isName(name)) throw fieldFault(`${at}.name`, "must be a name on one line");
+    if (switches.has(name) || circuits.has(name))
+      throw fieldFault(
+        `${at}.name`,
+        `${quoted(name)} is already the name of a ${circuits.has(name) ? "circuit" : "switch"}`,
+      );
+    claims.claim(`${at}.name`, `risk ${quoted(name)}`);
+    if (risk.circuits.length + risk.switches.length === 0) throw fieldFault(at, "must have a circuit or a switch");
+    risk.switches.forEach((each, ordinal) => checkSwitchName(`${at}.switches[${ordinal}]`, each, switches));
+    risk.circuits.forEach((each, ordinal) => {
+      if (circuits.has(each)) return;
+      const hint = didYouMean(circuitFinder(network)(each) ?? each, circuits);
+      throw fieldFault(`${at}.circuits[${ordinal}]`, `unknown circuit ${quoted(each)}${hint}`);
+    });
+    if (!(unavailability >= 0 && unavailability <= 1))
+      throw fieldFault(`${at}.unavailability`, `must be from 0 to 1, not ${unavailability}`);
+  });
+}
+
 export function checkNetwork(field: string, network: Network | undefined): asserts network is Network {
   if (!network?.switches.length) throw fieldFault(`${field}.switches`, "there must be at least one");
   const claims = new Claims();
   network.switches.forEach((each, position) => checkSwitch(`${field}.switches[${position}]`, each, claims));
   const names = new Set(network.switches.map(({ name }) => name));
   network.links.forEach((link, position) => checkLink(`${field}.links[${position}]`, link, names, claims));
+  checkRisks(field, network);
 }
 
 function checkTunnels(field: string, { links }: Network, { ingress, egress, pinnedTunnels }: Demand): void {

@@ -1,6 +1,6 @@
 // What the commands that read a network have in common.
 import { readNetwork, type NetworkInput } from "@sentinel/formats";
-import { count } from "@sentinel/model";
+import { count, protectingSwitches } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
 import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
 import { Option, type Command } from "commander";
@@ -23,6 +23,7 @@ export interface GravityFlags {
 export interface NetworkFlags extends MatrixFlags, GravityFlags {
   readonly demands?: string;
   readonly capacity?: number;
+  readonly protect?: "switches" | "none";
 }
 
 export const peak = within(0.001, 1000, utilization);
@@ -38,7 +39,13 @@ export function takingNetwork(command: Command): Command {
   command
     .argument("<network>", "a network file: native, GraphML, GML, SNDlib, DOT, node-link JSON, REPETITA or CSV")
     .option("--demands <file>", "a file of demands, in place of any in the network file")
-    .option("--capacity <rate>", "the capacity of links that have none", rateMbps);
+    .option("--capacity <rate>", "the capacity of links that have none", rateMbps)
+    .addOption(
+      new Option(
+        "--protect <what>",
+        "also plan for the failure of every switch, or not, whatever the file says",
+      ).choices(["switches", "none"]),
+    );
   return choosingMatrix(command)
     .addOption(
       new Option("--gravity <peak>", "make a gravity matrix whose baseline has this peak, in place of any demands")
@@ -66,12 +73,15 @@ export async function readNetworkArgument(file: string, flags: NetworkFlags): Pr
   const { gravity, flows, seed } = flags;
   if (flows !== undefined && gravity === undefined)
     throw new SentinelError("invalid-argument", "--flows says how many flows --gravity makes; give that too");
-  const input = await readNetwork(file, {
+  const read = await readNetwork(file, {
     demandsFile: flags.demands,
     defaultCapacityMbps: flags.capacity,
     matrix: flags.matrix,
     hostsFile: flags.hosts,
   });
+  const input = flags.protect
+    ? { ...read, network: protectingSwitches(read.network, flags.protect === "switches") }
+    : read;
   if (gravity === undefined) return input;
 
   const demands = gravityDemands(input.network, gravity, flags);
