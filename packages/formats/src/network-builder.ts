@@ -1,5 +1,6 @@
 import { didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "@sentinel/model";
-import type { Link, Location, Network, Switch } from "@sentinel/proto";
+import type { Link, Location, Network, Risk, Switch } from "@sentinel/proto";
+import { risksFromLabels, type LabelledMember, type RiskLabel } from "./risk-labels.ts";
 import { faultAt, type Note } from "./source.ts";
 
 /** One direction of a circuit, as a file gives it. */
@@ -7,6 +8,7 @@ export interface Direction {
   readonly line: number;
   readonly capacityMbps?: number;
   readonly delayMs?: number;
+  readonly risks?: readonly RiskLabel[];
   /** What may help the user, if it has no capacity. */
   readonly hint?: string;
 }
@@ -25,12 +27,16 @@ export interface CircuitEntry {
 /** Collects what a reader finds and applies the rules that hold for every format. */
 export class NetworkBuilder {
   name = "";
+  protectsSwitches = false;
+  /** For a format that lists its risks. They are found last, when the circuits have their names. */
+  declaredRisks?: (network: Network) => Risk[];
   readonly #file: string;
   readonly #note: Note;
   readonly #switches = new Map<string, Switch>();
   readonly #circuits: CircuitEntry[] = [];
   /** What may be given only once, in the words of a message, and the line that gave it. */
   readonly #claimedAt = new Map<string, number>();
+  readonly #riskLabels: LabelledMember[] = [];
   #selfLoops = 0;
   #renamed = 0;
 
@@ -58,6 +64,10 @@ export class NetworkBuilder {
     while (this.hasSwitch(name)) name += `@${id}`;
     this.addSwitch(line, { name, edges: [], ...(location && { location }) });
     return name;
+  }
+
+  addRisksOfSwitch(member: string, labels: readonly RiskLabel[]): void {
+    for (const label of labels) this.#riskLabels.push({ ...label, list: "switches", member });
   }
 
   addCircuit(entry: CircuitEntry): void {
@@ -95,7 +105,17 @@ export class NetworkBuilder {
       const there = { from: a, to: b, ...common(forward), fromPort: aPort, toPort: bPort };
       return reverse ? [there, { from: b, to: a, ...common(reverse), fromPort: bPort, toPort: aPort }] : [there];
     });
-    return { name: this.name, switches: [...this.#switches.values()], links };
+    return this.#withProtection({ name: this.name, switches: [...this.#switches.values()], links }, names);
+  }
+
+  #withProtection(network: Network, circuitNames: readonly string[]): Network {
+    this.#circuits.forEach(({ forward, reverse }, position) => {
+      for (const label of new Set([...(forward.risks ?? []), ...(reverse?.risks ?? [])]))
+        this.#riskLabels.push({ ...label, list: "circuits", member: circuitNames[position] });
+    });
+    const risks = this.declaredRisks?.(network) ?? risksFromLabels(this.#riskLabels, network, this.#note);
+    const switches = this.protectsSwitches;
+    return switches || risks.length > 0 ? { ...network, protection: { risks, switches } } : network;
   }
 
   #reportMissingCapacities(defaultCapacityMbps: number | undefined): void {

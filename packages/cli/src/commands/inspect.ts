@@ -1,10 +1,13 @@
 import type { NetworkInput } from "@sentinel/formats";
 import { count, listOf, rate } from "@sentinel/model";
+import type { Risk } from "@sentinel/proto";
 import { networkSize, sizeText, type NetworkSize } from "@sentinel/report";
 import { bridgesOf } from "@sentinel/te";
 import type { Command } from "commander";
 import { printResult, table } from "../output/text.ts";
 import { DEMANDS_HINT, readNetworkArgument, takingNetwork, type NetworkFlags } from "./reading.ts";
+
+const MOST_RISKS_SHOWN = 20;
 
 interface Inspection extends NetworkSize {
   readonly format: string;
@@ -15,6 +18,8 @@ interface Inspection extends NetworkSize {
   readonly zeroDemands: number;
   readonly pinnedFlows: number;
   readonly bridges: string[];
+  readonly risks: Risk[];
+  readonly protectsSwitches: boolean;
   readonly switchesWithLocation: number;
   readonly notes: string[];
 }
@@ -43,9 +48,26 @@ function inspect({ format, network, demands, notes }: NetworkInput): Inspection 
     zeroDemands: demands.length - size.flows,
     pinnedFlows: demands.filter(({ pinnedTunnels }) => pinnedTunnels.length > 0).length,
     bridges: bridgesOf(network),
+    risks: network.protection?.risks ?? [],
+    protectsSwitches: network.protection?.switches ?? false,
     switchesWithLocation: network.switches.filter(({ location }) => location).length,
     notes: demands.length > 0 ? notes : [...notes, `there are no demands; ${DEMANDS_HINT}`],
   };
+}
+
+const under = (heading: string, lines: readonly string[]): string[][] =>
+  lines.map((line, position) => [position === 0 ? heading : "", line]);
+
+function riskLines({ risks, protectsSwitches }: Inspection): string[] {
+  if (risks.length === 0 && !protectsSwitches) return [];
+  const shown = risks.slice(0, MOST_RISKS_SHOWN).map(({ name, circuits, switches }) => {
+    return `${name}: ${listOf([...switches.map((each) => `switch ${each}`), ...circuits], 4)}`;
+  });
+  return [
+    `${risks.length || "none"} declared${protectsSwitches ? ", and every switch" : ""}`,
+    ...shown,
+    ...(risks.length > shown.length ? [`and ${risks.length - shown.length} more, which --json lists`] : []),
+  ];
 }
 
 function inspectionText(inspection: Inspection): string[] {
@@ -64,7 +86,8 @@ function inspectionText(inspection: Inspection): string[] {
       ["Capacity", min === max ? rate(min) : `${rate(min)} to ${rate(max)}`],
       ["Demands", `${inspection.pinnedFlows} with pinned tunnels, ${inspection.zeroDemands} of no traffic`],
       ["Bridges", bridges.length === 0 ? "none" : `${bridges.length}: ${listOf(bridges, 3)}`],
-      ...notes.map((note, position) => [position === 0 ? "Notes" : "", note]),
+      ...under("Risks", riskLines(inspection)),
+      ...under("Notes", notes),
     ]),
   ];
 }

@@ -1,4 +1,5 @@
 import { didYouMean, quoted } from "@sentinel/model";
+import { riskKindOf, type RiskLabel } from "../risk-labels.ts";
 import type { Note } from "../source.ts";
 import { headingOf, type Heading, type Role } from "./headings.ts";
 import type { Row, Table } from "./table.ts";
@@ -32,6 +33,17 @@ export class Columns {
       return found[0];
     }
     return undefined;
+  }
+
+  /** Reads a row's risks, which any number of columns may name. */
+  risks(): (row: Row) => RiskLabel[] {
+    const found = this.#all.flatMap((column) => {
+      const kind = riskKindOf(column.text.replace(/\(.*\)/, ""));
+      if (kind === undefined) return [];
+      this.#used.add(column);
+      return { kind, position: column.position };
+    });
+    return ({ cells }) => found.map(({ kind, position }) => ({ kind, text: cells.at(position) ?? "" }));
   }
 
   require(role: Role, ...others: Role[]): Column {

@@ -19,11 +19,12 @@ export function readLinks(table: Table, builder: NetworkBuilder, note: Note): vo
   };
   const [capacityIn, reverseIn] = [numbersIn(capacity, "rates"), numbersIn(reverseCapacity, "rates")];
   const delayIn = numbersIn(delay, "delays");
+  const risksIn = columns.risks();
 
   const names = new SwitchNames(builder, note);
   const circuits = Array.from(columns.ends(note), ({ row, from, to }): CircuitEntry => {
     const { line, cells } = row;
-    const forward = { line, capacityMbps: capacityIn(row), delayMs: delayIn(row) };
+    const forward = { line, capacityMbps: capacityIn(row), delayMs: delayIn(row), risks: risksIn(row) };
     const reverse = { ...forward, capacityMbps: reverseIn(row) ?? forward.capacityMbps };
     const own = name && cells.at(name.position);
     return {

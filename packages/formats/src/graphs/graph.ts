@@ -4,6 +4,7 @@ import { paired } from "../arcs.ts";
 import { locationsOf, type Point } from "../locations.ts";
 import type { CircuitEntry, NetworkBuilder } from "../network-builder.ts";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
+import { riskKindOf, type RiskLabel } from "../risk-labels.ts";
 import { faultAt, type Note } from "../source.ts";
 import { tidyName } from "../tidy-name.ts";
 
@@ -53,7 +54,9 @@ export function readGraph(graph: AttributedGraph, builder: NetworkBuilder, note:
     if (names.has(id)) throw faultAt(file, line, `two nodes have the id ${quoted(id)}`);
     const label = tidyName(firstOf(attributes, ["label", "name"])?.text ?? "") || tidyName(id);
     if (label === "") throw faultAt(file, line, "this node has neither a label nor an id");
-    names.set(id, builder.addLabelled(line, label, tidyName(id), locations[position]));
+    const name = builder.addLabelled(line, label, tidyName(id), locations[position]);
+    names.set(id, name);
+    builder.addRisksOfSwitch(name, risksIn(attributes));
   });
 
   const circuits = edges.map((edge): CircuitEntry => {
@@ -65,12 +68,22 @@ export function readGraph(graph: AttributedGraph, builder: NetworkBuilder, note:
     });
     const capacityMbps = capacityOf(file, edge, note);
     const hint = capacityMbps === undefined ? hintFor(attributes) : undefined;
-    const forward = { line, capacityMbps, delayMs: delayOf(file, edge, note), hint };
+    const forward = { line, capacityMbps, delayMs: delayOf(file, edge, note), risks: risksIn(attributes), hint };
     return { a, b, forward, reverse: isDirected ? undefined : forward };
   });
   for (const circuit of paired(circuits)) builder.addCircuit(circuit);
   if (edges.some(({ isDirected }) => isDirected)) note("directed links were paired with their reverses into circuits");
   return names;
+}
+
+/** From `srlg`, the items of a list such as `srlg.0`, or their names, as in `srlg.0.name`. */
+function risksIn(attributes: Attributes): RiskLabel[] {
+  const labels: RiskLabel[] = [];
+  for (const [key, text] of attributes) {
+    const kind = riskKindOf(key.replace(/#\d+$/, "").replace(/(?:\.(?:\d+|id|name|value))+$/, ""));
+    if (kind !== undefined) labels.push({ kind, text });
+  }
+  return labels;
 }
 
 function pointOf({ attributes }: GraphNode): Point {

@@ -5,6 +5,7 @@ import type { Source } from "../source.ts";
 import { NativeDocument } from "./document.ts";
 import { PinResolver } from "./pinned-tunnels.ts";
 import { takePlainDemands, type PlainDemand } from "./plain-demands.ts";
+import { declaredRisks } from "./risks.ts";
 
 export function openNative(source: Source): Contents {
   const plain = takePlainDemands(source.text);
@@ -18,8 +19,10 @@ export function openNative(source: Source): Contents {
 }
 
 function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
-  const { name, switches, links = [] } = document.content;
+  const { name, switches, links = [], protect = [] } = document.content;
   if (name !== undefined) builder.name = name;
+  builder.protectsSwitches = protect.includes("switches");
+  builder.declaredRisks = (network) => declaredRisks(document, network);
 
   switches?.forEach(({ edge = [], longitude, latitude, x = longitude, y = latitude, ...entry }, position) => {
     const geographic = longitude !== undefined || latitude !== undefined;

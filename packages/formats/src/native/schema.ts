@@ -55,6 +55,11 @@ const weight = scalar(
   "a number from 0 to 1e12",
   numberWhere((value) => value >= 0 && value <= 1e12),
 );
+const share = scalar(
+  "a share of time from 0 to 1",
+  numberWhere((value) => value >= 0 && value <= 1),
+);
+const protectable = scalar('"switches"', (text) => (text === "switches" ? text : undefined));
 const formatVersion = scalar(
   `${NETWORK_FORMAT_VERSION}, the newest version that this release reads`,
   numberWhere((value) => value === NETWORK_FORMAT_VERSION),
@@ -108,6 +113,13 @@ const linkEntry = mapping({
   bPort: port.optional(),
 });
 
+const riskEntry = mapping({
+  name,
+  circuits: list(name).optional(),
+  switches: list(name).optional(),
+  unavailability: share.optional(),
+});
+
 const tunnelEntry = mapping({
   via: list(name).optional(),
   circuits: list(name).optional(),
@@ -117,8 +129,10 @@ const tunnelEntry = mapping({
 export const nativeFile = mapping({
   formatVersion: formatVersion.optional(),
   name: name.optional(),
+  protect: z.preprocess((value) => (value === "switches" ? [value] : value), list(protectable)).optional(),
   switches: list(switchEntry).optional(),
   links: list(linkEntry).optional(),
+  risks: list(riskEntry).optional(),
   demands: list(mapping({ from: name, to: name, rate, tunnels: list(tunnelEntry).optional() })).optional(),
 });
 

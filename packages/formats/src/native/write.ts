@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import type { Demand, Link, Network, PinnedTunnel, Switch } from "@sentinel/proto";
+import type { Demand, Link, Network, PinnedTunnel, Risk, Switch } from "@sentinel/proto";
 import { parseRateMbps } from "../quantities.ts";
 import { replaceFile } from "../replace-file.ts";
 import { NETWORK_FORMAT_VERSION } from "./version.ts";
@@ -34,6 +34,13 @@ function switchEntry({ name, datapathId, edges, limits, location }: Switch): Val
   };
   return Object.values(entry).filter((value) => value !== undefined).length > 1 ? entry : name;
 }
+
+const riskEntry = ({ name, circuits, switches, unavailability }: Risk): Value => ({
+  name,
+  circuits: circuits.length > 0 ? circuits : undefined,
+  switches: switches.length > 0 ? switches : undefined,
+  unavailability,
+});
 
 const pairOf = ({ from, to }: Link): string => JSON.stringify([from, to].sort());
 
@@ -79,10 +86,16 @@ export function nativeText(network: Network, demands: readonly Demand[], style: 
     tunnels: pinnedTunnels.length > 0 ? pinnedTunnels.map(tunnelEntry) : undefined,
   }));
 
-  const head = Object.entries({ formatVersion: NETWORK_FORMAT_VERSION, ...(network.name && { name: network.name }) });
+  const { risks = [], switches: protectsSwitches = false } = network.protection ?? {};
+  const head = Object.entries({
+    formatVersion: NETWORK_FORMAT_VERSION,
+    ...(network.name && { name: network.name }),
+    ...(protectsSwitches && { protect: ["switches"] }),
+  });
   const lists = Object.entries({
     switches: network.switches.map(switchEntry),
     links: entries,
+    ...(risks.length > 0 && { risks: risks.map(riskEntry) }),
     ...(demands.length > 0 && { demands: demandEntries }),
   });
   if (style === "yaml")

@@ -1,0 +1,84 @@
+// Risks as tables and graphs give them: each link carries the names of the risks that it is in.
+import { listOf } from "@sentinel/model";
+import type { Network, Risk } from "@sentinel/proto";
+import type { Note } from "./source.ts";
+import { tidyName } from "./tidy-name.ts";
+
+const RISK_KEY =
+  /^(?:(srlg|risk|duct|conduit)|sharedrisk(?:link)?|srg)s?(?:group|id|name|list|value|number|no)?s?(?:ids?)?\d*$/;
+const PLACEHOLDER = /^(?:[-–—?.]*|none|n\/?a|#n\/a|nan|null|nil|tbd|tbc|unknown|_networkx_list_start)$/i;
+const RATING = /^(?:(?:very )?(?:low|high)|med(?:ium)?|moderate|critical|severe|minor|major|yes|no|true|false)$/i;
+const PROBABILITY = /^(?:0?[.,]\d+|[\d.]+e-\d+|[\d.,]+ ?%)$/i;
+
+/** A cell or an attribute that names risks. */
+export interface RiskLabel {
+  /** What `riskKindOf` made of its heading or key. */
+  readonly kind: string;
+  readonly text: string;
+}
+
+/** A label, and the circuit or switch that carries it. */
+export interface LabelledMember extends RiskLabel {
+  readonly list: "circuits" | "switches";
+  readonly member: string;
+}
+
+/** "srlg", "risk", "duct" or "conduit", for a heading or key such as `SRLG IDs` or `duct_2`. */
+export function riskKindOf(key: string): string | undefined {
+  const match = RISK_KEY.exec(key.toLowerCase().replace(/[^a-z\d]/g, ""));
+  return match ? (match.at(1) ?? "srlg") : undefined;
+}
+
+/** A list may be written as Python or JSON prints it, and a whole number as a float. */
+const partsOf = (text: string): string[] =>
+  text
+    .replace(/^\s*[[({](.*)[\])}]\s*$/s, "$1")
+    .split(/[,;|\n]/)
+    .map((part) => tidyName(part).replace(/^(["'])(.*)\1$/, "$2"))
+    .map((part) => part.replace(/^(\d+)\.0$/, "$1"))
+    .filter((part) => !PLACEHOLDER.test(part));
+
+/** `fjord duct` is one name. `101 102` is two, and so is `north/south` where each also stands alone. */
+function wordsOf(part: string, standingAlone: ReadonlySet<string>): string[] {
+  const words = part.split(/[ /+&]+/).filter((word) => word !== "");
+  return words.every((word) => /\d/.test(word) || standingAlone.has(word.toLowerCase())) ? words : [part];
+}
+
+/** Without those that say how likely a failure is, which would make one risk of all circuits rated "low". */
+function withoutRatings(labels: readonly LabelledMember[], note: Note): LabelledMember[] {
+  const withOdds = new Set(labels.filter(({ text }) => PROBABILITY.test(text.trim())).map(({ kind }) => kind));
+  return labels.filter(({ kind, text }) => {
+    const isFigure = kind === "risk" && withOdds.has(kind) && /^[\d.,e% -]+$/i.test(text);
+    if (!isFigure && !RATING.test(text.trim())) return true;
+    note(`ratings under "${kind}", such as "high" or 0.1, name no shared risk and are not used`);
+    return false;
+  });
+}
+
+export function risksFromLabels(all: readonly LabelledMember[], { switches, links }: Network, note: Note): Risk[] {
+  const labels = withoutRatings(all, note).map((label) => ({ ...label, parts: partsOf(label.text) }));
+  if (labels.length === 0) return [];
+  const standingAlone = new Set(labels.flatMap(({ parts }) => parts.map((part) => part.toLowerCase())));
+  const found = new Map<string, { kind: string; name: string; circuits: Set<string>; switches: Set<string> }>();
+  for (const { kind, parts, list, member } of labels)
+    for (const name of parts.flatMap((part) => wordsOf(part, standingAlone))) {
+      // Duct 1 is not conduit 1.
+      const key = /^\d+$/.test(name) ? `${kind}\n${name}` : name.toLowerCase();
+      const risk = found.get(key) ?? { kind, name, circuits: new Set(), switches: new Set() };
+      found.set(key, risk);
+      risk[list].add(member);
+    }
+
+  const taken = new Set([...switches.map(({ name }) => name), ...links.map(({ circuit }) => circuit)]);
+  const given = new Set([...found.values()].map(({ name }) => name));
+  const renamed: string[] = [];
+  const risks = [...found.values()].map((risk) => {
+    let { name } = risk;
+    while (taken.has(name) || (name !== risk.name && given.has(name))) name = `${risk.kind}-${name}`;
+    taken.add(name);
+    if (name !== risk.name) renamed.push(`${risk.name} to ${name}`);
+    return { name, circuits: [...risk.circuits], switches: [...risk.switches] };
+  });
+  if (renamed.length > 0) note(`risks whose names were already taken, renamed: ${listOf(renamed, 3)}`);
+  return risks;
+}
