@@ -19,6 +19,8 @@ export interface CircuitEntry {
   readonly name?: string;
   readonly aPort?: number;
   readonly bPort?: number;
+  readonly aInterface?: string;
+  readonly bInterface?: string;
   readonly forward: Direction;
   /** Absent on a one-way link. */
   readonly reverse?: Direction;
@@ -53,7 +55,8 @@ export class NetworkBuilder {
     this.#claim(line, `switch ${JSON.stringify(entry.name)}`);
     if (entry.datapathId !== undefined) this.#claim(line, `datapath id ${entry.datapathId}`);
     for (const { prefix } of entry.edges) this.#claim(line, `prefix ${prefix}`);
-    for (const port of new Set(entry.edges.map((edge) => edge.port))) this.#claimPort(line, entry.name, port);
+    for (const kind of ["port", "interface"] as const)
+      for (const id of new Set(entry.edges.map((edge) => edge[kind]))) this.#claimOn(line, entry.name, kind, id);
     this.#switches.set(entry.name, entry);
   }
 
@@ -84,8 +87,10 @@ export class NetworkBuilder {
       return;
     }
     if (entry.name !== undefined) this.#claim(line, `circuit name ${JSON.stringify(entry.name)}`);
-    this.#claimPort(line, entry.a, entry.aPort);
-    this.#claimPort(line, entry.b, entry.bPort);
+    for (const end of ["a", "b"] as const) {
+      this.#claimOn(line, entry[end], "port", entry[`${end}Port`]);
+      this.#claimOn(line, entry[end], "interface", entry[`${end}Interface`]);
+    }
     this.#circuits.push(entry);
   }
 
@@ -96,14 +101,20 @@ export class NetworkBuilder {
     this.#reportMissingCapacities(defaultCapacityMbps);
 
     const names = this.#circuitNames();
-    const links = this.#circuits.flatMap(({ a, b, aPort, bPort, forward, reverse }, position): Link[] => {
-      const common = (direction: Direction): Omit<Link, "from" | "to"> => ({
+    const links = this.#circuits.flatMap((entry, position): Link[] => {
+      const link = (from: "a" | "b", to: "a" | "b", direction: Direction): Link => ({
+        from: entry[from],
+        to: entry[to],
         capacityMbps: this.#checkCapacity(direction.line, direction.capacityMbps ?? defaultCapacityMbps ?? 0),
         circuit: names[position],
         delayMs: this.#checkDelay(direction),
+        fromPort: entry[`${from}Port`],
+        toPort: entry[`${to}Port`],
+        fromInterface: entry[`${from}Interface`],
+        toInterface: entry[`${to}Interface`],
       });
-      const there = { from: a, to: b, ...common(forward), fromPort: aPort, toPort: bPort };
-      return reverse ? [there, { from: b, to: a, ...common(reverse), fromPort: bPort, toPort: aPort }] : [there];
+      const there = link("a", "b", entry.forward);
+      return entry.reverse ? [there, link("b", "a", entry.reverse)] : [there];
     });
     return this.#withProtection({ name: this.name, switches: [...this.#switches.values()], links }, names);
   }
@@ -158,8 +169,8 @@ export class NetworkBuilder {
     });
   }
 
-  #claimPort(line: number, switchName: string, port: number | undefined): void {
-    if (port !== undefined) this.#claim(line, `port ${port} of ${JSON.stringify(switchName)}`);
+  #claimOn(line: number, switchName: string, kind: "port" | "interface", id: number | string | undefined): void {
+    if (id !== undefined) this.#claim(line, `${kind} ${JSON.stringify(id)} of ${JSON.stringify(switchName)}`);
   }
 
   #claim(line: number, what: string): void {

@@ -33,6 +33,12 @@ class Claims {
     if (port < 1 || port > MAX_PORT) throw fieldFault(field, `must be from 1 to ${MAX_PORT}`);
     this.claim(field, `port ${port} of ${quoted(switchName)}`, owner);
   }
+
+  claimInterface(field: string, switchName: string, name: string | undefined, owner: string): void {
+    if (name === undefined) return;
+    if (!isName(name)) throw fieldFault(field, "must be a name on one line");
+    this.claim(field, `interface ${quoted(name)} of ${quoted(switchName)}`, owner);
+  }
 }
 
 function checkSwitchName(field: string, name: string, names: ReadonlySet<string>): void {
@@ -55,6 +61,7 @@ function checkSwitch(field: string, { name, datapathId, edges, location }: Switc
       throw fieldFault(`${edge}.prefix`, `must be a prefix such as 10.1.0.0/16, not ${quoted(prefix)}`);
     claims.claim(`${edge}.prefix`, `prefix ${prefix.toLowerCase()}`);
     claims.claimPort(`${edge}.port`, name, port, field);
+    claims.claimInterface(`${edge}.interface`, name, edges[position].interface, field);
     if (nextHopMac !== undefined && !/^[\da-f]{2}(:[\da-f]{2}){5}$/.test(nextHopMac))
       throw fieldFault(`${edge}.next_hop_mac`, "must be like 02:00:00:00:00:0a");
   });
@@ -75,6 +82,8 @@ function checkLink(field: string, link: Link, names: ReadonlySet<string>, claims
     throw fieldFault(`${field}.delay_ms`, `must be from 0 to ${MAX_DELAY_MS}, not ${delayMs}`);
   claims.claimPort(`${field}.from_port`, from, link.fromPort, `circuit ${circuit}`);
   claims.claimPort(`${field}.to_port`, to, link.toPort, `circuit ${circuit}`);
+  claims.claimInterface(`${field}.from_interface`, from, link.fromInterface, `circuit ${circuit}`);
+  claims.claimInterface(`${field}.to_interface`, to, link.toInterface, `circuit ${circuit}`);
 }
 
 /** That each risk has a name of its own, and members that exist. */

@@ -91,7 +91,9 @@ const switchEntry = z.preprocess(
   mapping({
     name,
     datapathId: datapathId.optional(),
-    edge: list(mapping({ prefix, port: port.optional(), nextHopMac: mac.optional() })).optional(),
+    edge: list(
+      mapping({ prefix, port: port.optional(), interface: name.optional(), nextHopMac: mac.optional() }),
+    ).optional(),
     limits: mapping({ labels: limit, entries: limit, groups: limit, tables: limit }).optional(),
     longitude: degrees(180),
     latitude: degrees(90),
@@ -111,6 +113,8 @@ const linkEntry = mapping({
   reverseDelay: delay.optional(),
   aPort: port.optional(),
   bPort: port.optional(),
+  aInterface: name.optional(),
+  bInterface: name.optional(),
 });
 
 const riskEntry = mapping({

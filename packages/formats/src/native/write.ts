@@ -64,6 +64,8 @@ function linkEntries(links: readonly Link[]): { entries: Value[]; circuitsBetwee
       reverseDelay: back?.delayMs === delayMs ? undefined : milliseconds(back?.delayMs),
       aPort: there.fromPort,
       bPort: there.toPort,
+      aInterface: there.fromInterface,
+      bInterface: there.toInterface,
       name: circuit === `${a}--${b}${ordinal > 1 ? `#${ordinal}` : ""}` ? undefined : circuit,
     };
   });
