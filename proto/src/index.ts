@@ -1,6 +1,7 @@
 export {
   Demand,
   Edge,
+  Encapsulation,
   Link,
   Location,
   Network,

@@ -1,5 +1,5 @@
-import { didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "@sentinel/model";
-import type { Link, Location, Network, Risk, Switch } from "@sentinel/proto";
+import { didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS, reversed } from "@sentinel/model";
+import type { Encapsulation, Link, Location, Network, Risk, Switch } from "@sentinel/proto";
 import { risksFromLabels, type LabelledMember, type RiskLabel } from "./risk-labels.ts";
 import { faultAt, type Note } from "./source.ts";
 
@@ -21,6 +21,8 @@ export interface CircuitEntry {
   readonly bPort?: number;
   readonly aInterface?: string;
   readonly bInterface?: string;
+  /** From a to b. */
+  readonly encapsulation?: Encapsulation;
   readonly forward: Direction;
   /** Absent on a one-way link. */
   readonly reverse?: Direction;
@@ -112,6 +114,7 @@ export class NetworkBuilder {
         toPort: entry[`${to}Port`],
         fromInterface: entry[`${from}Interface`],
         toInterface: entry[`${to}Interface`],
+        encapsulation: from === "a" ? entry.encapsulation : entry.encapsulation && reversed(entry.encapsulation),
       });
       const there = link("a", "b", entry.forward);
       return entry.reverse ? [there, link("b", "a", entry.reverse)] : [there];

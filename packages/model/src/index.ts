@@ -1,5 +1,7 @@
 export { isName, isOnGlobe, isPossible, parsePrefix } from "./allowed-values.ts";
 export { MAX_DELAY_MS, MAX_PORT, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "./allowed-values.ts";
+export { edgeFault, encapsulationFault, isEncapsulationKind, parseHostAddress, reversed } from "./attachments.ts";
+export type { EncapsulationKind } from "./attachments.ts";
 export { circuitFinder, circuitsNamed, downByNames } from "./circuit-names.ts";
 export { circuitNamesOf, circuitsOf, linksOfCircuits, type Circuit, type Down } from "./circuits.ts";
 export { baselineLoads, peakOf, type Peak, type RoutedNetwork } from "./loads.ts";

@@ -9,6 +9,7 @@ import {
   MIN_CAPACITY_MBPS,
   parsePrefix,
 } from "./allowed-values.ts";
+import { edgeFault, encapsulationFault, reversed } from "./attachments.ts";
 import { circuitFinder, circuitsNamed } from "./circuit-names.ts";
 import { pairKey } from "./pairs.ts";
 import { didYouMean } from "./suggest.ts";
@@ -16,6 +17,10 @@ import { quoted } from "./wording.ts";
 
 export const fieldFault = (field: string, cause: string): SentinelError =>
   new SentinelError("invalid-argument", `${field}: ${cause}`);
+
+function refuse(field: string, fault: { key: string; cause: string } | undefined): void {
+  if (fault) throw fieldFault(`${field}.${fault.key.replace(/[A-Z]/g, "_$&").toLowerCase()}`, fault.cause);
+}
 
 /** What may be given only once. */
 class Claims {
@@ -64,6 +69,7 @@ function checkSwitch(field: string, { name, datapathId, edges, location }: Switc
     claims.claimInterface(`${edge}.interface`, name, edges[position].interface, field);
     if (nextHopMac !== undefined && !/^[\da-f]{2}(:[\da-f]{2}){5}$/.test(nextHopMac))
       throw fieldFault(`${edge}.next_hop_mac`, "must be like 02:00:00:00:00:0a");
+    refuse(edge, edgeFault(edges[position]));
   });
 }
 
@@ -84,6 +90,20 @@ function checkLink(field: string, link: Link, names: ReadonlySet<string>, claims
   claims.claimPort(`${field}.to_port`, to, link.toPort, `circuit ${circuit}`);
   claims.claimInterface(`${field}.from_interface`, from, link.fromInterface, `circuit ${circuit}`);
   claims.claimInterface(`${field}.to_interface`, to, link.toInterface, `circuit ${circuit}`);
+}
+
+function checkEncapsulations(field: string, links: readonly Link[]): void {
+  const firstOfCircuit = new Map<string, Link>();
+  links.forEach((link, position) => {
+    const at = `${field}[${position}].encapsulation`;
+    refuse(at, link.encapsulation && encapsulationFault(link.encapsulation));
+    const first = firstOfCircuit.get(link.circuit) ?? link;
+    firstOfCircuit.set(link.circuit, first);
+    const mirrored = link.encapsulation && reversed(link.encapsulation);
+    const keys = ["kind", "fromAddress", "toAddress", "key"] as const;
+    if (first !== link && keys.some((key) => first.encapsulation?.[key] !== mirrored?.[key]))
+      throw fieldFault(at, "must mirror that of the circuit's other link");
+  });
 }
 
 /** That each risk has a name of its own, and members that exist. */
@@ -119,6 +139,7 @@ export function checkNetwork(field: string, network: Network | undefined): asser
   network.switches.forEach((each, position) => checkSwitch(`${field}.switches[${position}]`, each, claims));
   const names = new Set(network.switches.map(({ name }) => name));
   network.links.forEach((link, position) => checkLink(`${field}.links[${position}]`, link, names, claims));
+  checkEncapsulations(`${field}.links`, network.links);
   checkRisks(field, network);
 }
 

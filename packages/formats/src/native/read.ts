@@ -2,6 +2,7 @@ import type { DemandBuilder } from "../demand-builder.ts";
 import type { NetworkBuilder } from "../network-builder.ts";
 import type { Contents } from "../reader.ts";
 import type { Source } from "../source.ts";
+import { checkEdges, encapsulationOf } from "./attachments.ts";
 import { NativeDocument } from "./document.ts";
 import { PinResolver } from "./pinned-tunnels.ts";
 import { takePlainDemands, type PlainDemand } from "./plain-demands.ts";
@@ -28,6 +29,7 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
     const geographic = longitude !== undefined || latitude !== undefined;
     if ((x === undefined) !== (y === undefined) || (geographic && (x !== longitude || y !== latitude)))
       throw document.fault(["switches", position], 'give both "longitude" and "latitude", or both "x" and "y"');
+    checkEdges(document, position, edge);
     const located = x !== undefined && y !== undefined && { location: { x, y, geographic } };
     builder.addSwitch(document.lineOf(["switches", position]), { ...entry, edges: edge, ...located });
   });
@@ -47,7 +49,8 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
       capacityMbps: link.reverseCapacity ?? link.capacity,
       delayMs: link.reverseDelay ?? link.delay,
     };
-    builder.addCircuit({ ...link, forward, reverse: link.oneWay ? undefined : back });
+    const encapsulation = encapsulationOf(document, position, link);
+    builder.addCircuit({ ...link, encapsulation, forward, reverse: link.oneWay ? undefined : back });
   });
 }
 

@@ -1,5 +1,5 @@
 // The shape of a native file. Every scalar arrives as text, so that `007` and 64-bit ids survive.
-import { didYouMean, isName, MAX_PORT, parsePrefix } from "@sentinel/model";
+import { didYouMean, isName, MAX_PORT, parseHostAddress, parsePrefix } from "@sentinel/model";
 import * as z from "zod";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
 import { NETWORK_FORMAT_VERSION } from "./version.ts";
@@ -47,6 +47,7 @@ const rate = scalar("a rate in bits such as 10 Gbps", parseRateMbps);
 const delay = scalar("a delay such as 1.5 ms", parseDelayMs);
 const flag = scalar("true or false", (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined));
 const prefix = scalar("a prefix such as 10.1.0.0/16 or 2001:db8::/32", parsePrefix);
+const address = scalar("an address such as 10.1.0.1 or 2001:db8::1", parseHostAddress).optional();
 const port = scalar(
   `a port number from 1 to ${MAX_PORT}`,
   numberWhere((value) => Number.isInteger(value) && value >= 1 && value <= MAX_PORT),
@@ -92,7 +93,15 @@ const switchEntry = z.preprocess(
     name,
     datapathId: datapathId.optional(),
     edge: list(
-      mapping({ prefix, port: port.optional(), interface: name.optional(), nextHopMac: mac.optional() }),
+      mapping({
+        prefix,
+        port: port.optional(),
+        interface: name.optional(),
+        vlan: limit,
+        gateway: address,
+        nextHop: address,
+        nextHopMac: mac.optional(),
+      }),
     ).optional(),
     limits: mapping({ labels: limit, entries: limit, groups: limit, tables: limit }).optional(),
     longitude: degrees(180),
@@ -115,6 +124,10 @@ const linkEntry = mapping({
   bPort: port.optional(),
   aInterface: name.optional(),
   bInterface: name.optional(),
+  encapsulation: name.transform((text) => text.toLowerCase()).optional(),
+  aAddress: address,
+  bAddress: address,
+  key: limit,
 });
 
 const riskEntry = mapping({
@@ -141,4 +154,5 @@ export const nativeFile = mapping({
 });
 
 export type NativeFile = z.output<typeof nativeFile>;
+export type LinkEntry = z.output<typeof linkEntry>;
 export type TunnelEntry = z.output<typeof tunnelEntry>;

@@ -66,6 +66,10 @@ function linkEntries(links: readonly Link[]): { entries: Value[]; circuitsBetwee
       bPort: there.toPort,
       aInterface: there.fromInterface,
       bInterface: there.toInterface,
+      encapsulation: there.encapsulation?.kind,
+      aAddress: there.encapsulation?.fromAddress,
+      bAddress: there.encapsulation?.toAddress,
+      key: there.encapsulation?.key,
       name: circuit === `${a}--${b}${ordinal > 1 ? `#${ordinal}` : ""}` ? undefined : circuit,
     };
   });
