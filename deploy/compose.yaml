@@ -2,7 +2,8 @@
 # It has no TLS and no tokens, so it publishes ports on loopback only, where the command looks by default.
 x-service: &service
   image: sentinel:0.1.0
-  build: { context: .., dockerfile: deploy/Dockerfile }
+  # Topology builds it for all of them: several builds of one tag collide.
+  pull_policy: never
   read_only: true
   cap_drop: [ALL]
   restart: unless-stopped
@@ -21,7 +22,7 @@ x-service: &service
 services:
   redis:
     image: redis:7-alpine
-    command: [redis-server, --appendonly, "yes", --appendfsync, always, --save, ""]
+    command: [redis-server, --appendonly, "yes", --appendfsync, always, --save, "", --maxmemory, 2gb]
     restart: unless-stopped
     volumes: ["redis:/data"]
   nats:
@@ -31,6 +32,8 @@ services:
     volumes: ["nats:/data"]
   topology:
     <<: *service
+    build: { context: .., dockerfile: deploy/Dockerfile }
+    pull_policy: build
     command: [serve, topology]
     ports: ["127.0.0.1:7101:7100"]
   baseline-te:

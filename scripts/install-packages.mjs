@@ -13,6 +13,7 @@ const IS_INSTALLED = {
   "kubernetes-client": () => findProgram("kubectl"),
   "nats-server": () => findProgram("nats-server"),
   "redis-server": () => findProgram("redis-server"),
+  prometheus: () => findProgram("promtool"),
   "python3-grpcio": () => imports("grpc"),
   "python3-protobuf": () => imports("google.protobuf"),
   "protobuf-compiler": () => existsSync("/usr/bin/protoc"),

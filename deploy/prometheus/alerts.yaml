@@ -7,8 +7,9 @@ groups:
         labels: { severity: page }
         annotations:
           summary: No agent is active. Switches still fail over, but no weights change and no plan goes in.
+      # Before its first plan a network has no plan age at all.
       - alert: SentinelPlanningStuck
-        expr: max by (network) (sentinel_plan_revisions_behind) > 0 and on (network) min by (network) (sentinel_plan_age_seconds) > 600 or max by (network) (sentinel_plan_failed) > 0
+        expr: (max by (network) (sentinel_plan_revisions_behind) != 0 unless min by (network) (sentinel_plan_age_seconds) <= 600) or max by (network) (sentinel_plan_failed) > 0
         for: 5m
         labels: { severity: page }
         annotations:
@@ -25,6 +26,38 @@ groups:
         labels: { severity: page }
         annotations:
           summary: Switches of {{ $labels.network }} lack the active plan. `sentinel status` names them.
+      - alert: SentinelPlanHeldUp
+        expr: max by (network, switch) (sentinel_switch_awaited) > 0
+        for: 1m
+        labels: { severity: page }
+        annotations:
+          summary: >-
+            {{ $labels.network }} keeps its old plan, because switch {{ $labels.switch }} is not connected. Mend its control
+            channel, or give up its traffic with `sentinel network drain {{ $labels.network }} {{ $labels.switch }}`.
+      - alert: SentinelLinkStateUnreported
+        expr: max by (network) (sentinel_circuits_unreported) > 0
+        for: 1m
+        labels: { severity: page }
+        annotations:
+          summary: Circuits of {{ $labels.network }} have failed or recovered, and topology does not take the news.
+      - alert: SentinelRedisUnusable
+        expr: min(sentinel_redis_usable) == 0
+        for: 1m
+        labels: { severity: page }
+        annotations:
+          summary: Redis is unreachable, a replica, full or unfit. The services' /readyz and logs say which.
+      - alert: SentinelServiceNotReady
+        expr: sentinel_ready == 0 unless sentinel_redis_usable == 0
+        for: 5m
+        labels: { severity: page }
+        annotations:
+          summary: "{{ $labels.instance }} is not ready. Its /readyz says why."
+      - alert: SentinelRedisAtRisk
+        expr: min(sentinel_redis_durable) == 0 or max(sentinel_redis_memory_ratio) > 0.8
+        for: 15m
+        labels: { severity: ticket }
+        annotations:
+          summary: Redis is nearly full, or is set up so that it may lose writes.
       - alert: SentinelTrafficAtRisk
         expr: max by (network) (sentinel_unroutable_mbps) > 0 or max by (network) (sentinel_baseline_utilization) > 1.01
         for: 2m

@@ -85,6 +85,10 @@ describe.each(["base", ...OVERLAYS.map((name) => `overlays/${name}`)])("%s", (fo
           },
         ],
       });
+    for (const { spec } of objects.filter(({ metadata }) => metadata.name.startsWith("openflow-")))
+      expect(spec.publishNotReadyAddresses, "an agent becomes ready only after its switches have reached it").toBe(
+        true,
+      );
     expect(objects.filter(({ kind }) => /Secret|Autoscaler|ScaledObject/.test(kind))).toHaveLength(1);
   });
 });
@@ -197,6 +201,8 @@ test.each(["trial", "production"])(
 
 test("the compose file has every service, with settings that it accepts, and publishes only on loopback", () => {
   const { services } = parse(readFileSync(inRepository("deploy/compose.yaml"), "utf8"), { merge: true });
+  expect(Object.keys(services).filter((name) => services[name].build)).toEqual(["topology"]);
+  expect(services.redis.command).toContain("--maxmemory");
   for (const name of Object.keys(DEFAULT_ADDRESSES)) {
     const { command, environment, ports = [] } = services[name];
     const { listen } = commonConfig(name, new Settings(environment));

@@ -23,8 +23,23 @@ spec:
         - name: main
           image: redis:7-alpine
           command: [redis-server]
-          # A write is on disk before it is acknowledged.
-          args: [--dir, /mnt/redis, --appendonly, "yes", --appendfsync, always, --save, "", --requirepass, $(PASSWORD)]
+          args:
+            - --dir
+            - /mnt/redis
+            # A write is on disk before it is acknowledged.
+            - --appendonly
+            - "yes"
+            - --appendfsync
+            - always
+            - --save
+            - ""
+            # Half of the container's limit, since a rewrite of the log forks. When full it refuses, and evicts nothing.
+            - --maxmemory
+            - 2gb
+            - --maxmemory-policy
+            - noeviction
+            - --requirepass
+            - $(PASSWORD)
           env:
             - name: PASSWORD
               valueFrom: { secretKeyRef: { name: sentinel-secrets, key: redis-password } }

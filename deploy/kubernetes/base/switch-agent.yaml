@@ -1,4 +1,5 @@
-# Every switch connects to both agents, so each has a Service of its own.
+# Every switch connects to both agents, so each has a Service of its own. An agent is ready only once the switches of
+# the other have reached it, so the Services must lead to it before then.
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -8,6 +9,8 @@ spec:
   replicas: 2
   serviceName: switch-agent
   podManagementPolicy: Parallel
+  # For when the agents cannot ask each other: longer than a load balancer's check and a switch's wait to reconnect.
+  minReadySeconds: 30
   selector: { matchLabels: { app.kubernetes.io/name: switch-agent } }
   template:
     metadata:
@@ -64,6 +67,7 @@ kind: Service
 metadata: { name: switch-agent }
 spec:
   clusterIP: None
+  publishNotReadyAddresses: true
   selector: { app.kubernetes.io/name: switch-agent }
   ports:
     - { name: grpc, port: 7104, targetPort: grpc }
@@ -72,6 +76,7 @@ apiVersion: v1
 kind: Service
 metadata: { name: openflow-0 }
 spec:
+  publishNotReadyAddresses: true
   selector: { statefulset.kubernetes.io/pod-name: switch-agent-0 }
   ports:
     - { name: openflow, port: 6653, targetPort: openflow }
@@ -80,6 +85,7 @@ apiVersion: v1
 kind: Service
 metadata: { name: openflow-1 }
 spec:
+  publishNotReadyAddresses: true
   selector: { statefulset.kubernetes.io/pod-name: switch-agent-1 }
   ports:
     - { name: openflow, port: 6653, targetPort: openflow }

@@ -6,6 +6,10 @@ import type { ServerAccess } from "./config.ts";
 import { pause } from "./waiting.ts";
 
 const RECONNECT_MS = 200;
+const QUESTIONS = "sentinel.v1.questions";
+
+/** Resolves with undefined to leave the question to others. */
+type Answerer = (question: Uint8Array) => Promise<Uint8Array | undefined>;
 
 /** What has changed for a network. An event carries nothing else, and may be lost. */
 export type Topic = "topology" | "baseline" | "progress" | "plan";
@@ -23,12 +27,13 @@ function connectionOptions({ url, username, password, tls }: ServerAccess): Conn
 export class Bus {
   readonly #listeners = new EventEmitter<Record<Topic, [network: string]>>().setMaxListeners(0);
   readonly #topics = new Set<Topic>();
+  readonly #answerers = new Map<string, Answerer>();
   readonly #closing = new AbortController();
   #connection: NatsConnection | undefined;
   #isConnected = false;
 
-  constructor(access: ServerAccess, log: Logger) {
-    void this.#stayConnected(access, log);
+  constructor(access: ServerAccess, silenceMs: number, log: Logger) {
+    void this.#stayConnected(access, silenceMs, log);
   }
 
   get isConnected(): boolean {
@@ -54,12 +59,37 @@ export class Bus {
     return () => topics.forEach((topic) => this.#listeners.off(topic, listener));
   }
 
+  /** Resolves with the first answer of any process, or with undefined if none comes. */
+  async ask(subject: string, question: Uint8Array, timeoutMs: number): Promise<Uint8Array | undefined> {
+    if (!this.#isConnected) return undefined;
+    const answer = this.#connection?.request(`${QUESTIONS}.${subject}`, question, { timeout: timeoutMs });
+    return (await answer?.catch(() => undefined))?.data;
+  }
+
+  /** From now on. Each subject may be given once. */
+  answer(subject: string, answerer: Answerer): void {
+    this.#answerers.set(subject, answerer);
+    this.#serve(subject, answerer);
+  }
+
   /** Sends what is still buffered, if it can. */
   async close(): Promise<void> {
     this.#closing.abort();
     if (this.#isConnected) await Promise.race([this.#connection?.flush().catch(() => undefined), pause(RECONNECT_MS)]);
     this.#isConnected = false;
     await this.#connection?.close();
+  }
+
+  #serve(subject: string, answerer: Answerer): void {
+    this.#connection?.subscribe(`${QUESTIONS}.${subject}`, {
+      callback: (error, message) => {
+        if (error) return;
+        // Whoever asks must manage without an answer anyway.
+        answerer(message.data)
+          .then((answer) => answer && message.respond(answer))
+          .catch(() => undefined);
+      },
+    });
   }
 
   #subscribe(topic: Topic): void {
@@ -70,7 +100,7 @@ export class Bus {
     });
   }
 
-  async #stayConnected(access: ServerAccess, log: Logger): Promise<void> {
+  async #stayConnected(access: ServerAccess, silenceMs: number, log: Logger): Promise<void> {
     const { signal } = this.#closing;
     const isClosing = (): boolean => signal.aborted;
     for (let attempt = 0; !isClosing(); attempt++) {
@@ -79,7 +109,9 @@ export class Bus {
           ...connectionOptions(access),
           maxReconnectAttempts: -1,
           reconnectTimeWait: RECONNECT_MS,
-          pingInterval: 5000,
+          // The client gives a connection up when two pings are unanswered.
+          pingInterval: silenceMs / 2,
+          timeout: silenceMs,
         });
         if (isClosing()) {
           await connection.close();
@@ -89,6 +121,7 @@ export class Bus {
         this.#connection = connection;
         this.#isConnected = true;
         for (const topic of this.#topics) this.#subscribe(topic);
+        for (const [subject, answerer] of this.#answerers) this.#serve(subject, answerer);
         void this.#follow(connection, log);
         await connection.closed();
         this.#isConnected = false;

@@ -6,7 +6,7 @@ import {
   TopologyServiceDefinition,
 } from "@sentinel/proto/api";
 import { ChannelCredentials, ClientError, createChannel, createClientFactory, Metadata } from "nice-grpc";
-import type { Channel, Client, ClientMiddleware, CompatServiceDefinition } from "nice-grpc";
+import type { Channel, ChannelOptions, Client, ClientMiddleware, CompatServiceDefinition } from "nice-grpc";
 import { addressText, DEFAULT_ADDRESSES, type Address } from "./address.ts";
 import { Settings, type Environment } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
@@ -16,7 +16,11 @@ const CHANNEL_OPTIONS = {
   "grpc.initial_reconnect_backoff_ms": 100,
   "grpc.max_reconnect_backoff_ms": 1000,
   "grpc.enable_http_proxy": 0,
+  // So that a new client has a new connection, and does not share one that has gone silent.
+  "grpc.use_local_subchannel_pool": 1,
 };
+/** A service may be busy with a large upload for some seconds, and answers no ping meanwhile. */
+const SILENCES_PER_PING = 3;
 
 /** TLS is on if there is an authority to check the servers against. */
 function credentialsFrom(settings: Settings): ChannelCredentials {
@@ -51,12 +55,19 @@ export class ClusterClient {
   readonly #channels = new Map<string, Channel>();
   readonly #credentials: ChannelCredentials;
   readonly #token: string | undefined;
+  readonly #options: ChannelOptions;
 
   /** Takes addresses and credentials from SENTINEL_ variables. It connects only to those that it calls. */
   constructor(environment: Environment = process.env) {
     const settings = new Settings(environment);
     this.#credentials = credentialsFrom(settings);
     this.#token = settings.tokens("TOKEN").at(0);
+    // While a call is open, pings find a connection whose other end has vanished.
+    this.#options = {
+      ...CHANNEL_OPTIONS,
+      "grpc.keepalive_time_ms": settings.silenceMs(),
+      "grpc.keepalive_timeout_ms": SILENCES_PER_PING * settings.silenceMs(),
+    };
     this.topology = this.#client(
       TopologyServiceDefinition,
       settings.address("TOPOLOGY_ADDRESS", DEFAULT_ADDRESSES.topology),
@@ -80,7 +91,7 @@ export class ClusterClient {
 
   #client<Definition extends CompatServiceDefinition>(definition: Definition, address: Address): Client<Definition> {
     const text = addressText(address);
-    const channel = this.#channels.get(text) ?? createChannel(text, this.#credentials, CHANNEL_OPTIONS);
+    const channel = this.#channels.get(text) ?? createChannel(text, this.#credentials, this.#options);
     this.#channels.set(text, channel);
     return createClientFactory().use(calling(text, this.#token)).create(definition, channel);
   }

@@ -14,6 +14,16 @@ export interface ServerAccess {
   readonly tls: TlsFiles | undefined;
 }
 
+export interface RedisAccess extends ServerAccess {
+  /** Redis Sentinels, which say where the primary is. The URL then gives only the scheme and the database. */
+  readonly sentinels?: {
+    readonly addresses: readonly Address[];
+    readonly primaryName: string;
+    readonly username: string | undefined;
+    readonly password: string | undefined;
+  };
+}
+
 /** What every service reads. It is plain data, so it can be handed to a thread. It holds secrets: never log it. */
 export interface CommonConfig {
   readonly service: ServiceName;
@@ -24,11 +34,13 @@ export interface CommonConfig {
   readonly tokens: { readonly read: readonly string[]; readonly write: readonly string[] };
   readonly metricsListen: Address | undefined;
   readonly limits: Limits;
-  readonly redis: ServerAccess;
+  readonly redis: RedisAccess;
   readonly nats: ServerAccess;
   readonly logLevel: (typeof LOG_LEVELS)[number];
   /** Events only say when to look. Without one, Redis is read this often. */
   readonly reconcileMs: number;
+  /** A connection that is silent for this long, though it was asked something, is replaced. */
+  readonly silenceMs: number;
 }
 
 function serverAccess(
@@ -50,6 +62,19 @@ function serverAccess(
   return { url: url.toString(), username, password, tls: isSecure ? tls : undefined };
 }
 
+function redisAccess(settings: Settings): RedisAccess {
+  const access = serverAccess(settings, "REDIS", "redis://127.0.0.1:6379", ["redis", "rediss"]);
+  const primaryName = settings.text("REDIS_PRIMARY_NAME");
+  if ((settings.text("REDIS_SENTINELS") === undefined) !== (primaryName === undefined))
+    throw settings.fault("REDIS_SENTINELS", "and SENTINEL_REDIS_PRIMARY_NAME go together");
+  if (primaryName === undefined) return access;
+  const [username, password] = ["USER", "PASSWORD"].map((part) => settings.text(`REDIS_SENTINELS_${part}`));
+  return {
+    ...access,
+    sentinels: { addresses: settings.addresses("REDIS_SENTINELS", ""), primaryName, username, password },
+  };
+}
+
 export function commonConfig(service: ServiceName, settings: Settings): CommonConfig {
   const tls = settings.tls("TLS", "TLS_CLIENT_CA");
   if (tls.ca !== undefined && tls.cert === undefined)
@@ -63,9 +88,10 @@ export function commonConfig(service: ServiceName, settings: Settings): CommonCo
     listen: settings.listenAddress("LISTEN", DEFAULT_ADDRESSES[service], lacks),
     metricsListen: hasMetrics ? settings.listenAddress("METRICS_LISTEN", "", "TLS", "METRICS_INSECURE") : undefined,
     limits: limitsFrom(settings),
-    redis: serverAccess(settings, "REDIS", "redis://127.0.0.1:6379", ["redis", "rediss"]),
+    redis: redisAccess(settings),
     nats: serverAccess(settings, "NATS", "nats://127.0.0.1:4222", ["nats", "tls"]),
     logLevel: settings.choice("LOG_LEVEL", "info", LOG_LEVELS),
     reconcileMs: settings.wholeNumber("RECONCILE_MS", 2000, 10),
+    silenceMs: settings.silenceMs(),
   };
 }

@@ -39,14 +39,19 @@ export class Context {
       { level: config.logLevel, base: { service: config.service, pid: process.pid } },
       pino.destination({ sync: true }),
     );
-    this.database = new Database(config.redis, this.log);
-    this.bus = new Bus(config.nats, this.log);
+    this.database = new Database(config.redis, config.silenceMs, this.log);
+    this.bus = new Bus(config.nats, config.silenceMs, this.log);
     setMaxListeners(0, this.#stopping.signal);
   }
 
   /** Aborts when the service begins to stop. */
   get signal(): AbortSignal {
     return this.#stopping.signal;
+  }
+
+  /** What is wrong with Redis or NATS. Undefined if nothing is. */
+  get trouble(): string | undefined {
+    return this.database.trouble ?? (this.bus.isConnected ? undefined : "NATS is unavailable: no connection");
   }
 
   /** Runs a task in the background, where a failure is logged. `close` waits for it. */
@@ -80,7 +85,7 @@ export class Context {
 
   report(error: unknown, fields: object = {}): void {
     if (this.signal.aborted) return;
-    // The loss of a connection has been logged once already.
+    // The loss of a connection, or a refusal, has been logged once already by whoever met it.
     if (error instanceof SentinelError)
       this.log[error.code === "unavailable" ? "debug" : "warn"](fields, error.message);
     else this.log.error({ ...fields, err: error }, "unexpected error");

@@ -1,15 +1,14 @@
 import { SentinelError } from "@sentinel/proto";
-import { Redis } from "ioredis";
+import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import type { ServerAccess } from "./config.ts";
+import type { RedisAccess } from "./config.ts";
+import type { Fitness } from "./redis-fitness.ts";
+import { RedisLink } from "./redis-link.ts";
 
 export type Value = string | number | Uint8Array;
 export type Command = readonly [name: string, key: string, ...rest: Value[]];
 /** A hash field and the value that it must have. Undefined means that it must be absent. */
-export type Condition = readonly [key: string, field: string, value: string | number | undefined];
-
-const COMMAND_TIMEOUT_MS = 30_000;
-const RECONNECT_MS = 200;
+export type Condition = readonly [key: string, field: string, value: Value | undefined];
 
 /** ARGV: the number of conditions, three words for each, then each command's length and words. */
 const COMMIT = `
@@ -30,51 +29,41 @@ const word = (value: Value): string | number | Buffer =>
 
 /** Redis. While it is away, calls fail at once as `unavailable`, and nothing is queued to be written later. */
 export class Database {
-  readonly #redis: Redis;
+  readonly #link: RedisLink;
+  readonly #connectListeners: (() => void)[] = [];
 
-  constructor({ url, username, password, tls }: ServerAccess, log: Logger) {
-    this.#redis = new Redis(url, {
-      ...{ username, password, tls },
-      enableOfflineQueue: false,
-      autoResendUnfulfilledCommands: false,
-      maxRetriesPerRequest: 0,
-      commandTimeout: COMMAND_TIMEOUT_MS,
-      retryStrategy: () => RECONNECT_MS,
-    });
-    let isComplaining = true;
-    this.#redis.on("ready", () => {
-      isComplaining = true;
-      log.info("connected to Redis");
-    });
-    this.#redis.on("error", ({ message }) => {
-      if (isComplaining) log.warn({ reason: message }, "no connection to Redis");
-      isComplaining = false;
-    });
+  constructor(access: RedisAccess, silenceMs: number, log: Logger) {
+    this.#link = new RedisLink(access, silenceMs, log, () => this.#connectListeners.forEach((listener) => listener()));
   }
 
-  get isConnected(): boolean {
-    return this.#redis.status === "ready";
+  /** Why Redis cannot be relied on. Undefined if it can. */
+  get trouble(): string | undefined {
+    return this.#link.trouble;
+  }
+
+  get fitness(): Fitness | undefined {
+    return this.#link.fitness;
   }
 
   onConnect(listener: () => void): void {
-    this.#redis.on("ready", listener);
+    this.#connectListeners.push(listener);
   }
 
   /** Of one moment. */
   async fields(key: string, names: readonly string[]): Promise<(Buffer | undefined)[]> {
-    return (await this.#call(this.#redis.hmgetBuffer(key, ...names))).map((value) => value ?? undefined);
+    return (await this.#call((redis) => redis.hmgetBuffer(key, ...names))).map((value) => value ?? undefined);
   }
 
   allFields(key: string): Promise<Partial<Record<string, Buffer>>> {
-    return this.#call(this.#redis.hgetallBuffer(key));
+    return this.#call((redis) => redis.hgetallBuffer(key));
   }
 
   fieldCount(key: string): Promise<number> {
-    return this.#call(this.#redis.hlen(key));
+    return this.#call((redis) => redis.hlen(key));
   }
 
   members(key: string): Promise<string[]> {
-    return this.#call(this.#redis.smembers(key));
+    return this.#call((redis) => redis.smembers(key));
   }
 
   /** Runs all of the commands at once if all of the conditions hold, and resolves with whether they did. */
@@ -90,19 +79,20 @@ export class Database {
   }
 
   script(lua: string, values: readonly Value[]): Promise<unknown> {
-    return this.#call(this.#redis.call("EVAL", [lua, 0, ...values.map(word)]));
+    return this.#call((redis) => redis.call("EVAL", [lua, 0, ...values.map(word)]));
   }
 
   close(): void {
-    this.#redis.disconnect();
+    this.#link.close();
   }
 
-  async #call<Result>(reply: Promise<Result>): Promise<Result> {
-    try {
-      return await reply;
-    } catch (error) {
-      const cause = this.isConnected ? (error as Error).message : "no connection";
-      throw new SentinelError("unavailable", `Redis is unavailable: ${cause}`, { cause: error });
-    }
+  async #call<Result>(send: (redis: Redis) => Promise<Result>): Promise<Result> {
+    const link = this.#link;
+    if (link.absence !== undefined) throw new SentinelError("unavailable", `Redis is unavailable: ${link.absence}`);
+    return send(link.redis).catch((error: unknown) => {
+      link.noteFailure(error as Error);
+      const reason = link.absence ?? (error as Error).message;
+      throw new SentinelError("unavailable", `Redis is unavailable: ${reason}`, { cause: error });
+    });
   }
 }

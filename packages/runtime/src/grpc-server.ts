@@ -38,8 +38,8 @@ export function offering<Definition extends CompatServiceDefinition & { readonly
 export interface Offer {
   /** A worker has none. */
   readonly api?: Api;
-  /** Default: while Redis and NATS are connected. */
-  readonly isReady?: () => boolean;
+  /** Why the service is not ready, or undefined if it is. Default: what is wrong with Redis or NATS. */
+  readonly trouble?: () => string | undefined;
   readonly draining?: () => Promise<unknown>;
 }
 
@@ -75,7 +75,10 @@ function credentialsFrom({ cert, key, ca }: TlsFiles): ServerCredentials {
 }
 
 /** Serves an API beside the standard health and reflection services. The result owns the context. */
-export async function serve(context: Context, { api, isReady, draining }: Offer): Promise<Service> {
+export async function serve(
+  context: Context,
+  { api, trouble = () => context.trouble, draining }: Offer,
+): Promise<Service> {
   const server = createServer(SERVER_OPTIONS).use(statusFrom(context)).use(admitting(context.config));
   const names = api ? [api.name] : [];
   const health = HealthState();
@@ -83,23 +86,21 @@ export async function serve(context: Context, { api, isReady, draining }: Offer)
   server.add(HealthDefinition, HealthServiceImpl(health));
   addReflection(server, names);
 
-  let reported: boolean | undefined;
-  const report = (ready: boolean): void => {
-    if (ready !== reported) for (const name of ["", ...names]) health.setStatus(ready ? "healthy" : "unhealthy", name);
-    reported = ready;
+  let reported: string | undefined;
+  const report = (reason: string | undefined): void => {
+    if ((reason === undefined) !== (reported === undefined))
+      for (const name of ["", ...names]) health.setStatus(reason === undefined ? "healthy" : "unhealthy", name);
+    reported = reason;
   };
-  report(false);
+  report("the service is starting");
   // A restart would not bring Redis back, so liveness does not depend on it.
   health.setStatus("healthy", "liveness");
-  const timer = setInterval(
-    () => report(isReady?.() ?? (context.database.isConnected && context.bus.isConnected)),
-    HEALTH_CHECK_MS,
-  );
+  const timer = setInterval(() => report(trouble()), HEALTH_CHECK_MS);
 
   let stopMetrics: (() => void) | undefined;
   const close = async (): Promise<void> => {
     clearInterval(timer);
-    report(false);
+    report("the service is stopping");
     const grace = new AbortController();
     await context.close(() =>
       Promise.all([draining?.(), Promise.race([server.shutdown(), pause(GRACE_MS, grace.signal)])]),
@@ -112,7 +113,7 @@ export async function serve(context: Context, { api, isReady, draining }: Offer)
   let address = listen;
   try {
     const port = await server.listen(addressText(listen), credentialsFrom(tls));
-    if (metricsListen) stopMetrics = await serveMetrics(context, (address = metricsListen), () => reported === true);
+    if (metricsListen) stopMetrics = await serveMetrics(context, (address = metricsListen), () => reported);
     context.log.info({ port }, "listening");
     return { port, close };
   } catch (error) {

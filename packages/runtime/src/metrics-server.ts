@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import { collectDefaultMetrics } from "prom-client";
 import type { Address } from "./address.ts";
 import type { Context } from "./context.ts";
+import { registerHealthMetrics } from "./health-metrics.ts";
 
 const MAX_CONNECTIONS = 100;
 
@@ -13,15 +14,18 @@ const MAX_CONNECTIONS = 100;
 export async function serveMetrics(
   context: Context,
   { host, port }: Address,
-  isReady: () => boolean,
+  trouble: () => string | undefined,
 ): Promise<() => void> {
   const { metrics } = context;
   collectDefaultMetrics({ register: metrics });
+  registerHealthMetrics(context, () => trouble() === undefined);
   const server = createServer(({ url }, response) => {
     const answer = (status: number, body: string, type = "text/plain"): unknown =>
       response.writeHead(status, { "content-type": type }).end(body);
+    const reason = trouble();
     if (url === "/livez") answer(200, "alive\n");
-    else if (url === "/readyz") answer(isReady() ? 200 : 503, isReady() ? "ready\n" : "not ready\n");
+    else if (url === "/readyz")
+      answer(reason === undefined ? 200 : 503, reason === undefined ? "ready\n" : `not ready: ${reason}\n`);
     else if (url !== "/metrics") answer(404, "there is /metrics, /readyz and /livez\n");
     else
       metrics.metrics().then(

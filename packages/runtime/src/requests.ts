@@ -8,13 +8,13 @@ const STATUS_TIMEOUT_MS = 60_000;
 /** For a network that is deleted when the command ends. */
 export const passingName = (purpose: string): string => `${purpose}-${randomBytes(6).toString("hex")}`;
 
-/** A standby's only if no agent is active. */
+/** A standby's only if no active agent answers, either directly or through the standby. */
 export async function activeAgentStatus(
   { switchAgents }: ClusterClient,
   request: Partial<GetAgentStatusRequest>,
 ): Promise<GetAgentStatusResponse> {
   const asking = switchAgents.map((agent) =>
-    agent.getAgentStatus(request, { signal: AbortSignal.timeout(STATUS_TIMEOUT_MS) }),
+    agent.getAgentStatus({ ...request, fromActive: true }, { signal: AbortSignal.timeout(STATUS_TIMEOUT_MS) }),
   );
   const onlyActive = async (answer: (typeof asking)[number]): typeof answer =>
     (await answer).active ? answer : Promise.reject(new Error("standby"));

@@ -71,6 +71,11 @@ export class Settings {
     return this.#read(name, String(fallback), `a whole number from ${least} to ${most}`, schema);
   }
 
+  /** Services and clients both read it. */
+  silenceMs(): number {
+    return this.wholeNumber("SILENCE_MS", 5000, 100);
+  }
+
   choice<const Choice extends string>(name: string, fallback: Choice, choices: readonly Choice[]): Choice {
     return this.#read(name, fallback, `one of ${choices.join(", ")}`, z.enum(choices));
   }

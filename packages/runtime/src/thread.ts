@@ -16,10 +16,23 @@ export class Thread<Request, Result> {
     this.#start();
   }
 
-  call(request: Request): Promise<Result> {
-    const result = this.#last.then(() => this.#callNow(request));
+  /** If `signal` aborts, the call rejects at once with its reason, and what has been computed for it is lost. */
+  call(request: Request, signal?: AbortSignal): Promise<Result> {
+    const result = this.#last.then(async () => {
+      signal?.throwIfAborted();
+      const interrupt = (): void => void this.#worker?.terminate();
+      signal?.addEventListener("abort", interrupt);
+      return this.#callNow(request).finally(async () => {
+        signal?.removeEventListener("abort", interrupt);
+        // The answer may have come just before the thread ended, and the next call must not go to that thread.
+        if (signal?.aborted) await this.#worker?.terminate();
+      });
+    });
     this.#last = result.catch(() => undefined);
-    return result;
+    return new Promise((resolve, reject) => {
+      signal?.addEventListener("abort", () => reject(signal.reason as Error));
+      result.then(resolve, reject);
+    });
   }
 
   /** A call that is under way rejects as `unavailable`. */

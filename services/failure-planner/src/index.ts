@@ -5,6 +5,7 @@ import { commonConfig, Context, offering, serve, Settings, Thread } from "@senti
 import type { Environment, Service } from "@sentinel/runtime";
 import { plannerApi } from "./api/api.ts";
 import type { CoordinatorConfig } from "./coordinator-thread.ts";
+import { JobQueue } from "./job-queue.ts";
 import { registerMetrics } from "./metrics.ts";
 import type { SolverRequest, SolverResult } from "./solver-thread.ts";
 import { JobHandler } from "./worker/job-handler.ts";
@@ -39,6 +40,12 @@ export function startWorker(environment: Environment): Promise<Service> {
   ];
   const context = new Context(commonConfig("worker", settings));
   const thread = new Thread<SolverRequest, SolverResult>(new URL("./solver-thread.js", import.meta.url));
-  const pulling = context.spawn(() => pullJobs(context, new JobHandler(context, thread, attempts), jobTimeoutMs));
-  return serve(context, { draining: () => pulling.then(() => thread.close()) });
+  const queue = new JobQueue(context);
+  const pulling = context.spawn(() =>
+    pullJobs(context, queue, new JobHandler(context, thread, attempts), jobTimeoutMs),
+  );
+  return serve(context, {
+    trouble: () => context.trouble ?? queue.trouble,
+    draining: () => pulling.then(() => thread.close()),
+  });
 }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { SentinelError } from "@sentinel/proto";
 import { wiringOf, type Wiring } from "@sentinel/rules";
 import type { Networks, StoredNetwork } from "@sentinel/store";
@@ -33,7 +34,8 @@ export class Directory {
     const read = new Map<string, Listing>();
     for (const name of await this.#networks.names()) {
       const known = this.#read.get(name);
-      const isCurrent = known && known.info.revision === (await this.#networks.lastRevision(name));
+      // Not by the revision alone: once Redis has gone back in time, the same number can be another network.
+      const isCurrent = known && isDeepStrictEqual(known.info, await this.#networks.info(name));
       const stored = isCurrent ? undefined : await this.#networks.read(name);
       const listing = isCurrent ? known : stored && listingOf(stored);
       if (listing) read.set(name, listing);

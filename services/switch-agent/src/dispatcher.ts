@@ -1,16 +1,20 @@
 import type { NetworkAgentOptions } from "@sentinel/agent";
 import type { Connection } from "@sentinel/openflow";
 import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
-import type { ClusterClient, Context } from "@sentinel/runtime";
+import type { Context } from "@sentinel/runtime";
 import { existing, Networks } from "@sentinel/store";
 import { Directory } from "./directory.ts";
 import { AgentMetrics, type MetricSource, type SwitchCounts } from "./metrics.ts";
 import { Site } from "./site.ts";
+import type { TopologyLink } from "./topology-link.ts";
+
+/** A switch that has never had a master gives the largest number there is. */
+const MAX_GENERATION = 2n ** 52n;
 
 /** Holds every switch's connection, and while this agent is the active one, hands each to its network's site. */
 export class Dispatcher implements MetricSource {
   readonly #context: Context;
-  readonly #cluster: ClusterClient;
+  readonly #topology: TopologyLink;
   readonly #options: NetworkAgentOptions;
   readonly #directory: Directory;
   readonly #metrics: AgentMetrics;
@@ -19,10 +23,12 @@ export class Dispatcher implements MetricSource {
   readonly #handedOver = new WeakMap<Connection, string>();
   readonly #sites = new Map<string, { site: Site; created: number }>();
   #generationId: bigint | undefined;
+  #highestGeneration = 0;
+  #generationsAsked = 0;
 
-  constructor(context: Context, cluster: ClusterClient, options: NetworkAgentOptions) {
+  constructor(context: Context, topology: TopologyLink, options: NetworkAgentOptions) {
     this.#context = context;
-    this.#cluster = cluster;
+    this.#topology = topology;
     this.#options = options;
     this.#directory = new Directory(new Networks(context.database));
     this.#metrics = new AgentMetrics(context.metrics, this);
@@ -32,15 +38,34 @@ export class Dispatcher implements MetricSource {
     return this.#generationId !== undefined;
   }
 
+  get connectedIds(): string[] {
+    return [...this.#connections.keys()];
+  }
+
+  nameOf(datapathId: string): string {
+    const { wiring } = this.#directory.listings.get(this.#directory.owners.get(datapathId) ?? "") ?? {};
+    return wiring?.switches.find((each) => each.datapathId === datapathId)?.name ?? datapathId;
+  }
+
+  /** The highest that a switch has been seen to know. Each call asks the next switch, for the calls to come. */
+  highestGeneration(): number {
+    const connections = [...this.#connections.values()];
+    if (connections.length > 0) void this.#askGeneration(connections[this.#generationsAsked++ % connections.length]);
+    return this.#highestGeneration;
+  }
+
   switchCounts(): Map<string, SwitchCounts> {
     const counts = new Map<string, SwitchCounts>();
     for (const [name, { wiring }] of this.isActive ? this.#directory.listings : [])
       if (wiring) {
         const connected = wiring.switches.filter(({ datapathId }) => this.#connections.has(datapathId)).length;
+        const { site } = this.#sites.get(name) ?? {};
         counts.set(name, {
           planned: wiring.switches.length,
           connected,
-          in_sync: this.#sites.get(name)?.site.switchesInSync ?? 0,
+          in_sync: site?.switchesInSync ?? 0,
+          unreported: site?.unreportedCircuits.length ?? 0,
+          awaited: site?.awaitedSwitches ?? [],
         });
       }
     return counts;
@@ -53,6 +78,7 @@ export class Dispatcher implements MetricSource {
     void connection.closed.then(
       () => this.#connections.get(datapathId) === connection && this.#connections.delete(datapathId),
     );
+    void this.#askGeneration(connection);
     this.#handOver(connection);
   }
 
@@ -90,6 +116,12 @@ export class Dispatcher implements MetricSource {
     };
   }
 
+  async #askGeneration(connection: Connection): Promise<void> {
+    const { generationId = 0n } = (await connection.requestRole("unchanged").catch(() => undefined)) ?? {};
+    if (generationId < MAX_GENERATION)
+      this.#highestGeneration = Math.max(this.#highestGeneration, Number(generationId));
+  }
+
   #arrange(): void {
     for (const [name, { site, created }] of this.#sites) {
       const listing = this.#directory.listings.get(name);
@@ -112,7 +144,7 @@ export class Dispatcher implements MetricSource {
     // Only now, so that a network without switches costs nothing.
     let site = this.#sites.get(name)?.site;
     if (!site) {
-      site = new Site(this.#context, this.#cluster, this.#metrics, name, {
+      site = new Site(this.#context, this.#topology, this.#metrics, name, {
         ...this.#options,
         generationId: this.#generationId,
       });

@@ -3,7 +3,12 @@ import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 const FLIP_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5];
 
 /** How many of a network's switches there are, are connected, and have confirmed the active plan. */
-export type SwitchCounts = Readonly<Record<"planned" | "connected" | "in_sync", number>>;
+export interface SwitchCounts extends Readonly<Record<"planned" | "connected" | "in_sync", number>> {
+  /** How many circuits have news that topology lacks. */
+  readonly unreported: number;
+  /** The names of the switches that hold the active plan up. */
+  readonly awaited: readonly string[];
+}
 
 export interface MetricSource {
   readonly isActive: boolean;
@@ -32,6 +37,25 @@ export class AgentMetrics {
       ...{ name: "sentinel_agent_active", help: "1 for the agent that holds the lease.", registers: [registry] },
       collect() {
         this.set(Number(source.isActive));
+      },
+    });
+    new Gauge({
+      ...byNetwork,
+      name: "sentinel_circuits_unreported",
+      help: "Circuits whose failure or recovery topology has yet to take in.",
+      collect() {
+        this.reset();
+        for (const [network, { unreported }] of source.switchCounts()) this.set({ network }, unreported);
+      },
+    });
+    new Gauge({
+      ...{ labelNames: ["network", "switch"], registers: [registry] },
+      name: "sentinel_switch_awaited",
+      help: "1 for each switch that holds the active plan up.",
+      collect() {
+        this.reset();
+        for (const [network, { awaited }] of source.switchCounts())
+          for (const name of awaited) this.set({ network, switch: name }, 1);
       },
     });
     for (const [kind, help] of [

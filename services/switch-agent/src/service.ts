@@ -2,18 +2,11 @@ import { randomUUID } from "node:crypto";
 import { listenForSwitches } from "@sentinel/agent";
 import type { ListenOptions } from "@sentinel/openflow";
 import { SwitchAgentServiceDefinition } from "@sentinel/proto/api";
-import {
-  ClusterClient,
-  commonConfig,
-  Context,
-  offering,
-  serve,
-  Settings,
-  type Environment,
-  type Service,
-} from "@sentinel/runtime";
-import { Lease } from "@sentinel/store";
+import { commonConfig, Context, offering, serve, Settings, type Environment, type Service } from "@sentinel/runtime";
 import { Dispatcher } from "./dispatcher.ts";
+import { Leadership } from "./leadership.ts";
+import { Peers } from "./peers.ts";
+import { TopologyLink } from "./topology-link.ts";
 
 function listenOptionsFrom(settings: Settings): ListenOptions {
   const { cert, key, ca } = settings.tls("OPENFLOW_TLS");
@@ -35,14 +28,14 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
     connectTimeoutMs: settings.wholeNumber("CONNECT_TIMEOUT_MS", 10_000, 0),
   };
   const config = commonConfig("switch-agent", settings);
-  const cluster = new ClusterClient(environment);
+  const topology = new TopologyLink(environment, config.silenceMs);
   const context = new Context(config);
-  const dispatcher = new Dispatcher(context, cluster, options);
+  const dispatcher = new Dispatcher(context, topology, options);
   const listener = await listenForSwitches(listening, {
     onSwitch: (connection) => dispatcher.accept(connection),
     onRejected: (peer, reason) => context.log.warn({ peer, reason }, "rejected"),
   }).catch(async (error: unknown) => {
-    cluster.close();
+    topology.close();
     await context.close();
     throw error;
   });
@@ -52,23 +45,17 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
   context.bus.listen(["plan"], (network) => dispatcher.planChanged(network));
   context.repeat(() => dispatcher.refresh(), { bell: networksChanged });
 
-  // While Redis is away nothing changes: the active agent goes on flipping pointers. Should the other take over
-  // meanwhile, its higher generation makes the switches refuse this one.
-  const lease = new Lease(context.database, randomUUID());
-  const renew = async (): Promise<void> => {
-    const generationId = await lease.claim(leaseMs);
-    if (!context.signal.aborted) dispatcher.setGeneration(generationId);
-  };
-  context.repeat(renew, { intervalMs: leaseMs / 5, bell: context.reconnections() });
+  const id = randomUUID();
+  const peers = new Peers(context, dispatcher, id);
+  const leadership = new Leadership(context, dispatcher, peers, id, leaseMs);
 
   return serve(context, {
-    api: offering(SwitchAgentServiceDefinition, { getAgentStatus: (request) => dispatcher.status(request) }),
-    // Switches must be able to reach it whatever else is down.
-    isReady: () => true,
+    api: offering(SwitchAgentServiceDefinition, { getAgentStatus: (request) => peers.status(request) }),
+    // Not Redis or NATS: the agent is of use to its switches whatever else is down.
+    trouble: () => leadership.trouble,
     draining: async () => {
-      dispatcher.setGeneration(undefined);
-      cluster.close();
-      await Promise.all([listener.close(), lease.release().catch(() => undefined)]);
+      await Promise.all([leadership.resign(), listener.close()]);
+      topology.close();
     },
   });
 }

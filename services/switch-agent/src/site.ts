@@ -3,13 +3,13 @@ import type { Connection } from "@sentinel/openflow";
 import type { WholePlan } from "@sentinel/proto";
 import type { GetAgentStatusResponse, PlanInfo } from "@sentinel/proto/api";
 import type { Wiring } from "@sentinel/rules";
-import { Bell, isUnavailable, joinPlan, type ClusterClient, type Context } from "@sentinel/runtime";
+import { Bell, isUnavailable, joinPlan, type Context } from "@sentinel/runtime";
 import { Plans } from "@sentinel/store";
 import { FailoverLog } from "./failover-log.ts";
 import { LinkReporter } from "./link-reporter.ts";
 import type { AgentMetrics } from "./metrics.ts";
+import type { TopologyLink } from "./topology-link.ts";
 
-const REPORT_TIMEOUT_MS = 5000;
 /** A plan that a switch has refused is offered again after this, in case someone has made room. */
 const REFUSED_RETRY_MS = 30_000;
 const BROKEN_FLOWS_LISTED = 1000;
@@ -19,7 +19,7 @@ export class Site {
   /** By datapath id. */
   readonly connections = new Map<string, Connection>();
   readonly #context: Context;
-  readonly #cluster: ClusterClient;
+  readonly #topology: TopologyLink;
   readonly #name: string;
   readonly #agent: NetworkAgent;
   readonly #links: LinkReporter;
@@ -32,17 +32,18 @@ export class Site {
   #incoming: { info: PlanInfo; plan: WholePlan } | undefined;
   #trouble: { planId: number; message: string; retryAtMs: number } | undefined;
   #doneId: number | undefined;
+  #reportFailure: string | undefined;
   #ruleChanges = 0;
 
   constructor(
     context: Context,
-    cluster: ClusterClient,
+    topology: TopologyLink,
     metrics: AgentMetrics,
     name: string,
     options: NetworkAgentOptions,
   ) {
     this.#context = context;
-    this.#cluster = cluster;
+    this.#topology = topology;
     this.#name = name;
     this.#failovers = new FailoverLog(metrics, name);
     this.#agent = new NetworkAgent({ ...options, onEvent: (event) => this.#record(event) });
@@ -61,9 +62,17 @@ export class Site {
     return this.#trouble ? 0 : this.#agent.overview().switches.filter(({ isInSync }) => isInSync).length;
   }
 
-  /** With the network's newest revision. */
+  get awaitedSwitches(): string[] {
+    return [];
+  }
+
+  get unreportedCircuits(): string[] {
+    return Object.values(this.#links.newsFor(this.#known.downCircuits)).flat();
+  }
+
+  /** With the network as Redis has it now. Its revision may be lower than before, since Redis can go back in time. */
   follow(wiring: Wiring, known: { revision: number; downCircuits: readonly string[] }): void {
-    if (known.revision >= this.#known.revision) this.#known = known;
+    this.#known = known;
     this.#links.follow(wiring.links);
     this.#look();
   }
@@ -102,6 +111,8 @@ export class Site {
       error: this.#trouble?.message ?? "",
       activeCase,
       downCircuits: this.#links.unusable,
+      awaitedSwitches: this.awaitedSwitches,
+      unreportedCircuits: this.unreportedCircuits,
       failovers: this.#failovers.entries,
       ruleChanges: this.#ruleChanges,
       switches: switches.map(({ name, datapathId, isConnected, refusal = "", fingerprint: held = "" }) => ({
@@ -125,10 +136,16 @@ export class Site {
   async #reportLinks(): Promise<void> {
     const news = this.#links.newsFor(this.#known.downCircuits);
     if (news.downCircuits.length + news.upCircuits.length === 0) return;
-    const signal = AbortSignal.timeout(REPORT_TIMEOUT_MS);
-    const { info } = await this.#cluster.topology.reportLinkState({ name: this.#name, ...news }, { signal });
-    if (info && info.revision >= this.#known.revision) this.#known = info;
-    this.#context.log.info({ network: this.#name, revision: info?.revision, ...news }, "link state reported");
+    const fields = { network: this.#name, ...news };
+    try {
+      this.#known = (await this.#topology.report({ name: this.#name, ...news })) ?? this.#known;
+      this.#reportFailure = undefined;
+      this.#context.log.info({ ...fields, revision: this.#known.revision }, "link state reported");
+    } catch (error) {
+      const reason = (error as Error).message;
+      if (reason !== this.#reportFailure) this.#context.log.warn({ ...fields, reason }, "link state not reported");
+      this.#reportFailure = reason;
+    }
   }
 
   async #installActivePlan(): Promise<void> {

@@ -11,6 +11,9 @@ const HOST = "127.0.0.1";
 const AGENTS = [1, 2];
 const READY_MS = 60_000;
 const POLL_MS = 50;
+/** Answers of /readyz. Here a switch may well have been given only one of the agents. */
+const IS_UP = /^ready|only the other agent has/;
+const IS_HOPELESS = /Redis is unfit/;
 
 export interface ClusterLayout {
   readonly data: string;
@@ -142,12 +145,13 @@ export class LocalCluster {
     const deadlineMs = performance.now() + READY_MS;
     for (const service of this.#services) {
       const url = `http://${HOST}:${this.#ports[`${service.spec.name}-metrics`]}/readyz`;
-      const isReady = (): Promise<boolean> =>
-        fetch(url, { method: "HEAD", signal }).then(
-          ({ ok }) => ok,
-          () => false,
-        );
-      while (!(await isReady())) {
+      const ask = (): Promise<string> =>
+        fetch(url, { signal })
+          .then((response) => response.text())
+          .catch(() => "");
+      for (let answer = await ask(); !IS_UP.test(answer); answer = await ask()) {
+        if (IS_HOPELESS.test(answer))
+          throw new SentinelError("failed-precondition", `${service.spec.name} is ${answer.trim()}`);
         const ended = [...this.#servers, ...this.#services].find(({ hasEnded }) => hasEnded);
         if (ended || performance.now() > deadlineMs) throw startFailure(ended ?? service);
         await sleep(POLL_MS, undefined, { signal });

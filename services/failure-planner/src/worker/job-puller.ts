@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { pause, type Context } from "@sentinel/runtime";
 import type { Consumer, JsMsg } from "nats";
-import { JobQueue } from "../job-queue.ts";
+import type { JobQueue } from "../job-queue.ts";
 import type { JobHandler } from "./job-handler.ts";
 
 /** A worker takes about this much work at a time: enough to spread the cost of a pull and a write, too little to hoard. */
@@ -10,8 +10,12 @@ const PULL_MS = 1000;
 const RETRY_MS = 200;
 
 /** Takes jobs from the queue until the service stops, and finishes those that it holds. */
-export async function pullJobs(context: Context, handler: JobHandler, jobTimeoutMs: number): Promise<void> {
-  const queue = new JobQueue(context);
+export async function pullJobs(
+  context: Context,
+  queue: JobQueue,
+  handler: JobHandler,
+  jobTimeoutMs: number,
+): Promise<void> {
   let consumer: Consumer | undefined;
   while (!context.signal.aborted)
     try {
