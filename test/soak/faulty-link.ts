@@ -41,7 +41,9 @@ export class FaultyLink {
   cut(): () => void {
     this.#cuts++;
     this.silence();
-    return () => void this.#cuts--;
+    return () => {
+      this.#cuts--;
+    };
   }
 
   /** Those who connected forget their connections, as after a reboot. A silent one stays open at its other end. */

@@ -96,7 +96,10 @@ export class RedisLink {
   noteFailure({ name, message }: Error): void {
     if (name !== "ReplyError") return;
     const kind = SERVER_REFUSAL.exec(message)?.[1];
-    if (kind === "READONLY") return this.#replace(IS_REPLICA);
+    if (kind === "READONLY") {
+      this.#replace(IS_REPLICA);
+      return;
+    }
     if (kind === undefined || !this.#refusal?.reason.includes(kind))
       this.#log.error({ reason: message }, "Redis refuses");
     if (kind !== undefined) this.#refusal = { reason: message, atCheck: this.#checks };

@@ -13,7 +13,8 @@ function listenOptionsFrom(settings: Settings): ListenOptions {
   if ((cert === undefined) !== (ca === undefined))
     throw settings.fault("OPENFLOW_TLS_CERT", "and SENTINEL_OPENFLOW_TLS_CA go together");
   const tls = cert !== undefined && key !== undefined && ca !== undefined ? { cert, key, ca } : undefined;
-  return { ...settings.listenAddress("OPENFLOW_LISTEN", "127.0.0.1:6653", tls ? undefined : "TLS"), tls };
+  const address = settings.listenAddress("OPENFLOW_LISTEN", "127.0.0.1:6653", tls ? undefined : "TLS");
+  return { ...address, tls, echoIntervalMs: settings.silenceMs() };
 }
 
 /** One of two agents. Both keep the switches' connections; the one that holds the lease writes to them. */
