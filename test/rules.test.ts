@@ -119,7 +119,7 @@ describe("verify catches", () => {
       eachGroup("fastFailover", ([first]) => [first]),
       "black hole",
       "R3--R2 transient",
-      /no bucket/,
+      /circuit R3--R2 is down/,
     ],
     [
       "a backup that turns back without IN_PORT",

@@ -1,6 +1,7 @@
 // Recomputes a plan from its routes alone, the slow and obvious way. It shares no code with the solver.
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
 import { hopCounter } from "./reachability.ts";
+import { auditRisks } from "./risk-audit.ts";
 
 export interface Audit {
   /** What is wrong with the plan. Empty if nothing is. */
@@ -151,7 +152,7 @@ export function auditPlan(plan: WholePlan): Audit {
   for (const failure of plan.failures) auditor.auditFailure(failure);
   const stretch = ({ taken, fewest }: { taken: number; fewest: number }): number => (fewest > 0 ? taken / fewest : 1);
   return {
-    faults: auditor.faults,
+    faults: [...auditor.faults, ...auditRisks(plan).faults],
     tunnelStretch: stretch(auditor.tunnelHops),
     backupStretch: stretch(auditor.backupHops),
   };

@@ -43,13 +43,41 @@ class PeakProgram extends LinearProgram {
 
 /** The unrestricted multicommodity optimum of the demands that can be routed, with one commodity for each ingress. */
 export function baselineOptimum(network: Network, demands: readonly Omit<Demand, "pinnedTunnels">[]): Optimum {
-  const hops = hopCounter(network);
-  const program = new PeakProgram(network, new Array<number>(network.links.length).fill(0));
+  return freeOptimum(network, demands, [], new Array<number>(network.links.length).fill(0));
+}
+
+function freeOptimum(
+  network: Network,
+  demands: readonly Omit<Demand, "pinnedTunnels">[],
+  dead: readonly number[],
+  fixedMbps: readonly number[],
+): Optimum {
+  const hops = hopCounter(network, dead);
+  const program = new PeakProgram(network, fixedMbps);
   for (const { name } of network.switches) {
     const routable = demands.filter(({ ingress, egress }) => ingress === name && hops(name, egress) !== undefined);
-    if (routable.length > 0) program.addArcFlows(name, [], new Map(routable.map((d) => [d.egress, d.rateMbps])));
+    if (routable.length > 0) program.addArcFlows(name, dead, new Map(routable.map((d) => [d.egress, d.rateMbps])));
   }
   return program.solve();
+}
+
+/** The lowest peak when every flow that the dead links break may take any path, or none if it is cut off. */
+export function riskOptimum({ network, flows }: Routing, dead: readonly number[]): Optimum {
+  const { fixedMbps, affected } = partedBy({ network, flows }, dead);
+  return freeOptimum(network, affected, dead, fixedMbps);
+}
+
+/** The flows that the dead links break, and the load of all others. */
+function partedBy({ network, flows }: Routing, dead: readonly number[]): { affected: Flow[]; fixedMbps: number[] } {
+  const fixedMbps = new Array<number>(network.links.length).fill(0);
+  const affected: Flow[] = [];
+  for (const flow of flows) {
+    if (flow.tunnels.some(({ links, weight }) => weight > 0 && links.some((link) => dead.includes(link))))
+      affected.push(flow);
+    else
+      for (const { links, weight } of flow.tunnels) for (const link of links) fixedMbps[link] += flow.rateMbps * weight;
+  }
+  return { affected, fixedMbps };
 }
 
 /**
@@ -58,14 +86,7 @@ export function baselineOptimum(network: Network, demands: readonly Omit<Demand,
  */
 export function failureOptimum({ network, flows }: Routing, dead: readonly number[]): Optimum {
   const isDead = (link: number): boolean => dead.includes(link);
-  const fixedMbps = new Array<number>(network.links.length).fill(0);
-  const affected: Flow[] = [];
-  for (const flow of flows) {
-    if (flow.tunnels.some(({ links, weight }) => weight > 0 && links.some(isDead))) affected.push(flow);
-    else
-      for (const { links, weight } of flow.tunnels) for (const link of links) fixedMbps[link] += flow.rateMbps * weight;
-  }
-
+  const { fixedMbps, affected } = partedBy({ network, flows }, dead);
   const hops = hopCounter(network, dead);
   const program = new PeakProgram(network, fixedMbps);
   const detourRows = new Map(dead.map((link) => [link, program.addArcFlows(network.links[link].from, dead)]));

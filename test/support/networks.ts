@@ -78,3 +78,33 @@ export function nativeText({ network, demands }) {
     demands: demands.map(({ ingress, egress, rateMbps }) => ({ from: ingress, to: egress, rate: rateMbps })),
   });
 }
+
+/** The network with risks such as `{ duct: "a--b b--c", site: "a d" }`, whose members are circuits or switches. */
+export function withRisks(network, members = {}, switches = false) {
+  const risks = Object.entries(members).map(([name, text]) => ({
+    name,
+    circuits: text.split(" ").filter((each) => each.includes("--")),
+    switches: text.split(" ").filter((each) => !each.includes("--")),
+  }));
+  return { ...network, protection: { risks, switches } };
+}
+
+/** Instances with random risks that overlap and nest. Half of them have only two-way circuits. */
+export const riskyInstance = fc
+  .oneof(
+    anyInstance,
+    fc.tuple(fc.integer({ min: 5, max: 9 }), fc.nat()).map(([size, seed]) => wanLike(size, seed)),
+  )
+  .chain(({ network, demands }) => {
+    const circuits = [...new Set(network.links.map(({ circuit }) => circuit))];
+    const member = fc.oneof(
+      { arbitrary: fc.constantFrom(...circuits), weight: 6 },
+      { arbitrary: fc.constantFrom(...network.switches.map(({ name }) => name)), weight: 1 },
+    );
+    const members = fc.array(fc.uniqueArray(member, { minLength: 1, maxLength: 5 }), { minLength: 1, maxLength: 5 });
+    return fc.tuple(members, fc.boolean()).map(([lists, switches]) => {
+      const nested = [...lists, lists[0].slice(0, 2)];
+      const risks = Object.fromEntries(nested.map((list, at) => [`risk${at}`, list.join(" ")]));
+      return { network: withRisks(network, risks, switches), demands };
+    });
+  });

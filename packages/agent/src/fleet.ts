@@ -53,7 +53,7 @@ export class Fleet {
   /** Makes a plan the live one. Each switch's pointer moves at its next `converge`. */
   setLive(generation: Generation | undefined): void {
     this.#live = generation;
-    this.watch.keepOnly(new Set(generation?.circuits.keys()));
+    this.watch.keepOnly(new Set(generation?.circuits.keys()), (down) => generation?.cases.caseFor(down)?.name);
     for (const link of generation?.circuits.values() ?? []) this.#report(link);
   }
 
@@ -84,10 +84,10 @@ export class Fleet {
   /** Updates the circuits at a port that has changed, or at all ports of a switch that has connected or left. */
   notice(datapathId: string, port?: number): void {
     const before = this.watch.activeCase;
-    let lastFailed: string | undefined;
+    let lastChanged: string | undefined;
     for (const [number, link] of this.#live?.circuitsAt(datapathId) ?? [])
-      if ((port === undefined || number === port) && this.#report(link)) lastFailed = link.circuit;
-    if (lastFailed !== undefined && this.watch.activeCase !== before) this.#flip(lastFailed);
+      if ((port === undefined || number === port) && this.#report(link)) lastChanged = link.circuit;
+    if (lastChanged !== undefined && this.watch.activeCase !== before) this.#flip(lastChanged);
   }
 
   /** A switch that cannot be read is disconnected, since nothing can be decided about it. */
@@ -146,13 +146,13 @@ export class Fleet {
       : 0;
   }
 
-  /** Returns whether the circuit has just failed. */
+  /** Returns whether the circuit has just gone down or come up. */
   #report(link: WiredLink): boolean {
     const isDown = this.isDown(link);
     if (isDown === undefined || !this.watch.report(link.circuit, isDown)) return false;
     // Deferred, so that no listener runs before the pointers are on their way.
     queueMicrotask(() => this.emit({ type: "circuit", circuit: link.circuit, isDown }));
-    return isDown;
+    return true;
   }
 
   #flip(circuit: string): void {

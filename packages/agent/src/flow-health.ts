@@ -1,5 +1,13 @@
 // Which flows get through, found by walking the rules that the switches have confirmed, not those that they should have.
-import { ModelNetwork, ModelSwitch, probeMaker, type Loss, type PortIsLive, type Steps } from "@sentinel/rules";
+import {
+  downText,
+  ModelNetwork,
+  ModelSwitch,
+  probeMaker,
+  type Loss,
+  type PortIsLive,
+  type Steps,
+} from "@sentinel/rules";
 import type { Fleet } from "./fleet.ts";
 import { Generation } from "./generation.ts";
 
@@ -41,6 +49,9 @@ export function* assessFlows(fleet: Fleet): Steps<FlowHealth> {
     [...sessions.values()].map(({ installed }) => installed),
   );
   const isLive: PortIsLive = ({ datapathId }, port) => sessions.get(datapathId)?.isLive(port) ?? true;
+  const { activeCase } = fleet.watch;
+  const stopped = new Set(live.plan.risks?.cases.find(({ name }) => name === activeCase)?.risk?.stoppedFlows);
+  const stopCause = `it is stopped, as ${activeCase ?? ""} cuts it off: ${downText(fleet.watch.circuitsThatAre("down"))}`;
 
   for (const [position, { ingress, egress }] of live.plan.flows.entries()) {
     if (position > 0 && ingress !== live.plan.flows[position - 1].ingress) yield;
@@ -53,13 +64,14 @@ export function* assessFlows(fleet: Fleet): Steps<FlowHealth> {
     });
     const broken = worstOf(walks.map((losses) => losses.filter(({ kind }) => kind !== "unknown")));
     const trouble = broken ?? worstOf(walks);
+    if (broken && stopped.has(position)) broken.cause = `at ${ingress}, ${stopCause}`;
     if (trouble) (broken ? health.broken : health.unknown).push({ ingress, egress, ...trouble });
     else health.up++;
   }
   return health;
 }
 
-function worstOf(walks: readonly (readonly Loss[])[]): Pick<TroubledFlow, "share" | "cause"> | undefined {
+function worstOf(walks: readonly (readonly Loss[])[]): { share: number; cause: string } | undefined {
   return walks
     .filter((losses) => losses.length > 0)
     .map((losses) => ({

@@ -1,3 +1,4 @@
+import { CaseFinder } from "@sentinel/model";
 import type { FlowEntry } from "@sentinel/openflow";
 import type { WholePlan } from "@sentinel/proto";
 import { compileInSteps, type CompileOptions, type RuleSet, type SwitchRules, type WiredLink } from "@sentinel/rules";
@@ -7,6 +8,7 @@ import { inTurns } from "./turns.ts";
 export class Generation {
   readonly plan: WholePlan;
   readonly rules: RuleSet;
+  readonly cases: CaseFinder;
   /** One link of each circuit, which gives both of its ends. */
   readonly circuits = new Map<string, WiredLink>();
   readonly #switches: ReadonlyMap<string, SwitchRules>;
@@ -19,6 +21,7 @@ export class Generation {
   private constructor(plan: WholePlan, rules: RuleSet) {
     this.plan = plan;
     this.rules = rules;
+    this.cases = new CaseFinder(plan);
     this.#switches = new Map(this.rules.switches.map((each) => [each.switch.datapathId, each]));
     for (const link of this.rules.wiring.links) {
       this.circuits.set(link.circuit, link);

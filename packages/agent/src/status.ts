@@ -17,7 +17,7 @@ export interface SwitchStatus {
 export interface AgentStatus {
   /** Of the plan in use. Undefined before the first. */
   readonly fingerprint: string | undefined;
-  /** The circuit whose weights are in use. Undefined for the baseline's. */
+  /** The circuit or risk whose weights are in use. Undefined for the baseline's. */
   readonly activeCase: string | undefined;
   readonly downCircuits: string[];
   /** Up again, but still in their hold-down. */

@@ -3,7 +3,7 @@ export { Agent, type AgentEvent, type AgentOptions, type AgentStatus, type Insta
 export { readNetwork, readPlan, writePlan, type NetworkInput, type ReadNetworkOptions } from "@sentinel/formats";
 export { whatIf, type Outage, type OutageState, type PlanOptions } from "@sentinel/model";
 export { SentinelError, type Demand, type ErrorCode, type Failure, type Flow, type Network } from "@sentinel/proto";
-export type { WholeFailure, WholePlan } from "@sentinel/proto";
+export type { Risk, WholeFailure, WholePlan } from "@sentinel/proto";
 export * as api from "@sentinel/proto/api";
 export { ClusterClient } from "@sentinel/runtime/client";
 export { joinPlan, streamOf, withDemands } from "@sentinel/runtime/pieces";

@@ -36,9 +36,7 @@ function report(error: unknown): number {
 }
 
 const program = new Command("sentinel")
-  .description(
-    "Plans backup tunnels and splitting weights for every single-circuit failure of a WAN, and installs them.",
-  )
+  .description("Plans backup tunnels and splitting weights for the failures of a WAN, and installs them.")
   .version(manifest.version)
   .exitOverride();
 addPlanCommand(program);

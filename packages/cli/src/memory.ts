@@ -4,6 +4,8 @@ import type { Demand, Network } from "@sentinel/proto";
 import { Graph, PathTree } from "@sentinel/te";
 
 const SAMPLES = 16;
+/** Deeper backups and the cases of risks take up to twice the room of the first backups. */
+const WITH_RISKS = 3;
 /** Fitted to plans of long, short and ring-shaped networks, with room for the solver's own arrays. */
 const BYTES = { atLeast: 100e6, flow: 600, flowHop: 24, backup: 375, backupHop: 27 } as const;
 
@@ -12,7 +14,7 @@ export function checkMemoryFor(network: Network, flows: number, demands: readonl
   const { links, switches } = network;
   const hops = typicalHops(network, demands);
   // Each hop of a tunnel needs a backup, but victims at one link with one egress mostly share theirs.
-  const backups = Math.min(flows * hops, (links.length * switches.length) / 3);
+  const backups = Math.min(flows * hops, (links.length * switches.length) / 3) * (network.protection ? WITH_RISKS : 1);
   checkMemory(
     `planning ${count(flows, "flow")} of about ${Math.round(hops)} hops`,
     BYTES.atLeast + flows * (BYTES.flow + BYTES.flowHop * hops) + backups * (BYTES.backup + BYTES.backupHop * hops),

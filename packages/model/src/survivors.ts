@@ -1,4 +1,4 @@
-import type { Demand, Network } from "@sentinel/proto";
+import type { Demand, Flow, Network } from "@sentinel/proto";
 
 /**
  * What is left to plan when circuits are out of service. Pinned tunnels across them go, and a flow that loses every
@@ -29,3 +29,7 @@ export function withoutCircuits(
     }),
   };
 }
+
+/** The demands that a plan's flows were made from. Pinned tunnels keep the weights that the plan gave them. */
+export const demandsOf = (flows: readonly Flow[]): Demand[] =>
+  flows.map(({ tunnels, pinned, ...flow }) => ({ ...flow, pinnedTunnels: pinned ? tunnels : [] }));

@@ -1,72 +1,87 @@
 // The one walk of traffic through a plan. The compiler's verifier and the tests' references each have their own on
 // purpose, so that they can judge this one.
-import type { Backup, Failure, Flow, Reweight, Tunnel } from "@sentinel/proto";
+import type { Backup, Failure, Flow, Reroute, WholePlan } from "@sentinel/proto";
+import { backupsByTunnel, DeeperBackups } from "./backups.ts";
+import type { Down } from "./circuits.ts";
 
 /** What the switches know of a dead circuit. */
-export type DeadCircuit = Pick<Failure, "links" | "backups">;
+export type DeadCircuit = Pick<Failure, "backups"> & Pick<Down, "links">;
 
-/** Where the packets of a tunnel go. */
+/** What a pointer flip changes. A failure case is one. */
+export type Flip = Partial<Pick<Failure, "reweights" | "risk">>;
+
+/** Where a share of a flow goes. */
 export interface Route {
-  /** The links that they load, from the ingress. */
-  readonly links: readonly number[];
-  /** The dead link where they are lost. Undefined if they arrive. */
-  readonly lostAt: number | undefined;
-}
-
-/** A route, with the share of its flow that takes it. */
-export interface WeightedRoute extends Route {
+  /** A position among the flow's tunnels. Undefined for a path that a risk's case has given it, and for a stop. */
+  readonly tunnel: number | undefined;
   readonly weight: number;
+  /** The links that it loads, from the ingress. */
+  readonly links: readonly number[];
+  /** The backups that it takes, in turn. Each but the last is left at a dead link. */
+  readonly backups: readonly (readonly number[])[];
+  readonly arrives: boolean;
 }
 
-/** The backup that each broken tunnel continues on, by the tunnel's id. */
-export function backupsByTunnel({ backups }: Pick<Failure, "backups">): Map<number, Backup> {
-  const byTunnel = new Map<number, Backup>();
-  for (const backup of backups) for (const id of backup.tunnelIds) byTunnel.set(id, backup);
-  return byTunnel;
-}
+const STOPPED: Route = { tunnel: undefined, weight: 1, links: [], backups: [], arrives: false };
 
-/** One state of the network: some circuits dead, and some flows with new weights. */
+/** One state of the network: some circuits dead, and the pointers flipped or not. */
 export class Walk {
   /** By dead link. */
   readonly #backups = new Map<number, ReadonlyMap<number, Backup>>();
-  readonly #weights: ReadonlyMap<number, readonly number[]>;
+  readonly #deeper: DeeperBackups | undefined;
+  readonly #changes: ReadonlyMap<number, Pick<Reroute, "weights"> & Partial<Reroute>>;
+  readonly #stopped: ReadonlySet<number>;
 
-  /** Leave out the reweights for the transient state. */
-  constructor(dead: readonly DeadCircuit[], reweights: readonly Reweight[] = []) {
+  /** With these links of a plan dead. Leave out the flip for the transient state. */
+  static through(
+    plan: Pick<WholePlan, "network" | "failures" | "risks">,
+    { links }: Pick<Down, "links">,
+    flip?: Flip,
+  ): Walk {
+    const isDead = new Set(links);
+    const dead = plan.failures.filter((failure) => isDead.has(failure.links[0]));
+    return new Walk(dead, flip, DeeperBackups.of(plan));
+  }
+
+  constructor(dead: readonly DeadCircuit[], { reweights = [], risk }: Flip = {}, deeper?: DeeperBackups) {
     for (const circuit of dead) {
       const byTunnel = backupsByTunnel(circuit);
       for (const link of circuit.links) this.#backups.set(link, byTunnel);
     }
-    this.#weights = new Map(reweights.map(({ flow, weights }) => [flow, weights]));
+    this.#deeper = deeper;
+    this.#changes = new Map([...reweights, ...(risk?.reroutes ?? [])].map((change) => [change.flow, change]));
+    this.#stopped = new Set(risk?.stoppedFlows);
   }
 
-  /** One for each tunnel of the flow at this position in the plan. */
-  weightsOf({ tunnels }: Flow, position: number): readonly number[] {
-    return this.#weights.get(position) ?? tunnels.map(({ weight }) => weight);
-  }
-
-  /** The routes of the tunnels that carry some of the flow at this position in the plan. */
-  routesOf(flow: Flow, position: number): WeightedRoute[] {
-    const routes: WeightedRoute[] = [];
-    this.weightsOf(flow, position).forEach((weight, ordinal) => {
-      if (weight === 0) return;
-      const { links, lostAt } = this.#follow(flow.tunnels[ordinal]);
-      routes.push({ links, lostAt, weight });
+  /** The routes that carry some of the flow at this position in the plan. */
+  routesOf({ tunnels }: Flow, position: number): Route[] {
+    if (this.#stopped.has(position)) return [STOPPED];
+    const change = this.#changes.get(position);
+    const routes: Route[] = [];
+    tunnels.forEach(({ id, links, weight: baseline }, tunnel) => {
+      const weight = change?.weights[tunnel] ?? baseline;
+      if (weight > 0) routes.push(this.#follow(links, weight, tunnel, id));
     });
+    for (const { links, weight } of change?.paths ?? []) routes.push(this.#follow(links, weight));
     return routes;
   }
 
-  /** A tunnel takes its backup at the first dead link. A backup that meets another dead link loses its traffic. */
-  #follow({ id, links }: Tunnel): Route {
-    const first = this.#upToBreak(links);
-    const backup = first.lostAt === undefined ? undefined : this.#backups.get(first.lostAt)?.get(id);
-    if (!backup) return first;
-    const second = this.#upToBreak(backup.links);
-    return { links: [...first.links, ...second.links], lostAt: second.lostAt };
-  }
+  /** At its first dead link a tunnel takes the backup of that circuit's case. From then on it takes deeper backups. */
+  #follow(start: readonly number[], weight: number, tunnel?: number, id = 0): Route {
+    let path = start;
+    let loaded: readonly number[] = [];
+    let met: readonly number[] = [];
+    for (const backups: (readonly number[])[] = []; ; backups.push(path)) {
+      const hop = path.findIndex((link) => this.#backups.has(link));
+      if (hop < 0)
+        return { tunnel, weight, backups, links: loaded.length > 0 ? [...loaded, ...path] : path, arrives: true };
 
-  #upToBreak(links: readonly number[]): Route {
-    const hop = links.findIndex((link) => this.#backups.has(link));
-    return hop < 0 ? { links, lostAt: undefined } : { links: links.slice(0, hop), lostAt: links[hop] };
+      loaded = [...loaded, ...path.slice(0, hop)];
+      const own = backups.length === 0 ? this.#backups.get(path[hop])?.get(id) : undefined;
+      const next = own ?? this.#deeper?.at(path, hop, met);
+      if (!next) return { tunnel, weight, backups, links: loaded, arrives: false };
+      met = this.#deeper?.meeting(path[hop], met) ?? met;
+      path = next.links;
+    }
   }
 }

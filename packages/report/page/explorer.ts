@@ -1,4 +1,4 @@
-import { rate, ratio } from "@sentinel/model/wording";
+import { listOf, rate, ratio } from "@sentinel/model/wording";
 import type { Figures, Report } from "../src/model.ts";
 import { button, html } from "./dom.ts";
 import type { FailureCase, Victim } from "./failure-case.ts";
@@ -45,7 +45,13 @@ export class Explorer {
     this.#case = failure;
     this.#victim = undefined;
     const title = html("h2", {}, failure ? `${failure.name} fails` : "The whole network");
-    const bound = failure && html("span", { class: "about" }, `lower bound ${ratio(failure.lowerBound)}`);
+    const bound =
+      failure &&
+      html(
+        "span",
+        { class: "about" },
+        `${failure.circuits ? `${listOf(failure.circuits, 4)}; ` : ""}lower bound ${ratio(failure.lowerBound)}`,
+      );
     this.#heading.replaceChildren(title, ...(bound ? [bound, button({}, () => this.#onPick(undefined), "Clear")] : []));
     this.#redraw();
   }

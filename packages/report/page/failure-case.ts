@@ -11,7 +11,8 @@ export interface Victim {
 /** One tunnel of a flow whose weights change. */
 export interface WeightChange {
   readonly tunnel: readonly number[];
-  readonly isBroken: boolean;
+  /** A new path is one that the case of a risk adds. */
+  readonly kind: "whole" | "broken" | "new path";
   readonly flowMbps: number;
   readonly before: number;
   readonly after: number;
@@ -77,13 +78,24 @@ function victimsIn({ victims, backups, reweights }: CaseDetails, flows: readonly
   return all.sort((a, b) => b.transientMbps - a.transientMbps);
 }
 
-function changesIn({ links }: ReportFailure, { reweights }: CaseDetails, flows: readonly ReportFlow[]): WeightChange[] {
+function changesIn(
+  { links }: ReportFailure,
+  { reweights, paths = [] }: CaseDetails,
+  flows: readonly ReportFlow[],
+): WeightChange[] {
   const all = reweights.flatMap(({ flow, weights }) => {
     const [flowMbps, tunnels] = flows[flow];
     return tunnels.map(([before, tunnel], ordinal): WeightChange => {
-      const isBroken = tunnel.some((link) => links.includes(link));
-      return { tunnel, isBroken, flowMbps, before, after: weights[ordinal] };
+      const kind = tunnel.some((link) => links.includes(link)) ? "broken" : "whole";
+      return { tunnel, kind, flowMbps, before, after: weights[ordinal] };
     });
   });
-  return all.filter(({ before, after }) => before !== after).sort((a, b) => b.flowMbps - a.flowMbps);
+  const added = paths.map(([flow, after, tunnel]): WeightChange => ({
+    tunnel,
+    kind: "new path",
+    flowMbps: flows[flow][0],
+    before: 0,
+    after,
+  }));
+  return [...all, ...added].filter(({ before, after }) => before !== after).sort((a, b) => b.flowMbps - a.flowMbps);
 }

@@ -157,16 +157,18 @@ export class NetworkMap {
       return svg("path", { d: along([link]), "stroke-width": width.toFixed(1) });
     });
     this.#lines.backups.replaceChildren(...bands);
+    // One cross for each circuit.
+    const crossed = down.filter((link) => failures[links[link].failure].links[0] === link);
     this.#lines.down.setAttribute(
       "d",
-      along(down.slice(0, 1), ({ middle }) => cross(middle)),
+      along(crossed, ({ middle }) => cross(middle)),
     );
     this.#lines.tunnel.setAttribute("stroke-width", String(18 * thickness));
     points.forEach(({ x, y }, at) =>
       this.#dots[at].setAttribute("transform", `translate(${x} ${y}) scale(${thickness})`),
     );
     const involved = [...down, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
-    const crosses = down.slice(0, 1).map((link) => crossBox(courses[link].middle));
+    const crosses = crossed.map((link) => crossBox(courses[link].middle));
     this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])), crosses);
   }
 

@@ -18,8 +18,10 @@ export function overview(report: Report): HTMLElement {
   const worst = worstFirst(report).at(0);
   const overloading = (state: "transient" | "settled"): number =>
     failures.filter((each) => isOverloaded(each[state].peak)).length;
-  const mostLostMbps = failures.reduce((most, { settled }) => Math.max(most, settled.lostMbps), 0);
-  const bridges = failures.filter(({ cutOff }) => cutOff !== undefined).length;
+  const splitting = failures.filter(({ cutOff }) => cutOff !== undefined);
+  const risks = splitting.filter(({ circuits }) => circuits).length;
+  const counted = failures.filter(({ cutOff, circuits }) => cutOff ?? !circuits);
+  const mostLostMbps = counted.reduce((most, { settled }) => Math.max(most, settled.lostMbps), 0);
   const where = baseline.peakLink === undefined ? "no traffic" : `on ${links[baseline.peakLink].label}`;
   return html(
     "header",
@@ -37,8 +39,8 @@ export function overview(report: Report): HTMLElement {
       ),
       tile(
         "Cannot be protected",
-        count(bridges, "circuit"),
-        mostLostMbps > 0 ? `the worst loses ${rate(mostLostMbps)}` : "no failure loses traffic",
+        count(splitting.length - risks, "circuit") + (risks > 0 ? `, ${count(risks, "risk")}` : ""),
+        mostLostMbps > 0 ? `the worst loses ${rate(mostLostMbps)}` : "every failure has a way round",
       ),
       tile(
         "Gap to the bound",

@@ -1,5 +1,5 @@
 // What each table of the page holds.
-import { listOf, percent, rate } from "@sentinel/model/wording";
+import { count, listOf, percent, rate } from "@sentinel/model/wording";
 import type { Report, ReportFailure, ReportLink, WorstCase } from "../src/model.ts";
 import { button, html } from "./dom.ts";
 import type { FailureCase, Victim, WeightChange } from "./failure-case.ts";
@@ -22,12 +22,20 @@ const kindsFor = <Row>(): Record<"load" | "traffic" | "share", ReturnType<typeof
   share: numberColumn<Row>((share) => (Number.isFinite(share) ? percent(share) : "–"), "of 1"),
 });
 
+const hasRisks = ({ failures }: Report): boolean => failures.some(({ circuits }) => circuits !== undefined);
+
 /** A long name breaks between its two switches. */
-const CIRCUIT: Column<ReportFailure> = {
-  title: "Circuit",
+const nameColumn = (report: Report): Column<ReportFailure> => ({
+  title: hasRisks(report) ? "Circuit or risk" : "Circuit",
   value: ({ name }) => name,
-  show: ({ name }) => html("span", { class: "ends" }, ...name.split(/(?<=--)/).map((end) => html("span", {}, end))),
-};
+  show: ({ name, circuits }) =>
+    html(
+      "span",
+      { class: "ends" },
+      ...name.split(/(?<=--)/).map((end) => html("span", {}, end)),
+      circuits && html("small", {}, ` ${count(circuits.length, "circuit")}`),
+    ),
+});
 
 /** Peaks that look the same are ranked by what else is at stake. */
 export function worstFirst({ failures }: Report): ReportFailure[] {
@@ -46,12 +54,12 @@ export function failureTable(report: Report, onPick: PickFailure): DataTable<Rep
   return new DataTable({
     id: "failures",
     title: "Failures",
-    about: "The peak utilisation with each circuit down. Pick one here or on the map.",
+    about: `The peak utilisation with each circuit${hasRisks(report) ? " or risk" : ""} down. Pick one here or on the map.`,
     whenEmpty: "The network has no circuits.",
     rows: worstFirst(report),
     sortedBy: 2,
     columns: [
-      CIRCUIT,
+      nameColumn(report),
       load("Transient", ({ transient }) => transient.peak, "Backups active, baseline weights"),
       load("Settled", ({ settled }) => settled.peak, "Backups active, new weights"),
       ...(report.rescalingBaseline
@@ -60,7 +68,8 @@ export function failureTable(report: Report, onPick: PickFailure): DataTable<Rep
       share("Gap", ({ gap }) => gap, "How far the settled peak is above its proven lower bound"),
       ...(hasLoss ? [traffic("Lost", ({ settled }) => settled.lostMbps)] : []),
     ],
-    keywords: ({ links }) => links.map((link) => report.links[link].label).join("\n"),
+    keywords: ({ links, circuits }) =>
+      [...(circuits ? ["risk"] : []), ...links.map((link) => report.links[link].label)].join("\n"),
     onPick,
   });
 }
@@ -101,19 +110,21 @@ export function upgradeTable({ links, failures }: Report, onPick: PickFailure): 
   });
 }
 
-export function unprotectedTable({ failures, demandMbps }: Report, onPick: PickFailure): DataTable<ReportFailure> {
+export function unprotectedTable(report: Report, onPick: PickFailure): DataTable<ReportFailure> {
+  const { failures, demandMbps } = report;
   const { traffic, share } = kindsFor<ReportFailure>();
   return new DataTable({
     id: "unprotected",
     title: "Cannot be protected",
-    about: "These circuits have no way round. Only another circuit can help.",
+    about: "These have no way round. Only another circuit can help.",
     whenEmpty: "Nothing: every circuit has a way round.",
     rows: failures
-      .filter(({ cutOff, settled }) => cutOff !== undefined || settled.lostMbps > 0)
+      // A dead switch always loses its own traffic, which is no news.
+      .filter(({ cutOff, circuits, settled }) => cutOff !== undefined || (!circuits && settled.lostMbps > 0))
       .sort((a, b) => b.settled.lostMbps - a.settled.lostMbps),
     sortedBy: 1,
     columns: [
-      CIRCUIT,
+      nameColumn(report),
       traffic("Lost", ({ settled }) => settled.lostMbps),
       share("Share of demand", ({ settled }) => settled.lostMbps / demandMbps),
       {
@@ -164,7 +175,7 @@ export function victimTable(
     id: "victims",
     title: "Victims",
     about: "The broken tunnels. Pick one to see it and its own backup on the map.",
-    whenEmpty: "No tunnel in use crosses this circuit.",
+    whenEmpty: "No tunnel in use crosses what is down.",
     rows: victims,
     sortedBy: 1,
     columns: [
@@ -196,7 +207,7 @@ export function weightTable(report: Report, { weightChanges }: FailureCase): Dat
       share("After", ({ after }) => after),
       {
         title: "Tunnel",
-        value: ({ tunnel, isBroken }) => switchesOn(report, tunnel).join(" → ") + (isBroken ? " (broken)" : ""),
+        value: ({ tunnel, kind }) => switchesOn(report, tunnel).join(" → ") + (kind === "whole" ? "" : ` (${kind})`),
       },
     ],
   });

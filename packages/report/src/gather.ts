@@ -1,14 +1,13 @@
 import { gzipSync } from "node:zlib";
-import { backupsByTunnel, linkLabel } from "@sentinel/model";
-import type { Demand, WholeFailure, WholePlan } from "@sentinel/proto";
-import { Evaluator, SCHEMES, strandsOf, type Protection, type Verdict } from "@sentinel/schemes";
+import { casesOf, circuitNamesOf, demandsOf, linkLabel, Walk } from "@sentinel/model";
+import type { WholeFailure, WholePlan } from "@sentinel/proto";
+import { Evaluator, SCHEMES, strandsIn, type Protection, type Verdict } from "@sentinel/schemes";
+import { circuitRoutes, riskRoutes, rounded } from "./case-routes.ts";
 import { layOut } from "./layout.ts";
 import type { CaseDetails, Changes, Figures, Packed, Report, ReportFailure, WorstCase } from "./model.ts";
 import { countsText } from "./network-size.ts";
-import { gapOf, summarisePlan } from "./plan-summary.ts";
+import { gapOf, gapsOf, summarisePlan } from "./plan-summary.ts";
 
-/** More digits than a map or a table shows would only make the file larger. */
-const rounded = (value: number): number => Number(value.toPrecision(6));
 const pack = <Value>(value: Value): Packed<Value> => gzipSync(JSON.stringify(value)).toString("base64");
 
 function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transient"] | Verdict): Figures {
@@ -17,11 +16,7 @@ function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transie
 
 /** On tunnels of its own, as in `sentinel compare`: the plan's are not chosen to survive without backups. */
 function rescalingFor({ network, flows }: WholePlan): Protection {
-  const demands = flows.map(({ tunnels, pinned, ...flow }): Demand => ({
-    ...flow,
-    pinnedTunnels: pinned ? tunnels : [],
-  }));
-  return SCHEMES.rescaling({ network, demands }, {});
+  return SCHEMES.rescaling({ network, demands: demandsOf(flows) }, {});
 }
 
 /** The utilisation of each link under one scheme, with no failure and as failures change it. */
@@ -50,18 +45,6 @@ class Utilizations {
   }
 }
 
-function victimsOf(evaluator: Evaluator, failure: WholeFailure): CaseDetails["victims"] {
-  const backupOf = backupsByTunnel(failure);
-  const positions = new Map(failure.backups.map((backup, position) => [backup, position]));
-  return evaluator.affectedBy(failure).flatMap((flow) =>
-    evaluator.flows[flow].tunnels.flatMap(({ id, links, weight }, tunnel) => {
-      const backup = backupOf.get(id);
-      const isVictim = backup ?? (weight > 0 && links.some((link) => failure.links.includes(link)));
-      return isVictim ? [[flow, tunnel, (backup && positions.get(backup)) ?? -1] as const] : [];
-    }),
-  );
-}
-
 export async function gatherReport(plan: WholePlan, withRescaling: boolean): Promise<Report> {
   const { network, flows } = plan;
   const summary = summarisePlan(plan);
@@ -70,15 +53,17 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
   const rescaling = withRescaling ? rescalingFor(plan) : undefined;
   const rescaled = rescaling && new Utilizations(rescaling.evaluator);
   const cutOff = new Map(summary.unprotected.map((bridge) => [bridge.circuit, bridge.cutOff]));
+  for (const risk of summary.risks) if (risk.cutOff.length > 0) cutOff.set(risk.name, risk.cutOff);
 
-  const failures = plan.failures.map((failure, position): ReportFailure => {
-    const { name, links, backups, reweights } = failure;
-    const judged = (weights: typeof reweights): Verdict =>
-      evaluator.judge(failure, strandsOf(evaluator, failure, { backups, reweights: weights }));
+  const failures = casesOf(plan).map((failure, position): ReportFailure => {
+    const { name, links, risk } = failure;
+    const [beforeFlip, afterFlip] = [Walk.through(plan, failure), Walk.through(plan, failure, failure)];
+    const judged = (walk: Walk): Verdict => evaluator.judge(failure, strandsIn(evaluator, failure, walk));
     const rival = rescaling?.evaluator.judge(failure, rescaling.after(failure));
     return {
       name,
       links,
+      circuits: risk && circuitNamesOf(network, failure),
       transient: figuresOf(failure.transient),
       settled: figuresOf(failure.settled),
       rescaling: rival && figuresOf(rival),
@@ -86,12 +71,10 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
       gap: gapOf(failure.settled),
       cutOff: cutOff.get(name),
       details: pack<CaseDetails>({
-        transient: transient.changesIn(position, judged([])),
-        settled: settled.changesIn(position, judged(reweights)),
+        transient: transient.changesIn(position, judged(beforeFlip)),
+        settled: settled.changesIn(position, judged(afterFlip)),
         rescaling: rescaled && rival ? rescaled.changesIn(position, rival) : [],
-        backups: backups.map((backup) => backup.links),
-        victims: victimsOf(evaluator, failure),
-        reweights: reweights.map(({ flow, weights }) => ({ flow, weights: weights.map(rounded) })),
+        ...(risk ? riskRoutes(evaluator, failure, beforeFlip) : circuitRoutes(evaluator, failure)),
       }),
     };
   });
@@ -104,7 +87,7 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
     size: countsText(summary),
     demandMbps: summary.demandMbps,
     baseline: { ...figuresOf({ ...plan.baseline, lostMbps: 0 }), gap: summary.baseline.gap },
-    gap: summary.gap,
+    gap: gapsOf(casesOf(plan)),
     switches: network.switches.map(({ name }, at) => ({ name, x: rounded(points[at].x), y: rounded(points[at].y) })),
     land,
     links: network.links.map((link, position) => ({

@@ -36,12 +36,14 @@ export interface Figures {
 export interface ReportFailure {
   readonly name: string;
   readonly links: readonly number[];
+  /** If it is a risk. */
+  readonly circuits?: readonly string[];
   readonly transient: Figures;
   readonly settled: Figures;
   readonly rescaling?: Figures;
   readonly lowerBound: number;
   readonly gap: number;
-  /** If it is a bridge. */
+  /** If it is a bridge, or a risk that parts other switches than its own from the rest. */
   readonly cutOff?: readonly string[];
   readonly details: Packed<CaseDetails>;
 }
@@ -58,6 +60,8 @@ export interface CaseDetails {
   /** A victim with no backup has -1. */
   readonly victims: readonly (readonly [flow: number, tunnel: number, backup: number])[];
   readonly reweights: readonly { readonly flow: number; readonly weights: readonly number[] }[];
+  /** Those that belong to the case of a risk alone. */
+  readonly paths?: readonly (readonly [flow: number, weight: number, links: readonly number[]])[];
 }
 
 export type ReportFlow = readonly [
@@ -79,6 +83,7 @@ export interface Report {
   /** The countries under a geographic map, as an SVG path. */
   readonly land?: string;
   readonly links: readonly ReportLink[];
+  /** The circuits, then the risks. */
   readonly failures: readonly ReportFailure[];
   readonly unroutable: readonly { readonly ingress: string; readonly egress: string; readonly rateMbps: number }[];
   /** By link. Rescaling has tunnels of its own. */

@@ -1,5 +1,5 @@
-import { largest, mean, peakLinkLabel } from "@sentinel/model";
-import type { WholePlan } from "@sentinel/proto";
+import { circuitNamesOf, Reachability, risksOf, largest, mean, peakLinkLabel } from "@sentinel/model";
+import type { Network, WholeFailure, WholePlan } from "@sentinel/proto";
 import { findBridges } from "@sentinel/te";
 import { networkSize, type NetworkSize } from "./network-size.ts";
 
@@ -13,6 +13,16 @@ export interface FailureSummary {
   readonly lostMbps: number;
 }
 
+export interface RiskSummary extends FailureSummary {
+  readonly circuits: number;
+  /** The part of `lostMbps` that has no path left. */
+  readonly cutOffMbps: number;
+  /** Traffic with a path that the switches alone lose. Only one-way links can make it more than 0. */
+  readonly avoidableMbps: number;
+  /** The switches that it parts from the rest, other than its own. */
+  readonly cutOff: string[];
+}
+
 export interface PlanSummary extends NetworkSize {
   readonly tunnels: number;
   readonly spareTunnels: number;
@@ -24,6 +34,11 @@ export interface PlanSummary extends NetworkSize {
   readonly mip?: { proven: number; worstGap: number };
   /** Worst first. */
   readonly failures: FailureSummary[];
+  readonly protectsSwitches: boolean;
+  /** Worst first. */
+  readonly risks: RiskSummary[];
+  readonly riskGap: { mean: number; worst: number };
+  readonly deeperBackups: number;
   /** The bridges, those that lose most first. */
   readonly unprotected: { circuit: string; cutOff: string[]; lostMbps: number }[];
   /** Flows with no path even when nothing has failed, largest first. */
@@ -33,9 +48,39 @@ export interface PlanSummary extends NetworkSize {
 export const gapOf = ({ maxUtilization, lowerBound }: { maxUtilization: number; lowerBound: number }): number =>
   maxUtilization === lowerBound ? 0 : maxUtilization / lowerBound - 1;
 
+export function gapsOf(cases: readonly WholeFailure[]): PlanSummary["gap"] {
+  const gaps = cases.map(({ settled }) => gapOf(settled));
+  return { mean: mean(gaps), worst: largest(gaps) };
+}
+
+function summariseFailure({ links }: Network, { name, transient, settled }: WholeFailure): FailureSummary {
+  return {
+    name,
+    transientUtilization: transient.maxUtilization,
+    settledUtilization: settled.maxUtilization,
+    lowerBound: settled.lowerBound,
+    peakLink: peakLinkLabel(links, settled.peakLink),
+    lostMbps: settled.lostMbps,
+  };
+}
+
+const worstFirst = (a: FailureSummary, b: FailureSummary): number => b.settledUtilization - a.settledUtilization;
+
+function summariseRisks({ network, risks }: WholePlan): RiskSummary[] {
+  if (!risks) return [];
+  const reachability = new Reachability(network);
+  const ownSwitches = new Map(risksOf(network).map(({ name, switches }) => [name, switches]));
+  return risks.cases.map((failure) => ({
+    ...summariseFailure(network, failure),
+    circuits: circuitNamesOf(network, failure).length,
+    cutOffMbps: failure.risk?.cutOffMbps ?? 0,
+    avoidableMbps: failure.transient.avoidableMbps ?? 0,
+    cutOff: reachability.cutOffBy(failure.links).filter((name) => !ownSwitches.get(failure.name)?.includes(name)),
+  }));
+}
+
 export function summarisePlan(plan: WholePlan): PlanSummary {
   const { network, flows, baseline, failures } = plan;
-  const gaps = failures.map(({ settled }) => gapOf(settled));
   const lostBy = new Map(failures.map(({ name, settled }) => [name, settled.lostMbps]));
   const mipGaps = failures.flatMap(({ settled }) => settled.mipGap ?? []);
   let tunnels = 0;
@@ -52,23 +97,15 @@ export function summarisePlan(plan: WholePlan): PlanSummary {
     spareTunnels,
     backups: failures.reduce((sum, { backups }) => sum + backups.length, 0),
     baseline: { ...baseline, gap: gapOf(baseline), peakLink: peakLinkLabel(network.links, baseline.peakLink) },
-    gap: {
-      mean: mean(gaps),
-      worst: largest(gaps),
-    },
+    gap: gapsOf(failures),
     ...(mipGaps.length > 0 && {
       mip: { proven: mipGaps.filter((gap) => gap === 0).length, worstGap: largest(mipGaps) },
     }),
-    failures: failures
-      .map(({ name, transient, settled }) => ({
-        name,
-        transientUtilization: transient.maxUtilization,
-        settledUtilization: settled.maxUtilization,
-        lowerBound: settled.lowerBound,
-        peakLink: peakLinkLabel(network.links, settled.peakLink),
-        lostMbps: settled.lostMbps,
-      }))
-      .sort((a, b) => b.settledUtilization - a.settledUtilization),
+    failures: failures.map((failure) => summariseFailure(network, failure)).sort(worstFirst),
+    protectsSwitches: network.protection?.switches ?? false,
+    risks: summariseRisks(plan).sort(worstFirst),
+    riskGap: gapsOf(plan.risks?.cases ?? []),
+    deeperBackups: plan.risks?.backups.length ?? 0,
     unprotected: findBridges(network)
       .map((bridge) => ({ ...bridge, lostMbps: lostBy.get(bridge.circuit) ?? 0 }))
       .sort((a, b) => b.lostMbps - a.lostMbps),

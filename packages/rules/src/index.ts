@@ -4,7 +4,7 @@ export type { LabelKind } from "./compile/labels.ts";
 export { checkLimits } from "./compile/limits.ts";
 export { pointerEntry } from "./compile/pipeline.ts";
 export { countRules, type RuleCounts } from "./counts.ts";
-export { ModelNetwork, type Loss, type PortIsLive } from "./model/model-network.ts";
+export { downText, ModelNetwork, type Loss, type PortIsLive } from "./model/model-network.ts";
 export { ModelSwitch } from "./model/model-switch.ts";
 export { addressesOf, probeMaker } from "./model/probes.ts";
 export { bankOf, fingerprintOf, isOwnGroup, isPointer, OWN_COOKIES, type Bank } from "./ownership.ts";

@@ -13,7 +13,7 @@ export interface SwitchRules extends Rules {
   readonly switch: WiredSwitch;
   /** Selects the baseline's weights. */
   readonly pointer: FlowEntry;
-  /** What takes its place while a circuit is down, for the circuits that change weights at this switch. */
+  /** What takes its place while a circuit or a risk is down, by the name of each case that changes something at this switch. */
   readonly casePointers: ReadonlyMap<string, FlowEntry>;
 }
 

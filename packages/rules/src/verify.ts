@@ -1,6 +1,6 @@
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
 import { SLOTS } from "./compile/split.ts";
-import { Intention, type Intended } from "./model/intended.ts";
+import { Intention, Intentions, type Intended } from "./model/intended.ts";
 import { ModelNetwork, type PortIsLive, type Walk } from "./model/model-network.ts";
 import { ModelSwitch } from "./model/model-switch.ts";
 import { probeMaker, type Probe } from "./model/probes.ts";
@@ -13,7 +13,7 @@ const SLACK = 2e-4;
 
 export interface Finding {
   readonly kind: "loop" | "black hole" | "wrong load";
-  /** "baseline", or a circuit's name and "transient" or "settled". */
+  /** "baseline", or the name of a circuit or risk and "transient" or "settled". */
   readonly state: string;
   readonly ingress: string;
   readonly egress: string;
@@ -38,7 +38,7 @@ export interface Verdict {
 /** By link, what the rules carry for a flow beyond what the plan says, in Mbit/s. */
 type Excess = Map<number, number>;
 
-/** Walks every flow through the rules in the baseline and in both states of every failure, and compares with the plan. */
+/** Walks every flow through the rules in the baseline and in both states of every circuit and risk, and compares with the plan. */
 export function verify(plan: WholePlan, rules: RuleSet): Verdict {
   return new Verification(plan, rules).run();
 }
@@ -46,6 +46,7 @@ export function verify(plan: WholePlan, rules: RuleSet): Verdict {
 class Verification {
   readonly #plan: WholePlan;
   readonly #rules: RuleSet;
+  readonly #intentions: Intentions;
   readonly #switches: readonly ModelSwitch[];
   readonly #network: ModelNetwork;
   readonly #probes: readonly Probe[][];
@@ -63,6 +64,7 @@ class Verification {
   constructor(plan: WholePlan, rules: RuleSet) {
     this.#plan = plan;
     this.#rules = rules;
+    this.#intentions = new Intentions(plan);
     const { wiring, switches } = rules;
     this.#switches = switches.map(
       ({ entries, groups, pointer }) => new ModelSwitch({ entries: [...entries, pointer], groups }),
@@ -76,8 +78,11 @@ class Verification {
   }
 
   run(): Verdict {
-    const { flows, failures } = this.#plan;
-    this.#checkState("baseline", flows.keys());
+    const { flows, risks } = this.#plan;
+    // Of risks with the same circuits only the first has rules, and it serves for all.
+    const distinct = new Map(risks?.cases.toReversed().map((failure) => [failure.links.join(), failure]));
+    const failures = [...this.#plan.failures, ...[...distinct.values()].reverse()];
+    this.#checkState("baseline", flows.keys(), new Intention(this.#intentions));
     for (const failure of failures) this.#checkFailure(failure);
     return {
       states: 1 + 2 * failures.length,
@@ -91,11 +96,12 @@ class Verification {
     };
   }
 
-  /** A walk is repeated only if it could differ: it asked about the dead circuit, or its ingress's pointer has moved. */
+  /** A walk is repeated only if it could differ: it asked about a dead circuit, or its ingress's pointer has moved. */
   #checkFailure(failure: WholeFailure): void {
     const { name } = failure;
-    const dependants = this.#dependants.get(name) ?? [];
-    this.#checkState(`${name} transient`, dependants, failure);
+    const circuits = new Set(failure.links.map((link) => this.#plan.network.links[link].circuit));
+    const dependants = new Set([...circuits].flatMap((circuit) => [...(this.#dependants.get(circuit) ?? [])]));
+    this.#checkState(`${name} transient`, dependants, new Intention(this.#intentions, failure), failure);
 
     const flipped = new Set<string>();
     this.#rules.switches.forEach((rules, position) => {
@@ -104,18 +110,18 @@ class Verification {
       this.#switches[position].add(pointer);
       flipped.add(rules.switch.name);
     });
-    const again = new Set([...dependants, ...failure.reweights.map(({ flow }) => flow)]);
+    const settled = new Intention(this.#intentions, failure, true);
+    const again = new Set([...dependants, ...settled.changed]);
     if (flipped.size > 0) this.#plan.flows.forEach(({ ingress }, flow) => flipped.has(ingress) && again.add(flow));
-    this.#checkState(`${name} settled`, again, failure, true);
+    this.#checkState(`${name} settled`, again, settled, failure);
 
     this.#rules.switches.forEach(({ pointer, casePointers }, position) => {
       if (casePointers.has(name)) this.#switches[position].add(pointer);
     });
   }
 
-  #checkState(state: string, positions: Iterable<number>, failure?: WholeFailure, isSettled = false): void {
+  #checkState(state: string, positions: Iterable<number>, intention: Intention, failure?: WholeFailure): void {
     const { flows, network } = this.#plan;
-    const intention = new Intention(failure, isSettled);
     const deadEnds = (failure?.links ?? [])
       .map((link) => this.#rules.wiring.links[link])
       .flatMap(({ from, to }) => [from, to]);
@@ -160,7 +166,7 @@ class Verification {
     for (const link of new Set([...carried.keys(), ...intended.links.keys()])) {
       const { share, tunnels } = intended.links.get(link) ?? { share: 0, tunnels: 0 };
       const error = (carried.get(link) ?? 0) - share;
-      if (error === 0) continue;
+      if (error === 0 || intended.isReshuffled) continue;
       excess.set(link, (excess.get(link) ?? 0) + error * rateMbps);
       this.#maxSplitError = Math.max(this.#maxSplitError, Math.abs(error));
       if (Math.abs(error) <= tunnels / SLOTS + SLACK) continue;

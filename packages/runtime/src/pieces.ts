@@ -1,5 +1,12 @@
 // Bulk travels as a stream of messages, each well below gRPC's default limit of 4 MiB.
-import { SentinelError, type Demand, type Flow, type WholePlan } from "@sentinel/proto";
+import {
+  SentinelError,
+  type Demand,
+  type Failure,
+  type Flow,
+  type WholeFailure,
+  type WholePlan,
+} from "@sentinel/proto";
 import type { PlanInfo, Route, StreamPlanResponse } from "@sentinel/proto/api";
 import { beyondLimit } from "./limits.ts";
 
@@ -81,24 +88,42 @@ export async function gatherUpload<Request extends { readonly more: boolean }, I
   throw new SentinelError("invalid-argument", "more: must be set on every message of the stream but the last");
 }
 
+/** A case with the name of the one before it continues that one. */
+function joinCases(slices: readonly Failure[]): WholeFailure[] {
+  const cases: WholeFailure[] = [];
+  for (const { transient, settled, ...slice } of slices) {
+    const last = cases.at(-1);
+    if (last?.name === slice.name) {
+      last.backups = last.backups.concat(slice.backups);
+      last.reweights = last.reweights.concat(slice.reweights);
+      if (!last.risk || !slice.risk) continue;
+      last.risk.reroutes = last.risk.reroutes.concat(slice.risk.reroutes);
+      last.risk.stoppedFlows = last.risk.stoppedFlows.concat(slice.risk.stoppedFlows);
+    } else if (transient && settled) cases.push({ ...slice, transient, settled });
+  }
+  return cases;
+}
+
 /** Puts the pieces of StreamPlan together. */
 export async function joinPlan(
   pieces: AsyncIterable<StreamPlanResponse>,
 ): Promise<{ info: PlanInfo; plan: WholePlan }> {
   const [{ info, part: head }, parts] = await gather(pieces, ({ part }) => (part ? [part] : []));
-  const failures: WholePlan["failures"] = [];
-  for (const { transient, settled, ...failure } of parts.flatMap((part) => part.failures)) {
-    const last = failures.at(-1);
-    if (last?.name === failure.name) {
-      last.backups = last.backups.concat(failure.backups);
-      last.reweights = last.reweights.concat(failure.reweights);
-    } else if (transient && settled) failures.push({ ...failure, transient, settled });
-  }
   if (!info || !head?.network || !head.baseline)
     throw new SentinelError("unavailable", "the plan's stream has no head");
   const flows = parts.flatMap((part) => part.flows);
+  const failures = joinCases(parts.flatMap((part) => part.failures));
+  const cases = joinCases(parts.flatMap((part) => part.risks?.cases ?? []));
+  const risks = cases.length > 0 && { cases, backups: parts.flatMap((part) => part.risks?.backups ?? []) };
   return {
     info,
-    plan: { formatVersion: head.formatVersion, network: head.network, baseline: head.baseline, flows, failures },
+    plan: {
+      formatVersion: head.formatVersion,
+      network: head.network,
+      baseline: head.baseline,
+      flows,
+      failures,
+      ...(risks && { risks }),
+    },
   };
 }

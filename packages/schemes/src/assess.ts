@@ -1,13 +1,19 @@
-import { largest, mean, type Circuit } from "@sentinel/model";
+import { largest, mean, type Down } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, countRules } from "@sentinel/rules";
 import { admittedMbps } from "./evaluator.ts";
 import type { Instance, Scheme, SchemeOptions } from "./scheme.ts";
 
+/** Two sums of the same rates, taken in different orders, differ by less than this share. */
+const ROUNDING = 1e-9;
+
 export interface CaseFigures {
+  /** The name of the circuit or risk. */
   readonly circuit: string;
   readonly maxUtilization: number;
   readonly lostMbps: number;
+  /** The part of `lostMbps` whose flows still have a path. */
+  readonly avoidableMbps: number;
   readonly overloadMbps: number;
 }
 
@@ -20,6 +26,7 @@ export interface Assessment {
   readonly worstUtilization: number;
   readonly meanLostMbps: number;
   readonly worstLostMbps: number;
+  readonly worstAvoidableMbps: number;
   readonly meanOverloadMbps: number;
   readonly worstOverloadMbps: number;
   /** Flow entries and groups over all switches. Null for a bound. */
@@ -34,7 +41,7 @@ export interface Assessment {
 export async function assess(
   scheme: Scheme,
   instance: Instance,
-  circuits: readonly Circuit[],
+  failures: readonly Down[],
   options: SchemeOptions,
   onProgress: (done: number) => void = () => undefined,
 ): Promise<Assessment> {
@@ -42,13 +49,15 @@ export async function assess(
   const { evaluator, plan, after, capacityLossMbps = 0, bridges, notes = [] } = await scheme(instance, options);
   let timeMs = performance.now() - startMs;
 
-  const cases = circuits.map((circuit, done): CaseFigures => {
+  const cases = failures.map((down, done): CaseFigures => {
     onProgress(done);
     startMs = performance.now();
-    const strands = after(circuit);
+    const strands = after(down);
     if (!plan) timeMs += performance.now() - startMs;
-    const { maxUtilization, lostMbps, overloadMbps } = evaluator.judge(circuit, strands);
-    return { circuit: circuit.name, maxUtilization, lostMbps, overloadMbps };
+    const { maxUtilization, lostMbps, overloadMbps } = evaluator.judge(down, strands);
+    const beyondCutOff = lostMbps - evaluator.cutOffMbps(down);
+    const avoidableMbps = beyondCutOff > lostMbps * ROUNDING ? beyondCutOff : 0;
+    return { circuit: down.name, maxUtilization, lostMbps, avoidableMbps, overloadMbps };
   });
   const all = (key: Exclude<keyof CaseFigures, "circuit">): number[] => cases.map((figures) => figures[key]);
   return {
@@ -59,6 +68,7 @@ export async function assess(
     worstUtilization: largest(all("maxUtilization")),
     meanLostMbps: mean(all("lostMbps")),
     worstLostMbps: largest(all("lostMbps")),
+    worstAvoidableMbps: largest(all("avoidableMbps")),
     meanOverloadMbps: mean(all("overloadMbps")),
     worstOverloadMbps: largest(all("overloadMbps")),
     rules: plan ? ruleCount(plan) : null,

@@ -1,4 +1,4 @@
-import { baselineLoads, peakOf, sum, type Circuit, type Peak } from "@sentinel/model";
+import { baselineLoads, peakOf, sum, circuitNamesOf, Reachability, type Down, type Peak } from "@sentinel/model";
 import type { Flow, Network } from "@sentinel/proto";
 import { Graph } from "@sentinel/te";
 
@@ -33,6 +33,7 @@ export class Evaluator {
   readonly graph: Graph;
   readonly #baselineMbps: Float64Array;
   readonly #flowsOn = new Map<string, number[]>();
+  #reachability: Reachability | undefined;
 
   constructor(network: Network, flows: readonly Flow[]) {
     this.network = network;
@@ -50,9 +51,22 @@ export class Evaluator {
     });
   }
 
-  /** The flows with a weighted tunnel on the circuit, in order. */
-  affectedBy({ name }: Circuit): readonly number[] {
-    return this.#flowsOn.get(name) ?? [];
+  /** The flows with a weighted tunnel on one of the links that are down, in order. */
+  affectedBy(down: Down): readonly number[] {
+    const byCircuit = circuitNamesOf(this.network, down).map((circuit) => this.#flowsOn.get(circuit) ?? []);
+    return byCircuit.length === 1 ? byCircuit[0] : [...new Set(byCircuit.flat())].sort((a, b) => a - b);
+  }
+
+  /** The traffic of the flows that have no path left. */
+  cutOffMbps(down: Down): number {
+    const { graph, flows } = this;
+    const hasPath = (this.#reachability ??= new Reachability(this.network)).without(down.links);
+    const affected = this.affectedBy(down).map((flow) => flows[flow]);
+    return sum(
+      affected.map(({ ingress, egress, rateMbps }) =>
+        hasPath(graph.switchNamed(ingress), graph.switchNamed(egress)) ? 0 : rateMbps,
+      ),
+    );
   }
 
   /** The baseline load of all other flows. */
@@ -73,18 +87,18 @@ export class Evaluator {
    * A flow that has strands follows them, and any other its baseline. What an affected flow does not get to its egress
    * on live links is lost, so a scheme cannot lower its peak by dropping traffic unseen.
    */
-  judge(circuit: Circuit, strands: readonly Strand[]): Verdict {
+  judge(down: Down, strands: readonly Strand[]): Verdict {
     const { graph } = this;
-    const dead = graph.circuitOf[circuit.links[0]];
+    const dead = new Set(down.links);
     const undelivered = new Map<number, number>();
-    for (const flow of this.affectedBy(circuit)) undelivered.set(flow, this.flows[flow].rateMbps);
+    for (const flow of this.affectedBy(down)) undelivered.set(flow, this.flows[flow].rateMbps);
     for (const { flow } of strands) undelivered.set(flow, this.flows[flow].rateMbps);
     const loadMbps = this.loadWithout(undelivered.keys());
 
     for (const { flow, links, rateMbps } of strands) {
       let at = graph.switchNamed(this.flows[flow].ingress);
       for (const link of links) {
-        if (graph.from[link] !== at || graph.circuitOf[link] === dead) break;
+        if (graph.from[link] !== at || dead.has(link)) break;
         loadMbps[link] += rateMbps;
         at = graph.to[link];
       }

@@ -4,7 +4,7 @@ export { equalFlows, gravityFlows, scaledToPeak } from "./generate/demands.ts";
 export { b4, scaleFree } from "./generate/topologies.ts";
 export { loadHighs } from "./lp/linear-program.ts";
 export { below, seeded } from "./random.ts";
-export { failureOf, strandsOf } from "./repair.ts";
+export { failureOf, strandsIn, strandsOf } from "./repair.ts";
 export { withDisjointTunnels } from "./rivals/rescaling.ts";
 export { shortestBackups } from "./rivals/shortest-detour.ts";
 export type { Instance, Protection, Scheme, SchemeOptions } from "./scheme.ts";

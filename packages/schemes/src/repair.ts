@@ -1,5 +1,5 @@
 // From backups and new weights to the traffic that they carry, and to the figures that a plan states for them.
-import { circuitsOf, Walk, type Circuit } from "@sentinel/model";
+import { circuitsOf, Walk, type Circuit, type Down } from "@sentinel/model";
 import { PLAN_FORMAT_VERSION, type Backup, type Failure, type WholeFailure, type WholePlan } from "@sentinel/proto";
 import type { Evaluator, Strand } from "./evaluator.ts";
 
@@ -7,9 +7,13 @@ export type Repair = Pick<Failure, "backups" | "reweights">;
 
 /** The traffic of the affected flows. Leave out the reweights for the transient state. */
 export function strandsOf(evaluator: Evaluator, circuit: Circuit, { backups, reweights }: Repair): Strand[] {
-  const walk = new Walk([{ links: circuit.links, backups }], reweights);
+  return strandsIn(evaluator, circuit, new Walk([{ links: circuit.links, backups }], { reweights }));
+}
+
+/** The traffic of the affected flows in one state of the network. */
+export function strandsIn(evaluator: Evaluator, down: Down, walk: Walk): Strand[] {
   const strands: Strand[] = [];
-  for (const position of evaluator.affectedBy(circuit)) {
+  for (const position of evaluator.affectedBy(down)) {
     const flow = evaluator.flows[position];
     for (const { links, weight } of walk.routesOf(flow, position))
       strands.push({ flow: position, links, rateMbps: flow.rateMbps * weight });
@@ -52,9 +56,10 @@ export function failureOf(evaluator: Evaluator, circuit: Circuit, repair: Repair
   };
 }
 
-/** The plan of a scheme that proves nothing: its bounds are 0. */
+/** The plan of a scheme that proves nothing: its bounds are 0, and it promises nothing about risks. */
 export function planOf(evaluator: Evaluator, repairFor: (circuit: Circuit) => Repair): WholePlan {
-  const { network, flows } = evaluator;
+  const { flows } = evaluator;
+  const network = { ...evaluator.network, protection: undefined };
   const { maxUtilization, peakLink } = evaluator.baseline();
   return {
     formatVersion: PLAN_FORMAT_VERSION,

@@ -1,7 +1,7 @@
-import type { Circuit, PlanOptions } from "@sentinel/model";
-import type { Demand, Network, WholePlan } from "@sentinel/proto";
+import { casesOf, Walk, type Circuit, type Down, type PlanOptions } from "@sentinel/model";
+import type { Demand, Network, Reweight, WholePlan } from "@sentinel/proto";
 import { Evaluator, type Strand } from "./evaluator.ts";
-import { planOf, strandsOf, type Repair } from "./repair.ts";
+import { planOf, strandsIn, type Repair } from "./repair.ts";
 import type { SolverOptions } from "./solvers/resolve.ts";
 
 export interface Instance {
@@ -17,8 +17,8 @@ export interface Protection {
   readonly evaluator: Evaluator;
   /** What switches would hold. A bound has none, as no switch can do what it assumes. */
   readonly plan?: WholePlan;
-  /** The traffic that moves when the circuit fails, once the scheme has done all that it does. */
-  readonly after: (circuit: Circuit) => Strand[];
+  /** The traffic that moves when a circuit or risk fails, once the scheme has done all that it does. */
+  readonly after: (down: Down) => Strand[];
   /** The most that the same tunnels carry unprotected, less what the scheme admits. */
   readonly capacityLossMbps?: number;
   /** Circuits whose failure the scheme makes no promise about. */
@@ -35,23 +35,33 @@ export type Scheme<Result = Protection> = (instance: Instance, options: SchemeOp
 
 export function protectionBy(plan: WholePlan): Installable {
   const evaluator = new Evaluator(plan.network, plan.flows);
-  const failures = new Map(plan.failures.map((failure) => [failure.name, failure]));
-  const after = (circuit: Circuit): Strand[] =>
-    strandsOf(evaluator, circuit, failures.get(circuit.name) ?? { backups: [], reweights: [] });
+  const cases = new Map(casesOf(plan).map((failure) => [failure.name, failure]));
+  const after = (down: Down): Strand[] => strandsIn(evaluator, down, Walk.through(plan, down, cases.get(down.name)));
   return { evaluator, plan, after };
 }
 
-/** The plan is made only if it is asked for: its figures take longer than the repairs do. */
-export function protectionWith(evaluator: Evaluator, repairFor: (circuit: Circuit) => Repair): Installable {
+/**
+ * For a scheme that prepares for one circuit at a time. With several down, each has its backups, and the weights are
+ * those of `reweightsFor`. The plan is made only if it is asked for: its figures take longer than the repairs do.
+ */
+export function protectionWith(
+  evaluator: Evaluator,
+  repairFor: (circuit: Circuit) => Repair,
+  reweightsFor: (down: Down) => Reweight[] = () => [],
+): Installable {
+  const { circuits, circuitOf } = evaluator.graph;
   let plan: WholePlan | undefined;
   return {
     evaluator,
     get plan() {
       return (plan ??= planOf(evaluator, repairFor));
     },
-    after: (circuit) => {
-      const planned = plan?.failures[evaluator.graph.circuitOf[circuit.links[0]]];
-      return strandsOf(evaluator, circuit, planned ?? repairFor(circuit));
+    after: (down) => {
+      const repairs = [...new Set(down.links.map((link) => circuitOf[link]))].map(
+        (circuit) => plan?.failures[circuit] ?? { ...circuits[circuit], ...repairFor(circuits[circuit]) },
+      );
+      const reweights = repairs.length === 1 ? repairs[0].reweights : reweightsFor(down);
+      return strandsIn(evaluator, down, new Walk(repairs, { reweights }));
     },
   };
 }

@@ -3,6 +3,7 @@ import { ffc } from "./rivals/ffc.ts";
 import { lpBound } from "./rivals/lp-bound.ts";
 import { reoptimize } from "./rivals/reoptimize.ts";
 import { rescaling } from "./rivals/rescaling.ts";
+import { riskDisjoint } from "./rivals/risk-disjoint.ts";
 import { shortestDetour } from "./rivals/shortest-detour.ts";
 import { protectionBy, type Installable, type Scheme } from "./scheme.ts";
 import { resolveCases } from "./solvers/resolve.ts";
@@ -22,7 +23,15 @@ const exact: Scheme<Installable> = async ({ network, demands }, options) => {
   return { ...protectionBy(plan), notes: open.length > 0 ? [note] : [] };
 };
 
-export const INSTALLABLE_SCHEMES = { sentinel, paper, exact, "shortest-detour": shortestDetour, rescaling, ffc };
+export const INSTALLABLE_SCHEMES = {
+  sentinel,
+  paper,
+  exact,
+  "shortest-detour": shortestDetour,
+  "risk-disjoint": riskDisjoint,
+  rescaling,
+  ffc,
+};
 export const SCHEMES = { ...INSTALLABLE_SCHEMES, "lp-bound": lpBound, reoptimize } satisfies Record<string, Scheme>;
 
 export type InstallableScheme = keyof typeof INSTALLABLE_SCHEMES;

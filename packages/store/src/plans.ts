@@ -1,6 +1,8 @@
-import { Failure, Plan, SentinelError, type WholePlan } from "@sentinel/proto";
+import { casesOf, circuitsOf, risksOf, type Down } from "@sentinel/model";
+import { Failure, Network, Plan, RiskPlan, SentinelError, type WholePlan } from "@sentinel/proto";
 import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
 import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
+import { slicesOf } from "./case-slices.ts";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
 
@@ -25,10 +27,28 @@ export function commandsToStore(name: string, id: number, plan: WholePlan): Comm
   const key = KEYS.plan(name, id);
   const pieces = [...piecesOf(plan.flows, mostBytesOf)];
   const empty = Plan.create();
+  const deeperPieces = plan.risks
+    ? [...piecesOf(plan.risks.backups, ({ dead, links }) => 12 + 4 * (dead.length + links.length))]
+    : [];
   return [
-    ["HSET", key, "head", toRecord(Plan, { ...plan, flows: [], failures: [] }), "pieces", pieces.length],
+    [
+      "HSET",
+      key,
+      "head",
+      toRecord(Plan, { ...plan, flows: [], failures: [], risks: undefined }),
+      "pieces",
+      pieces.length,
+    ],
     ...pieces.map((flows, at): Command => ["HSET", key, `flows:${at}`, toRecord(Plan, { ...empty, flows })]),
-    ...plan.failures.map((failure): Command => ["HSET", key, `failure:${failure.name}`, toRecord(Failure, failure)]),
+    ...deeperPieces.map((backups, at): Command => [
+      "HSET",
+      key,
+      `deeper:${at}`,
+      toRecord(RiskPlan, { cases: [], backups }),
+      "deeperPieces",
+      at + 1,
+    ]),
+    ...casesOf(plan).map((failure): Command => ["HSET", key, `failure:${failure.name}`, toRecord(Failure, failure)]),
   ];
 }
 
@@ -82,7 +102,7 @@ export class Plans {
     return record && fromRecord(Failure, record);
   }
 
-  /** Without flows and failures. */
+  /** Without flows, failures and risks. */
   async head(name: string, id: number): Promise<Plan> {
     return fromRecord(Plan, (await this.#parts(name, id, ["head"]))[0]);
   }
@@ -95,14 +115,26 @@ export class Plans {
     for (let at = 0; at < pieces; at++)
       yield { info: undefined, part: fromRecord(Plan, (await this.#parts(name, info.id, [`flows:${at}`]))[0]) };
 
-    const fields = [...new Set(head.network?.links.map(({ circuit }) => `failure:${circuit}`))];
-    for (let at = 0; at < fields.length; at += FAILURES_PER_READ) {
-      const records = await this.#parts(name, info.id, fields.slice(at, at + FAILURES_PER_READ));
-      for (const failures of piecesOf(
-        records.flatMap((record) => slicesOf(fromRecord(Failure, record))),
-        ({ bytes }) => bytes,
-      ))
-        yield { info: undefined, part: { ...Plan.create(), failures: failures.map(({ failure }) => failure) } };
+    const { network = Network.create() } = head;
+    const piece = (part: Partial<Plan>): StreamPlanResponse => ({
+      info: undefined,
+      part: { ...Plan.create(), ...part },
+    });
+    for await (const failures of this.#cases(name, info.id, circuitsOf(network))) yield piece({ failures });
+    const risks = risksOf(network);
+    if (risks.length === 0) return;
+    for await (const cases of this.#cases(name, info.id, risks)) yield piece({ risks: { cases, backups: [] } });
+    const deeperPieces = numberIn((await this.#parts(name, info.id, ["deeperPieces"]))[0]) ?? 0;
+    for (let at = 0; at < deeperPieces; at++)
+      yield piece({ risks: fromRecord(RiskPlan, (await this.#parts(name, info.id, [`deeper:${at}`]))[0]) });
+  }
+
+  /** As many cases, or slices of one, as fit a piece. */
+  async *#cases(name: string, id: number, wanted: readonly Down[]): AsyncGenerator<Failure[]> {
+    for (let at = 0; at < wanted.length; at += FAILURES_PER_READ) {
+      const fields = wanted.slice(at, at + FAILURES_PER_READ).map((down) => `failure:${down.name}`);
+      const slices = (await this.#parts(name, id, fields)).flatMap((record) => slicesOf(fromRecord(Failure, record)));
+      for (const piece of piecesOf(slices, ({ bytes }) => bytes)) yield piece.map(({ failure }) => failure);
     }
   }
 
@@ -111,31 +143,4 @@ export class Plans {
     if (parts.length < fields.length) throw new SentinelError("not-found", `plan_id: plan ${id} is no longer kept`);
     return parts;
   }
-}
-
-/** A failure of any size as failures that each fit a piece. */
-function slicesOf(whole: Failure): { failure: Failure; bytes: number }[] {
-  const slices = <Item>(
-    items: Item[],
-    bytesOf: (item: Item) => number,
-    partOf: (piece: Item[]) => Partial<Failure>,
-  ): ReturnType<typeof slicesOf> =>
-    [...piecesOf(items, bytesOf)].map((piece) => ({
-      failure: { ...whole, backups: [], reweights: [], ...partOf(piece) },
-      bytes: piece.reduce((sum, item) => sum + bytesOf(item), 0),
-    }));
-  return [
-    ...slices(
-      whole.backups,
-      ({ links, tunnelIds }) => 12 + 4 * (links.length + tunnelIds.length),
-      (backups) => ({ backups }),
-    ),
-    ...(whole.reweights.length > 0
-      ? slices(
-          whole.reweights,
-          ({ weights }) => 12 + 8 * weights.length,
-          (reweights) => ({ reweights }),
-        )
-      : []),
-  ];
 }

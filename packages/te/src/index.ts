@@ -7,7 +7,8 @@ export { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 export { solveCase, type CaseResult } from "./failure/solve-case.ts";
 export { Graph } from "./graph.ts";
 export { settingsFrom } from "./options.ts";
-export { planFailures, planNetwork, type CaseRunner, type Round } from "./plan.ts";
+export { planFailures, planNetwork, withRisks, type CaseRunner, type Round } from "./plan.ts";
+export { indexForRisks } from "./risk/solve-risk.ts";
 
 // Released from here, so they stay. Import them from the model.
 export { baselineLoads, circuitsOf, peakOf, whatIf, withoutCircuits } from "@sentinel/model";

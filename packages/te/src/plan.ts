@@ -6,11 +6,12 @@ import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 import { POOR_GAP } from "./failure/case-search.ts";
 import { solveCase, type CaseResult } from "./failure/solve-case.ts";
 import { settingsFrom } from "./options.ts";
+import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
 
 /** Each round but the last may add tunnels. Most plans need two. */
 const MOST_ROUNDS = 4;
 
-/** Calls `solveCase` for each circuit, anywhere and in any order, and returns the results in the circuits' order. */
+/** Calls `solveCase` for each circuit or risk, anywhere and in any order, and returns the results in the names' order. */
 export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<CaseResult[]>;
 
 const inThisThread: CaseRunner = (index, circuits) =>
@@ -23,10 +24,13 @@ export interface Round {
   /** A flow that has gained no tunnel is the same object as in the baseline. */
   readonly flows: readonly Flow[];
   readonly options: PlanOptions;
+  /** The names of its cases: circuits, or in the last round risks. */
   readonly circuits: readonly string[];
+  /** Only in the round of the risks. `index` is `indexForRisks` of the index above and `backups`. */
+  readonly risks?: { readonly backups: PlannedBackups; readonly index: BaselineIndex };
 }
 
-/** The baseline and every single-circuit failure case. The plan is the same however `runCases` spreads the work. */
+/** The baseline, and the case of every circuit and risk. The plan is the same however `runCases` spreads the work. */
 export async function planNetwork(
   network: Network,
   demands: readonly Demand[],
@@ -34,7 +38,7 @@ export async function planNetwork(
   runCases: CaseRunner = inThisThread,
 ): Promise<WholePlan> {
   return planFailures(planBaseline(network, demands, options), options, (round) =>
-    runCases(indexBaseline({ network, flows: round.flows }, round.options), round.circuits),
+    runCases(round.risks?.index ?? indexBaseline({ network, flows: round.flows }, round.options), round.circuits),
   );
 }
 
@@ -50,7 +54,8 @@ export async function planFailures(
   let { flows } = routed;
   let unsolved = circuitsOf(network).map(({ name }) => name);
 
-  for (let round = 1; unsolved.length > 0; round++) {
+  let round = 1;
+  for (; unsolved.length > 0; round++) {
     const extraTunnels = settings.extraTunnels && round < MOST_ROUNDS;
     const solved = await runRound({ number: round, flows, options: { ...settings, extraTunnels }, circuits: unsolved });
     for (const result of solved) results.set(result.failure.name, result);
@@ -65,12 +70,25 @@ export async function planFailures(
   }
 
   const failures = [...results.values()].map(({ failure }) => failure);
-  return {
+  const plan = {
     formatVersion: PLAN_FORMAT_VERSION,
     network,
     baseline: routed.baseline,
     ...dropUnusedSpares(flows, failures),
   };
+  return withRisks(plan, settings, (index, circuits, backups) =>
+    runRound({ number: round, flows: plan.flows, options: settings, circuits, risks: { backups, index } }),
+  );
+}
+
+/** Plans the risks of a plan whose circuits are planned, in place of any that it has. */
+export async function withRisks(
+  plan: WholePlan,
+  options: PlanOptions,
+  runCases: RiskRunner = inThisThread,
+): Promise<WholePlan> {
+  const risks = await planRisks(plan, options, runCases);
+  return risks ? { ...plan, risks } : plan;
 }
 
 /** After the first round, only such cases get more tunnels. */

@@ -12,8 +12,11 @@ const HELP = {
   sentinel_plan_failed: "1 if the last plan to finish has failed.",
   sentinel_plan_pinned: "1 while an operator has pinned a plan.",
   sentinel_baseline_utilization: "The active plan's peak with no further failure.",
-  sentinel_worst_utilization: "The active plan's highest settled peak after any one failure.",
-  sentinel_unprotected_mbps: "The most traffic that any one failure would lose.",
+  sentinel_worst_utilization: "The active plan's highest settled peak after the failure of any one circuit or risk.",
+  sentinel_unprotected_mbps: "The most traffic that the failure of any one circuit would lose.",
+  sentinel_risks: "How many risks the active plan has a case for.",
+  sentinel_risk_cut_off_mbps: "The most traffic that any one risk would leave no path.",
+  sentinel_risk_avoidable_mbps: "The most traffic with a path that the switches alone would lose under any one risk.",
   sentinel_unroutable_mbps: "The traffic that has no path even now.",
 } as const;
 
@@ -40,6 +43,9 @@ async function figuresOf({ database }: Context, name: string): Promise<Figures> 
     sentinel_baseline_utilization: active?.baselineUtilization,
     sentinel_worst_utilization: active?.worstUtilization,
     sentinel_unprotected_mbps: active?.unprotectedMbps,
+    sentinel_risks: active?.riskCount,
+    sentinel_risk_cut_off_mbps: active?.riskCutOffMbps,
+    sentinel_risk_avoidable_mbps: active?.riskAvoidableMbps,
     sentinel_unroutable_mbps: active?.unroutableMbps,
   };
 }

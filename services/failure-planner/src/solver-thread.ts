@@ -1,7 +1,7 @@
 import { JobResult, Round } from "@sentinel/proto/records";
 import { answerCalls } from "@sentinel/runtime";
 import { baselineIn, fromRecord, toRecord } from "@sentinel/store";
-import { indexBaseline, solveCase, type BaselineIndex } from "@sentinel/te";
+import { indexBaseline, indexForRisks, solveCase, type BaselineIndex } from "@sentinel/te";
 
 /** How many networks' baselines stay loaded. */
 const NETWORKS_KEPT = 4;
@@ -38,12 +38,12 @@ function indexFor({ name, planId, round, roundRecord, bodyRecord }: SolverReques
 
   if (plan.current?.round !== round) {
     const { network, flows, options } = plan.baseline;
-    const { changedFlows, extraTunnels } = fromRecord(Round, roundRecord);
+    const { changedFlows, extraTunnels, backups } = fromRecord(Round, roundRecord);
     const index = indexBaseline(
       { network, flows: Object.assign([...flows], changedFlows) },
       { ...options, extraTunnels },
     );
-    plan.current = { round, index };
+    plan.current = { round, index: backups ? indexForRisks(index, backups) : index };
   }
   return plan.current.index;
 }

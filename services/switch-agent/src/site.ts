@@ -174,7 +174,7 @@ export class Site {
   }
 
   #record(event: AgentEvent): void {
-    if (event.type === "flipped" && this.#links.unusable.includes(event.circuit))
+    if (event.type === "flipped" && this.#agent.overview().downCircuits.includes(event.circuit))
       this.#failovers.flipped(event.circuit, event.switches, event.flipMs);
     if (event.type === "repaired") this.#ruleChanges += event.changes;
     if (event.type === "switched" && this.#incoming) {

@@ -1,5 +1,5 @@
-import { circuitsNamed, circuitsOf, didYouMean, type PlanOptions } from "@sentinel/model";
-import { SentinelError } from "@sentinel/proto";
+import { circuitsNamed, circuitsOf, didYouMean, risksOf, type Down, type PlanOptions } from "@sentinel/model";
+import { SentinelError, type Network } from "@sentinel/proto";
 import { networkSize } from "@sentinel/report";
 import { assess, SCHEMES, type Assessment, type SchemeName } from "@sentinel/schemes";
 import { InvalidArgumentError, Option, type Command } from "commander";
@@ -15,6 +15,7 @@ const USUAL = ALL.filter((name) => name !== "paper" && name !== "exact");
 
 interface CompareFlags extends NetworkFlags, PlanOptions, SolverFlags {
   readonly fail?: string[];
+  readonly risksOnly?: boolean;
   readonly schemes?: SchemeName[];
   readonly json?: boolean;
   readonly csv?: boolean;
@@ -32,28 +33,49 @@ function schemeNames(text: string, earlier: SchemeName[] = []): SchemeName[] {
 export function addCompareCommand(program: Command): void {
   takingSolverOptions(takingPlanOptions(takingNetwork(program.command("compare"))))
     .description("judge Sentinel and its rivals on the same network and failures")
-    .option("--fail <name...>", "only these circuits, one at a time; a switch stands for all of its circuits")
-    .option("--schemes <names...>", `all, or some of ${ALL.join(", ")} (default: all but paper and exact)`, schemeNames)
+    .option(
+      "--fail <name...>",
+      "only these circuits and risks, one at a time; a switch that is not protected stands for each of its circuits",
+    )
+    .addOption(new Option("--risks-only", "fail the risks, and no circuit alone").conflicts("fail"))
+    .option(
+      "--schemes <names...>",
+      `all, or some of ${ALL.join(", ")} (default: all but paper and exact; risk-disjoint if there are risks)`,
+      schemeNames,
+    )
     .option("--json", "print JSON, with the figures of each case")
     .addOption(new Option("--csv", "print CSV").conflicts("json"))
     .action(runCompare);
 }
 
+function casesToJudge(network: Network, risks: readonly Down[], { fail, risksOnly }: CompareFlags): Down[] {
+  if (!fail) return [...(risksOnly ? [] : circuitsOf(network)), ...risks];
+  const circuits = circuitsNamed(
+    network,
+    fail.filter((name) => !risks.some((risk) => risk.name === name)),
+  );
+  return [
+    ...circuitsOf(network).filter(({ name }) => circuits.includes(name)),
+    ...risks.filter(({ name }) => fail.includes(name)),
+  ];
+}
+
 async function runCompare(file: string, flags: CompareFlags): Promise<void> {
   const { network, demands, notes } = await readNetworkToPlan(file, flags);
-  const named = flags.fail && circuitsNamed(network, flags.fail);
-  const circuits = circuitsOf(network).filter(({ name }) => named?.includes(name) ?? true);
-  if (circuits.length === 0) throw new SentinelError("invalid-argument", "there is no circuit to fail");
+  const risks = risksOf(network);
+  const cases = casesToJudge(network, risks, flags);
+  if (cases.length === 0)
+    throw new SentinelError("invalid-argument", `there is no ${flags.risksOnly ? "risk" : "circuit"} to fail`);
   printNotes(notes);
 
   const progress = new ProgressBar(process.stderr);
   const schemes: Record<string, Assessment> = {};
   const unfinished: Record<string, string> = {};
-  for (const name of flags.schemes ?? USUAL)
+  for (const name of flags.schemes ?? USUAL.filter((each) => each !== "risk-disjoint" || risks.length > 0))
     try {
       progress.show(`Preparing ${name}`);
-      const onProgress = (done: number): void => progress.show(`Judging ${name}`, done, circuits.length);
-      schemes[name] = await assess(SCHEMES[name], { network, demands }, circuits, solverOptions(flags), onProgress);
+      const onProgress = (done: number): void => progress.show(`Judging ${name}`, done, cases.length);
+      schemes[name] = await assess(SCHEMES[name], { network, demands }, cases, solverOptions(flags), onProgress);
     } catch (error) {
       // One scheme that is out of its depth must not cost the user the others.
       if (!(error instanceof SentinelError) || error.code === "invalid-argument") throw error;
@@ -62,7 +84,7 @@ async function runCompare(file: string, flags: CompareFlags): Promise<void> {
       progress.clear();
     }
 
-  const failures = circuits.map(({ name }) => name);
+  const failures = cases.map(({ name }) => name);
   const comparison: Comparison = { ...networkSize(network, demands), failures, schemes, unfinished };
   if (flags.csv) printNotes(Object.entries(unfinished).map(([name, cause]) => `${name} is left out: ${cause}`));
   printResult(flags, comparison, () => (flags.csv ? comparisonCsv : comparisonText)(comparison));

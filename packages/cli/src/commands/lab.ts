@@ -6,7 +6,7 @@ import {
   withFreshDatapathIds,
   Workload,
 } from "@sentinel/lab";
-import { circuitsNamed, listOf, rate } from "@sentinel/model";
+import { circuitNamesOf, risksOf, circuitsNamed, listOf, rate } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import type { LabelKind } from "@sentinel/rules";
 import { admittedMbps, INSTALLABLE_SCHEMES, type InstallableScheme } from "@sentinel/schemes";
@@ -29,6 +29,7 @@ interface LabFlags extends NetworkFlags {
   readonly scheme: InstallableScheme;
   readonly fail?: string[];
   readonly failEach?: boolean;
+  readonly failEachRisk?: boolean;
   readonly runs: number;
   readonly silent?: boolean;
   readonly bfdInterval: number;
@@ -51,8 +52,9 @@ export function addLabCommand(program: Command): void {
         .default("sentinel")
         .conflicts("cluster"),
     )
-    .option("--fail <name...>", "circuits and switches to fail together (default: the busiest circuit)")
+    .option("--fail <name...>", "circuits, switches and risks to fail together (default: the busiest circuit)")
     .addOption(new Option("--fail-each", "fail every circuit in turn").conflicts("fail"))
+    .addOption(new Option("--fail-each-risk", "fail every risk in turn, after any circuits").conflicts("fail"))
     .option("--runs <n>", "how often to repeat each failure", within(1, 1000, wholeNumber), 1)
     .option("--silent", "drop what the circuit carries but keep its carrier, so that BFD has to notice")
     .option("--bfd-interval <time>", "with --silent, in ms unless it has a unit", within(1, 10_000, durationMs), 10)
@@ -88,7 +90,11 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
     equalPackets: flags.equalPackets,
     state: flags.killAgent ? "transient" : "settled",
   });
-  const once = flags.failEach ? plan.failures.map(({ name }) => [name]) : [named ?? [busiestCircuit(own) ?? []].flat()];
+  const risks = flags.failEachRisk ? risksOf(network) : [];
+  if (flags.failEachRisk && risks.length === 0)
+    throw new SentinelError("invalid-argument", "there is no risk to fail; declare some, or give --protect switches");
+  const inTurn = [...(flags.failEach ? plan.failures : []), ...risks].map((down) => circuitNamesOf(network, down));
+  const once = inTurn.length > 0 ? inTurn : [named ?? [busiestCircuit(own) ?? []].flat()];
   if (once.flat().length === 0) throw new SentinelError("invalid-argument", "there is no circuit to fail");
   const failures = once.flatMap((circuits) => Array<string[]>(flags.runs).fill(circuits));
 

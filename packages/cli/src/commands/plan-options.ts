@@ -3,12 +3,17 @@ import type { SchemeOptions } from "@sentinel/schemes";
 import { Option, type Command } from "commander";
 import { durationMs, utilization, wholeNumber, within } from "./arguments.ts";
 
-/** The options that shape a plan. */
-export function takingPlanOptions(command: Command): Command {
+/** The options that shape a baseline. */
+export function takingBaselineOptions(command: Command): Command {
   return command
     .option("--max-tunnels <n>", "the most tunnels for one flow (default: 15)", wholeNumber)
     .addOption(new Option("--metric <metric>", "what makes a path short (default: hops)").choices(["hops", "delay"]))
-    .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper")
+    .option("--disjoint-tunnels", "let no two tunnels of a flow share a circuit, as in the paper");
+}
+
+/** The options that shape a plan. */
+export function takingPlanOptions(command: Command): Command {
+  return takingBaselineOptions(command)
     .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
     .option("--no-extra-tunnels", "add no spare tunnels, and split none, for the sake of failure cases");
 }

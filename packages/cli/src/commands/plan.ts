@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { parse, resolve } from "node:path";
 import { checkOutput, writePlan } from "@sentinel/formats";
-import { count, type PlanOptions } from "@sentinel/model";
+import { casesOf, count, type PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
 import { summarisePlan } from "@sentinel/report";
 import { resolveCases } from "@sentinel/schemes";
@@ -39,7 +39,7 @@ interface PlanFlags extends NetworkFlags, PlanOptions, SolverFlags, ReportFlags 
 
 export function addPlanCommand(program: Command): void {
   takingReportOptions(takingSolverOptions(takingPlanOptions(takingNetwork(program.command("plan")))))
-    .description("compute the baseline, and backups and new weights for every single-circuit failure")
+    .description("compute the baseline, and backups and new weights for the failure of every circuit and risk")
     .option("--out <file>", "write the plan: binary if the name ends in .pb, .binpb or .bin, else JSON")
     .option("--report [file]", "also write the HTML report (default: NETWORK.report.html, in this folder)")
     .addOption(
@@ -54,7 +54,7 @@ export function addPlanCommand(program: Command): void {
     )
     .option(
       "--max-utilization <x>",
-      "exit with 1 if the baseline or a settled failure loads a link above x",
+      "exit with 1 if the baseline or a settled circuit or risk loads a link above x",
       utilization,
     )
     .option("--cluster", "plan on a running cluster, under a passing name; see `sentinel up`")
@@ -103,7 +103,9 @@ async function planOnThreads(
   try {
     progress.show("Routing the baseline");
     return await planNetwork(network, demands, flags, async (index, circuits) => {
-      stopwatch.endOf("baselineMs");
+      // Deeper backups are chosen before the round of the risks.
+      stopwatch.endOf(index.backups ? "failuresMs" : "baselineMs");
+      if (index.backups) label = "Planning risks";
       const results = await pool.solve(index, circuits, (done) => progress.show(label, done, circuits.length));
       stopwatch.endOf("failuresMs");
       label = "Planning again with extra tunnels";
@@ -126,10 +128,11 @@ async function withSolver(plan: WholePlan, flags: PlanFlags, stopwatch: Stopwatc
   return resolved;
 }
 
-function gate({ baseline, failures }: WholePlan, limit: number): void {
+function gate(plan: WholePlan, limit: number): void {
+  const { baseline } = plan;
   const isAbove = (peak: number): boolean => peak > limit * (1 + GATE_TOLERANCE);
   const digits = (peak: number): string => (Number(peak.toFixed(3)) > limit ? peak.toFixed(3) : peak.toPrecision(10));
-  const above = failures
+  const above = casesOf(plan)
     .filter(({ settled }) => isAbove(settled.maxUtilization))
     .sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization);
 

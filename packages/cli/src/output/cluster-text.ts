@@ -36,7 +36,7 @@ function planState({
   return `peak ${ratio(baselineUtilization)}${worstCircuit === "" ? "" : `, and ${ratio(worstUtilization)} if ${worstCircuit} fails`}`;
 }
 
-export function flowText({ planId, rateMbps, tunnels, failures }: GetFlowResponse): string[] {
+export function flowText({ planId, rateMbps, tunnels, failures, risks }: GetFlowResponse): string[] {
   const pathText = (path: NamedPath | undefined): string => path?.switches.join(" -> ") ?? "lost";
   const failureRows = failures.flatMap(({ circuit, backups, weights }) =>
     backups.map(({ tunnelId, path }, at) => [
@@ -44,6 +44,13 @@ export function flowText({ planId, rateMbps, tunnels, failures }: GetFlowRespons
       at === 0 ? weights.map(ratio).join(" ") : "",
       String(tunnelId),
       pathText(path),
+    ]),
+  );
+  const riskRows = risks.flatMap(({ name, settled }) =>
+    settled.map(({ weight, path, arrives }, at) => [
+      at === 0 ? name : "",
+      ratio(weight),
+      arrives ? pathText(path) : "cut off",
     ]),
   );
   return [
@@ -55,6 +62,7 @@ export function flowText({ planId, rateMbps, tunnels, failures }: GetFlowRespons
     ]),
     "",
     ...table([["Failure", "weights", "tunnel", "backup"], ...failureRows]),
+    ...(riskRows.length > 0 ? ["", ...table([["Risk", "weight", "settled route"], ...riskRows])] : []),
   ];
 }
 

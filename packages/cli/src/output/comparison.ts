@@ -4,7 +4,7 @@ import type { Assessment } from "@sentinel/schemes";
 import { table } from "./text.ts";
 
 export interface Comparison extends NetworkSize {
-  /** The circuits that were failed, one at a time. */
+  /** The circuits and risks that were failed, one at a time. */
   readonly failures: readonly string[];
   readonly schemes: Readonly<Record<string, Assessment>>;
   /** Why a scheme has no figures. */
@@ -14,6 +14,7 @@ export interface Comparison extends NetworkSize {
 const CSV_COLUMNS = [
   ...["admittedMbps", "capacityLossMbps", "baselineUtilization", "meanUtilization", "worstUtilization"],
   ...["meanLostMbps", "worstLostMbps", "meanOverloadMbps", "worstOverloadMbps", "rules", "timeMs"],
+  "worstAvoidableMbps",
 ] as (keyof Assessment)[];
 
 export function comparisonCsv({ schemes }: Comparison): string[] {
@@ -33,7 +34,7 @@ export function comparisonText(comparison: Comparison): string[] {
     name,
     rate(each.admittedMbps),
     ...[each.baselineUtilization, each.meanUtilization, each.worstUtilization].map(ratio),
-    ...[each.worstLostMbps, each.worstOverloadMbps].map(amount),
+    ...[each.worstLostMbps, each.worstAvoidableMbps, each.worstOverloadMbps].map(amount),
     each.rules?.toLocaleString("en") ?? "-",
     time(each.timeMs),
   ]);
@@ -46,7 +47,18 @@ export function comparisonText(comparison: Comparison): string[] {
     failures.length === 1 ? `With ${failures[0]} down` : `Over ${count(failures.length, "failure")}, one at a time`,
     "",
     ...table([
-      ["Scheme", "admitted", "baseline", "mean peak", "worst peak", "most lost", "most overload", "rules", "time"],
+      [
+        "Scheme",
+        "admitted",
+        "baseline",
+        "mean peak",
+        "worst peak",
+        "most lost",
+        "avoidable",
+        "most overload",
+        "rules",
+        "time",
+      ],
       ...rows,
     ]),
     ...(remarks.length > 0 ? ["", ...remarks] : []),

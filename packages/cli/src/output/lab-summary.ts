@@ -42,7 +42,8 @@ export function labText({ runs, scale, replanMs, ...all }: LabSummary): string[]
   const packets = (of: Pick<LabRun, "sent" | "lost" | "reordered">): string[] =>
     [of.sent, of.lost, of.reordered].map(String);
   const rows = runs.map((run) => [
-    listOf(run.circuits, 3) + (run.isOverloaded ? " *" : ""),
+    ((run.circuits.length > 1 ? run.activeCase : undefined) ?? listOf(run.circuits, 3)) +
+      (run.isOverloaded ? " *" : ""),
     ...packets(run),
     run.outageMs === null && run.pairsCutOff === 0 ? "did not end" : time(run.outageMs),
     time(run.maxDelayMs),

@@ -2,10 +2,33 @@ import { count, isOverloaded, listOf, percent, rate, ratio } from "@sentinel/mod
 import { sizeText, type PlanSummary } from "@sentinel/report";
 import { section, table } from "./text.ts";
 
+type Cases = PlanSummary["failures"];
+
+const overloading = (cases: Cases): number =>
+  cases.filter(({ settledUtilization }) => isOverloaded(settledUtilization)).length;
+
+const worstOf = (title: string, cases: Cases): string[] =>
+  section(
+    [title, "transient", "settled", "bound", "fullest link"],
+    cases.map(({ name, transientUtilization, settledUtilization, lowerBound, peakLink = "" }) => [
+      name,
+      ...[transientUtilization, settledUtilization, lowerBound].map(ratio),
+      peakLink,
+    ]),
+  );
+
+function riskRows({ risks, protectsSwitches }: PlanSummary): string[][] {
+  const splitting = risks.filter(({ cutOff }) => cutOff.length > 0).length;
+  const planned = `${risks.length} planned, ${overloading(risks)} with a link overloaded, ${splitting} splitting the network`;
+  return [
+    ...(risks.length > 0 ? [["Risks", planned]] : []),
+    ...(protectsSwitches ? [] : [["Switches", "not protected; --protect switches plans for the failure of each"]]),
+  ];
+}
+
 /** The summary that an operator reads in ten seconds. */
 export function planText(summary: PlanSummary, writtenTo: string | undefined): string[] {
-  const { baseline, failures, gap, mip, unprotected, unroutable } = summary;
-  const overloading = failures.filter(({ settledUtilization }) => isOverloaded(settledUtilization));
+  const { baseline, failures, gap, mip, risks, unprotected, unroutable } = summary;
   const where = baseline.peakLink === undefined ? "" : ` on ${baseline.peakLink}`;
   return [
     sizeText(summary),
@@ -17,12 +40,16 @@ export function planText(summary: PlanSummary, writtenTo: string | undefined): s
       ],
       [
         "Failures",
-        `${failures.length} planned, ${overloading.length} with a link overloaded, ${unprotected.length} with no way round`,
+        `${failures.length} planned, ${overloading(failures)} with a link overloaded, ${unprotected.length} with no way round`,
       ],
+      ...riskRows(summary),
       [
         "Gap to bound",
         `baseline ${percent(baseline.gap)}; failures ${percent(gap.mean)} on average, ${percent(gap.worst)} at worst`,
       ],
+      ...(risks.length > 0
+        ? [["", `risks ${percent(summary.riskGap.mean)} on average, ${percent(summary.riskGap.worst)} at worst`]]
+        : []),
       ...(mip
         ? [
             [
@@ -33,20 +60,27 @@ export function planText(summary: PlanSummary, writtenTo: string | undefined): s
         : []),
       [
         "Routes",
-        `${count(summary.tunnels, "tunnel")} (${summary.spareTunnels} spare), ${count(summary.backups, "backup")}`,
+        `${count(summary.tunnels, "tunnel")} (${summary.spareTunnels} spare), ${count(summary.backups, "backup")}${risks.length > 0 ? `, ${count(summary.deeperBackups, "deeper backup")}` : ""}`,
       ],
     ]),
-    ...section(
-      ["Worst failures", "transient", "settled", "bound", "fullest link"],
-      failures.map(({ name, transientUtilization, settledUtilization, lowerBound, peakLink = "" }) => [
-        name,
-        ...[transientUtilization, settledUtilization, lowerBound].map(ratio),
-        peakLink,
-      ]),
-    ),
+    ...worstOf("Worst failures", failures),
+    ...worstOf("Worst risks", risks),
     ...section(
       ["Cannot be protected", "loses", "cuts off"],
       unprotected.map(({ circuit, lostMbps, cutOff }) => [circuit, rate(lostMbps), listOf(cutOff, 2)]),
+    ),
+    ...section(
+      ["Risks that split the network", "loses", "cuts off"],
+      risks
+        .filter(({ cutOff }) => cutOff.length > 0)
+        .sort((a, b) => b.lostMbps - a.lostMbps)
+        .map(({ name, lostMbps, cutOff }) => [name, rate(lostMbps), listOf(cutOff, 2)]),
+    ),
+    ...section(
+      ["Risks with a one-way dead end", "loses until the flip"],
+      risks
+        .filter(({ avoidableMbps }) => avoidableMbps > 0)
+        .map(({ name, avoidableMbps }) => [name, rate(avoidableMbps)]),
     ),
     ...section(
       ["No path, even with no failure", "demand"],

@@ -1,9 +1,9 @@
-import type { Failure, Flow, Link, Plan, WholePlan } from "@sentinel/proto";
+import { risksOf } from "@sentinel/model";
+import type { DeeperBackup, Failure, Flow, Link, Plan, WholePlan } from "@sentinel/proto";
 
 export function isWhole(plan: Plan): plan is WholePlan {
-  return Boolean(
-    plan.network && plan.baseline && plan.failures.every(({ transient, settled }) => transient && settled),
-  );
+  const cases = [...plan.failures, ...(plan.risks?.cases ?? [])];
+  return Boolean(plan.network && plan.baseline && cases.every(({ transient, settled }) => transient && settled));
 }
 
 const isAmount = (value: number): boolean => value >= 0 && value < Infinity;
@@ -49,6 +49,53 @@ function damageInFailure(
   return stray && `the new weights of flow ${stray.flow} are not a split over its tunnels`;
 }
 
+function damageInRisk({ network: { links }, flows }: WholePlan, { risk, links: dead }: Failure): string | undefined {
+  if (!risk) return "its repair is missing";
+  const unknown = [...risk.stoppedFlows, ...risk.reroutes.map(({ flow }) => flow)].find((flow) => !(flow in flows));
+  if (unknown !== undefined) return `there is no flow ${unknown}`;
+  for (const { flow, weights, paths } of risk.reroutes) {
+    const { ingress, egress, tunnels } = flows[flow];
+    if (
+      tunnels.length === 0 ||
+      weights.length !== tunnels.length ||
+      !isSplit([...weights, ...paths.map(({ weight }) => weight)])
+    )
+      return `the new weights of flow ${flow} are not a split over its tunnels and paths`;
+    if (
+      paths.some((path) => !leads(links, path.links, ingress, egress) || path.links.some((link) => dead.includes(link)))
+    )
+      return `a path of flow ${flow} does not lead round it from ${ingress} to ${egress}`;
+  }
+  return undefined;
+}
+
+/** A deeper backup that crossed one of its own dead circuits could send a packet round for ever. */
+function isDeeperBackup(links: readonly Link[], { dead, links: path }: DeeperBackup): boolean {
+  const exist = (some: readonly number[]): boolean => some.length > 0 && some.every((link) => link in links);
+  return (
+    exist(dead) &&
+    exist(path) &&
+    leads(links, path, links[path[0]].from, links[path[path.length - 1]].to) &&
+    path.every((link) => dead.every((other) => links[other].circuit !== links[link].circuit))
+  );
+}
+
+function damageInRisks(plan: WholePlan): string | undefined {
+  const { cases = [], backups = [] } = plan.risks ?? {};
+  const risks = risksOf(plan.network);
+  const unplanned = risks.find(
+    ({ name, links }, at) => cases.at(at)?.name !== name || cases[at].links.join() !== links.join(),
+  );
+  if (unplanned) return `risk ${unplanned.name} has no failure case`;
+  if (cases.length > risks.length) return `the network has no risk ${cases[risks.length].name}`;
+  for (const failure of cases) {
+    const damage = damageInRisk(plan, failure);
+    if (damage !== undefined) return `risk ${failure.name}: ${damage}`;
+  }
+  const stray = backups.findIndex((backup) => !isDeeperBackup(plan.network.links, backup));
+  return stray < 0 ? undefined : `deeper backup ${stray} is not a path round its dead circuits`;
+}
+
 /** The first thing in a plan that refers to nothing or cannot be, in words. Its figures are not recomputed. */
 export function findDamage(plan: WholePlan): string | undefined {
   const { links, switches } = plan.network;
@@ -77,5 +124,6 @@ export function findDamage(plan: WholePlan): string | undefined {
   // This also catches a binary plan that was cut between two cases, which would decode without complaint.
   const planned = new Set(plan.failures.flatMap((failure) => failure.links));
   const unplanned = links.find((_, link) => !planned.has(link));
-  return unplanned && `circuit ${unplanned.circuit} has no failure case`;
+  if (unplanned) return `circuit ${unplanned.circuit} has no failure case`;
+  return damageInRisks(plan);
 }

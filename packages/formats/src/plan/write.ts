@@ -22,7 +22,7 @@ function* jsonList(key: string, items: readonly object[]): Generator<string> {
  * The proto3 JSON of a plan. A plan has no 64-bit, enum or bytes field, so its objects are in that form already; and
  * unlike `Plan.toJSON`, this keeps the zeros, which spares every reader from filling them in.
  */
-function* planJson({ network, flows, failures, ...head }: Plan): Generator<string> {
+function* planJson({ network, flows, failures, risks, ...head }: Plan): Generator<string> {
   yield `${JSON.stringify(head).slice(0, -1)},\n`;
   if (network) {
     const { switches, links, ...rest } = network;
@@ -35,6 +35,13 @@ function* planJson({ network, flows, failures, ...head }: Plan): Generator<strin
   yield* jsonList("flows", flows);
   yield ",\n";
   yield* jsonList("failures", failures);
+  if (risks) {
+    yield ',\n"risks":{';
+    yield* jsonList("cases", risks.cases);
+    yield ",\n";
+    yield* jsonList("backups", risks.backups);
+    yield "}";
+  }
   yield "}\n";
 }
 

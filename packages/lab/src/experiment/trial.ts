@@ -28,6 +28,8 @@ export interface TrialSetting {
 
 export interface Trial {
   readonly circuits: readonly string[];
+  /** The circuit or risk that the plan has a case for, if those circuits are one. */
+  readonly activeCase: string | undefined;
   readonly sent: number;
   readonly lost: number;
   readonly reordered: number;
@@ -49,7 +51,7 @@ export interface Trial {
 export async function runTrial(setting: TrialSetting, circuits: readonly string[]): Promise<Trial> {
   const { plan, testbed, workload, kind, durationMs, signal } = setting;
   const streams = workload.streams(circuits);
-  const { transient, settled } = whatIf(plan, circuits);
+  const { transient, settled, activeCase } = whatIf(plan, circuits);
   const overloaded = isOverloaded(
     Math.max(plan.baseline.maxUtilization, transient.maxUtilization, settled.maxUtilization),
   );
@@ -73,6 +75,7 @@ export async function runTrial(setting: TrialSetting, circuits: readonly string[
   const isAllCutOff = victims.length === 0 && streams.some(({ fate }) => fate === "cut off");
   return {
     circuits,
+    activeCase,
     sent: packets.length,
     lost: packets.filter(isLost).length,
     reordered: packets.filter(({ wasOvertaken }) => wasOvertaken).length,

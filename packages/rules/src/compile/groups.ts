@@ -2,7 +2,7 @@ import { IN_PORT, type Action, type Bucket, type Group } from "@sentinel/openflo
 import { Interner } from "../interner.ts";
 import { groupId, type Bank } from "../ownership.ts";
 import { splitKey, type Split } from "./forwarding.ts";
-import type { Hop } from "./label-paths.ts";
+import { backupKey, type Hop } from "./label-paths.ts";
 import type { Lane } from "./labels.ts";
 
 const output = (port: number): Action => ({ type: "output", port });
@@ -45,11 +45,13 @@ export class GroupTable {
 
   #failover(lane: Lane, { port, backup }: Hop): number | undefined {
     if (!backup) return undefined;
-    const backupOutput = backup.turnsBack ? IN_PORT : backup.port;
-    return this.#add(lane, `${port} ${backup.port} ${backup.label} ${backupOutput}`, "fastFailover", [
-      { watchPort: port, actions: [output(port)] },
-      { watchPort: backup.port, actions: [lane.set(backup.label), output(backupOutput)] },
-    ]);
+    const buckets: Bucket[] = [{ watchPort: port, actions: [output(port)] }];
+    for (let step: Hop["backup"] = backup; step; step = step.backup)
+      buckets.push({
+        watchPort: step.port,
+        actions: [lane.set(step.label), output(step.turnsBack ? IN_PORT : step.port)],
+      });
+    return this.#add(lane, `${port}${backupKey(backup)}`, "fastFailover", buckets);
   }
 
   #add(lane: Lane, key: string, type: Group["type"], buckets: Bucket[]): number {

@@ -56,13 +56,14 @@ export class ModelNetwork {
 
       for (const outcome of model?.receive(packet, inPort, isLiveHere) ?? []) {
         if ("dropCause" in outcome) {
-          lose("dropped", outcome.share, outcome.dropCause);
+          const dead = new Set(outcome.deadPorts?.flatMap((port) => links?.get(port)?.circuit ?? []));
+          lose("dropped", outcome.share, dead.size > 0 ? downText([...dead]) : outcome.dropCause);
           continue;
         }
         const link = links?.get(outcome.port);
         const label = labelOf(outcome.packet);
         if (!isLiveHere(outcome.port) || (link && !isLive(link.to.switch, link.to.port)))
-          lose("dropped", outcome.share, link ? `circuit ${link.circuit} is down` : `port ${outcome.port} is down`);
+          lose("dropped", outcome.share, link ? downText([link.circuit]) : `port ${outcome.port} is down`);
         else if (!link) {
           const cause = misdelivery(probe, at, outcome.port, outcome.packet);
           if (cause !== undefined) lose("dropped", outcome.share, cause);
@@ -83,6 +84,9 @@ export class ModelNetwork {
     return walk;
   }
 }
+
+export const downText = (circuits: readonly string[]): string =>
+  circuits.length === 1 ? `circuit ${circuits[0]} is down` : `circuits ${circuits.join(", ")} are down`;
 
 function misdelivery({ egress, edge }: Probe, at: WiredSwitch, port: number, packet: Packet): string | undefined {
   if (at.datapathId !== egress.datapathId || port !== edge.port) return `it leaves by port ${port}, the wrong way`;

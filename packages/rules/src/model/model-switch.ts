@@ -9,7 +9,8 @@ const MAX_CHAIN = 8;
 
 /** What became of a share of the packets that came in. */
 export type Outcome = { readonly share: number } & (
-  { readonly port: number; readonly packet: Packet } | { readonly dropCause: string }
+  | { readonly port: number; readonly packet: Packet }
+  | { readonly dropCause: string; readonly deadPorts?: readonly number[] }
 );
 
 interface Visit {
@@ -92,6 +93,7 @@ export class ModelSwitch {
       visit.outcomes.push({
         share,
         dropCause: `group ${id} ${group ? "has no bucket that it can use" : "is missing"}`,
+        deadPorts: group && this.#portsWatchedBy(group, 0),
       });
     for (const choice of choices) {
       // A real switch also gives a dead bucket's share to the others, though not in proportion.
@@ -108,6 +110,16 @@ export class ModelSwitch {
     if (group.type === "select") return choices.filter(isLive);
     const first = choices.find(isLive);
     return first ? [first] : [];
+  }
+
+  #portsWatchedBy({ buckets }: Group, depth: number): number[] {
+    return buckets.flatMap(({ watchPort, watchGroup }) => {
+      const watched = watchGroup === undefined || depth > MAX_CHAIN ? undefined : this.#groups.get(watchGroup);
+      return [
+        ...(watchPort === undefined ? [] : [watchPort]),
+        ...(watched ? this.#portsWatchedBy(watched, depth + 1) : []),
+      ];
+    });
   }
 
   #isLive({ watchPort, watchGroup }: Bucket, visit: Visit, depth: number): boolean {

@@ -1,4 +1,4 @@
-import type { Circuit } from "@sentinel/model";
+import type { Down } from "@sentinel/model";
 import type { Graph } from "@sentinel/te";
 import type { PeakProgram } from "./peak-program.ts";
 
@@ -17,7 +17,7 @@ export class ArcFlows {
   /** By switch. */
   readonly #arcsInto: { link: number; column: number }[][];
 
-  constructor(program: PeakProgram, graph: Graph, dead: Circuit, source: number, takenMbps?: Float64Array) {
+  constructor(program: PeakProgram, graph: Graph, dead: Down, source: number, takenMbps?: Float64Array) {
     this.#graph = graph;
     this.#source = source;
     this.#unitMbps = program.unitMbps;

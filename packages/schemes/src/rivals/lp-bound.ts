@@ -1,21 +1,24 @@
-import type { Circuit } from "@sentinel/model";
+import type { Down } from "@sentinel/model";
 import { planNetwork } from "@sentinel/te";
 import { Evaluator, type Strand } from "../evaluator.ts";
 import { ArcFlows, HOP_COST, PEAK_COST } from "../lp/arc-flows.ts";
+import { bestRoutes } from "../lp/best-routes.ts";
 import { loadHighs } from "../lp/linear-program.ts";
 import { loading, PeakProgram, unitFor } from "../lp/peak-program.ts";
 import type { Instance, Protection, SchemeOptions } from "../scheme.ts";
 import { SOLVER_DEFAULTS } from "../solvers/resolve.ts";
 import { teBtOf } from "../solvers/te-bt.ts";
 
-/** The multipath program (2) over Sentinel's tunnels, with a victim free to split over all detours. */
+/** The multipath program (2) over Sentinel's tunnels, with a victim free to split over all detours. Under a risk, the affected flows take any paths. */
 export async function lpBound({ network, demands }: Instance, options: SchemeOptions): Promise<Protection> {
   const { timeLimitMs = SOLVER_DEFAULTS.lpLimitMs } = options;
   const evaluator = new Evaluator(network, (await planNetwork(network, demands, options)).flows);
   const { graph } = evaluator;
   const highs = await loadHighs();
 
-  const after = (circuit: Circuit): Strand[] => {
+  const after = (down: Down): Strand[] => {
+    const circuit = graph.circuits[graph.circuitOf[down.links[0]]];
+    if (circuit.name !== down.name) return bestRoutes(highs, evaluator, down, evaluator.affectedBy(down), timeLimitMs);
     const { backgroundMbps, flows } = teBtOf(evaluator, graph, circuit, { candidates: 1 });
     if (flows.length === 0) return [];
     const unitMbps = unitFor(flows.map(({ demandMbps }) => demandMbps));

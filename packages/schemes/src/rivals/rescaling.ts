@@ -1,4 +1,4 @@
-import { divided, sum, type Circuit, type PlanOptions } from "@sentinel/model";
+import { divided, sum, type Down, type PlanOptions } from "@sentinel/model";
 import type { Demand, Flow, Reweight } from "@sentinel/proto";
 import { planBaseline, settingsFrom } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
@@ -30,18 +30,16 @@ export function disjointFlows(instance: Instance, options: PlanOptions): Flow[] 
 export function rescalingOver(evaluator: Evaluator): Installable {
   const widthOf = (links: readonly number[]): number =>
     Math.min(...links.map((link) => evaluator.graph.capacityMbps[link]));
-  const rescaled = (flow: number, circuit: Circuit): Reweight[] => {
+  const rescaled = (flow: number, down: Down): Reweight[] => {
     const { tunnels } = evaluator.flows[flow];
-    const survives = tunnels.map(({ links }) => +links.every((link) => !circuit.links.includes(link)));
+    const survives = tunnels.map(({ links }) => +links.every((link) => !down.links.includes(link)));
     const weights = tunnels.map(({ weight }, ordinal) => weight * survives[ordinal]);
     // Where only tunnels of no weight survive, it would be unfair to call the traffic lost. They share it by their width.
     const shares = sum(weights) > 0 ? weights : tunnels.map(({ links }, ordinal) => widthOf(links) * survives[ordinal]);
     return sum(shares) > 0 ? [{ flow, weights: divided(1, shares) }] : [];
   };
-  return protectionWith(evaluator, (circuit) => ({
-    backups: [],
-    reweights: evaluator.affectedBy(circuit).flatMap((flow) => rescaled(flow, circuit)),
-  }));
+  const reweightsFor = (down: Down): Reweight[] => evaluator.affectedBy(down).flatMap((flow) => rescaled(flow, down));
+  return protectionWith(evaluator, (circuit) => ({ backups: [], reweights: reweightsFor(circuit) }), reweightsFor);
 }
 
 export function rescaling(instance: Instance, options: PlanOptions): Installable {

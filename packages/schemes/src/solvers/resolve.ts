@@ -1,6 +1,6 @@
 import { backupsByTunnel, type PlanOptions } from "@sentinel/model";
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
-import { dropUnusedSpares, Graph } from "@sentinel/te";
+import { dropUnusedSpares, Graph, withRisks } from "@sentinel/te";
 import { Evaluator } from "../evaluator.ts";
 import { loadHighs } from "../lp/linear-program.ts";
 import { seeded } from "../random.ts";
@@ -24,7 +24,8 @@ export const SOLVER_DEFAULTS = { epsilon: 0.5, seed: 1, candidates: 15, mipLimit
 
 /**
  * Solves every case of a plan again, over the same tunnels. The plan's bounds still hold, as they cover all detours.
- * `exact` also starts from its backups and weights, so it never does worse.
+ * `exact` also starts from its backups and weights, so it never does worse. Risks build on the circuits' backups,
+ * so the default solver plans them again.
  */
 export async function resolveCases(
   plan: WholePlan,
@@ -53,7 +54,7 @@ export async function resolveCases(
     const failure = failureOf(evaluator, known, repairFrom(problem, decisions), known.settled.lowerBound);
     return gap === undefined ? failure : { ...failure, settled: { ...failure.settled, mipGap: gap } };
   });
-  return { ...plan, ...dropUnusedSpares(plan.flows, failures) };
+  return withRisks({ ...plan, ...dropUnusedSpares(plan.flows, failures) }, options);
 }
 
 function decisionsIn(failure: WholeFailure, { flows }: TeBt): Decision[] {

@@ -6,7 +6,7 @@ const SPLIT_COST = 0.5;
 /** In hops. Well above SPLIT_COST, so that a split that holds the peak down stays. */
 const PEAK_HEAT = 4;
 /** A tunnel with less than this share of its flow is a sliver: a switch splits a flow in 256ths at the finest. */
-const SLIVER = 1 / 256;
+export const SLIVER = 1 / 256;
 /** The share by which merging slivers may raise the peak. */
 const SLIVER_RISE = 0.0002;
 

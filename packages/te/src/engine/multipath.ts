@@ -82,9 +82,9 @@ export class Multipath {
     let toStart = paths.start[to];
     let fromEnd = paths.end[from];
     let toEnd = paths.end[to];
-    // Two paths of one owner mostly begin and end alike.
+    // Two paths of one owner mostly begin and end alike. One that turns back may even end with all of the other.
     for (; fromStart < fromEnd && links[fromStart] === links[toStart]; toStart++) fromStart++;
-    for (; fromStart < fromEnd && links[fromEnd - 1] === links[toEnd - 1]; toEnd--) fromEnd--;
+    for (; fromStart < fromEnd && toStart < toEnd && links[fromEnd - 1] === links[toEnd - 1]; toEnd--) fromEnd--;
     move.add(links, fromStart, fromEnd, -1);
     move.add(links, toStart, toEnd, 1);
   }

@@ -62,6 +62,12 @@ export class PathSets {
 
   /** The owner's path that equals `source[start..end)`, added with no traffic if it is new. */
   ensure(owner: number, source: Int32Array, start: number, end: number): number {
+    const path = this.find(owner, source, start, end);
+    return path === NONE ? this.add(owner, source, start, end, 0) : path;
+  }
+
+  /** The owner's path that equals `source[start..end)`, or NONE. */
+  find(owner: number, source: Int32Array, start: number, end: number): number {
     for (let path = this.first[owner]; path !== NONE; path = this.next[path]) {
       const offset = this.start[path] - start;
       if (this.end[path] - offset !== end) continue;
@@ -69,7 +75,7 @@ export class PathSets {
       while (i < end && this.links[offset + i] === source[i]) i++;
       if (i === end) return path;
     }
-    return this.add(owner, source, start, end, 0);
+    return NONE;
   }
 
   /** The owner's path with the highest rate. */

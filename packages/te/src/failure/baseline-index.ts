@@ -2,6 +2,7 @@ import { baselineLoads, peakOf, type PlanOptions } from "@sentinel/model";
 import type { Flow, Network } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
 import { settingsFrom, type Settings } from "../options.ts";
+import type { FlatBackups } from "../risk/backup-table.ts";
 
 /**
  * A baseline in flat arrays, with the tunnels that cross each link. It is plain data, so it can be sent to a worker
@@ -31,6 +32,9 @@ export interface BaselineIndex {
   /** By link: the weighted tunnels that cross it, largest first. */
   readonly crossingStart: Int32Array;
   readonly crossingTunnel: Int32Array;
+
+  /** Only in an index for the cases of risks. */
+  readonly backups?: FlatBackups;
 }
 
 /** Prepares a baseline, such as that of a plan, for `solveCase`. */

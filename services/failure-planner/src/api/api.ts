@@ -1,4 +1,4 @@
-import { circuitsInField, fieldFault, whatIf, type OutageState } from "@sentinel/model";
+import { circuitsInField, downByNames, fieldFault, whatIf, type OutageState } from "@sentinel/model";
 import { Network, SentinelError } from "@sentinel/proto";
 import type { FailurePlannerServiceDefinition, OutageFigures } from "@sentinel/proto/api";
 import { pageOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
@@ -40,7 +40,7 @@ export function plannerApi(context: Context): ServiceImplementation<FailurePlann
       const { network = Network.create() } = await plans.head(name, id);
       const circuits = circuitsInField("circuit", network, [circuit]);
       if (circuits.length !== 1)
-        throw fieldFault("circuit", `${circuit} is a switch with ${circuits.length} circuits; see WhatIf`);
+        throw fieldFault("circuit", `${circuit} has ${circuits.length} circuits and no case of its own; see WhatIf`);
       return { planId: id, failure: await plans.failure(name, id, circuits[0]) };
     },
 
@@ -53,12 +53,20 @@ export function plannerApi(context: Context): ServiceImplementation<FailurePlann
       if (request.down.length === 0) throw fieldFault("down", "there must be at least one name");
       const { planId, plan } = await catalogue.whole(request);
       const circuits = circuitsInField("down", plan.network, request.down);
-      const { transient, settled } = whatIf(plan, circuits);
+      const dead = downByNames(plan.network, request.down).switches;
+      const { transient, settled, activeCase = "", cutOffSwitches } = whatIf(plan, circuits);
       const figures = ({ peakLink, ...state }: OutageState): OutageFigures => ({
         ...state,
         peakLink: peakLink === undefined ? undefined : plan.network.links[peakLink],
       });
-      return { planId, circuits, transient: figures(transient), settled: figures(settled) };
+      return {
+        planId,
+        circuits,
+        activeCase,
+        transient: figures(transient),
+        settled: figures(settled),
+        cutOffSwitches: cutOffSwitches.filter((name) => !dead.includes(name)),
+      };
     },
 
     async *watchPlans({ name }, { signal }) {

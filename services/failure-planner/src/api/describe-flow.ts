@@ -1,12 +1,9 @@
-import { backupsByTunnel } from "@sentinel/model";
-import { SentinelError, type WholePlan } from "@sentinel/proto";
-import type { GetFlowResponse, NamedPath } from "@sentinel/proto/api";
+import { backupsByTunnel, Walk, type Down } from "@sentinel/model";
+import { SentinelError, type Tunnel, type WholePlan } from "@sentinel/proto";
+import type { FlowRoute, GetFlowResponse, NamedPath } from "@sentinel/proto/api";
 
-export function describeFlow(
-  { network, flows, failures }: WholePlan,
-  ingress: string,
-  egress: string,
-): Omit<GetFlowResponse, "planId"> {
+export function describeFlow(plan: WholePlan, ingress: string, egress: string): Omit<GetFlowResponse, "planId"> {
+  const { network, flows, failures } = plan;
   for (const [field, name] of Object.entries({ ingress, egress }))
     if (!network.switches.some((each) => each.name === name))
       throw new SentinelError("not-found", `${field}: no switch is named ${JSON.stringify(name)}`);
@@ -15,16 +12,23 @@ export function describeFlow(
 
   const { rateMbps, tunnels } = flows[position];
   const named = (links: readonly number[]): NamedPath => ({
-    switches: [network.links[links[0]].from, ...links.map((link) => network.links[link].to)],
+    switches: [
+      links.length > 0 ? network.links[links[0]].from : ingress,
+      ...links.map((link) => network.links[link].to),
+    ],
     circuits: links.map((link) => network.links[link].circuit),
   });
+  const brokenBy = (down: Down): Tunnel[] =>
+    tunnels.filter(({ weight, links }) => weight > 0 && links.some((link) => down.links.includes(link)));
+  const routesIn = (walk: Walk): FlowRoute[] =>
+    walk
+      .routesOf(flows[position], position)
+      .map(({ weight, links, arrives }) => ({ weight, arrives, path: named(links) }));
   return {
     rateMbps,
     tunnels: tunnels.map(({ id, links, weight }) => ({ id, weight, path: named(links) })),
     failures: failures.flatMap((failure) => {
-      const broken = tunnels.filter(
-        ({ weight, links }) => weight > 0 && links.some((link) => failure.links.includes(link)),
-      );
+      const broken = brokenBy(failure);
       if (broken.length === 0) return [];
       const backupOf = backupsByTunnel(failure);
       const backups = broken.map(({ id }) => {
@@ -35,5 +39,12 @@ export function describeFlow(
         failure.reweights.find(({ flow }) => flow === position)?.weights ?? tunnels.map(({ weight }) => weight);
       return [{ circuit: failure.name, backups, weights }];
     }),
+    risks: (plan.risks?.cases ?? [])
+      .filter((risk) => brokenBy(risk).length > 0)
+      .map((risk) => ({
+        name: risk.name,
+        transient: routesIn(Walk.through(plan, risk)),
+        settled: routesIn(Walk.through(plan, risk, risk)),
+      })),
   };
 }

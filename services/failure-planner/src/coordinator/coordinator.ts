@@ -1,3 +1,4 @@
+import { casesOf, largest } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import type { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
@@ -15,12 +16,19 @@ interface Survey {
   readonly next: BaselineInfo | undefined;
 }
 
-function figuresOf({ flows, failures }: WholePlan): Partial<PlanInfo> {
-  const worst = failures.toSorted((a, b) => b.settled.maxUtilization - a.settled.maxUtilization).at(0);
+function figuresOf(plan: WholePlan): Partial<PlanInfo> {
+  const { flows, failures } = plan;
+  const risks = plan.risks?.cases ?? [];
+  const worst = casesOf(plan)
+    .sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization)
+    .at(0);
   return {
     worstCircuit: worst?.name ?? "",
     worstUtilization: worst?.settled.maxUtilization ?? 0,
-    unprotectedMbps: failures.reduce((most, { settled }) => Math.max(most, settled.lostMbps), 0),
+    unprotectedMbps: largest(failures.map(({ settled }) => settled.lostMbps)),
+    riskCount: risks.length,
+    riskCutOffMbps: largest(risks.map(({ risk }) => risk?.cutOffMbps ?? 0)),
+    riskAvoidableMbps: largest(risks.map(({ transient }) => transient.avoidableMbps ?? 0)),
     unroutableMbps: flows.reduce((sum, { tunnels, rateMbps }) => sum + (tunnels.length === 0 ? rateMbps : 0), 0),
   };
 }

@@ -46,11 +46,14 @@ export class PlanRun {
     return plan;
   }
 
-  async #solve({ number, flows, options, circuits }: Round, baselineFlows: readonly Flow[]): Promise<CaseResult[]> {
+  async #solve(
+    { number, flows, options, circuits, risks }: Round,
+    baselineFlows: readonly Flow[],
+  ): Promise<CaseResult[]> {
     const changedFlows: Record<number, Flow> = {};
     flows.forEach((flow, position) => flow !== baselineFlows[position] && (changedFlows[position] = flow));
     this.#jobs += circuits.length;
-    const round = { changedFlows, extraTunnels: options.extraTunnels ?? true };
+    const round = { changedFlows, extraTunnels: options.extraTunnels ?? true, backups: risks?.backups };
     if (!(await this.#runs.startRound(this.#name, this.#id, number, round, this.#jobs))) throw new Abandoned();
 
     const startMs = performance.now();

@@ -1,10 +1,11 @@
 import { checkOutput, writePlan } from "@sentinel/formats";
-import { count, linkLabel, listOf, rate, ratio } from "@sentinel/model";
+import { count, linkLabel, listOf } from "@sentinel/model";
 import type { OutageFigures } from "@sentinel/proto/api";
 import { joinPlan } from "@sentinel/runtime/pieces";
 import type { Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
 import { flowText, planLine } from "../../output/cluster-text.ts";
+import { outageTable, stateText, type StateSummary } from "../../output/outage-text.ts";
 import { printResult, table } from "../../output/text.ts";
 import { wholeNumber } from "../arguments.ts";
 import { aboutNetwork, allPages, printLine, type JsonFlag } from "./subcommand.ts";
@@ -16,8 +17,9 @@ interface PlanFlags extends JsonFlag {
 const aboutPlan = (group: Command, name: string, description: string): Command =>
   aboutNetwork(group, name, description).option("--plan <id>", "which plan (default: the active one)", wholeNumber);
 
-function stateText({ maxUtilization = 0, lostMbps = 0, peakLink }: Partial<OutageFigures> = {}): string {
-  return `peak ${ratio(maxUtilization)}${peakLink ? ` on ${linkLabel(peakLink)}` : ""}, ${lostMbps > 0 ? rate(lostMbps) : "nothing"} lost`;
+function summarise(figures: Partial<OutageFigures> = {}): StateSummary {
+  const { maxUtilization = 0, lostMbps = 0, cutOffMbps = 0, avoidableMbps = 0, peakLink } = figures;
+  return { maxUtilization, lostMbps, cutOffMbps, avoidableMbps, peakLink: peakLink && linkLabel(peakLink) };
 }
 
 export function addPlansCommands(program: Command): void {
@@ -75,17 +77,20 @@ function addHistory(group: Command): void {
 
 function addQueries(group: Command): void {
   aboutPlan(group, "failure", "one failure case; with --json also its backups and weights")
-    .argument("<circuit>", "the circuit")
+    .argument("<circuit>", "the circuit or risk")
     .action((name: string, circuit: string, flags: PlanFlags) =>
       withCluster(async ({ failurePlanner }) => {
         const { planId, failure } = await failurePlanner.getFailure({ name, planId: flags.plan, circuit });
-        const { backups = [], reweights = [], transient, settled } = failure ?? {};
+        const { backups = [], reweights = [], transient, settled, risk } = failure ?? {};
+        const repair = risk
+          ? `new routes for ${count(risk.reroutes.length, "flow")}, ${risk.stoppedFlows.length} stopped`
+          : `${count(backups.length, "backup")}, new weights for ${count(reweights.length, "flow")}`;
         printResult(flags, { planId, ...failure }, () => [
-          `${failure?.name ?? circuit} in plan ${planId}: ${count(backups.length, "backup")}, new weights for ${count(reweights.length, "flow")}`,
+          `${failure?.name ?? circuit} in plan ${planId}: ${repair}`,
           "",
           ...table([
-            ["Transient", stateText({ ...transient, peakLink: undefined })],
-            ["Settled", stateText({ ...settled, peakLink: undefined })],
+            ["Transient", stateText(summarise({ ...transient, peakLink: undefined }))],
+            ["Settled", stateText(summarise({ ...settled, peakLink: undefined }))],
           ]),
         ]);
       }),
@@ -101,19 +106,21 @@ function addQueries(group: Command): void {
       }),
     );
 
-  aboutPlan(group, "what-if", "follow the traffic with any circuits or switches down")
-    .requiredOption("--fail <name...>", "circuits and switches")
+  aboutPlan(group, "what-if", "follow the traffic with any circuits, switches or risks down")
+    .requiredOption("--fail <name...>", "circuits, switches and risks")
     .action((name: string, flags: PlanFlags & { fail: string[] }) =>
       withCluster(async ({ failurePlanner }) => {
         const outage = await failurePlanner.whatIf({ name, planId: flags.plan, down: flags.fail });
-        const { planId, circuits, transient, settled } = outage;
+        const { planId, circuits, transient, settled, activeCase, cutOffSwitches } = outage;
         printResult(flags, { maxUtilization: settled?.maxUtilization, lostMbps: settled?.lostMbps, ...outage }, () => [
           `${count(circuits.length, "circuit")} down in plan ${planId}: ${listOf(circuits, 6)}`,
           "",
-          ...table([
-            ["Transient", stateText(transient)],
-            ["Settled", stateText(settled)],
-          ]),
+          ...outageTable({
+            transient: summarise(transient),
+            settled: summarise(settled),
+            activeCase: activeCase || undefined,
+            cutOffSwitches,
+          }),
         ]);
       }),
     );

@@ -1,0 +1,59 @@
+// The victims, backups and new weights of one case, as the page is given them.
+import { backupsByTunnel, type Walk } from "@sentinel/model";
+import type { WholeFailure } from "@sentinel/proto";
+import type { Evaluator } from "@sentinel/schemes";
+import type { CaseDetails } from "./model.ts";
+
+type CaseRoutes = Pick<CaseDetails, "backups" | "victims" | "reweights" | "paths">;
+
+/** More digits than a map or a table shows would only make the file larger. */
+export const rounded = (value: number): number => Number(value.toPrecision(6));
+
+function victimsOf(evaluator: Evaluator, failure: WholeFailure): CaseDetails["victims"] {
+  const backupOf = backupsByTunnel(failure);
+  const positions = new Map(failure.backups.map((backup, position) => [backup, position]));
+  return evaluator.affectedBy(failure).flatMap((flow) =>
+    evaluator.flows[flow].tunnels.flatMap(({ id, links, weight }, tunnel) => {
+      const backup = backupOf.get(id);
+      const isVictim = backup ?? (weight > 0 && links.some((link) => failure.links.includes(link)));
+      return isVictim ? [[flow, tunnel, (backup && positions.get(backup)) ?? -1] as const] : [];
+    }),
+  );
+}
+
+/** Under a risk a victim may take several backups in turn, which are shown as one. */
+export function riskRoutes(evaluator: Evaluator, failure: WholeFailure, transient: Walk): CaseRoutes {
+  const { flows } = evaluator;
+  const { reroutes = [], stoppedFlows = [] } = failure.risk ?? {};
+  const backups = new Map<string, { position: number; links: readonly number[] }>();
+  const victims = evaluator.affectedBy(failure).flatMap((flow) =>
+    transient.routesOf(flows[flow], flow).flatMap(({ tunnel = 0, links, arrives }) => {
+      const breakAt = flows[flow].tunnels[tunnel].links.findIndex((link) => failure.links.includes(link));
+      if (breakAt < 0) return [];
+      if (!arrives) return [[flow, tunnel, -1] as const];
+      const detour = links.slice(breakAt);
+      const backup = backups.get(detour.join()) ?? { position: backups.size, links: detour };
+      backups.set(detour.join(), backup);
+      return [[flow, tunnel, backup.position] as const];
+    }),
+  );
+  return {
+    backups: [...backups.values()].map(({ links }) => links),
+    victims,
+    reweights: [
+      ...reroutes.map(({ flow, weights }) => ({ flow, weights: weights.map(rounded) })),
+      ...stoppedFlows.map((flow) => ({ flow, weights: flows[flow].tunnels.map(() => 0) })),
+    ],
+    paths: reroutes.flatMap(({ flow, paths }) =>
+      paths.map(({ links, weight }) => [flow, rounded(weight), links] as const),
+    ),
+  };
+}
+
+export function circuitRoutes(evaluator: Evaluator, failure: WholeFailure): CaseRoutes {
+  return {
+    backups: failure.backups.map(({ links }) => links),
+    victims: victimsOf(evaluator, failure),
+    reweights: failure.reweights.map(({ flow, weights }) => ({ flow, weights: weights.map(rounded) })),
+  };
+}

@@ -1,0 +1,22 @@
+import { Command } from "commander";
+import { instancesIn } from "../instances.ts";
+import { tablePrinter } from "../tables.ts";
+import { measureCost, measureQuality } from "./measures.ts";
+
+const program = new Command("npm run bench:risks --")
+  .description("Measures plans for risks and switches. docs/risks.md explains the columns.")
+  .argument("[folder]", "a folder of REPETITA or native networks (default: the bundled examples)")
+  .option("--only <pattern>", "only the rows whose table or name matches", "")
+  .parse();
+const printTable = tablePrinter(new RegExp(program.opts<{ only: string }>().only));
+const instances = await instancesIn(program, program.args.at(0));
+
+await printTable(
+  "Quality",
+  instances.map((each) => [each.name, () => measureQuality(each)]),
+  false,
+);
+await printTable(
+  "Cost",
+  instances.map((each) => [each.name, () => measureCost(each)]),
+);

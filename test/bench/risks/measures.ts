@@ -1,0 +1,73 @@
+import type { NetworkInput } from "@sentinel/formats";
+import { protectingSwitches } from "@sentinel/model";
+import type { WholePlan } from "@sentinel/proto";
+import { assignWiring, compile, countRules } from "@sentinel/rules";
+import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
+import { planNetwork } from "@sentinel/te";
+import { riskOptimum } from "../../reference/optima.ts";
+import { auditRisks } from "../../reference/risk-audit.ts";
+import { readInstance, type Instance } from "../instances.ts";
+import { mean, median } from "../statistics.ts";
+import type { Row } from "../tables.ts";
+
+/** The baseline peak of the matrix that is made for a network without demands, as by `--gravity`. */
+const GRAVITY_PEAK = 0.7;
+/** Switches times links. Beyond it HiGHS needs minutes for a case. */
+const MOST_ARC_FLOWS = 100_000;
+const TIMED_RUNS = 5;
+
+async function read(instance: Instance): Promise<NetworkInput> {
+  const input = await readInstance(instance);
+  const { network, demands } = input;
+  return demands.length > 0
+    ? input
+    : { ...input, demands: scaledToPeak(network, gravityFlows(network, undefined, 1), GRAVITY_PEAK) };
+}
+
+const spread = (ratios: readonly number[]): string => `${mean(ratios).toFixed(3)}, ${Math.max(...ratios).toFixed(3)}`;
+const over = (peak: number, best: number): number => (peak === 0 ? 1 : peak / best);
+
+export async function measureQuality(instance: Instance): Promise<Row> {
+  const { network, demands } = await read(instance);
+  const plan = await planNetwork(protectingSwitches(network, true), demands);
+  const cases = plan.risks?.cases ?? [];
+  const { faults, avoidablyLost } = auditRisks(plan);
+  if (faults.length > 0) throw new Error(faults[0]);
+  const isSolvable = network.switches.length * network.links.length <= MOST_ARC_FLOWS;
+  return {
+    Risks: cases.length,
+    "Routes lost with a path": avoidablyLost,
+    "Settled over LP": isSolvable
+      ? spread(cases.map(({ links, settled }) => over(settled.maxUtilization, riskOptimum(plan, links).value)))
+      : "-",
+    "Settled over bound": spread(cases.map(({ settled }) => over(settled.maxUtilization, settled.lowerBound))),
+    "Transient over settled": spread(
+      cases.map(({ transient, settled }) => over(transient.maxUtilization, settled.maxUtilization)),
+    ),
+  };
+}
+
+function ruleCount(open: WholePlan): number {
+  const { plan } = assignWiring(open);
+  const { entries, groups } = countRules(plan, compile(plan).switches);
+  return entries + groups;
+}
+
+/** Plans with and without `--protect switches` in turn, so that a change in the machine's speed meets both. */
+export async function measureCost(instance: Instance): Promise<Row> {
+  const { network, demands } = await read(instance);
+  const timed = async (protects: boolean): Promise<{ plan: WholePlan; ms: number }> => {
+    const startMs = performance.now();
+    const plan = await planNetwork(protectingSwitches(network, protects), demands);
+    return { plan, ms: performance.now() - startMs };
+  };
+  const [without, withSwitches] = [ruleCount((await timed(false)).plan), ruleCount((await timed(true)).plan)];
+  const times: [number, number][] = [];
+  for (let run = 0; run < TIMED_RUNS; run++) times.push([(await timed(false)).ms, (await timed(true)).ms]);
+  return {
+    "Rules without": without,
+    "Rules with": `${(withSwitches / without).toFixed(2)} times`,
+    "Planning ms without": Math.round(median(times.map(([ms]) => ms))),
+    "Planning with": `${median(times.map(([a, b]) => b / a)).toFixed(2)} times`,
+  };
+}
