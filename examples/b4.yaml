@@ -2,6 +2,7 @@
 # Software Defined WAN", SIGCOMM 2013). The capacities and demands are made up: each site has a size from 2 to 5, and
 # a pair exchanges 0.3 Gbit/s times the product of their sizes.
 name: B4
+protect: [switches]
 switches: [S1, S2, S3, S4, S5, S6, S7, S8, S9, S10, S11, S12]
 links:
   - { a: S1, b: S2, capacity: 100 Gbps }

@@ -1,6 +1,7 @@
 # The motivating example of the Sentinel paper (Fig. 1, Table II): 30 Gbit/s in thirds over three pinned tunnels.
 # If R2--R1 fails, the backup R2, R3, R5, R1 holds the peak at 1.0, where rescaling would reach 1.5.
 name: paper
+protect: [switches]
 switches: [R1, R2, R3, R4, R5, R6, R7]
 links:
   - { a: R2, b: R1, capacity: 10 Gbps }

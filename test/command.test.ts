@@ -85,7 +85,7 @@ demands: [{from: a, to: b, rate: 12, tunnels: [{via: [a, b]}]}, {from: e, to: a,
     const failed = sentinel("plan", PAPER, "--max-utilization", "1", "--out", out);
     expect(failed.status).toBe(1);
     expect(failed.stderr).toMatch(
-      /^check failed: --max-utilization 1 is exceeded by 4 failures, worst \S+ at 1\.50\d\n$/,
+      /^check failed: --max-utilization 1 is exceeded by 7 failures, worst \S+ at 1\.50\d\n$/,
     );
     expect(existsSync(out)).toBe(true);
     expect(sentinel("plan", PAPER, "--max-utilization", "160%").status).toBe(0);
@@ -105,7 +105,7 @@ describe("bad input", () => {
     expect(sentinel("plan", network, "--out", file("plan.json", "the last good plan"))).toMatchObject({
       status: 2,
       stdout: "",
-      stderr: `error: ${network}:8: unknown switch "R55" (did you mean "R5"?)\n`,
+      stderr: `error: ${network}:9: unknown switch "R55" (did you mean "R5"?)\n`,
     });
     expect(readFileSync(file("plan.json"), "utf8")).toBe("the last good plan");
   });

@@ -69,7 +69,7 @@ describe("generate", () => {
     expect(json("generate", "b4", "--gravity", "60%", "--capacity", "100G", "--out", out)).toMatchObject({
       flows: 132,
     });
-    expect((await readNetwork(out)).network).toEqual((await readNetwork(B4)).network);
+    expect((await readNetwork(out)).network).toEqual({ ...(await readNetwork(B4)).network, protection: undefined });
     expect(json("plan", out).baseline.maxUtilization).toBeCloseTo(0.6, 2);
   });
 });

@@ -171,3 +171,34 @@ test("a plan stored by the first release gets a report, and no output replaces a
   });
   expect(existsSync(file("x"))).toBe(false);
 });
+
+test("shows a risk's circuits together, with its new paths and what it cuts off", async () => {
+  const links = ["a b", "a b", "a c", "c b", "a e", "e b", "b d"].map((ends) => ({
+    a: ends[0],
+    b: ends[2],
+    capacity: 10,
+  }));
+  const risks = [{ name: "duct", circuits: ["a--b", "a--b#2"] }];
+  const demands = [
+    { from: "a", to: "b", rate: 8, tunnels: [{ circuits: ["a--b"] }] },
+    { from: "c", to: "d", rate: 1 },
+  ];
+  const { page } = await reportOn(
+    scratch()("net.json", JSON.stringify({ protect: ["switches"], links, risks, demands })),
+  );
+  await pick(page, "duct");
+
+  expect((await tipsOf(page)).filter((tip) => tip.endsWith("failed"))).toHaveLength(4);
+  expect((await page.getAttribute("path.down", "d")).match(/M/g)).toHaveLength(2);
+  expect(await rowsOf(page, "victims")).toEqual([
+    ["a to b", "8 Mbit/s", expect.any(String), expect.stringMatching(/^a → [ce] → b$/)],
+  ]);
+  expect((await rowsOf(page, "weights")).map((row) => row[4])).toEqual([
+    "a → b (broken)",
+    expect.stringMatching(/\(new path\)$/),
+  ]);
+  expect((await rowsOf(page, "unprotected")).map((row) => [row[0], row[3]])).toEqual([
+    ["b (5 circuits)", "d"],
+    ["b--d", "d"],
+  ]);
+});

@@ -67,7 +67,7 @@ test("proto3 JSON from another writer, with its zeros left out, opens the same",
 
 describe("a plan is refused", () => {
   test.each([
-    [/format version 2; this release reads up to 1/, (p) => (p.formatVersion = 2)],
+    [/format version 3; this release reads up to 2/, (p) => (p.formatVersion = 3)],
     [/no formatVersion/, (p) => delete p.formatVersion],
     [/figures are missing/, (p) => delete p.failures[0].settled],
     [/damaged or cut short/, (p) => (p.flows = [null])],

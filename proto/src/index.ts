@@ -28,4 +28,10 @@ export {
   Tunnel,
 } from "./generated/sentinel/v1/plan.js";
 export { SentinelError, type ErrorCode } from "./error.ts";
-export { PLAN_FORMAT_VERSION, type WholeFailure, type WholePlan, type WholeRiskPlan } from "./whole-plan.ts";
+export {
+  PLAN_FORMAT_VERSION,
+  planVersionFor,
+  type WholeFailure,
+  type WholePlan,
+  type WholeRiskPlan,
+} from "./whole-plan.ts";

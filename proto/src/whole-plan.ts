@@ -1,8 +1,16 @@
 import type { Network } from "./generated/sentinel/v1/network.js";
 import type { Baseline, Failure, Plan, RiskPlan, SettledState, TransientState } from "./generated/sentinel/v1/plan.js";
 
-/** Raised only together with a migration from every earlier version. */
-export const PLAN_FORMAT_VERSION = 1;
+/** The newest. Raised only together with a migration from every earlier version. */
+export const PLAN_FORMAT_VERSION = 2;
+
+/** The oldest version that holds a network's plan. A reader of version 1 would install it without its risks and gateways. */
+export function planVersionFor({ protection, switches }: Network): number {
+  const routes = switches.some(({ edges }) =>
+    edges.some(({ gateway, nextHop, vlan }) => (gateway ?? nextHop ?? vlan) !== undefined),
+  );
+  return protection || routes ? 2 : 1;
+}
 
 export interface WholeFailure extends Failure {
   transient: TransientState;

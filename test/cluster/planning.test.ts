@@ -1,5 +1,5 @@
 import { readNetwork } from "@sentinel/formats";
-import { whatIf } from "@sentinel/model";
+import { protectingSwitches, whatIf } from "@sentinel/model";
 import { streamOf, withDemands } from "@sentinel/runtime";
 import { countUnchanged, planBaseline, planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
@@ -14,6 +14,7 @@ beforeAll(async () => {
   cluster = await startCluster({ workers: 2, settings: { SENTINEL_PLANS_KEPT: "3" } });
   planner = cluster.failurePlanner;
   paper = await readNetwork(inRepository("examples/paper.yaml"));
+  paper.network = protectingSwitches(paper.network, false);
 });
 afterAll(() => cluster.stop());
 

@@ -1,4 +1,5 @@
 import { readNetwork } from "@sentinel/formats";
+import { protectingSwitches } from "@sentinel/model";
 import { assignWiring } from "@sentinel/rules";
 import { planNetwork } from "@sentinel/te";
 import { inRepository } from "./planning.ts";
@@ -6,9 +7,10 @@ import { inRepository } from "./planning.ts";
 export const wiredPlan = async ({ network, demands }, options) =>
   assignWiring(await planNetwork(network, demands, options)).plan;
 
-/** `change` may edit the network and demands first. */
+/** With its switches unprotected, unless `change` protects them. `change` may edit the network and demands first. */
 export async function examplePlan(name, change = () => undefined) {
   const input = await readNetwork(inRepository(`examples/${name}.yaml`));
+  input.network = protectingSwitches(input.network, false);
   change(input);
   return wiredPlan(input);
 }

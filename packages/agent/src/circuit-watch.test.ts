@@ -64,3 +64,17 @@ test("a circuit that the new plan does without no longer counts as a failure", (
   watch.keepOnly(new Set(["b"]));
   expect(watch.activeCase).toBe("b");
 });
+
+test("a risk's case starts with its last circuit, and ends without a hold-down when one is back", () => {
+  watch.keepOnly(new Set(["a", "b", "c"]), (down) => ({ a: "a", b: "b", "a,b": "duct" })[down.toSorted().join()]);
+  const casesAfter = (...reports) =>
+    reports.map((report) => {
+      watch.report(report[1], report[0] === "-");
+      return watch.activeCase;
+    });
+  expect(casesAfter("-a", "-b", "-c")).toEqual(["a", "duct", undefined]);
+  watch.report("c", false);
+  vi.advanceTimersByTime(100);
+  expect(watch.activeCase).toBe("duct");
+  expect(casesAfter("+a", "+b")).toEqual(["b", "b"]);
+});

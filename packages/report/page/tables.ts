@@ -33,7 +33,7 @@ const nameColumn = (report: Report): Column<ReportFailure> => ({
       "span",
       { class: "ends" },
       ...name.split(/(?<=--)/).map((end) => html("span", {}, end)),
-      circuits && html("small", {}, ` ${count(circuits.length, "circuit")}`),
+      circuits && html("small", {}, ` (${count(circuits.length, "circuit")})`),
     ),
 });
 

@@ -1,6 +1,6 @@
 // From backups and new weights to the traffic that they carry, and to the figures that a plan states for them.
 import { circuitsOf, Walk, type Circuit, type Down } from "@sentinel/model";
-import { PLAN_FORMAT_VERSION, type Backup, type Failure, type WholeFailure, type WholePlan } from "@sentinel/proto";
+import { planVersionFor, type Backup, type Failure, type WholeFailure, type WholePlan } from "@sentinel/proto";
 import type { Evaluator, Strand } from "./evaluator.ts";
 
 export type Repair = Pick<Failure, "backups" | "reweights">;
@@ -62,7 +62,7 @@ export function planOf(evaluator: Evaluator, repairFor: (circuit: Circuit) => Re
   const network = { ...evaluator.network, protection: undefined };
   const { maxUtilization, peakLink } = evaluator.baseline();
   return {
-    formatVersion: PLAN_FORMAT_VERSION,
+    formatVersion: planVersionFor(network),
     network,
     flows: [...flows],
     baseline: { maxUtilization, lowerBound: 0, peakLink },

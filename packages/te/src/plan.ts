@@ -1,5 +1,5 @@
 import { circuitsOf, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
-import { PLAN_FORMAT_VERSION, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
+import { planVersionFor, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { addExtraTunnels, dropUnusedSpares } from "./baseline/extra-tunnels.ts";
 import { planBaseline } from "./baseline/plan-baseline.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
@@ -71,7 +71,7 @@ export async function planFailures(
 
   const failures = [...results.values()].map(({ failure }) => failure);
   const plan = {
-    formatVersion: PLAN_FORMAT_VERSION,
+    formatVersion: planVersionFor(network),
     network,
     baseline: routed.baseline,
     ...dropUnusedSpares(flows, failures),

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Agent, type AgentEvent } from "@sentinel/agent";
 import { readNetwork } from "@sentinel/formats";
 import { isLost, Traffic, type Stream, type Testbed } from "@sentinel/lab";
+import { protectingSwitches } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile } from "@sentinel/rules";
 import { planNetwork } from "@sentinel/te";
@@ -20,7 +21,7 @@ async function unevenB4(seed: number): Promise<WholePlan> {
   let state = seed * 7919;
   const random = (): number => (state = (state * 48271) % 0x7fffffff) / 0x7fffffff;
   const uneven = demands.map((demand) => ({ ...demand, rateMbps: -Math.log(random()) * demand.rateMbps }));
-  return assignWiring(await planNetwork(network, uneven)).plan;
+  return assignWiring(await planNetwork(protectingSwitches(network, false), uneven)).plan;
 }
 
 const streamsOf = ({ flows }: WholePlan): Stream[] =>

@@ -14,8 +14,8 @@ interface LabRun {
   readonly pairsDelivering: number;
 }
 
-const PAPER = [example("paper"), "--fail", "R2--R1", "--runs", "19"];
-const B4 = [example("b4"), "--fail-each"];
+const PAPER = [example("paper"), "--protect", "none", "--fail", "R2--R1", "--runs", "19"];
+const B4 = [example("b4"), "--protect", "none", "--fail-each"];
 
 export const LAB_CASES: readonly (readonly [string, readonly string[]])[] = [
   ["Paper, carrier", PAPER],
@@ -23,7 +23,7 @@ export const LAB_CASES: readonly (readonly [string, readonly string[]])[] = [
   ["Paper, silent", [...PAPER, "--silent"]],
   ["B4, carrier", B4],
   ["B4, carrier, agent killed", [...B4, "--kill-agent"]],
-  ["B4, silent", [example("b4"), "--fail", "S7--S11", "--runs", "19", "--silent"]],
+  ["B4, silent", [example("b4"), "--protect", "none", "--fail", "S7--S11", "--runs", "19", "--silent"]],
 ];
 
 export async function measureLab(words: readonly string[]): Promise<Row> {

@@ -44,7 +44,7 @@ export async function readPlan(file: string): Promise<WholePlan> {
   }
   if (plan.formatVersion > PLAN_FORMAT_VERSION)
     throw fault(`the plan has format version ${plan.formatVersion}; this release reads up to ${PLAN_FORMAT_VERSION}`);
-  if (plan.formatVersion !== PLAN_FORMAT_VERSION) throw fault("not a plan: it has no formatVersion");
+  if (!(plan.formatVersion >= 1)) throw fault("not a plan: it has no formatVersion");
   if (!isWhole(plan)) throw fault("the plan is damaged: its network, its baseline or a failure's figures are missing");
   const damage = findDamage(plan);
   if (damage !== undefined) throw fault(`the plan is damaged: ${damage}`);

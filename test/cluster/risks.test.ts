@@ -1,0 +1,57 @@
+import { whatIf } from "@sentinel/model";
+import { planNetwork } from "@sentinel/te";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { planBytes, startCluster } from "../support/cluster.ts";
+import { demand, networkOf, wanLike, withRisks } from "../support/networks.ts";
+
+let cluster, planner;
+beforeAll(async () => {
+  cluster = await startCluster({ workers: 2 });
+  planner = cluster.failurePlanner;
+});
+afterAll(() => cluster.stop());
+
+test("risks go to the workers, and the plan is the command's, byte for byte", async () => {
+  const { network: plain, demands } = wanLike(20, 7);
+  const network = withRisks(plain, { duct: "s0--s1 s1--s2 s5--s6", part: "s0--s1 s5--s6", site: "s3 s4" }, true);
+  const [unprotected, info] = await Promise.all([
+    cluster.planned(await cluster.put("plain", { network: plain, demands })),
+    cluster.planned(await cluster.put("risky", { network, demands })),
+  ]);
+  const expected = await planNetwork(network, demands);
+  expect(planBytes(await cluster.wholePlan("risky"))).toBe(planBytes(expected));
+  expect(info).toMatchObject({
+    jobsTotal: unprotected.jobsTotal + 23,
+    riskCount: 23,
+    riskAvoidableMbps: 0,
+    riskCutOffMbps: Math.max(...expected.risks.cases.map(({ risk }) => risk.cutOffMbps)),
+  });
+});
+
+test("the queries use a risk's case, and a dead circuit leaves its risk", async () => {
+  const name = "conduit";
+  const network = withRisks(networkOf("a-b, a-b, a-c, c-b, b-d"), { duct: "a--b a--b#2" }, true);
+  const demands = [demand(network, "a", "b", 2, "a b"), demand(network, "a", "d", 1, "a b d")];
+  await cluster.planned(await cluster.put(name, { network, demands }));
+  const plan = await planNetwork(network, demands);
+
+  expect((await planner.getFailure({ name, circuit: "duct" })).failure).toEqual(plan.risks.cases[0]);
+  const answer = await planner.whatIf({ name, down: ["b"] });
+  expect(answer).toMatchObject({
+    activeCase: "b",
+    cutOffSwitches: ["d"],
+    settled: { cutOffMbps: 3, brokenFlowLossMbps: [2, 1] },
+  });
+  expect(answer.settled.loadMbps).toEqual(whatIf(plan, answer.circuits).settled.loadMbps);
+  const { risks } = await planner.getFlow({ name, ingress: "a", egress: "b" });
+  expect(risks.map((risk) => risk.name)).toEqual(["duct", "a", "b"]);
+  expect(risks[0].transient).toMatchObject([{ weight: 1, arrives: true, path: { switches: ["a", "c", "b"] } }]);
+  expect(risks[2].settled).toMatchObject([{ arrives: false, path: { switches: ["a"] } }]);
+
+  const { info } = await cluster.topology.reportLinkState({ name, downCircuits: ["a--b"] });
+  await cluster.planned(info);
+  expect(await planner.whatIf({ name, down: ["duct"] })).toMatchObject({
+    circuits: ["a--b#2"],
+    settled: { lostMbps: 0 },
+  });
+});
