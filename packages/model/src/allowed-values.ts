@@ -17,6 +17,7 @@ export function parsePrefix(text: string): string | undefined {
 export const MIN_CAPACITY_MBPS = 1e-6;
 export const MAX_RATE_MBPS = 1e12;
 export const MAX_DELAY_MS = 1e9;
+export const MAX_COST = 1e12;
 
 export const isOnGlobe = ({ x = 0, y = 0 }: Partial<Location>): boolean => Math.abs(x) <= 180 && Math.abs(y) <= 90;
 

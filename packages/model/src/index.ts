@@ -1,5 +1,5 @@
 export { isName, isOnGlobe, isPossible, parsePrefix } from "./allowed-values.ts";
-export { MAX_DELAY_MS, MAX_PORT, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "./allowed-values.ts";
+export { MAX_COST, MAX_DELAY_MS, MAX_PORT, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "./allowed-values.ts";
 export { edgeFault, encapsulationFault, isEncapsulationKind, parseHostAddress, reversed } from "./attachments.ts";
 export type { EncapsulationKind } from "./attachments.ts";
 export { backupsByTunnel, DeeperBackups } from "./backups.ts";

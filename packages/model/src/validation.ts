@@ -3,6 +3,7 @@ import { SentinelError, type Demand, type Link, type Network, type Switch } from
 import {
   isName,
   isPossible,
+  MAX_COST,
   MAX_DELAY_MS,
   MAX_PORT,
   MAX_RATE_MBPS,
@@ -50,7 +51,17 @@ function checkSwitchName(field: string, name: string, names: ReadonlySet<string>
   if (!names.has(name)) throw fieldFault(field, `unknown switch ${quoted(name)}${didYouMean(name, names)}`);
 }
 
-function checkSwitch(field: string, { name, datapathId, edges, location }: Switch, claims: Claims): void {
+function checkUnavailability(field: string, { unavailability = 0 }: { readonly unavailability?: number }): void {
+  if (!(unavailability >= 0 && unavailability <= 1))
+    throw fieldFault(`${field}.unavailability`, `must be from 0 to 1, not ${unavailability}`);
+}
+
+function checkSwitch(
+  field: string,
+  { name, datapathId, edges, location, unavailability }: Switch,
+  claims: Claims,
+): void {
+  checkUnavailability(field, { unavailability });
   if (!isName(name)) throw fieldFault(`${field}.name`, "must be a name on one line");
   claims.claim(`${field}.name`, `switch ${quoted(name)}`);
   if (datapathId !== undefined) {
@@ -86,6 +97,9 @@ function checkLink(field: string, link: Link, names: ReadonlySet<string>, claims
     throw fieldFault(`${field}.capacity_mbps`, `must be from 1 bit/s to 1 Ebit/s, not ${capacityMbps} Mbit/s`);
   if (delayMs !== undefined && !(delayMs >= 0 && delayMs <= MAX_DELAY_MS))
     throw fieldFault(`${field}.delay_ms`, `must be from 0 to ${MAX_DELAY_MS}, not ${delayMs}`);
+  checkUnavailability(field, link);
+  if (link.cost !== undefined && !(link.cost >= 0 && link.cost <= MAX_COST))
+    throw fieldFault(`${field}.cost`, `must be from 0 to ${MAX_COST}, not ${link.cost}`);
   claims.claimPort(`${field}.from_port`, from, link.fromPort, `circuit ${circuit}`);
   claims.claimPort(`${field}.to_port`, to, link.toPort, `circuit ${circuit}`);
   claims.claimInterface(`${field}.from_interface`, from, link.fromInterface, `circuit ${circuit}`);
@@ -112,7 +126,7 @@ export function checkRisks(field: string, network: Network): void {
   const circuits = new Set(network.links.map(({ circuit }) => circuit));
   const claims = new Claims();
   network.protection?.risks.forEach((risk, position) => {
-    const { name, unavailability = 0 } = risk;
+    const { name } = risk;
     const at = `${field}.protection.risks[${position}]`;
     if (!isName(name)) throw fieldFault(`${at}.name`, "must be a name on one line");
     if (switches.has(name) || circuits.has(name))
@@ -128,8 +142,7 @@ export function checkRisks(field: string, network: Network): void {
       const hint = didYouMean(circuitFinder(network)(each) ?? each, circuits);
       throw fieldFault(`${at}.circuits[${ordinal}]`, `unknown circuit ${quoted(each)}${hint}`);
     });
-    if (!(unavailability >= 0 && unavailability <= 1))
-      throw fieldFault(`${at}.unavailability`, `must be from 0 to 1, not ${unavailability}`);
+    checkUnavailability(at, risk);
   });
 }
 
