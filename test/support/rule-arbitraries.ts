@@ -10,9 +10,10 @@ const bits64 = fc.bigInt({ min: 0n, max: 2n ** 64n - 2n });
 const masked = fc
   .tuple(bits64, fc.bigInt({ min: 1n, max: 2n ** 64n - 1n }))
   .map(([value, mask]) => ({ value: value & mask, mask }));
-const setEthDst = fc
-  .uint8Array({ minLength: 6, maxLength: 6 })
-  .map((bytes) => ({ type: "setEthDst", mac: [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join(":") }));
+const bytesOf = (count) => fc.uint8Array({ minLength: count, maxLength: count });
+export const anyMac = bytesOf(6).map((bytes) => [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join(":"));
+export const anyAddress = (byteCount) => bytesOf(byteCount).map((bytes) => ipaddr.fromByteArray([...bytes]).toString());
+const setEthDst = anyMac.map((mac) => ({ type: "setEthDst", mac }));
 
 const prefix = (byteCount) =>
   fc
@@ -29,8 +30,27 @@ const pushVlan = setting("setVlanId", vlanId).map((set) => [{ type: "pushVlan" }
 const pushMpls = setting("setMplsLabel", mplsLabel).map((set) => [{ type: "pushMpls" }, set]);
 const one = (action) => action.map((each) => [each]);
 
+const setField = (field, value) => value.map((each) => ({ type: "setField", field, value: each }));
+const copyDscp = fc.nat(60).map((offset) => ({
+  ...{ type: "copyBits", bits: 3 },
+  ...{ from: { field: "dscp", offset: 3 }, to: { field: "metadata", offset } },
+}));
+const withFields = (ethType, fields) => record({ ethType: fc.constant(ethType), fields: record(fields) });
+
 /** Each kind of packet, with the actions that fit it. */
 const kinds = fc.oneof(
+  fc.tuple(
+    withFields(0x0806, { arpOperation: fc.nat(255), arpSender: anyAddress(4), arpSenderMac: anyMac }),
+    fc.tuple(setField("arpTarget", anyAddress(4)), setField("arpTargetMac", anyMac), setField("ethSrc", anyMac)),
+  ),
+  fc.tuple(
+    withFields(0x86dd, { ipProtocol: fc.constant(58), icmpv6Type: fc.constant(136), ndTarget: anyAddress(16) }),
+    fc.tuple(setField("ipv6Dst", anyAddress(16)), setField("ndTargetMac", anyMac)),
+  ),
+  fc.tuple(
+    withFields(0x0800, { ethDst: anyMac, ttl: fc.nat(255) }),
+    fc.tuple(fc.constant({ type: "decrementTtl" }), copyDscp, setField("inPort", port)),
+  ),
   ...[
     [0x0800, 4],
     [0x86dd, 16],

@@ -9,9 +9,9 @@ export function message(type, xid, body = "", version = 4) {
   ]);
 }
 
-const port = (number, config, state) =>
+const port = (number, config, state, speedKbps = 0) =>
   `${hex(number, 4)} 00000000 020000000001 0000 ${Buffer.from("eth7").toString("hex").padEnd(32, "0")}
-   ${hex(config, 4)} ${hex(state, 4)} ${"00".repeat(24)}`;
+   ${hex(config, 4)} ${hex(state, 4)} ${"00".repeat(16)} ${hex(speedKbps, 4)} 00000000`;
 const multipart = (xid, type, body, hasMore = false) =>
   message(19, xid, `${hex(type, 2)} ${hex(+hasMore, 2)} 00000000 ${body}`);
 
@@ -22,8 +22,14 @@ export const fromSwitch = {
   echoReply: (xid) => message(3, xid),
   features: (xid, datapathId, tables = 254) =>
     message(6, xid, `${datapathId} 00000000 ${hex(tables, 1)} 00 0000 0000004f 00000000`),
-  portStatus: (number, { reason = 2, config = 0, state = 4 } = {}) =>
-    message(12, 0, `${hex(reason, 1)} 00000000000000 ${port(number, config, state)}`),
+  portStatus: (number, { reason = 2, config = 0, state = 4, speedKbps } = {}) =>
+    message(12, 0, `${hex(reason, 1)} 00000000000000 ${port(number, config, state, speedKbps)}`),
+  packetIn: (inPort, frame) =>
+    message(
+      10,
+      0,
+      `ffffffff ${hex(frame.length / 2, 2)} 01 02 ${"00".repeat(8)} 0001 000c 80000004 ${hex(inPort, 4)} 00000000 0000 ${frame}`,
+    ),
   ports: (xid, numbers, hasMore) => multipart(xid, 13, numbers.map((number) => port(number, 0, 4)).join(""), hasMore),
   /** An entry that matches a TCP port and sets a queue, neither of which the codec has a name for. */
   entries: (xid) =>

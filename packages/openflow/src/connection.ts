@@ -2,8 +2,8 @@ import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
 import { Channel, type Batch, type ChannelOptions } from "./channel.ts";
 import { RefusedError, type DisconnectedError } from "./errors.ts";
-import type { Change, FromSwitch, GroupCapacity, Port, Role, ToSwitch } from "./messages.ts";
-import type { FlowEntry, Group, Masked } from "./rules.ts";
+import type { Change, FromSwitch, GroupCapacity, PacketIn, Port, Role, ToSwitch } from "./messages.ts";
+import type { FlowEntry, Group, Masked, Meter } from "./rules.ts";
 
 /** How a switch says that it does not know a kind of request. */
 const UNSUPPORTED = /^OFPBRC_BAD_(TYPE|MULTIPART|EXPERIMENTER|EXP_TYPE)$/;
@@ -26,7 +26,7 @@ function* withBarriers(changes: readonly Change[]): Generator<ToSwitch> {
  * A switch that has completed the handshake. Its methods reject with a RefusedError or a DisconnectedError. The `port`
  * event follows each change to `ports`; a deleted port is reported as not live.
  */
-export class Connection extends EventEmitter<{ port: [Port] }> {
+export class Connection extends EventEmitter<{ port: [Port]; packet: [PacketIn] }> {
   readonly #channel: Channel;
   readonly #ports = new Map<number, Port>();
   #features = { datapathId: "", tableCount: 0 };
@@ -122,6 +122,21 @@ export class Connection extends EventEmitter<{ port: [Port] }> {
     });
   }
 
+  /** Adds the meter, or changes the one that has its id. To delete that would also delete the entries that use it. */
+  async setMeter(meter: Meter): Promise<void> {
+    const send = (type: "addMeter" | "modifyMeter"): Promise<void> =>
+      this.#channel.withBatch((batch) => this.#confirm(batch, [{ type, meter }]));
+    await send("addMeter").catch((error: unknown) => {
+      if (error instanceof RefusedError && error.code === "OFPMMFC_METER_EXISTS") return send("modifyMeter");
+      throw error;
+    });
+  }
+
+  /** Sends a frame out of a port. Like any packet, it may be lost without a word. */
+  sendPacket(port: number, frame: Buffer): void {
+    this.#channel.send({ type: "packetOut", port, frame });
+  }
+
   async #confirm(batch: Batch, messages: Iterable<ToSwitch>): Promise<void> {
     await this.#channel.sendAll(batch, messages);
     await this.#channel.request({ type: "barrierRequest" }, "barrierReply");
@@ -131,6 +146,7 @@ export class Connection extends EventEmitter<{ port: [Port] }> {
   #observe(message: FromSwitch): void {
     if (!this.#isGreeted) this.#expectHello(message);
     else if (message.type === "ports") for (const port of message.ports) this.#ports.set(port.number, port);
+    else if (message.type === "packetIn") this.emit("packet", message);
     else if (message.type === "portStatus") {
       const { port, isDeleted } = message;
       if (isDeleted) this.#ports.delete(port.number);

@@ -1,4 +1,4 @@
-import type { FlowEntry, Group, Masked } from "./rules.ts";
+import type { FlowEntry, Group, Masked, Meter } from "./rules.ts";
 
 /** In the order of their codes. A request for `unchanged` only asks. */
 export const ROLES = ["unchanged", "equal", "master", "slave"] as const;
@@ -9,6 +9,16 @@ export interface Port {
   readonly name: string;
   /** Enabled, with carrier, and usable by fast failover. A BFD failure shows only in the last. */
   readonly isLive: boolean;
+  /** Absent if the switch does not know it, as for a tunnel. */
+  readonly speedMbps?: number;
+}
+
+/** A frame that an entry has sent to the controller. */
+export interface PacketIn {
+  readonly inPort: number;
+  /** Of that entry. */
+  readonly table: number;
+  readonly frame: Buffer;
 }
 
 /** `addEntry` also replaces. There is no modify, which does nothing, silently, if the entry has gone. */
@@ -22,6 +32,8 @@ export type ToSwitch =
   | Change
   | Echo
   | { readonly type: "hello" | "featuresRequest" | "barrierRequest" }
+  | { readonly type: "packetOut"; readonly port: number; readonly frame: Buffer }
+  | { readonly type: "addMeter" | "modifyMeter"; readonly meter: Meter }
   | { readonly type: "helloFailed"; readonly reason: string }
   | { readonly type: "portsRequest" | "groupsRequest" | "groupFeaturesRequest" }
   | { readonly type: "entriesRequest"; readonly cookie: Masked }
@@ -44,7 +56,8 @@ export type FromSwitch =
   | { readonly type: "groupFeatures"; readonly capacity: GroupCapacity }
   | { readonly type: "role"; readonly role: Role; readonly generationId: bigint }
   | { readonly type: "barrierReply" | "bundleReply" }
-  /** Well framed, but of no use to this controller: a packet-in, for one. */
+  | ({ readonly type: "packetIn" } & PacketIn)
+  /** Well framed, but of no use to this controller: the news that an entry has expired, for one. */
   | { readonly type: "other" };
 
 export interface Received {

@@ -118,6 +118,15 @@ test("a peer that asks for echoes and never reads cannot fill the controller's m
   expect((await connection.closed).message).toMatch(/does not read/);
 });
 
+test("a certificate can be held to the datapath id that its switch claims", async () => {
+  const [ours, theirs] = certificates(scratch(), "authority", "agent", "00000000000000ab");
+  const { accept, reject } = await controller({ tls: { ...ours.pem, checkDatapathId: true } });
+  expect((await accept({ tls: theirs.pem, datapathId: "00000000000000ab" })).connection.ports.size).toBe(4);
+  const { peer, reason } = await reject({ tls: theirs.pem, datapathId: "00000000000000ac" });
+  expect(reason).toBe("its certificate does not name its datapath id, 00000000000000ac");
+  await peer.closed;
+});
+
 test("over TLS, only a switch that the authority has signed gets in", async () => {
   const file = scratch();
   const [ours, theirs] = certificates(file, "authority", "agent", "switch");

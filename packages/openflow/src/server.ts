@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type AddressInfo, type Socket } from "node:net";
-import { createServer as createTlsServer } from "node:tls";
+import { createServer as createTlsServer, TLSSocket } from "node:tls";
 import type { ChannelOptions } from "./channel.ts";
 import { Connection } from "./connection.ts";
 
@@ -11,6 +11,8 @@ export interface TlsCredentials {
   readonly key: string;
   readonly cert: string;
   readonly ca: string;
+  /** The certificate must also name the switch's datapath id, so that one switch cannot pose as another. */
+  readonly checkDatapathId?: boolean;
 }
 
 export interface ListenOptions extends ChannelOptions {
@@ -33,12 +35,27 @@ export interface Server {
   close(): Promise<void>;
 }
 
+/** As its common name or as one of its DNS names. */
+function isNamedBy(socket: Socket, datapathId: string): boolean {
+  const certificate = socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined;
+  return certificate?.checkHost(datapathId, { subject: "always", wildcards: false }) !== undefined;
+}
+
 export async function listen(options: ListenOptions, { onSwitch, onRejected }: ServerHandlers): Promise<Server> {
   const { host = "127.0.0.1", port = 6653, tls } = options;
   const peerOf = (socket: Socket): string => socket.remoteAddress ?? "a peer";
   const greet = (socket: Socket): void => {
     const peer = peerOf(socket);
-    Connection.open(socket, options).then(onSwitch, (error: unknown) => onRejected?.(peer, (error as Error).message));
+    const admit = (connection: Connection): void => {
+      if (!tls?.checkDatapathId || isNamedBy(socket, connection.datapathId)) {
+        onSwitch(connection);
+        return;
+      }
+      const reason = `its certificate does not name its datapath id, ${connection.datapathId}`;
+      connection.close(reason);
+      onRejected?.(peer, reason);
+    };
+    Connection.open(socket, options).then(admit, (error: unknown) => onRejected?.(peer, (error as Error).message));
   };
   const server = tls
     ? createTlsServer({ ...tls, requestCert: true, rejectUnauthorized: true }, greet).on(

@@ -1,8 +1,23 @@
-import { ETH_TYPE, type Action } from "../rules.ts";
+import { FIELDS } from "../fields.ts";
+import { CONTROLLER, ETH_TYPE, type Action } from "../rules.ts";
 import type { Reader, Writer } from "./bytes.ts";
+import { ONF } from "./constants.ts";
+import { fieldWith, readField, writeField } from "./field-values.ts";
 import { OXM, VLAN_PRESENT } from "./match.ts";
 
-const ACTION = { output: 0, pushVlan: 17, popVlan: 18, pushMpls: 19, popMpls: 20, group: 22, setField: 25 } as const;
+const ACTION = {
+  output: 0,
+  pushVlan: 17,
+  popVlan: 18,
+  pushMpls: 19,
+  popMpls: 20,
+  group: 22,
+  decrementTtl: 24,
+  setField: 25,
+  experimenter: 0xffff,
+} as const;
+/** As the number of bytes to send to the controller. */
+const WHOLE_PACKET = 0xffff;
 
 export function writeActions(out: Writer, actions: readonly Action[]): void {
   for (const action of actions) {
@@ -16,13 +31,16 @@ function writeUnpadded(out: Writer, action: Action): Writer {
   const setField = (field: keyof typeof OXM): Writer => begin("setField").u32(OXM[field]);
   switch (action.type) {
     case "output":
-      return begin("output").u32(action.port).u16(0);
+      return begin("output")
+        .u32(action.port)
+        .u16(action.port === CONTROLLER ? WHOLE_PACKET : 0);
     case "group":
       return begin("group").u32(action.groupId);
     case "pushVlan":
       return begin("pushVlan").u16(ETH_TYPE.vlan);
     case "popVlan":
-      return begin("popVlan");
+    case "decrementTtl":
+      return begin(action.type);
     case "pushMpls":
       return begin("pushMpls").u16(ETH_TYPE.mpls);
     case "popMpls":
@@ -32,7 +50,14 @@ function writeUnpadded(out: Writer, action: Action): Writer {
     case "setMplsLabel":
       return setField("mplsLabel").u32(action.value);
     case "setEthDst":
-      return setField("ethDst").hex(action.mac.replaceAll(":", ""));
+      return writeField(begin("setField"), "ethDst", action.mac);
+    case "setField":
+      return writeField(begin("setField"), action.field, action.value);
+    case "copyBits": {
+      const { bits, from, to } = action;
+      begin("experimenter").u32(ONF.id).u16(ONF.copyField).zeros(2).u16(bits).u16(from.offset).u16(to.offset).zeros(2);
+      return out.u32(FIELDS[from.field].header).u32(FIELDS[to.field].header);
+    }
     case "other":
       return out.hex(action.hex);
   }
@@ -61,26 +86,43 @@ function readKnown(from: Reader): Action | undefined {
       return from.u16() === ETH_TYPE.mpls ? { type: "pushMpls" } : undefined;
     case ACTION.popMpls:
       return { type: "popMpls", ethType: from.u16() };
+    case ACTION.decrementTtl:
+      return { type: "decrementTtl" };
     case ACTION.setField:
       return readSetField(from);
+    case ACTION.experimenter:
+      return from.u32() === ONF.id && from.u16() === ONF.copyField ? readCopy(from.skip(2)) : undefined;
     default:
       return undefined;
   }
 }
 
+function readCopy(from: Reader): Action | undefined {
+  const [bits, fromOffset, toOffset] = [from.u16(), from.u16(), from.u16()];
+  const source = fieldWith(from.skip(2).u32());
+  const target = source && fieldWith(from.u32());
+  if (!source || !target) return undefined;
+  return {
+    type: "copyBits",
+    bits,
+    from: { field: source, offset: fromOffset },
+    to: { field: target, offset: toOffset },
+  };
+}
+
 function readSetField(from: Reader): Action | undefined {
-  switch (from.u32()) {
+  const header = from.u32();
+  switch (header) {
     case OXM.vlanId: {
       const value = from.u16();
       return value & VLAN_PRESENT ? { type: "setVlanId", value: value ^ VLAN_PRESENT } : undefined;
     }
     case OXM.mplsLabel:
       return { type: "setMplsLabel", value: from.u32() };
-    case OXM.ethDst: {
-      const hex = from.bytes(6).toString("hex");
-      return { type: "setEthDst", mac: hex.replace(/..(?!$)/g, "$&:") };
+    default: {
+      const { field, value = 0 } = readField(header, from) ?? {};
+      if (field === "ethDst") return { type: "setEthDst", mac: String(value) };
+      return field && { type: "setField", field, value };
     }
-    default:
-      return undefined;
   }
 }

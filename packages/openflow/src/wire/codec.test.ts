@@ -28,6 +28,7 @@ describe("ovs-ofctl reads what is encoded", () => {
     actions: [{ type: "group", groupId: 5 }],
   };
   const group = { id: 6, type: "select", buckets: [{ weight: 3, watchGroup: 5, actions: entry.actions }] };
+  const meter = { id: 8, packetsPerSecond: 100, burstPackets: 50 };
   test.each([
     [{ type: "hello" }, "OFPT_HELLO (OF1.3) (xid=0x7): version bitmap: 0x04"],
     [{ type: "helloFailed", reason: "too old" }, "OFPT_ERROR (OF1.3) (xid=0x7): OFPHFC_INCOMPATIBLE too old"],
@@ -45,6 +46,12 @@ describe("ovs-ofctl reads what is encoded", () => {
     [{ type: "deleteEntry", entry }, "DEL_STRICT table:3 priority=9,in_port=2 cookie:0xab/0xffffffffffffffff"],
     [{ type: "modifyGroup", group }, "MOD group_id=6,type=select,bucket=weight:3,watch_group:5,actions=group:5"],
     [{ type: "deleteGroup", group }, "DEL group_id=6"],
+    [{ type: "addMeter", meter }, "ADD meter=8 pktps burst bands= type=drop rate=100 burst_size=50"],
+    [{ type: "modifyMeter", meter }, "MOD meter=8 pktps"],
+    [
+      { type: "packetOut", port: 3, frame: Buffer.from("ffffffffffff02000000000188cc", "hex") },
+      "in_port=CONTROLLER actions=output:3 data_len=14 vlan_tci=0x0000,dl_src=02:00:00:00:00:01",
+    ],
     [{ type: "bundleOpen", bundleId: 4 }, "bundle_id=0x4 type=OPEN_REQUEST flags=atomic ordered"],
     [{ type: "bundleCommit", bundleId: 4 }, "bundle_id=0x4 type=COMMIT_REQUEST"],
     [{ type: "bundleDiscard", bundleId: 4 }, "bundle_id=0x4 type=DISCARD_REQUEST"],
@@ -112,7 +119,7 @@ const replies = [
       entries: [
         {
           ...{ table: 7, priority: 100, cookie: 0xabn, gotoTable: 9 },
-          match: { ethType: 0x0800, otherFields: "800014010680001c020050" },
+          match: { ethType: 0x0800, fields: { ipProtocol: 6 }, otherFields: "80001c020050" },
           actions: [
             { type: "other", hex: "0015000800000003" },
             { type: "output", port: 2 },
@@ -133,6 +140,16 @@ const replies = [
     },
   ],
   [fromSwitch.groupFeatures(2, 80), "select group: max_groups=0x50", { type: "groupFeatures", capacity }],
+  [
+    fromSwitch.packetIn(7, "ffffffffffff02000000000188cc"),
+    "table_id=2 cookie=0x0 total_len=14 in_port=7 (via action) data_len=14 (unbuffered)",
+    { type: "packetIn", inPort: 7, table: 2, frame: Buffer.from("ffffffffffff02000000000188cc", "hex") },
+  ],
+  [
+    fromSwitch.portStatus(7, { speedKbps: 2_500_000 }),
+    "speed: 2500 Mbps now",
+    { ...status(true), port: { ...port, speedMbps: 2500 } },
+  ],
   [fromSwitch.barrierReply(2), "OFPT_BARRIER_REPLY", { type: "barrierReply" }],
   [fromSwitch.role(2), "role=primary generation_id=99", { type: "role", role: "master", generationId: 99n }],
   [fromSwitch.bundleReply(2), "type=OPEN_REPLY", { type: "bundleReply" }],
@@ -150,7 +167,7 @@ describe("decoding", () => {
   );
 
   test("errors have the names that ovs-ofctl gives them", () => {
-    const codes = [1, 2, 3, 4, 5, 6, 11, 0xffff]
+    const codes = [1, 2, 3, 4, 5, 6, 11, 12, 0xffff]
       .flatMap((type) => Array.from({ length: 16 }, (_, code) => [type, type === 0xffff ? 2300 + code : code]))
       .filter(([type, code]) => errorCodeName(type, code).startsWith("OFP"));
     const bytes = Buffer.concat(codes.map(([type, code]) => fromSwitch.error(1, type, code)));

@@ -56,6 +56,11 @@ function readBody(type: number, from: Reader): FromSwitch {
       return { type: "echoReply", data: from.bytes() };
     case MESSAGE.featuresReply:
       return { type: "features", datapathId: from.bytes(8).toString("hex"), tableCount: from.skip(4).u8() };
+    case MESSAGE.packetIn: {
+      const table = from.skip(7).u8();
+      const { inPort = 0 } = readMatch(from.skip(8));
+      return { type: "packetIn", inPort, table, frame: from.skip(2).bytes() };
+    }
     case MESSAGE.portStatus:
       return { type: "portStatus", isDeleted: from.u8() === PORT_DELETED, port: readPort(from.skip(7)) };
     case MESSAGE.multipartReply:
@@ -97,9 +102,15 @@ function readPort(from: Reader): Port {
   const number = from.u32();
   const [name] = from.skip(12).bytes(16).toString().split("\0");
   const [config, state] = [from.u32(), from.u32()];
-  from.skip(24);
+  const speedKbps = from.skip(16).u32();
+  from.skip(4);
   const isDown = (config & PORT_CONFIG_DOWN) !== 0 || (state & PORT_STATE.linkDown) !== 0;
-  return { number, name, isLive: !isDown && (state & PORT_STATE.live) !== 0 };
+  return {
+    number,
+    name,
+    isLive: !isDown && (state & PORT_STATE.live) !== 0,
+    ...(speedKbps > 0 && { speedMbps: speedKbps / 1000 }),
+  };
 }
 
 function readEntry(list: Reader): FlowEntry {

@@ -1,5 +1,6 @@
 import { ROLES, type ToSwitch } from "../messages.ts";
-import { GROUP_TYPES, type FlowEntry } from "../rules.ts";
+import { CONTROLLER, GROUP_TYPES, type FlowEntry } from "../rules.ts";
+import { writeActions } from "./actions.ts";
 import { writeBuckets } from "./buckets.ts";
 import type { Writer } from "./bytes.ts";
 import { ALL_64_BITS, ANY, HELLO_VERSION_BITMAP, MESSAGE, MULTIPART, ONF, VERSION } from "./constants.ts";
@@ -11,6 +12,10 @@ const GROUP_COMMAND = { addGroup: 0, modifyGroup: 1, deleteGroup: 2 } as const;
 const BUNDLE_COMMAND = { bundleOpen: 0, bundleCommit: 4, bundleDiscard: 6 } as const;
 const BUNDLE_ATOMIC_AND_ORDERED = 3;
 const ALL_TABLES = 0xff;
+const METER_COMMAND = { addMeter: 0, modifyMeter: 1 } as const;
+const METER_IN_PACKETS_WITH_BURST = 2 | 4;
+const DROP_BAND = { type: 1, bytes: 16 } as const;
+const OUTPUT_ACTION_BYTES = 16;
 
 export function writeMessage(out: Writer, xid: number, message: ToSwitch): Writer {
   const start = out.length;
@@ -71,6 +76,18 @@ function writeUnsized(out: Writer, xid: number, message: ToSwitch): void {
       if (message.type !== "deleteGroup") writeBuckets(out, buckets);
       break;
     }
+    case "addMeter":
+    case "modifyMeter": {
+      const { id, packetsPerSecond, burstPackets } = message.meter;
+      begin("meterMod").u16(METER_COMMAND[message.type]).u16(METER_IN_PACKETS_WITH_BURST).u32(id);
+      out.u16(DROP_BAND.type).u16(DROP_BAND.bytes).u32(packetsPerSecond).u32(burstPackets).zeros(4);
+      break;
+    }
+    case "packetOut":
+      begin("packetOut").u32(ANY).u32(CONTROLLER).u16(OUTPUT_ACTION_BYTES).zeros(6);
+      writeActions(out, [{ type: "output", port: message.port }]);
+      out.bytes(message.frame);
+      break;
     case "bundleOpen":
     case "bundleCommit":
     case "bundleDiscard":

@@ -2,10 +2,11 @@ import type { Instructions } from "../rules.ts";
 import { readActions, writeActions } from "./actions.ts";
 import type { Reader, Writer } from "./bytes.ts";
 
-const INSTRUCTION = { gotoTable: 1, writeMetadata: 2, applyActions: 4 } as const;
+const INSTRUCTION = { gotoTable: 1, writeMetadata: 2, applyActions: 4, meter: 6 } as const;
 
 export function writeInstructions(out: Writer, instructions: Instructions): void {
-  const { actions, writeMetadata, gotoTable } = instructions;
+  const { meterId, actions, writeMetadata, gotoTable } = instructions;
+  if (meterId !== undefined) out.u16(INSTRUCTION.meter).u16(8).u32(meterId);
   if (actions.length > 0) {
     const start = out.length;
     writeActions(out.u16(INSTRUCTION.applyActions).zeros(6), actions);
@@ -30,6 +31,9 @@ export function readInstructions(from: Reader): Instructions {
         break;
       case INSTRUCTION.gotoTable:
         read.gotoTable = instruction.skip(4).u8();
+        break;
+      case INSTRUCTION.meter:
+        read.meterId = instruction.skip(4).u32();
         break;
       default:
         read.otherInstructions = (read.otherInstructions ?? "") + instruction.bytes().toString("hex");

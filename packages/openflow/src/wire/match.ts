@@ -1,22 +1,22 @@
 import ipaddr from "ipaddr.js";
 import { MalformedError } from "../errors.ts";
+import { listFields, standard as header } from "../fields.ts";
 import type { Match } from "../rules.ts";
 import type { Reader, Writer } from "./bytes.ts";
 import { ALL_64_BITS } from "./constants.ts";
+import { readField, writeField } from "./field-values.ts";
 
 const OXM_MATCH = 1;
 /** Without this bit a VLAN id means "untagged". */
 export const VLAN_PRESENT = 0x1000;
 
-const header = (field: number, valueBytes: number): number => 0x80000000 + (field << 9) + valueBytes;
 /** A mask sets one bit and doubles the length. */
 const masked = (plain: number): number => plain + 0x100 + (plain & 0xff);
 
-/** The whole 4-byte header of each field: class, number and length. */
+/** The fields that `Match` has keys for. */
 export const OXM = {
   inPort: header(0, 4),
   metadata: header(2, 8),
-  ethDst: header(3, 6),
   ethType: header(5, 2),
   vlanId: header(6, 2),
   ipv4Dst: header(12, 4),
@@ -36,6 +36,7 @@ export function writeMatch(out: Writer, match: Match): void {
   else if (vlanId !== undefined) out.u32(OXM.vlanId).u16(vlanId === "none" ? 0 : vlanId | VLAN_PRESENT);
   if (mplsLabel !== undefined) out.u32(OXM.mplsLabel).u32(mplsLabel);
   if (ipDst !== undefined) writePrefix(out, ipDst);
+  if (match.fields) for (const [field, value] of listFields(match.fields)) writeField(out, field, value);
   out.hex(match.otherFields).close(start).align(start);
 }
 
@@ -61,14 +62,16 @@ export function readMatch(from: Reader): Match {
   while (fields.remaining > 0) {
     const fieldHeader = fields.u32();
     const value = fields.part(fieldHeader & 0xff);
-    const known = readField(fieldHeader, value.copy());
+    const known = readKeyed(fieldHeader, value.copy());
+    const listed = known ? undefined : readField(fieldHeader, value.copy());
     if (known) Object.assign(match, known);
+    else if (listed) Object.assign(match, { fields: { ...match.fields, [listed.field]: listed.value } });
     else otherFields += fieldHeader.toString(16).padStart(8, "0") + value.bytes().toString("hex");
   }
   return otherFields === "" ? match : { ...match, otherFields };
 }
 
-function readField(fieldHeader: number, from: Reader): Match | undefined {
+function readKeyed(fieldHeader: number, from: Reader): Match | undefined {
   switch (fieldHeader) {
     case OXM.inPort:
       return { inPort: from.u32() };

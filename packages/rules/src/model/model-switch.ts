@@ -31,6 +31,7 @@ interface Choice {
 const SET_ORDER: Readonly<Record<Action["type"], number>> = {
   ...{ popVlan: 0, popMpls: 0, pushMpls: 1, pushVlan: 2 },
   ...{ setVlanId: 3, setMplsLabel: 3, setEthDst: 3, other: 3, group: 4, output: 5 },
+  ...{ decrementTtl: 3, setField: 3, copyBits: 3 },
 };
 
 /** Forwards as Open vSwitch does, its silent drops included. It knows nothing of plans, or of what the tables mean. */

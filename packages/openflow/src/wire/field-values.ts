@@ -1,0 +1,31 @@
+import ipaddr from "ipaddr.js";
+import { FIELDS, type Field, type FieldValue } from "../fields.ts";
+import type { Reader, Writer } from "./bytes.ts";
+
+const BY_HEADER = new Map(Object.entries(FIELDS).map(([name, { header }]) => [header, name as Field]));
+
+export const fieldWith = (header: number): Field | undefined => BY_HEADER.get(header);
+
+export function writeField(out: Writer, field: Field, value: FieldValue): Writer {
+  const { header, kind } = FIELDS[field];
+  out.u32(header);
+  if (typeof value === "number") return out.hex(value.toString(16).padStart(2 * (header & 0xff), "0"));
+  return kind === "mac" ? out.hex(value.replaceAll(":", "")) : out.bytes(ipaddr.parse(value).toByteArray());
+}
+
+/** Undefined for a field that has no name here, or is too wide for a number. */
+export function readField(header: number, from: Reader): { field: Field; value: FieldValue } | undefined {
+  const field = fieldWith(header);
+  if (field === undefined) return undefined;
+  const bytes = from.bytes(header & 0xff);
+  switch (FIELDS[field].kind) {
+    case "number":
+      return { field, value: bytes.readUIntBE(0, bytes.length) };
+    case "mac":
+      return { field, value: bytes.toString("hex").replace(/..(?!$)/g, "$&:") };
+    case "address":
+      return { field, value: ipaddr.fromByteArray([...bytes]).toString() };
+    case "bits":
+      return undefined;
+  }
+}
