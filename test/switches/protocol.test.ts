@@ -47,7 +47,7 @@ test("an entry with parts that the codec has no name for can be read and deleted
   await network.ofctl(
     "add-flow",
     "a",
-    "tcp,tp_dst=80,nw_dst=10.0.0.1/255.0.0.255,reg0=5,actions=dec_ttl,write_actions(output:1)",
+    "tcp,tp_dst=80,nw_dst=10.0.0.1/255.0.0.255,reg0=5,actions=set_queue:1,write_actions(output:1)",
   );
   const [found] = await connection.readEntries();
   expect(found).toMatchObject({ actions: [{ type: "other" }], otherInstructions: expect.any(String) });

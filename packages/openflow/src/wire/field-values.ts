@@ -1,5 +1,5 @@
-import ipaddr from "ipaddr.js";
 import { FIELDS, type Field, type FieldValue } from "../fields.ts";
+import { addressBytes, addressText, macBytes, macText } from "../packets/addresses.ts";
 import type { Reader, Writer } from "./bytes.ts";
 
 const BY_HEADER = new Map(Object.entries(FIELDS).map(([name, { header }]) => [header, name as Field]));
@@ -10,7 +10,7 @@ export function writeField(out: Writer, field: Field, value: FieldValue): Writer
   const { header, kind } = FIELDS[field];
   out.u32(header);
   if (typeof value === "number") return out.hex(value.toString(16).padStart(2 * (header & 0xff), "0"));
-  return kind === "mac" ? out.hex(value.replaceAll(":", "")) : out.bytes(ipaddr.parse(value).toByteArray());
+  return out.bytes(kind === "mac" ? macBytes(value) : addressBytes(value));
 }
 
 /** Undefined for a field that has no name here, or is too wide for a number. */
@@ -22,9 +22,9 @@ export function readField(header: number, from: Reader): { field: Field; value: 
     case "number":
       return { field, value: bytes.readUIntBE(0, bytes.length) };
     case "mac":
-      return { field, value: bytes.toString("hex").replace(/..(?!$)/g, "$&:") };
+      return { field, value: macText(bytes) };
     case "address":
-      return { field, value: ipaddr.fromByteArray([...bytes]).toString() };
+      return { field, value: addressText(bytes) };
     case "bits":
       return undefined;
   }
