@@ -62,10 +62,10 @@ export async function realNetwork(plan, options) {
       expect(packets).toHaveLength(each * plan.flows.length);
       return [...new Set(packets.filter(isLost).map(({ stream }) => `${stream.ingress}>${stream.egress}`))].sort();
     },
-    /** What ovs-ofctl sees on a switch. */
+    /** What ovs-ofctl sees on a switch, but for the entries of cable probes, which belong to no plan. */
     dump: async (name) => [
       ...linesOf(await ofctl("dump-groups", name), /group_id/),
-      ...linesOf(await ofctl("dump-flows", name, "--no-stats"), /actions=/),
+      ...linesOf(await ofctl("dump-flows", name, "--no-stats"), /^(?!.*cookie=0x5e475).*actions=/),
     ],
     /** Loads compiled rules with ovs-ofctl, so that no agent repairs or flips them. */
     load: async ({ switches }) => {

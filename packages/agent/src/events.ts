@@ -1,3 +1,5 @@
+import type { Miscabling } from "./cabling/cable-check.ts";
+
 /** What an agent tells its owner. A switch goes by its name, or by its datapath id if no plan has it. */
 export type AgentEvent =
   | { readonly type: "connected"; readonly switch: string }
@@ -17,5 +19,16 @@ export type AgentEvent =
   | { readonly type: "switched"; readonly fingerprint: string }
   /** A switch differed from the plan when it connected or was audited. */
   | { readonly type: "repaired"; readonly switch: string; readonly changes: number }
+  | ({ readonly type: "miscabled" } & Miscabling)
+  /** The circuit no longer counts as miscabled. */
+  | { readonly type: "recabled"; readonly circuit: string }
+  /** An edge has as many neighbours as it may, and more are being turned away. */
+  | {
+      readonly type: "crowded";
+      readonly switch: string;
+      readonly port: number;
+      readonly vlan: number | undefined;
+      readonly limit: number;
+    }
   /** The next audit tries again. */
   | { readonly type: "refused"; readonly switch: string; readonly reason: string };

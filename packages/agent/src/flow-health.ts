@@ -28,7 +28,7 @@ export interface FlowHealth {
 }
 
 /** Yields after each ingress, so that the caller can let flips through. */
-export function* assessFlows(fleet: Fleet): Steps<FlowHealth> {
+export function* assessFlows(fleet: Fleet, miscabled: readonly string[] = []): Steps<FlowHealth> {
   const health: FlowHealth = { up: 0, broken: [], unknown: [] };
   const { live } = fleet;
   if (!live) return health;
@@ -43,6 +43,7 @@ export function* assessFlows(fleet: Fleet): Steps<FlowHealth> {
   const network = new ModelNetwork(
     generations.flatMap(({ rules }) => rules.wiring.links),
     models,
+    miscabled,
   );
   const probesOf = probeMaker(
     live.rules.wiring,

@@ -1,4 +1,7 @@
 export { Agent, type AgentOptions } from "./agent.ts";
+export type { Miscabling } from "./cabling/cable-check.ts";
+export { surveySwitches } from "./cabling/discovery.ts";
+export { surveyedNetwork } from "./cabling/surveyed-network.ts";
 export { CircuitWatch, isDownBy, type HoldDownOptions } from "./circuit-watch.ts";
 export type { AgentEvent } from "./events.ts";
 export type { FlowHealth, TroubledFlow } from "./flow-health.ts";

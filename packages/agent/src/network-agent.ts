@@ -1,14 +1,18 @@
 import type { Connection } from "@sentinel/openflow";
 import { SentinelError, type WholePlan } from "@sentinel/proto";
+import type { WiredLink } from "@sentinel/rules";
+import { CableCheck, type CableOptions } from "./cabling/cable-check.ts";
 import type { HoldDownOptions } from "./circuit-watch.ts";
 import type { AgentEvent } from "./events.ts";
 import { Fleet } from "./fleet.ts";
+import { Gateways } from "./gateway/gateways.ts";
+import type { NeighbourOptions } from "./gateway/neighbour-table.ts";
 import { Rollout, type Installation, type RolloutOptions } from "./rollout.ts";
 import { SerialQueue } from "./serial-queue.ts";
-import { overviewOf, statusOf, type AgentStatus } from "./status.ts";
+import { overviewOf, statusOf, type AgentStatus, type StatusSources } from "./status.ts";
 import { SwitchSession } from "./switch-session.ts";
 
-export interface NetworkAgentOptions extends HoldDownOptions, RolloutOptions {
+export interface NetworkAgentOptions extends HoldDownOptions, RolloutOptions, CableOptions, NeighbourOptions {
   /** How often every switch is read back and repaired. Default 30,000. */
   readonly auditIntervalMs?: number;
   /** Claims the master role with this generation, so that switches refuse the writes of any agent with a lower one. */
@@ -21,6 +25,8 @@ export class NetworkAgent {
   readonly #options: NetworkAgentOptions;
   readonly #fleet: Fleet;
   readonly #rollout: Rollout;
+  readonly #cables: CableCheck;
+  readonly #gateways: Gateways;
   readonly #rollouts = new SerialQueue();
   readonly #stopping = new AbortController();
   readonly #connections = new Set<Connection>();
@@ -31,6 +37,8 @@ export class NetworkAgent {
     this.#options = options;
     this.#fleet = new Fleet(options, (event) => this.#emit(event));
     this.#rollout = new Rollout(this.#fleet, options, this.#stopping.signal);
+    this.#cables = new CableCheck(this.#fleet, options);
+    this.#gateways = new Gateways(this.#fleet, options);
     this.#scheduleAudit();
   }
 
@@ -41,9 +49,20 @@ export class NetworkAgent {
       try {
         return await this.#rollout.install(plan);
       } finally {
+        await this.#followPlan();
         this.#revision++;
       }
     });
+  }
+
+  /** Probes these circuits from now on, in place of the plan's: a plan may leave out the very ones that are miscabled. */
+  checkCables(links: readonly WiredLink[]): void {
+    void this.#cables.expect(links);
+  }
+
+  /** `unchecked` while its first probes are under way. A circuit whose probes are merely lost is `trusted`. */
+  cablingOf(circuit: string): "miscabled" | "unchecked" | "trusted" {
+    return this.#cables.verdictOn(circuit);
   }
 
   /** Reads every switch back and repairs what differs. Resolves with the number of changes. */
@@ -57,17 +76,19 @@ export class NetworkAgent {
 
   /** The status without its flows, which take a while. */
   overview(): Omit<AgentStatus, "flows"> {
-    return overviewOf(this.#fleet);
+    return overviewOf(this.#sources);
   }
 
   status(): Promise<AgentStatus> {
-    return statusOf(this.#fleet, () => this.#revision);
+    return statusOf(this.#sources, () => this.#revision);
   }
 
   /** Ends its connections and leaves all rules in place: the switches go on forwarding, and still fail over. */
   stop(): void {
     this.#stopping.abort(new SentinelError("unavailable", "the agent has been stopped"));
     clearTimeout(this.#auditTimer);
+    this.#cables.stop();
+    this.#gateways.stop();
     this.#fleet.setLive(undefined);
     for (const connection of this.#connections) connection.close("the agent has been stopped");
   }
@@ -77,6 +98,16 @@ export class NetworkAgent {
     this.#connections.add(connection);
     void connection.closed.then(() => this.#connections.delete(connection));
     void this.#welcome(connection);
+  }
+
+  get #sources(): StatusSources {
+    return { fleet: this.#fleet, cables: this.#cables, gateways: this.#gateways };
+  }
+
+  /** The agent's own entries, for neighbours and probes, go by the plan in use. */
+  async #followPlan(): Promise<void> {
+    const connections = [...this.#fleet.sessions.values()].map(({ connection }) => connection);
+    await Promise.all([this.#cables.followPlan(), ...connections.map((each) => this.#gateways.follow(each))]);
   }
 
   async #welcome(connection: Connection): Promise<void> {
@@ -98,6 +129,8 @@ export class NetworkAgent {
     this.#emit({ type: "connected", switch: fleet.nameOf(datapathId) });
     this.#notice(datapathId);
     connection.on("port", ({ number }) => this.#notice(datapathId, number));
+    this.#cables.listenTo(connection);
+    this.#gateways.listenTo(connection);
     void connection.closed.then(({ message }) => {
       if (fleet.sessions.get(datapathId) !== session) return;
       fleet.sessions.delete(datapathId);
@@ -115,6 +148,8 @@ export class NetworkAgent {
 
   async #repair(session: SwitchSession, readFirst: boolean): Promise<number> {
     const { changes } = await this.#fleet.converge(session, readFirst);
+    const { connection } = session;
+    await Promise.all([this.#cables.prepare(connection, readFirst), this.#gateways.follow(connection, readFirst)]);
     if (changes > 0) this.#emit({ type: "repaired", switch: this.#fleet.nameOf(session.datapathId), changes });
     return changes;
   }
@@ -136,6 +171,7 @@ export class NetworkAgent {
 
   #emit(event: AgentEvent): void {
     this.#revision++;
+    if (event.type === "switched") void this.#followPlan();
     if (!this.#stopping.signal.aborted) this.#options.onEvent?.(event);
   }
 }

@@ -4,7 +4,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { RefusedError, type FlowEntry } from "@sentinel/openflow";
 import { SentinelError, type WholePlan } from "@sentinel/proto";
-import { bankOf, fingerprintOf, pointerEntry, type Bank, type CompileOptions, type WiredSwitch } from "@sentinel/rules";
+import {
+  bankOf,
+  baselineTableIn,
+  fingerprintOf,
+  pointerEntry,
+  type Bank,
+  type CompileOptions,
+  type WiredSwitch,
+} from "@sentinel/rules";
 import type { Fleet, Outcome } from "./fleet.ts";
 import { Generation } from "./generation.ts";
 import { checkRoom } from "./room.ts";
@@ -157,7 +165,7 @@ export class Rollout {
     const [[, model]] = kept;
     const bank = bankOf(model);
     const moves = strays.map(async ([session]) => {
-      const baselineTable = session.inBank(bank).entries.reduce((last, { table }) => Math.max(last, table), 0);
+      const baselineTable = baselineTableIn(session.inBank(bank).entries);
       if (baselineTable > 0) await session.point(pointerEntry(bank, fingerprintOf(model), baselineTable));
     });
     await Promise.all(moves).catch((error: unknown) => {

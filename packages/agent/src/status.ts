@@ -1,6 +1,8 @@
-import { allAtOnce, fingerprintOf } from "@sentinel/rules";
+import { allAtOnce, fingerprintOf, type Steps } from "@sentinel/rules";
+import type { CableCheck, Miscabling } from "./cabling/cable-check.ts";
 import type { Fleet } from "./fleet.ts";
 import { assessFlows, type FlowHealth } from "./flow-health.ts";
+import type { Gateways } from "./gateway/gateways.ts";
 import { inTurns } from "./turns.ts";
 
 export interface SwitchStatus {
@@ -12,6 +14,8 @@ export interface SwitchStatus {
   readonly refusal: string | undefined;
   /** Of the plan that its confirmed pointer leads into. */
   readonly fingerprint: string | undefined;
+  /** How many addresses of hosts and routers its gateways know. */
+  readonly neighbours: number;
 }
 
 export interface AgentStatus {
@@ -22,22 +26,36 @@ export interface AgentStatus {
   readonly downCircuits: string[];
   /** Up again, but still in their hold-down. */
   readonly heldCircuits: string[];
+  /** Circuits whose cables lead elsewhere than the network says. No flow that crosses one is up. */
+  readonly miscabled: Miscabling[];
   readonly switches: SwitchStatus[];
   /** The datapath ids of connected switches that the plan does not have. They get no rules. */
   readonly strangers: string[];
   readonly flows: FlowHealth;
 }
 
-/** `revision` must change whenever a port, a connection or the plan does. */
-export async function statusOf(fleet: Fleet, revision: () => number): Promise<AgentStatus> {
-  const before = revision();
-  const assessed = await inTurns(assessFlows(fleet));
-  // Overtaken by events: this time nothing else may run, or a flapping port could keep it from ever ending.
-  const flows = revision() === before ? assessed : allAtOnce(assessFlows(fleet));
-  return { ...overviewOf(fleet), flows };
+/** The parts of an agent that its status draws on. */
+export interface StatusSources {
+  readonly fleet: Fleet;
+  readonly cables: CableCheck;
+  readonly gateways: Gateways;
 }
 
-export function overviewOf(fleet: Fleet): Omit<AgentStatus, "flows"> {
+/** `revision` must change whenever a port, a connection or the plan does. */
+export async function statusOf(sources: StatusSources, revision: () => number): Promise<AgentStatus> {
+  const assess = (): Steps<FlowHealth> =>
+    assessFlows(
+      sources.fleet,
+      sources.cables.miscabled.map(({ circuit }) => circuit),
+    );
+  const before = revision();
+  const assessed = await inTurns(assess());
+  // Overtaken by events: this time nothing else may run, or a flapping port could keep it from ever ending.
+  const flows = revision() === before ? assessed : allAtOnce(assess());
+  return { ...overviewOf(sources), flows };
+}
+
+export function overviewOf({ fleet, cables, gateways }: StatusSources): Omit<AgentStatus, "flows"> {
   const { live, watch, sessions } = fleet;
   const switches = (live?.rules.wiring.switches ?? []).map(({ name, datapathId }) => {
     const session = sessions.get(datapathId);
@@ -45,13 +63,22 @@ export function overviewOf(fleet: Fleet): Omit<AgentStatus, "flows"> {
     const isInSync = session !== undefined && refusal === undefined && fleet.isOnLivePlan(session);
     const pointer = session?.possiblePointers[0];
     const fingerprint = pointer && fingerprintOf(pointer);
-    return { name, datapathId, isConnected: session !== undefined, isInSync, refusal, fingerprint };
+    return {
+      name,
+      datapathId,
+      isConnected: session !== undefined,
+      isInSync,
+      refusal,
+      fingerprint,
+      neighbours: gateways.neighboursAt(datapathId),
+    };
   });
   return {
     fingerprint: live?.rules.fingerprint,
     activeCase: watch.activeCase,
     downCircuits: watch.circuitsThatAre("down"),
     heldCircuits: watch.circuitsThatAre("held"),
+    miscabled: cables.miscabled,
     switches,
     strangers: [...sessions.keys()].filter((datapathId) => !live?.rulesOf(datapathId)),
   };

@@ -1,5 +1,6 @@
 import { RefusedError, type Connection, type FlowEntry, type GroupCapacity } from "@sentinel/openflow";
 import { bankOf, isOwnGroup, isPointer, OWN_COOKIES, type Bank, type Rules } from "@sentinel/rules";
+import { provideMeters } from "./agent-entries.ts";
 import { reconcile } from "./reconcile.ts";
 import { SerialQueue } from "./serial-queue.ts";
 
@@ -72,6 +73,10 @@ export class SwitchSession {
   async sync(desired: Rules): Promise<number> {
     const { make, remove } = reconcile(desired, this.#installed);
     try {
+      await provideMeters(
+        this.connection,
+        make.flatMap((change) => ("entry" in change ? [change.entry] : [])),
+      );
       if (make.length > 0) await this.connection.applyTogether(make);
       // Never in a bundle: Open vSwitch aborts if it has to roll back the deletion of a group that entries use.
       if (remove.length > 0) await this.connection.apply(remove);

@@ -1,6 +1,7 @@
 import type { Socket } from "node:dgram";
 import { fileURLToPath } from "node:url";
-import { addressesOf, Prefix, type WiredSwitch, type Wiring } from "@sentinel/rules";
+import type { WholePlan } from "@sentinel/proto";
+import { addressesOf, gatewayMacOf, Prefix, type WiredEdge, type WiredSwitch, type Wiring } from "@sentinel/rules";
 import { Namespace, outputOf, type Processes } from "./namespace.ts";
 
 export const UDP_PORT = 9000;
@@ -14,12 +15,18 @@ const GATEWAYS = { 4: "192.0.2.1", 6: "fe80::1" } as const;
 const TEST_RANGES = [Prefix.parse("198.18.0.0/15"), Prefix.parse("2001:db8::/32")];
 const HELPER = fileURLToPath(new URL("./lab-host.js", import.meta.url));
 
-/** What stands behind one edge port. */
-export interface HostSpec {
+/** Behind an edge port, or behind one VLAN of it. */
+export interface HostPlace {
   readonly switch: WiredSwitch;
   readonly port: number;
-  /** The switch's end of its cable. */
+  readonly vlan: number | undefined;
+  readonly edges: readonly WiredEdge[];
+  /** The far end of the host's cable. */
   readonly device: string;
+}
+
+/** A host that answers to whole ranges of addresses, and needs no gateway. */
+export interface HostSpec extends HostPlace {
   readonly mac: string;
   readonly ranges: readonly Prefix[];
 }
@@ -29,21 +36,43 @@ export interface Host extends HostSpec {
   readonly sockets: ReadonlyMap<4 | 6, Socket>;
 }
 
-export function hostSpecs(wiring: Wiring): HostSpec[] {
-  const specs: HostSpec[] = [];
-  for (const at of wiring.switches)
-    for (const port of new Set(at.edges.map((edge) => edge.port))) {
-      const edges = at.edges.filter((edge) => edge.port === port);
-      const [{ nextHopMac }] = edges;
-      const ranges = edges.flatMap((edge) =>
-        edge.nextHopMac === nextHopMac ? (rangeIn(edge.prefix, wiring) ?? []) : [],
-      );
-      specs.push({ switch: at, port, device: `edge${specs.length}`, mac: nextHopMac ?? DEFAULT_MAC, ranges });
-    }
-  return specs;
+export function hostSpec(place: HostPlace, wiring: Wiring): HostSpec {
+  const [{ nextHopMac }] = place.edges;
+  const ranges = place.edges.flatMap((edge) =>
+    edge.nextHopMac === nextHopMac ? (rangeIn(edge.prefix, wiring) ?? []) : [],
+  );
+  return { ...place, mac: nextHopMac ?? DEFAULT_MAC, ranges };
 }
 
-function rangeIn(prefix: Prefix, wiring: Wiring): Prefix | undefined {
+/** A copy of the plan whose gateways know their host's MAC address. It has more addresses than they would learn. */
+export function withFixedNeighbours(plan: WholePlan): WholePlan {
+  const network = structuredClone(plan.network);
+  for (const edge of network.switches.flatMap(({ edges }) => edges))
+    if (edge.gateway !== undefined)
+      Object.assign(edge, { nextHop: undefined, nextHopMac: edge.nextHopMac ?? DEFAULT_MAC });
+  return { ...plan, network };
+}
+
+/** Lays a host's cable, which is its only way out, and then runs `settings` with `ip`. */
+export async function plugIn(
+  host: Namespace,
+  switches: Namespace,
+  device: string,
+  mac: string | undefined,
+  settings: readonly string[],
+): Promise<void> {
+  await host.ip([
+    `link add eth0 ${mac === undefined ? "" : `address ${mac} `}type veth peer name ${device} netns ${switches.pid}`,
+    "link set lo up",
+    "link set eth0 up",
+    ...settings,
+  ]);
+  // Otherwise checksums are left for hardware to fill in, and the receiver drops every packet.
+  await host.run(["ethtool", "-K", "eth0", "tx", "off"]);
+}
+
+/** The addresses of a prefix that a host may take. */
+export function rangeIn(prefix: Prefix, wiring: Wiring): Prefix | undefined {
   const free = addressesOf(
     prefix,
     wiring,
@@ -52,7 +81,7 @@ function rangeIn(prefix: Prefix, wiring: Wiring): Prefix | undefined {
   return free?.part(Math.max(0, Math.log2(free.size) - ADDRESS_BITS), 0);
 }
 
-/** Gives the host a namespace, and a cable to the switches' namespace that is its only way out. */
+/** Gives the host a namespace and a cable. */
 export async function startHost(spec: HostSpec, switches: Namespace, processes: Processes): Promise<Host> {
   const families = [...new Set(spec.ranges.map(({ family }) => family))];
   const command = [process.execPath, HELPER, String(UDP_PORT), ...families.map((family) => `udp${family}`)];
@@ -67,21 +96,17 @@ export async function startHost(spec: HostSpec, switches: Namespace, processes: 
   try {
     await Promise.race([received, outputOf(helper, "a host")]);
     const namespace = new Namespace(processes, helper.pid ?? 0);
-    await namespace.ip([
-      `link add eth0 address ${spec.mac} type veth peer name ${spec.device} netns ${switches.pid}`,
-      "link set lo up",
-      "link set eth0 up",
+    const routerMac = spec.edges.some(({ gateway }) => gateway) ? gatewayMacOf(spec.switch) : DEFAULT_MAC;
+    await plugIn(namespace, switches, spec.device, spec.mac, [
       ...spec.ranges.flatMap((range) => [
         `address add ${range.addressAt(0)} dev eth0${range.family === 6 ? " nodad" : ""}`,
         ...(range.size > 1 ? [`route add local ${range.toString()} dev lo`] : []),
       ]),
       ...families.flatMap((family) => [
-        `neighbour add ${GATEWAYS[family]} lladdr ${DEFAULT_MAC} dev eth0 nud permanent`,
+        `neighbour add ${GATEWAYS[family]} lladdr ${routerMac} dev eth0 nud permanent`,
         `route add default via ${GATEWAYS[family]} dev eth0 onlink`,
       ]),
     ]);
-    // Otherwise UDP checksums are left for hardware to fill in, and the receiver drops every packet.
-    await namespace.run(["ethtool", "-K", "eth0", "tx", "off"]);
     return { ...spec, sockets };
   } catch (error) {
     for (const socket of sockets.values()) socket.close();

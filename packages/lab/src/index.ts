@@ -3,7 +3,11 @@ export { ClusterController, withFreshDatapathIds } from "./experiment/cluster-co
 export { runExperiment, type LabRun } from "./experiment/experiment.ts";
 export { LocalController } from "./experiment/local-controller.ts";
 export { busiestCircuit, Workload } from "./experiment/workload.ts";
+export { withFixedNeighbours } from "./host.ts";
+export { withGateways } from "./ordinary-host.ts";
 export { isLost, outageMs } from "./outage.ts";
 export { findProgram, missingPackages } from "./requirements.ts";
+export { DEFAULT_BFD_INTERVAL_MS, setupOf } from "./setup/script.ts";
+export { runShell } from "./shell.ts";
 export { Testbed, type TestbedOptions } from "./testbed.ts";
 export { Traffic, type SentPacket, type Stream } from "./traffic.ts";

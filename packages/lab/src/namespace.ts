@@ -1,5 +1,5 @@
 // Namespaces here have no name: each lasts only as long as a process or a socket is in it, so none can be left behind.
-import { spawn, type ChildProcess, type StdioOptions } from "node:child_process";
+import { spawn, type ChildProcess, type SpawnOptions, type StdioOptions } from "node:child_process";
 import { once } from "node:events";
 import { SentinelError } from "@sentinel/proto";
 import { searchPath } from "./requirements.ts";
@@ -18,10 +18,22 @@ export class Processes {
 
   /** `prefix` enters namespaces, which would clear a death signal that was set before it. */
   start(prefix: readonly string[], command: readonly string[], stdio: StdioOptions = "pipe"): ChildProcess {
+    // In a process group of its own, so that Ctrl-C reaches only this process, which then clears up in order.
+    return this.#spawn(prefix, command, { env: this.#environment, stdio, detached: true });
+  }
+
+  /** With this process's terminal and environment. */
+  startOnTerminal(prefix: readonly string[], command: readonly string[], variables: NodeJS.ProcessEnv): ChildProcess {
+    return this.#spawn(prefix, command, {
+      env: { ...process.env, ...this.#environment, ...variables },
+      stdio: "inherit",
+    });
+  }
+
+  #spawn(prefix: readonly string[], command: readonly string[], options: SpawnOptions): ChildProcess {
     if (this.#isClosed) throw new SentinelError("unavailable", "the lab has been closed");
     const [program, ...rest] = [...prefix, "setpriv", "--pdeathsig", "KILL", ...command];
-    // In a process group of its own, so that Ctrl-C reaches only this process, which then clears up in order.
-    const child = spawn(program, rest, { env: this.#environment, stdio, detached: true });
+    const child = spawn(program, rest, options);
     this.#running.add(child.on("close", () => this.#running.delete(child)));
     return child;
   }
@@ -66,8 +78,16 @@ export class Namespace {
   }
 
   /** An ordinary user gets a user namespace with it, and is root there. */
-  static async create(processes: Processes): Promise<Namespace> {
-    const unshare = ["unshare", "--net", ...(isRoot() ? [] : ["--user", "--map-root-user"])];
+  static create(processes: Processes): Promise<Namespace> {
+    return Namespace.#hold(processes, ["unshare", "--net", ...(isRoot() ? [] : ["--user", "--map-root-user"])]);
+  }
+
+  /** Another, to which this one may lay cables. */
+  createInside(): Promise<Namespace> {
+    return Namespace.#hold(this.#processes, [...this.#enter, "unshare", "--net"]);
+  }
+
+  static async #hold(processes: Processes, unshare: readonly string[]): Promise<Namespace> {
     const holder = processes.start(unshare, ["sh", "-c", "echo ready; read -r _"]);
     const ready = new Promise((resolve) => holder.stdout?.once("data", resolve));
     await Promise.race([ready, outputOf(holder, "unshare")]).catch((error: unknown) => {
@@ -80,6 +100,10 @@ export class Namespace {
 
   start(command: readonly string[], stdio?: StdioOptions): ChildProcess {
     return this.#processes.start(this.#enter, command, stdio);
+  }
+
+  startOnTerminal(command: readonly string[], variables: NodeJS.ProcessEnv): ChildProcess {
+    return this.#processes.startOnTerminal(this.#enter, command, variables);
   }
 
   run(command: readonly string[], inputLines: readonly string[] | Promise<readonly string[]> = []): Promise<string> {

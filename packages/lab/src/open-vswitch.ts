@@ -48,6 +48,19 @@ export class OpenVswitch {
     return ovs;
   }
 
+  /** The commands for a bridge that is none of Sentinel's, and learns addresses as any Ethernet switch does. */
+  plainBridge(name: string, ...settings: string[]): string[][] {
+    return [
+      ["add-br", name],
+      ["set", "bridge", name, `datapath_type=${this.datapathType}`, ...settings],
+    ];
+  }
+
+  /** Runs lines of shell that call Open vSwitch's tools, and stops at the first that fails. */
+  runScript(lines: readonly string[]): Promise<string> {
+    return Promise.race([this.#namespace.run(["sh", "-e"], lines), this.#ended]);
+  }
+
   /** Runs ovs-vsctl commands as one transaction, and waits until the switches have taken it in. */
   configure(commands: readonly (readonly string[])[]): Promise<string> {
     const words = commands.flatMap((command, position) => (position === 0 ? command : ["--", ...command]));

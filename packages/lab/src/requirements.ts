@@ -2,12 +2,11 @@ import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 import { SentinelError } from "@sentinel/proto";
 import type { Wiring } from "@sentinel/rules";
-
-const MAX_OVS_PORT = 0xfeff;
+import { MAX_OVS_PORT } from "./setup/ports.ts";
 
 /** By Debian package. */
 const PROGRAMS = {
-  "openvswitch-switch": ["ovs-vswitchd", "ovsdb-server", "ovsdb-tool", "ovs-vsctl", "ovs-ofctl"],
+  "openvswitch-switch": ["ovs-vswitchd", "ovsdb-server", "ovsdb-tool", "ovs-vsctl", "ovs-ofctl", "ovs-appctl"],
   iproute2: ["ip", "tc"],
   ethtool: ["ethtool"],
   nftables: ["nft"],

@@ -1,26 +1,36 @@
+import type { ChildProcess } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Edge, Network } from "@sentinel/proto";
 import type { WiredSwitch, Wiring } from "@sentinel/rules";
-import { bringUp, Cables, type FailureKind } from "./cables.ts";
+import { Cables, type FailureKind } from "./cables.ts";
 import { ControlRelay } from "./control-relay.ts";
-import { hostSpecs, startHost, type Host } from "./host.ts";
+import { connectEdgePorts, edgePortsOf, type EdgePort } from "./edge-ports.ts";
+import { hostSpec, startHost, type Host, type HostPlace } from "./host.ts";
 import { Namespace, Processes } from "./namespace.ts";
 import { OpenVswitch, privateTo } from "./open-vswitch.ts";
+import { startOrdinaryHost, type OrdinaryHost } from "./ordinary-host.ts";
 import { checkBuildable } from "./requirements.ts";
+import { controllerCommands, setupOf } from "./setup/script.ts";
 
 export interface TestbedOptions {
   /** By link. Default: links are not limited. */
   readonly capacitiesMbps?: readonly number[];
+  /** Tunnel circuits have BFD in any case. */
   readonly bfd?: { readonly circuits: readonly string[]; readonly intervalMs: number };
-  /** Default true. Without hosts, the edge ports are there but lead nowhere. */
-  readonly hosts?: boolean;
+  /**
+   * Default true, for hosts that `Traffic` can send from. `ordinary` ones stand behind the routed edges and run any
+   * program. Without hosts, the edge ports are there but lead nowhere.
+   */
+  readonly hosts?: boolean | "ordinary";
 }
 
 interface Parts {
   readonly namespace: Namespace;
   readonly ovs: OpenVswitch;
   readonly cables: Cables;
+  readonly network: Network;
 }
 
 /** A network as real bridges, cables and hosts, in namespaces of its own. Whatever happens to `build`, call `close`. */
@@ -28,6 +38,7 @@ export class Testbed {
   /** Removed on `close`. Open vSwitch keeps its sockets and logs here. */
   readonly folder: string;
   readonly hosts: Host[] = [];
+  readonly ordinaryHosts: OrdinaryHost[] = [];
   readonly #wiring: Wiring;
   readonly #processes: Processes;
   readonly #relays: ControlRelay[] = [];
@@ -42,35 +53,36 @@ export class Testbed {
 
   async build({ capacitiesMbps, bfd, hosts = true }: TestbedOptions = {}): Promise<void> {
     const namespace = await Namespace.create(this.#processes);
-    const specs = hostSpecs(this.#wiring);
-    const waiting = specs.filter(({ ranges }) => hosts && ranges.length > 0);
-    const stubs = specs.filter((spec) => !waiting.includes(spec));
-    const startHosts = async (): Promise<void> => {
-      for (let spec = waiting.shift(); spec; spec = waiting.shift())
-        this.hosts.push(await startHost(spec, namespace, this.#processes));
-    };
+    const edgePorts = edgePortsOf(this.#wiring);
+    const places = hosts ? edgePorts.flatMap((port) => port.places) : [];
     const [ovs] = await Promise.all([
       OpenVswitch.start(namespace, this.folder),
-      ...Array.from({ length: availableParallelism() }, startHosts),
+      hosts === "ordinary" ? this.#startOrdinaryHosts(places, namespace) : this.#startHosts(places, namespace),
     ]);
-    this.hosts.sort((a, b) => a.port - b.port);
     const cables = new Cables(this.#wiring, namespace, ovs);
-    this.#built = { namespace, ovs, cables };
+    this.#built = { namespace, ovs, cables, network: asBuilt(this.#wiring, edgePorts, cables) };
 
     await cables.lay();
-    await namespace.ip([
-      ...stubs.flatMap(({ device }) => [`link add ${device} type veth peer name ${device}x`, ...bringUp(`${device}x`)]),
-      ...specs.flatMap(({ device }) => bringUp(device)),
-    ]);
-    await ovs.configure([
-      ...this.#wiring.switches.flatMap((each) => bridgeCommands(this.#bridge(each), each.datapathId, ovs.datapathType)),
-      ...[...cables.ends, ...specs].flatMap(({ switch: at, port, device }) => [
-        ["add-port", this.#bridge(at), device],
-        ["set", "interface", device, `ofport_request=${port}`],
-      ]),
-    ]);
+    await connectEdgePorts(edgePorts, [...this.hosts, ...this.ordinaryHosts], namespace, ovs);
+    const watched = new Set([...(bfd?.circuits ?? []), ...cables.tunnelCircuits]);
+    const options = {
+      datapathType: ovs.datapathType,
+      bfdIntervalMs: bfd?.intervalMs,
+      hasBfd: (circuit: string) => watched.has(circuit),
+    };
+    await ovs.runScript(
+      this.#wiring.switches.flatMap(
+        (at) => setupOf(this.network, at.name, { ...options, bridge: this.#bridge(at) }).lines,
+      ),
+    );
+    await cables.unpinTunnels();
     if (capacitiesMbps) await cables.shape(capacitiesMbps);
-    if (bfd) await cables.startBfd(bfd.circuits, bfd.intervalMs);
+    await cables.awaitBfd([...watched]);
+  }
+
+  /** The switches and circuits with the lab's own interfaces and underlay addresses. */
+  get network(): Network {
+    return this.#parts.network;
   }
 
   /** Points every switch at the controllers on these loopback ports. The first call wipes all rules. */
@@ -82,19 +94,8 @@ export class Testbed {
       else this.#relays.push(await ControlRelay.start(socketFile(position), port, controlDelayMs));
     if (this.#relays.length === knownBefore) return;
 
-    const commands = this.#wiring.switches.flatMap((each) => {
-      const ids = this.#relays.map((_, position) => `@${this.#bridge(each)}c${position}`);
-      return [
-        ["set", "bridge", this.#bridge(each), `controller=${ids.join()}`],
-        ...ids.map((id, position) => [
-          `--id=${id}`,
-          "create",
-          "controller",
-          `target="unix:${socketFile(position)}"`,
-          "max_backoff=1000",
-        ]),
-      ];
-    });
+    const targets = this.#relays.map((_, position) => `unix:${socketFile(position)}`);
+    const commands = this.#wiring.switches.flatMap((each) => controllerCommands(this.#bridge(each), targets));
     await this.#parts.ovs.configure(commands);
   }
 
@@ -116,11 +117,31 @@ export class Testbed {
     return this.#parts.namespace.run(command, inputLines);
   }
 
+  /** The same, on this process's terminal. */
+  startOnTerminal(command: readonly string[], variables: NodeJS.ProcessEnv): ChildProcess {
+    return this.#parts.namespace.startOnTerminal(command, variables);
+  }
+
   async close(): Promise<void> {
     for (const relay of this.#relays.splice(0)) relay.close();
     await this.#processes.close();
     for (const { sockets } of this.hosts.splice(0)) for (const socket of sockets.values()) socket.close();
     rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  async #startHosts(places: readonly HostPlace[], switches: Namespace): Promise<void> {
+    const specs = places.map((place) => hostSpec(place, this.#wiring)).filter(({ ranges }) => ranges.length > 0);
+    await inParallel(specs, async (spec) => this.hosts.push(await startHost(spec, switches, this.#processes)));
+    this.hosts.sort((a, b) => a.port - b.port);
+  }
+
+  async #startOrdinaryHosts(places: readonly HostPlace[], switches: Namespace): Promise<void> {
+    const routed = places.filter(({ edges }) => edges.some(({ gateway }) => gateway !== undefined));
+    await inParallel(routed, async (place) => {
+      const ordinal = routed.filter((each) => each.switch === place.switch).indexOf(place) + 1;
+      const name = place.switch.name + (ordinal > 1 ? `-${ordinal}` : "");
+      this.ordinaryHosts[routed.indexOf(place)] = await startOrdinaryHost(place, name, this.#wiring, switches);
+    });
   }
 
   get #parts(): Parts {
@@ -133,10 +154,24 @@ export class Testbed {
   }
 }
 
-function bridgeCommands(bridge: string, datapathId: string, datapathType: string): string[][] {
-  const settings = [`other-config:datapath-id=${datapathId}`, "other-config:disable-in-band=true"];
-  return [
-    ["add-br", bridge],
-    ["set", "bridge", bridge, `datapath_type=${datapathType}`, "fail_mode=secure", "protocols=OpenFlow13", ...settings],
-  ];
+function asBuilt({ switches }: Wiring, edgePorts: readonly EdgePort[], { links }: Cables): Network {
+  const edgesOf = (at: WiredSwitch): Edge[] =>
+    at.edges.map(({ prefix, port }) => ({
+      ...{ prefix: prefix.toString(), port },
+      interface: edgePorts.find((each) => each.switch === at && each.port === port)?.device,
+    }));
+  return {
+    name: "",
+    links,
+    switches: switches.map((at) => ({ name: at.name, datapathId: at.datapathId, edges: edgesOf(at) })),
+  };
+}
+
+/** As many at once as there are processors. */
+async function inParallel<Item>(items: readonly Item[], work: (item: Item) => Promise<unknown>): Promise<void> {
+  const waiting = [...items];
+  const worker = async (): Promise<void> => {
+    for (let item = waiting.shift(); item; item = waiting.shift()) await work(item);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, worker));
 }

@@ -100,6 +100,10 @@ function assignPorts({ switches, links }: Network): number {
     link.fromPort ??= portOf(link.circuit, link.from);
     link.toPort ??= portOf(link.circuit, link.to);
   }
-  for (const { name, edges } of switches) for (const edge of edges) edge.port ??= take(name, FIRST_EDGE_PORT);
+  for (const { name, edges } of switches)
+    for (const edge of edges) {
+      const onSameInterface = edges.filter((each) => edge.interface !== undefined && each.interface === edge.interface);
+      edge.port ??= onSameInterface.find(({ port }) => port !== undefined)?.port ?? take(name, FIRST_EDGE_PORT);
+    }
   return count;
 }

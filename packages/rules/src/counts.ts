@@ -1,5 +1,5 @@
 import type { WholePlan } from "@sentinel/proto";
-import { TABLE } from "./compile/pipeline.ts";
+import { TABLE } from "./compile/tables.ts";
 import type { SwitchRules } from "./rule-set.ts";
 
 export interface RuleCounts {

@@ -3,17 +3,26 @@
 //
 //   cookie    5e47 | kind: 4 bits | fingerprint: 44 bits     kind 0 or 1: an entry of that bank
 //                                                            kind 2 or 3: the pointer, set to bank 0 or 1
+//                                                            kind 4, 5 or 6: see AGENT_COOKIES
 //   group id  5e   | bank: 1 bit  | ordinal: 23 bits
 import type { FlowEntry, Group, Masked } from "@sentinel/openflow";
 
 /** A switch has room for two plans, so that a new one can be whole before the old one goes. */
 export type Bank = 0 | 1;
 
-export const OWN_COOKIES: Masked = { value: 0x5e47n << 48n, mask: 0xffffn << 48n };
+/** Those of plans: kinds 0 to 3. */
+export const OWN_COOKIES: Masked = { value: 0x5e47n << 48n, mask: 0xffffcn << 44n };
 export const FINGERPRINT_DIGITS = 11;
 const KIND_SHIFT = 44n;
 const POINTER_KIND = 2n;
 const GROUP_OWNER = 0x5e;
+
+const ofKind = (kind: bigint): Masked => ({
+  value: OWN_COOKIES.value | (kind << KIND_SHIFT),
+  mask: 0xfffffn << KIND_SHIFT,
+});
+/** Entries that belong to no plan. */
+export const AGENT_COOKIES = { neighbours: ofKind(4n), probes: ofKind(5n), discovery: ofKind(6n) } as const;
 
 export const entryCookie = (bank: Bank): bigint => OWN_COOKIES.value | (BigInt(bank) << KIND_SHIFT);
 

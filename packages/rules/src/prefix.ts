@@ -22,6 +22,11 @@ export class Prefix {
     return new Prefix(address.kind() === "ipv4" ? 4 : 6, value, length);
   }
 
+  /** Of just this address. */
+  static ofAddress(address: string): Prefix {
+    return Prefix.parse(`${address}/${address.includes(":") ? 128 : 32}`);
+  }
+
   get ethType(): number {
     return this.family === 4 ? ETH_TYPE.ipv4 : ETH_TYPE.ipv6;
   }

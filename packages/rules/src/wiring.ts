@@ -1,14 +1,24 @@
 // Where everything is plugged in: what rules need to know beyond what planning does.
-import { MAX_PORT } from "@sentinel/model";
-import { SentinelError, type Edge, type Link, type Switch, type SwitchLimits, type WholePlan } from "@sentinel/proto";
+import { edgeFault, MAX_PORT } from "@sentinel/model";
+import {
+  SentinelError,
+  type Edge,
+  type Encapsulation,
+  type Link,
+  type Switch,
+  type SwitchLimits,
+  type WholePlan,
+} from "@sentinel/proto";
 import { Prefix } from "./prefix.ts";
-
-/** OFPP_MAX: the numbers above it name reserved ports. */
 
 export interface WiredEdge {
   readonly prefix: Prefix;
   readonly port: number;
   readonly nextHopMac: string | undefined;
+  readonly vlan?: number | undefined;
+  /** Both as a switch writes them: IPv6 as in RFC 5952. */
+  readonly gateway?: string | undefined;
+  readonly nextHop?: string | undefined;
 }
 
 export interface WiredSwitch {
@@ -27,6 +37,7 @@ export interface WiredLink {
   readonly circuit: string;
   readonly from: LinkEnd;
   readonly to: LinkEnd;
+  readonly encapsulation?: Encapsulation | undefined;
 }
 
 /** Switches and links are in the order of the plan's network. */
@@ -55,6 +66,7 @@ export function wiringOf({ network, flows }: Pick<WholePlan, "network" | "flows"
     circuit: link.circuit,
     from: endOf(link, link.from, link.fromPort),
     to: endOf(link, link.to, link.toPort),
+    encapsulation: link.encapsulation,
   }));
   for (const { ingress, egress } of flows)
     for (const name of [ingress, egress])
@@ -72,11 +84,16 @@ function wireSwitch({ name, datapathId, edges, limits = {} }: Switch): WiredSwit
   return { name, datapathId, limits, edges: edges.map((edge) => wireEdge(name, edge)) };
 }
 
-function wireEdge(switchName: string, { prefix, port, nextHopMac }: Edge): WiredEdge {
+function wireEdge(switchName: string, edge: Edge): WiredEdge {
+  const { prefix, port, nextHopMac, vlan } = edge;
   const what = `edge ${prefix} of switch ${switchName}`;
   if (nextHopMac !== undefined && !/^[\da-f]{2}(:[\da-f]{2}){5}$/.test(nextHopMac))
     throw fault(`the nextHopMac of ${what} is not like 02:00:00:00:00:0a`);
-  return { prefix: parseEdgePrefix(switchName, prefix), port: checkPort(port, what), nextHopMac };
+  const parsed = parseEdgePrefix(switchName, prefix);
+  const flaw = edgeFault(edge);
+  if (flaw) throw fault(`the ${flaw.key} of ${what} ${flaw.cause}`);
+  const [gateway, nextHop] = [edge.gateway, edge.nextHop].map((text) => text && Prefix.ofAddress(text).addressAt(0));
+  return { prefix: parsed, port: checkPort(port, what), nextHopMac, vlan, gateway, nextHop };
 }
 
 export function parseEdgePrefix(switchName: string, prefix: string): Prefix {

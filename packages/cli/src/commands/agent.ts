@@ -6,7 +6,7 @@ import { compile } from "@sentinel/rules";
 import type { Command } from "commander";
 import { interruption } from "../interruption.ts";
 import { printAgentLine } from "../output/agent-log.ts";
-import { durationMs } from "./arguments.ts";
+import { durationMs, wholeNumber } from "./arguments.ts";
 import { compileOptions, takingPlanToCompile, type CompileFlags } from "./compiling.ts";
 import { listeningForSwitches, listenOptions, type ListenFlags } from "./listening.ts";
 
@@ -19,6 +19,7 @@ interface AgentFlags extends CompileFlags, ListenFlags {
   readonly maxHoldDown?: number;
   readonly drain?: number;
   readonly connectTimeout?: number;
+  readonly maxNeighbours?: number;
   readonly json?: boolean;
 }
 
@@ -41,6 +42,11 @@ export function addAgentCommand(program: Command): void {
       durationMs,
     )
     .option("--connect-timeout <time>", "how long a plan waits for its switches to connect (default: 10 s)", durationMs)
+    .option(
+      "--max-neighbours <n>",
+      "the most addresses that a gateway learns on one port or VLAN (default: 1024)",
+      wholeNumber,
+    )
     .option("--json", "print a line of JSON for each event")
     .action(runAgent);
 }
@@ -69,6 +75,7 @@ async function runAgent(file: string, flags: AgentFlags): Promise<void> {
     maxHoldDownMs: flags.maxHoldDown,
     drainMs: flags.drain,
     connectTimeoutMs: flags.connectTimeout,
+    maxNeighbours: flags.maxNeighbours,
     onEvent: printWithStatus,
   });
 

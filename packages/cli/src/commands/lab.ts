@@ -3,6 +3,7 @@ import {
   ClusterController,
   LocalController,
   runExperiment,
+  withFixedNeighbours,
   withFreshDatapathIds,
   Workload,
 } from "@sentinel/lab";
@@ -20,6 +21,7 @@ import { ProgressBar } from "../output/progress-bar.ts";
 import { printResult } from "../output/text.ts";
 import { durationMs, wholeNumber, within } from "./arguments.ts";
 import { labelsOption, withAssignedWiring } from "./compiling.ts";
+import { runLabShell } from "./lab-shell.ts";
 import { printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
 
 /** The paper runs these from the controller alone, even where the failure is at the ingress. */
@@ -40,6 +42,7 @@ interface LabFlags extends NetworkFlags {
   readonly duration: number;
   readonly cluster?: boolean;
   readonly labels?: LabelKind;
+  readonly shell?: boolean;
   readonly json?: boolean;
 }
 
@@ -70,6 +73,14 @@ export function addLabCommand(program: Command): void {
         "labels",
       ]),
     )
+    .addOption(
+      new Option("--shell", "leave the network up, with ordinary hosts, and start a shell to try it by hand").conflicts(
+        [
+          ...["fail", "failEach", "failEachRisk", "runs", "silent", "bfdInterval", "killAgent"],
+          ...["packetRate", "equalPackets", "duration", "cluster", "json"],
+        ],
+      ),
+    )
     .option("--json", "print JSON")
     .action(runLab);
 }
@@ -83,7 +94,12 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
   const wired = withAssignedWiring(
     flags.scheme === "sentinel" ? own : (await INSTALLABLE_SCHEMES[flags.scheme]({ network, demands }, flags)).plan,
   );
-  const plan = flags.cluster ? withFreshDatapathIds(wired) : wired;
+  const watchPorts = !RESCALING.includes(flags.scheme);
+  if (flags.shell) {
+    process.exitCode = await runLabShell(wired, { labels: flags.labels, watchPorts }, flags.controlDelay);
+    return;
+  }
+  const plan = withFixedNeighbours(flags.cluster ? withFreshDatapathIds(wired) : wired);
   const workload = new Workload(plan, {
     packetsPerSecond: flags.packetRate,
     offeredMbps: admittedMbps(own.flows),
@@ -107,7 +123,7 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
         : new LocalController(plan, {
             ...flags,
             command: process.argv[1],
-            watchPorts: !RESCALING.includes(flags.scheme),
+            watchPorts,
           }),
       bfdIntervalMs: flags.silent ? Math.round(flags.bfdInterval) : undefined,
       controlDelayMs: flags.controlDelay,

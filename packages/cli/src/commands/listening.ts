@@ -6,15 +6,21 @@ import { SentinelError } from "@sentinel/proto";
 import { isLoopback, parseAddress, type Address } from "@sentinel/runtime/address";
 import { InvalidArgumentError, Option, type Command } from "commander";
 
-export interface ListenFlags {
-  readonly listen: Address;
+export interface TlsFlags {
   readonly tlsKey?: string;
   readonly tlsCert?: string;
   readonly tlsCa?: string;
   readonly insecure?: boolean;
 }
 
-function address(text: string): Address {
+export interface ListenFlags extends TlsFlags {
+  readonly listen: Address;
+  readonly tlsCheckId?: boolean;
+}
+
+const fault = (message: string): Error => new SentinelError("invalid-argument", message);
+
+export function address(text: string): Address {
   const parsed = parseAddress(text);
   if (!parsed) throw new InvalidArgumentError("Expected HOST:PORT, such as 127.0.0.1:6653.");
   return parsed;
@@ -27,21 +33,32 @@ export function listeningForSwitches(command: Command): Command {
     .option("--tls-key <file>", "the agent's private key")
     .option("--tls-cert <file>", "the agent's certificate")
     .option("--tls-ca <file>", "the authority that has signed the switches' certificates")
+    .option("--tls-check-id", "a switch's certificate must name its datapath id")
     .option("--insecure", "listen beyond loopback without TLS");
 }
 
-export async function listenOptions({ listen, tlsKey, tlsCert, tlsCa, insecure }: ListenFlags): Promise<ListenOptions> {
-  const fault = (message: string): Error => new SentinelError("invalid-argument", message);
-  const files = [tlsKey, tlsCert, tlsCa].filter((file) => file !== undefined);
-  if (files.length === 0) {
+export function tlsFiles({
+  tlsKey: key,
+  tlsCert: cert,
+  tlsCa: ca,
+}: TlsFlags): Record<"key" | "cert" | "ca", string> | undefined {
+  if (key !== undefined && cert !== undefined && ca !== undefined) return { key, cert, ca };
+  if ((key ?? cert ?? ca) !== undefined) throw fault("--tls-key, --tls-cert and --tls-ca go together");
+  return undefined;
+}
+
+export async function listenOptions(flags: ListenFlags): Promise<ListenOptions> {
+  const { listen, insecure, tlsCheckId } = flags;
+  const files = tlsFiles(flags);
+  if (!files) {
+    if (tlsCheckId) throw fault("--tls-check-id needs --tls-key, --tls-cert and --tls-ca");
     if (insecure || isLoopback(listen)) return listen;
     throw fault(`anyone who reaches ${listen.host} could pose as a switch: give the --tls options, or --insecure`);
   }
-  if (files.length < 3) throw fault("--tls-key, --tls-cert and --tls-ca go together");
   try {
-    const [key, cert, ca] = await Promise.all(files.map((file) => readFile(file, "utf8")));
+    const [key, cert, ca] = await Promise.all([files.key, files.cert, files.ca].map((file) => readFile(file, "utf8")));
     createSecureContext({ key, cert, ca });
-    return { ...listen, tls: { key, cert, ca } };
+    return { ...listen, tls: { key, cert, ca, checkDatapathId: tlsCheckId } };
   } catch (error) {
     throw fault(`the TLS files cannot be used: ${(error as Error).message}`);
   }

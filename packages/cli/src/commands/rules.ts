@@ -1,14 +1,14 @@
 import { count, didYouMean } from "@sentinel/model";
-import { entryText, groupText } from "@sentinel/openflow";
+import { entryText, groupText, meterText } from "@sentinel/openflow";
 import { SentinelError } from "@sentinel/proto";
-import { countRules, type RuleSet, type SwitchRules } from "@sentinel/rules";
+import { countRules, metersOf, type RuleSet, type SwitchRules } from "@sentinel/rules";
 import { Option, type Command } from "commander";
 import { printResult } from "../output/text.ts";
 import { compileFile, takingPlanToCompile, type CompileFlags } from "./compiling.ts";
 
 interface RulesFlags extends CompileFlags {
   readonly switch?: string;
-  readonly only?: "groups" | "entries";
+  readonly only?: "meters" | "groups" | "entries";
   readonly json?: boolean;
 }
 
@@ -16,7 +16,13 @@ export function addRulesCommand(program: Command): void {
   takingPlanToCompile(program.command("rules"))
     .description("print a plan's OpenFlow rules in the syntax of ovs-ofctl")
     .option("--switch <name>", "only this switch")
-    .addOption(new Option("--only <part>", "only what add-groups or add-flows takes").choices(["groups", "entries"]))
+    .addOption(
+      new Option("--only <part>", "only what add-meter, add-groups or add-flows takes").choices([
+        "meters",
+        "groups",
+        "entries",
+      ]),
+    )
     .option("--json", "print the counts as JSON")
     .action(async (file: string, flags: RulesFlags) => {
       const { plan, rules } = await compileFile(file, flags);
@@ -45,8 +51,12 @@ function switchText(rules: SwitchRules, { wiring }: RuleSet, only: RulesFlags["o
   const ends = wiring.links.flatMap(({ circuit, from, to }) => [from, to].map((end) => ({ ...end, circuit })));
   const ports = new Set([
     ...ends.filter((end) => end.switch === at).map(({ port, circuit }) => `#   port ${port}: circuit ${circuit}`),
-    ...at.edges.map(({ port, prefix }) => `#   port ${port}: edge ${prefix.toString()}`),
+    ...at.edges.map(
+      ({ port, vlan, prefix, gateway }) =>
+        `#   port ${port}${vlan === undefined ? "" : `, VLAN ${vlan}`}: edge ${prefix.toString()}${gateway === undefined ? "" : `, gateway ${gateway}`}`,
+    ),
   ]);
+  const shows = (part: RulesFlags["only"]): boolean => only === undefined || only === part;
   const flowLines = (): string[] => [
     ...[...entries, pointer].sort((a, b) => a.table - b.table).map(entryText),
     ...[...casePointers].map(([circuit, entry]) => `# the pointer while ${circuit} is down: ${entryText(entry)}`),
@@ -55,7 +65,8 @@ function switchText(rules: SwitchRules, { wiring }: RuleSet, only: RulesFlags["o
     "",
     `# switch ${at.name}, datapath id ${at.datapathId}`,
     ...ports,
-    ...(only === "entries" ? [] : groups.map(groupText)),
-    ...(only === "groups" ? [] : flowLines()),
+    ...(shows("meters") ? metersOf(entries).map(meterText) : []),
+    ...(shows("groups") ? groups.map(groupText) : []),
+    ...(shows("entries") ? flowLines() : []),
   ];
 }

@@ -1,12 +1,18 @@
-import type { AgentLine, AgentStatus } from "@sentinel/agent";
+import type { AgentLine, AgentStatus, Miscabling } from "@sentinel/agent";
 import { count, listOf } from "@sentinel/model";
 
 export function printAgentLine(flags: { readonly json?: boolean }, line: AgentLine): void {
   const time = new Date().toISOString();
-  console.log(flags.json ? JSON.stringify({ time, ...line }) : `${time} ${lineText(line)}`);
+  console.log(flags.json ? JSON.stringify({ time, ...line }) : `${time} ${agentLineText(line)}`);
 }
 
-function lineText(line: AgentLine): string {
+type CablePort = Miscabling["at"];
+const portText = ({ switch: name, port }: CablePort): string => `port ${port} of ${name}`;
+
+export const miscablingText = ({ circuit, at, expected, found }: Miscabling): string =>
+  `circuit ${circuit} is miscabled: ${portText(at)} should lead to ${portText(expected)}, but leads to ${portText(found)}`;
+
+export function agentLineText(line: AgentLine): string {
   switch (line.type) {
     case "listening":
       return `listening for switches on ${line.host} port ${line.port}`;
@@ -26,6 +32,12 @@ function lineText(line: AgentLine): string {
       return `the pointers lead into plan ${line.fingerprint}`;
     case "repaired":
       return `switch ${line.switch} repaired with ${count(line.changes, "change")}`;
+    case "miscabled":
+      return miscablingText(line);
+    case "recabled":
+      return `circuit ${line.circuit} no longer counts as miscabled`;
+    case "crowded":
+      return `${line.vlan === undefined ? "" : `VLAN ${line.vlan} on `}${portText(line)} has its ${count(line.limit, "neighbour")}; more are turned away`;
     case "refused":
       return `switch ${line.switch} refused: ${line.reason}`;
     case "installed": {
@@ -39,9 +51,16 @@ function lineText(line: AgentLine): string {
   }
 }
 
-function statusText({ switches, flows: { up, broken, unknown } }: AgentStatus): string {
+function statusText({ switches, miscabled, flows: { up, broken, unknown } }: AgentStatus): string {
   const inSync = switches.filter(({ isInSync }) => isInSync).length;
   const names = broken.map(({ ingress, egress }) => `${ingress} to ${egress}`);
   const flows = `${count(up, "flow")} up, ${unknown.length} unknown, ${broken.length} broken`;
-  return `${inSync} of ${switches.length} switches in sync; ${flows}${names.length > 0 ? `: ${listOf(names, 5)}` : ""}`;
+  const cables =
+    miscabled.length > 0
+      ? `miscabled: ${listOf(
+          miscabled.map(({ circuit }) => circuit),
+          5,
+        )}; `
+      : "";
+  return `${inSync} of ${switches.length} switches in sync; ${cables}${flows}${names.length > 0 ? `: ${listOf(names, 5)}` : ""}`;
 }

@@ -8,7 +8,8 @@ import { destinationsOf } from "./destinations.ts";
 import { forwardingOf, type Forwarding } from "./forwarding.ts";
 import { labelling, LABELS_PER_PLAN, type LabelKind } from "./labels.ts";
 import { beyondLimit, checkLimits } from "./limits.ts";
-import { Pipeline, PIPELINE_VERSION, TABLE_COUNT } from "./pipeline.ts";
+import { Pipeline, PIPELINE_VERSION } from "./pipeline.ts";
+import { fewestTablesAt, hasGateway } from "./tables.ts";
 
 export interface CompileOptions {
   /** Default: VLAN ids if they suffice at every switch, else MPLS labels. */
@@ -29,9 +30,9 @@ export function compile(plan: WholePlan, options: CompileOptions = {}): RuleSet 
 export function* compileInSteps(plan: WholePlan, options: CompileOptions): Steps<RuleSet> {
   const { bank = 0, watchPorts = true } = options;
   const wiring = wiringOf(plan);
-  for (const { name, limits } of wiring.switches)
-    if (limits.tables !== undefined && limits.tables < TABLE_COUNT.fewest)
-      throw beyondLimit(name, `${TABLE_COUNT.fewest} tables`, `its limit is ${limits.tables}`);
+  for (const at of wiring.switches)
+    if (at.limits.tables !== undefined && at.limits.tables < fewestTablesAt(at))
+      throw beyondLimit(at.name, `${fewestTablesAt(at)} tables`, `its limit is ${at.limits.tables}`);
 
   const forwarding = yield* forwardingOf(plan, wiring);
   const labels = chooseLabels(wiring, forwarding, options.labels);
@@ -41,6 +42,7 @@ export function* compileInSteps(plan: WholePlan, options: CompileOptions): Steps
     bank,
     watchPorts,
     fingerprint,
+    hasPriorities: wiring.switches.some(hasGateway),
     labels: labelling(labels, bank),
     destinations: destinationsOf(wiring),
   };
@@ -72,7 +74,11 @@ function* takeFingerprint(
   const hash = createHash("sha256").update(`${PIPELINE_VERSION} ${style}`);
   for (const { to } of links) hash.update(`${to.switch.datapathId} ${to.port},`);
   for (const [position, { datapathId, edges, limits }] of switches.entries()) {
-    const ways = edges.map(({ prefix, port, nextHopMac }) => [prefix.toString(), port, nextHopMac]);
+    const ways = edges.map(({ prefix, port, nextHopMac, vlan, gateway, nextHop }) => [
+      ...[prefix.toString(), port, nextHopMac],
+      // Left out where there are none, so that a plan of an earlier release keeps its fingerprint.
+      ...((vlan ?? gateway) === undefined ? [] : [vlan, gateway, nextHop]),
+    ]);
     hash.update(JSON.stringify([datapathId, ways, limits.tables, forwarding[position]]));
     yield;
   }

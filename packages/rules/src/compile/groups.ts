@@ -11,9 +11,11 @@ const output = (port: number): Action => ({ type: "output", port });
 export class GroupTable {
   readonly #bank: Bank;
   readonly #watchPorts: boolean;
+  readonly #setsPriority: boolean;
   readonly #groups = new Interner<Group>();
 
-  constructor(bank: Bank, watchPorts: boolean) {
+  constructor(bank: Bank, watchPorts: boolean, setsPriority: boolean) {
+    this.#setsPriority = setsPriority;
     this.#watchPorts = watchPorts;
     this.#bank = bank;
   }
@@ -31,14 +33,15 @@ export class GroupTable {
 
   /** For a packet from an edge: the paper's Table VII. */
   enter(lane: Lane, split: Split): Action[] {
-    if (split.length <= 1) return split.flatMap(({ hop }) => [lane.push, ...this.forward(lane, hop)]);
+    const push = this.#setsPriority ? [lane.push, lane.setPriority] : [lane.push];
+    if (split.length <= 1) return split.flatMap(({ hop }) => [...push, ...this.forward(lane, hop)]);
 
     // The push is in the bucket, because the hash cannot see addresses under an MPLS label.
     const buckets = split.map(({ weight, hop }): Bucket => {
       const watchGroup = this.#failover(lane, hop);
       // Without a watch, a bucket whose every way out is dead would keep its share and drop it.
       const watch = watchGroup === undefined ? this.#watchPorts && { watchPort: hop.port } : { watchGroup };
-      return { weight, ...watch, actions: [lane.push, ...this.forward(lane, hop)] };
+      return { weight, ...watch, actions: [...push, ...this.forward(lane, hop)] };
     });
     return [{ type: "group", groupId: this.#add(lane, splitKey(split), "select", buckets) }];
   }

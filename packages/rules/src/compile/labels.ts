@@ -1,6 +1,7 @@
 // The two ways to carry a label.
 import { ETH_TYPE, type Action, type Match } from "@sentinel/openflow";
 import type { Bank } from "../ownership.ts";
+import { PRIORITY_IN_METADATA } from "./tables.ts";
 
 export type LabelKind = "vlan" | "mpls";
 
@@ -8,6 +9,8 @@ export type LabelKind = "vlan" | "mpls";
 export interface Lane {
   readonly name: string;
   readonly push: Action;
+  /** Follows the push. */
+  readonly setPriority: Action;
   readonly pop: Action;
   match(label: number): Match;
   set(label: number): Action;
@@ -16,6 +19,11 @@ export interface Lane {
 export interface Labelling {
   /** Matches any labelled packet. */
   readonly labelled: Match;
+  /**
+   * When Open vSwitch swaps an MPLS label, it gives all packets the priority of the first that it saw, unless some
+   * entry asks about their priority. This match does.
+   */
+  readonly keepingPriority?: Match;
   /** By address family. */
   readonly lanes: Readonly<Record<4 | 6, Lane>>;
 }
@@ -24,26 +32,32 @@ const FIRST_LABEL = { vlan: 1, mpls: 16 } as const;
 /** What one lane of one bank has. */
 export const LABELS_PER_PLAN = { vlan: 4094 / 2, mpls: (2 ** 20 - FIRST_LABEL.mpls) / 4 } as const;
 
+const priorityInto = (field: "vlanPriority" | "mplsPriority"): Action => ({
+  type: "copyBits",
+  bits: 3,
+  from: PRIORITY_IN_METADATA,
+  to: { field, offset: 0 },
+});
+
 function vlanLane(bank: Bank): Lane {
   const first = FIRST_LABEL.vlan + bank * LABELS_PER_PLAN.vlan;
   return {
     name: "vlan",
     push: { type: "pushVlan" },
+    setPriority: priorityInto("vlanPriority"),
     pop: { type: "popVlan" },
     match: (label) => ({ vlanId: first + label }),
     set: (label) => ({ type: "setVlanId", value: first + label }),
   };
 }
 
-/**
- * MPLS does not say what it carries, and the pop must know, so each family has labels of its own. The traffic class
- * cannot tell it: when Open vSwitch swaps a label, it gives all packets the class of the first that it saw.
- */
+/** MPLS does not say what it carries, and the pop must know, so each family has labels of its own. */
 function mplsLane(bank: Bank, family: "ipv4" | "ipv6"): Lane {
   const first = FIRST_LABEL.mpls + (2 * bank + (family === "ipv4" ? 0 : 1)) * LABELS_PER_PLAN.mpls;
   return {
     name: family,
     push: { type: "pushMpls" },
+    setPriority: priorityInto("mplsPriority"),
     pop: { type: "popMpls", ethType: ETH_TYPE[family] },
     match: (label) => ({ ethType: ETH_TYPE.mpls, mplsLabel: first + label }),
     set: (label) => ({ type: "setMplsLabel", value: first + label }),
@@ -52,7 +66,11 @@ function mplsLane(bank: Bank, family: "ipv4" | "ipv6"): Lane {
 
 export function labelling(kind: LabelKind, bank: Bank): Labelling {
   if (kind === "mpls")
-    return { labelled: { ethType: ETH_TYPE.mpls }, lanes: { 4: mplsLane(bank, "ipv4"), 6: mplsLane(bank, "ipv6") } };
+    return {
+      labelled: { ethType: ETH_TYPE.mpls },
+      keepingPriority: { ethType: ETH_TYPE.mpls, fields: { mplsPriority: 0 } },
+      lanes: { 4: mplsLane(bank, "ipv4"), 6: mplsLane(bank, "ipv6") },
+    };
   const lane = vlanLane(bank);
   return { labelled: { vlanId: "any" }, lanes: { 4: lane, 6: lane } };
 }

@@ -1,12 +1,13 @@
 import { SentinelError, type SwitchLimits } from "@sentinel/proto";
 import type { Rules, SwitchRules } from "../rule-set.ts";
+import { TABLE } from "./tables.ts";
 
 type Usage = Record<"labels" | "entries" | "groups", number>;
 
 function usageOf({ entries, groups }: Rules): Usage {
   const labels = new Set<number>();
-  for (const { match } of entries) {
-    const label = match.mplsLabel ?? match.vlanId;
+  for (const { table, match } of entries) {
+    const label = table === TABLE.labels && (match.mplsLabel ?? match.vlanId);
     if (typeof label === "number") labels.add(label);
   }
   return { labels: labels.size, entries: entries.length, groups: groups.length };

@@ -1,39 +1,18 @@
-// The whole pipeline of one switch.
-//
-//   0 ADMIT     from a circuit, labelled -> LABELS          from an edge, plain IP -> POINTER
-//   1 LABELS    swap the label, fast-failover group         the egress's label: pop -> DELIVER
-//   2 DELIVER   by prefix, out of an edge port
-//   3 POINTER   one entry: write the bank and the case to metadata -> the case's table, or the baseline's
-//   4...        by case and prefix, the flows whose weights the case changes; the rest -> the baseline's table
-//   last        by prefix, the baseline's weights: select group, then fast-failover group
-//
-// All but the pointer belongs to a bank. The two banks share tables, and differ in labels, metadata or priority.
-import { ETH_TYPE, type Action, type FlowEntry, type Instructions, type Masked, type Match } from "@sentinel/openflow";
+// Fills the tables of one switch, which tables.ts declares.
+import type { FlowEntry, Instructions, Masked, Match } from "@sentinel/openflow";
 import { entryCookie, pointerCookie, type Bank } from "../ownership.ts";
 import type { SwitchRules } from "../rule-set.ts";
+import { edgeEntries, leave } from "../site/edges.ts";
 import type { WiredEdge, WiredSwitch, Wiring } from "../wiring.ts";
 import type { Destination } from "./destinations.ts";
 import type { Forwarding, Split } from "./forwarding.ts";
 import { GroupTable } from "./groups.ts";
 import { ARRIVED } from "./label-paths.ts";
 import type { Labelling, Lane } from "./labels.ts";
+import { bankTag, caseTag, hasGateway, lastTablesAt, PRIORITY, TABLE } from "./tables.ts";
 
 /** Part of every fingerprint. Raise it when the same plan compiles to other rules, so that they go in as a new plan. */
 export const PIPELINE_VERSION = 1;
-
-export const TABLE = { admit: 0, labels: 1, deliver: 2, pointer: 3, firstCase: 4 } as const;
-export const TABLE_COUNT = { fewest: TABLE.firstCase + 2, most: 254 } as const;
-
-/** An entry for a prefix has `normal` plus its length, so that the longest wins. */
-const PRIORITY = { otherwise: 1, normal: 100 } as const;
-
-const BANK_BIT = 1n << 32n;
-const bankTag = (bank: Bank): Masked => ({ value: BigInt(bank) * BANK_BIT, mask: BANK_BIT });
-/** Case 0 is the baseline. */
-const caseTag = (bank: Bank, ordinal: number): Masked => ({
-  value: bankTag(bank).value + BigInt(ordinal),
-  mask: 2n * BANK_BIT - 1n,
-});
 
 /** What all switches of a plan have in common. */
 export interface PipelineContext {
@@ -42,6 +21,8 @@ export interface PipelineContext {
   readonly labels: Labelling;
   readonly bank: Bank;
   readonly watchPorts: boolean;
+  /** Whether any switch has a gateway, and so gives labels a priority. */
+  readonly hasPriorities: boolean;
   readonly fingerprint: string;
 }
 
@@ -62,8 +43,8 @@ export class Pipeline {
   private constructor(context: PipelineContext, at: WiredSwitch) {
     this.#context = context;
     this.#at = at;
-    this.#groups = new GroupTable(context.bank, context.watchPorts);
-    this.#baselineTable = Math.min(at.limits.tables ?? Infinity, TABLE_COUNT.most) - 1;
+    this.#groups = new GroupTable(context.bank, context.watchPorts, hasGateway(at));
+    this.#baselineTable = lastTablesAt(at).baseline;
   }
 
   static rulesFor(context: PipelineContext, at: WiredSwitch, forwarding: Forwarding): SwitchRules {
@@ -99,14 +80,16 @@ export class Pipeline {
 
   /** Labels count only on circuits, so that a host cannot put its packets on a path of its choosing. */
   #admit(): void {
-    const { wiring, labels, bank } = this.#context;
-    const priority = PRIORITY.normal + bank;
-    for (const { to } of wiring.links)
-      if (to.switch === this.#at)
-        this.#add(TABLE.admit, priority, { inPort: to.port, ...labels.labelled }, { gotoTable: TABLE.labels });
-    for (const inPort of new Set(this.#at.edges.map(({ port }) => port)))
-      for (const ethType of [ETH_TYPE.ipv4, ETH_TYPE.ipv6])
-        this.#add(TABLE.admit, priority, { inPort, ethType, vlanId: "none" }, { gotoTable: TABLE.pointer });
+    const { wiring, labels, bank, hasPriorities } = this.#context;
+    const toLabels = { gotoTable: TABLE.labels };
+    for (const { to } of wiring.links) {
+      if (to.switch !== this.#at) continue;
+      this.#add(TABLE.admit, PRIORITY.normal + bank, { inPort: to.port, ...labels.labelled }, toLabels);
+      if (hasPriorities && labels.keepingPriority)
+        this.#add(TABLE.admit, PRIORITY.routed + bank, { inPort: to.port, ...labels.keepingPriority }, toLabels);
+    }
+    for (const { table, priority, match, ...then } of edgeEntries(this.#at))
+      this.#add(table, priority + bank, match, then);
   }
 
   #lanesTo(edges: readonly WiredEdge[]): Set<Lane> {
@@ -130,7 +113,7 @@ export class Pipeline {
     }
     for (const destination of destinations)
       if (destination.at === this.#at)
-        this.#addForPrefix(TABLE.deliver, bankTag(bank), destination, { actions: leave(destination.edge) });
+        this.#addForPrefix(TABLE.deliver, bankTag(bank), destination, leave(this.#at, destination.edge));
   }
 
   /** Each case has its own table until they run out. From then on they share, told apart by metadata. */
@@ -161,34 +144,29 @@ export class Pipeline {
     this.#add(this.#baselineTable, PRIORITY.otherwise, { metadata }, drop);
     if (this.#at.edges.length === 0) return;
     const splits = new Map(routes.map(({ egress, baseline }) => [egress, baseline]));
-    const actionsFor = (to: Destination): Action[] | undefined =>
-      to.at === this.#at ? leave(to.edge) : this.#enter(splits, to);
-    this.#weights(this.#baselineTable, metadata, actionsFor, drop);
+    const wayTo = (to: Destination): Instructions | undefined =>
+      to.at === this.#at ? leave(this.#at, to.edge) : this.#enter(splits, to);
+    this.#weights(this.#baselineTable, metadata, wayTo, drop);
   }
 
-  /** A prefix with no actions here still needs an entry if it lies inside one that has some, or it would match that. */
+  /** A prefix with no way to go here still needs an entry if it lies inside one that has one, or it would match that. */
   #weights(
     table: number,
     metadata: Masked,
-    actionsFor: (to: Destination) => Action[] | undefined,
+    wayTo: (to: Destination) => Instructions | undefined,
     otherwise: Partial<Instructions>,
   ): void {
     const covered = new Set<Destination | undefined>();
     for (const destination of this.#context.destinations) {
-      const actions = actionsFor(destination);
-      if (!actions && !covered.has(destination.parent)) continue;
-      if (actions) covered.add(destination);
-      this.#addForPrefix(table, metadata, destination, actions ? { actions } : otherwise);
+      const way = wayTo(destination);
+      if (!way && !covered.has(destination.parent)) continue;
+      if (way) covered.add(destination);
+      this.#addForPrefix(table, metadata, destination, way ?? otherwise);
     }
   }
 
-  #enter(splitsByEgress: ReadonlyMap<string, Split>, { at, edge }: Destination): Action[] | undefined {
+  #enter(splitsByEgress: ReadonlyMap<string, Split>, { at, edge }: Destination): Instructions | undefined {
     const split = splitsByEgress.get(at.name);
-    return split && this.#groups.enter(this.#context.labels.lanes[edge.prefix.family], split);
+    return split && { actions: this.#groups.enter(this.#context.labels.lanes[edge.prefix.family], split) };
   }
-}
-
-function leave({ port, nextHopMac }: WiredEdge): Action[] {
-  const output = { type: "output", port } as const;
-  return nextHopMac === undefined ? [output] : [{ type: "setEthDst", mac: nextHopMac }, output];
 }

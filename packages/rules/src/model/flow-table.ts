@@ -18,8 +18,8 @@ export class FlowTable {
 
   /** Like a flow-mod, this replaces an entry of the same priority and match. */
   add(entry: FlowEntry): void {
-    const { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, otherFields } = entry.match;
-    const match = { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, otherFields };
+    const { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, fields, otherFields } = entry.match;
+    const match = { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, fields, otherFields };
     const label = mplsLabel ?? (typeof vlanId === "number" ? vlanId : undefined);
     const key = label ?? ipDst ?? (inPort === undefined ? UNINDEXED : portKey(inPort));
     const isOther = (old: Filed): boolean =>

@@ -1,5 +1,8 @@
+import { CONTROLLER } from "@sentinel/openflow";
+import { neighbourTag } from "../site/neighbours.ts";
+import { gatewayMacOf, hasNeighbours } from "../site/segments.ts";
 import type { LinkEnd, WiredLink, WiredSwitch } from "../wiring.ts";
-import type { ModelSwitch } from "./model-switch.ts";
+import type { ModelSwitch, Outcome } from "./model-switch.ts";
 import { labelOf, type Packet } from "./packet.ts";
 import type { Probe } from "./probes.ts";
 
@@ -20,14 +23,23 @@ export interface Walk {
   readonly dependsOn: Set<string>;
 }
 
+type Sent = Extract<Outcome, { port: number }>;
+
 export type PortIsLive = (at: WiredSwitch, port: number) => boolean;
 
 /** Model switches joined by links. Switches are known by their datapath ids. */
 export class ModelNetwork {
   readonly #switches: ReadonlyMap<string, ModelSwitch>;
   readonly #linksFrom = new Map<string, Map<number, WiredLink>>();
+  readonly #miscabled: ReadonlySet<string>;
 
-  constructor(links: readonly WiredLink[], switches: ReadonlyMap<string, ModelSwitch>) {
+  /** A miscabled circuit looks live to its switches, and loses all that they send into it. */
+  constructor(
+    links: readonly WiredLink[],
+    switches: ReadonlyMap<string, ModelSwitch>,
+    miscabled: Iterable<string> = [],
+  ) {
+    this.#miscabled = new Set(miscabled);
     this.#switches = switches;
     for (const link of links) {
       const { datapathId } = link.from.switch;
@@ -62,10 +74,13 @@ export class ModelNetwork {
         }
         const link = links?.get(outcome.port);
         const label = labelOf(outcome.packet);
-        if (!isLiveHere(outcome.port) || (link && !isLive(link.to.switch, link.to.port)))
-          lose("dropped", outcome.share, link ? downText([link.circuit]) : `port ${outcome.port} is down`);
+        const port = outcome.port === CONTROLLER ? probe.edge.port : outcome.port;
+        if (link && this.#miscabled.has(link.circuit))
+          lose("dropped", outcome.share, `circuit ${link.circuit} is miscabled`);
+        else if (!isLiveHere(port) || (link && !isLive(link.to.switch, link.to.port)))
+          lose("dropped", outcome.share, link ? downText([link.circuit]) : `port ${port} is down`);
         else if (!link) {
-          const cause = misdelivery(probe, at, outcome.port, outcome.packet);
+          const cause = misdelivery(probe, at, outcome);
           if (cause !== undefined) lose("dropped", outcome.share, cause);
         } else if (trail.some((passed) => passed.link === link && passed.label === label))
           lose("looped", outcome.share, `it takes circuit ${link.circuit} again with the same label`);
@@ -88,8 +103,19 @@ export class ModelNetwork {
 export const downText = (circuits: readonly string[]): string =>
   circuits.length === 1 ? `circuit ${circuits[0]} is down` : `circuits ${circuits.join(", ")} are down`;
 
-function misdelivery({ egress, edge }: Probe, at: WiredSwitch, port: number, packet: Packet): string | undefined {
-  if (at.datapathId !== egress.datapathId || port !== edge.port) return `it leaves by port ${port}, the wrong way`;
-  if (labelOf(packet) !== undefined) return "it leaves with its label on";
-  return packet.ethDst === edge.nextHopMac ? undefined : "it leaves with the wrong MAC address";
+function misdelivery(probe: Probe, at: WiredSwitch, { port, packet, metadata }: Sent): string | undefined {
+  const { egress, edge } = probe;
+  // Where it has no entry for a neighbour, the switch asks the agent to find one on the edge that the tag names.
+  const isHandedOver =
+    port === CONTROLLER && hasNeighbours(edge) && metadata === neighbourTag(edge, edge.nextHop).value;
+  if (port === CONTROLLER && !isHandedOver) return "it goes to the agent, the wrong way";
+  if (at.datapathId !== egress.datapathId || (!isHandedOver && (port !== edge.port || hasNeighbours(edge))))
+    return `it leaves by port ${isHandedOver ? edge.port : port}, the wrong way`;
+  if (labelOf(packet) !== (isHandedOver ? undefined : edge.vlan))
+    return edge.vlan === undefined ? "it leaves with its label on" : "it leaves in the wrong VLAN";
+  if ((probe.packet.ttl ?? 0) - (packet.ttl ?? 0) !== Number(probe.isRouted)) return "it leaves with the wrong TTL";
+  const isAddressed =
+    packet.ethDst === (edge.nextHopMac ?? probe.packet.ethDst) &&
+    packet.ethSrc === (edge.gateway === undefined ? undefined : gatewayMacOf(egress));
+  return isHandedOver || isAddressed ? undefined : "it leaves with the wrong MAC address";
 }

@@ -9,12 +9,13 @@ const MAX_CHAIN = 8;
 
 /** What became of a share of the packets that came in. */
 export type Outcome = { readonly share: number } & (
-  | { readonly port: number; readonly packet: Packet }
+  | { readonly port: number; readonly packet: Packet; readonly metadata: bigint }
   | { readonly dropCause: string; readonly deadPorts?: readonly number[] }
 );
 
 interface Visit {
-  readonly inPort: number;
+  inPort: number;
+  metadata: bigint;
   readonly isLive: (port: number) => boolean;
   readonly outcomes: Outcome[];
 }
@@ -50,15 +51,15 @@ export class ModelSwitch {
   }
 
   receive(arrived: Packet, inPort: number, isLive: (port: number) => boolean): Outcome[] {
-    const visit: Visit = { inPort, isLive, outcomes: [] };
+    const visit: Visit = { inPort, metadata: 0n, isLive, outcomes: [] };
     let packet: Packet | undefined = arrived;
-    let metadata = 0n;
     for (let table = 0; ;) {
-      const entry: FlowEntry | undefined = this.#tables[table]?.lookUp(packet, inPort, metadata);
+      const entry: FlowEntry | undefined = this.#tables[table]?.lookUp(packet, visit.inPort, visit.metadata);
       if (!entry) return [{ share: 1, dropCause: `no entry of table ${table} matches` }];
       packet = this.#apply(entry.actions, packet, 1, visit, 0);
       if (!packet) return visit.outcomes;
-      if (entry.writeMetadata) metadata = (metadata & ~entry.writeMetadata.mask) | entry.writeMetadata.value;
+      if (entry.writeMetadata)
+        visit.metadata = (visit.metadata & ~entry.writeMetadata.mask) | entry.writeMetadata.value;
       if (entry.gotoTable === undefined || entry.gotoTable <= table)
         return [{ share: 1, dropCause: `an entry of table ${table} drops it` }];
       table = entry.gotoTable;
@@ -72,7 +73,10 @@ export class ModelSwitch {
     for (const action of actions) {
       if (action.type === "group") this.#runGroup(action.groupId, packet, share, visit, depth + 1);
       else if (action.type === "output") visit.outcomes.push(output(action.port, packet, share, visit));
-      else {
+      else if (action.type === "setField" && action.field === "inPort") {
+        visit.inPort = Number(action.value);
+        continue;
+      } else {
         const rewritten = rewrite(packet, action);
         if (rewritten) {
           packet = rewritten;
@@ -131,9 +135,9 @@ export class ModelSwitch {
   }
 }
 
-function output(port: number, packet: Packet, share: number, { inPort }: Visit): Outcome {
+function output(port: number, packet: Packet, share: number, { inPort, metadata }: Visit): Outcome {
   if (port === inPort) return { share, dropCause: `it is sent back out of port ${port} without IN_PORT` };
-  return { share, port: port === IN_PORT ? inPort : port, packet };
+  return { share, port: port === IN_PORT ? inPort : port, packet, metadata };
 }
 
 function choiceOf(bucket: Bucket, share: number): Choice {

@@ -1,4 +1,4 @@
-import { ETH_TYPE, type Action, type Match } from "@sentinel/openflow";
+import { ETH_TYPE, type Action, type FieldValues, type Match } from "@sentinel/openflow";
 
 /** The headers that rules can see. The model carries one label at most. */
 export interface Packet {
@@ -9,6 +9,8 @@ export interface Packet {
   readonly vlanId: number | undefined;
   readonly mplsLabel: number | undefined;
   readonly ethDst: string | undefined;
+  readonly ethSrc?: string | undefined;
+  readonly ttl?: number | undefined;
 }
 
 export const labelOf = ({ mplsLabel, vlanId }: Packet): number | undefined => mplsLabel ?? vlanId;
@@ -24,13 +26,20 @@ export function matches(match: Match, packet: Packet, inPort: number, metadata: 
     (match.mplsLabel === undefined || match.mplsLabel === mplsLabel) &&
     (match.ipDst === undefined || packet.inPrefixes.includes(match.ipDst)) &&
     (match.metadata === undefined || (metadata & match.metadata.mask) === match.metadata.value) &&
+    (match.fields === undefined || hasFields(packet, match.fields)) &&
     match.otherFields === undefined
   );
 }
 
+/** The model's packets are data: they are neither ARP nor ICMP, and have no priority. */
+function hasFields(packet: Packet, { ethDst, ttl, ...others }: FieldValues): boolean {
+  const agrees = (wanted: unknown, actual: unknown): boolean => wanted === undefined || wanted === actual;
+  return agrees(ethDst, packet.ethDst) && agrees(ttl, packet.ttl) && Object.keys(others).length === 0;
+}
+
 /** The packet after an action on its headers, or undefined if the action does not fit it. */
 export function rewrite(packet: Packet, action: Action): Packet | undefined {
-  const { ethType, inPrefixes, ethDst } = packet;
+  const { ethType, inPrefixes, ethDst, ethSrc, ttl } = packet;
   const [isVlan, isMpls] = [packet.vlanId !== undefined, packet.mplsLabel !== undefined];
   const labelled = (vlanId?: number, mplsLabel?: number): Packet => ({
     ethType,
@@ -38,6 +47,8 @@ export function rewrite(packet: Packet, action: Action): Packet | undefined {
     vlanId,
     mplsLabel,
     ethDst,
+    ethSrc,
+    ttl,
   });
   switch (action.type) {
     case "pushVlan":
@@ -54,6 +65,14 @@ export function rewrite(packet: Packet, action: Action): Packet | undefined {
       return isMpls && action.ethType === ethType ? labelled() : undefined;
     case "setEthDst":
       return { ...packet, ethDst: action.mac };
+    case "decrementTtl":
+      return !isMpls && ttl !== undefined && ttl > 1 ? { ...packet, ttl: ttl - 1 } : undefined;
+    case "setField":
+      return action.field === "ethSrc" ? { ...packet, ethSrc: String(action.value) } : undefined;
+    case "copyBits":
+      return (action.to.field === "vlanPriority" ? isVlan : action.to.field === "mplsPriority" ? isMpls : !isMpls)
+        ? packet
+        : undefined;
     default:
       return undefined;
   }

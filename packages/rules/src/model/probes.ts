@@ -1,13 +1,18 @@
 import { Prefix } from "../prefix.ts";
 import type { Rules } from "../rule-set.ts";
+import { edgesOn, gatewayMacOf, gatewaysOn, isRouted, segmentsOf } from "../site/segments.ts";
 import type { WiredEdge, WiredSwitch, Wiring } from "../wiring.ts";
 import type { Packet } from "./packet.ts";
+
+const PROBE_TTL = 64;
 
 /** A packet that enters at one edge port, bound for one prefix. */
 export interface Probe {
   readonly ingress: WiredSwitch;
   readonly inPort: number;
   readonly packet: Packet;
+  /** Whether it is sent to a gateway. */
+  readonly isRouted: boolean;
   readonly egress: WiredSwitch;
   readonly edge: WiredEdge;
 }
@@ -18,7 +23,7 @@ export function addressesOf(prefix: Prefix, { switches }: Wiring, within = prefi
   return within.without(others.filter((other) => other.length > prefix.length && prefix.contains(other)));
 }
 
-/** Returns a function that gives a flow's probes: from each edge port of its ingress to each prefix of its egress. */
+/** Returns a function that gives a flow's probes: from each edge port and VLAN of its ingress to each prefix of its egress. */
 export function probeMaker(wiring: Wiring, rules: Iterable<Rules>): (ingress: string, egress: string) => Probe[] {
   const texts = new Set<string>();
   for (const { entries } of rules) for (const { match } of entries) if (match.ipDst) texts.add(match.ipDst);
@@ -36,15 +41,24 @@ export function probeMaker(wiring: Wiring, rules: Iterable<Rules>): (ingress: st
       vlanId: undefined,
       mplsLabel: undefined,
       ethDst: undefined,
+      ethSrc: undefined,
+      ttl: PROBE_TTL,
     });
   }
 
   return (from, to) => {
     const [ingress, egress] = [wiring.switchNamed(from), wiring.switchNamed(to)];
-    return [...new Set(ingress.edges.map(({ port }) => port))].flatMap((inPort) =>
+    return segmentsOf(ingress).flatMap((segment) =>
       egress.edges.flatMap((edge) => {
-        const packet = packets.get(edge);
-        return packet ? [{ ingress, inPort, packet, egress, edge }] : [];
+        const bare = packets.get(edge);
+        const hasGateway = gatewaysOn(ingress, segment, edge.prefix.family).length > 0;
+        // Hosts whose only gateway is of the other family cannot send this one.
+        if (!bare || (!hasGateway && edgesOn(ingress, segment).every(isRouted))) return [];
+        const isBare = !hasGateway && segment.vlan === undefined;
+        const packet = isBare
+          ? bare
+          : { ...bare, vlanId: segment.vlan, ethDst: hasGateway ? gatewayMacOf(ingress) : undefined };
+        return [{ ingress, inPort: segment.port, packet, isRouted: hasGateway, egress, edge }];
       }),
     );
   };
