@@ -28,6 +28,16 @@ test("risks go to the workers, and the plan is the command's, byte for byte", as
   });
 });
 
+test("so it is when unaffected flows move", async () => {
+  const { network: plain, demands } = wanLike(10, 2);
+  const instance = { network: withRisks(plain, { duct: "s0--s1 s5--s6" }), demands };
+  const options = { moveUnaffected: true };
+  await cluster.planned(await cluster.put("moved", instance, { options }));
+  const bytes = planBytes(await cluster.wholePlan("moved"));
+  expect(bytes).toBe(planBytes(await planNetwork(instance.network, demands, options)));
+  expect(bytes).not.toBe(planBytes(await planNetwork(instance.network, demands)));
+});
+
 test("the queries use a risk's case, and a dead circuit leaves its risk", async () => {
   const name = "conduit";
   const network = withRisks(networkOf("a-b, a-b, a-c, c-b, b-d"), { duct: "a--b a--b#2" }, true);

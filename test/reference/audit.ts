@@ -22,7 +22,10 @@ class Auditor {
   readonly backupHops = { taken: 0, fewest: 0 };
   readonly #plan: WholePlan;
 
-  constructor(plan: WholePlan) {
+  readonly #movesUnaffected: boolean;
+
+  constructor(plan: WholePlan, movesUnaffected: boolean) {
+    this.#movesUnaffected = movesUnaffected;
     this.#plan = plan;
   }
 
@@ -64,7 +67,7 @@ class Auditor {
     for (const { flow, weights } of reweights) {
       const { tunnels } = this.#plan.flows[flow];
       const isAffected = tunnels.some(({ links, weight }) => weight > 0 && links.some((link) => dead.includes(link)));
-      this.#expect(isAffected, `${name}: flow ${flow} is reweighted but not affected`);
+      this.#expect(isAffected || this.#movesUnaffected, `${name}: flow ${flow} is reweighted but not affected`);
       this.#expect(weights.length === tunnels.length && isSplit(weights), `${name}: flow ${flow}: bad new weights`);
     }
 
@@ -145,14 +148,14 @@ class Auditor {
   }
 }
 
-export function auditPlan(plan: WholePlan): Audit {
-  const auditor = new Auditor(plan);
+export function auditPlan(plan: WholePlan, { moveUnaffected = false } = {}): Audit {
+  const auditor = new Auditor(plan, moveUnaffected);
   auditor.auditBaseline();
   auditor.auditCoverage();
   for (const failure of plan.failures) auditor.auditFailure(failure);
   const stretch = ({ taken, fewest }: { taken: number; fewest: number }): number => (fewest > 0 ? taken / fewest : 1);
   return {
-    faults: [...auditor.faults, ...auditRisks(plan).faults],
+    faults: [...auditor.faults, ...auditRisks(plan, moveUnaffected).faults],
     tunnelStretch: stretch(auditor.tunnelHops),
     backupStretch: stretch(auditor.backupHops),
   };

@@ -71,7 +71,7 @@ export function traveller(
   };
 }
 
-export function auditRisks(plan: WholePlan): RiskAudit {
+export function auditRisks(plan: WholePlan, movesUnaffected = false): RiskAudit {
   const { network, flows } = plan;
   const journeysOf = traveller(plan);
   const isTwoWay = plan.failures.every(({ links }) => links.length === 2);
@@ -88,16 +88,13 @@ export function auditRisks(plan: WholePlan): RiskAudit {
       tunnels.some(({ links, weight }) => weight > 0 && links.some((link) => dead.includes(link))),
     );
     const changed = [...(risk?.reroutes.map(({ flow }) => flow) ?? []), ...(risk?.stoppedFlows ?? [])];
-    expect(
-      changed.every((flow) => isBroken[flow]),
-      `${name}: a flow is changed but not affected`,
-    );
+    expect(movesUnaffected || changed.every((flow) => isBroken[flow]), `${name}: a flow is changed but not affected`);
 
     for (const state of ["transient", "settled"] as const) {
       const loadMbps = new Float64Array(network.links.length);
       const lostMbps = { cutOff: 0, avoidable: 0 };
       flows.forEach(({ ingress, egress, rateMbps, tunnels }, flow) => {
-        if (!isBroken[flow]) {
+        if (!isBroken[flow] && !changed.includes(flow)) {
           for (const { links, weight } of tunnels) for (const link of links) loadMbps[link] += rateMbps * weight;
           return;
         }

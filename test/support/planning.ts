@@ -8,6 +8,6 @@ export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, imp
 /** Plans a network, and fails the test unless the plan passes the independent audit. */
 export async function auditedPlan(network, demands, options = {}) {
   const plan = await planNetwork(network, demands, options);
-  expect(auditPlan(plan).faults).toEqual([]);
+  expect(auditPlan(plan, options).faults).toEqual([]);
   return plan;
 }

@@ -12,4 +12,6 @@ export interface PlanOptions {
   readonly backupsAvoidIngress?: boolean;
   /** Add spare tunnels, and split very large ones, where that helps a failure case. Default true. */
   readonly extraTunnels?: boolean;
+  /** Flows that a failure does not break may take new weights too, as few as will do. Default false. */
+  readonly moveUnaffected?: boolean;
 }

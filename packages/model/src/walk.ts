@@ -53,6 +53,11 @@ export class Walk {
     this.#stopped = new Set(risk?.stoppedFlows);
   }
 
+  /** The positions of the flows that the flip changes. With `moveUnaffected`, not all of them cross a dead link. */
+  get changedFlows(): number[] {
+    return [...this.#changes.keys(), ...this.#stopped];
+  }
+
   /** The routes that carry some of the flow at this position in the plan. */
   routesOf({ tunnels }: Flow, position: number): Route[] {
     if (this.#stopped.has(position)) return [STOPPED];

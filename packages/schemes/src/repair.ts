@@ -10,10 +10,10 @@ export function strandsOf(evaluator: Evaluator, circuit: Circuit, { backups, rew
   return strandsIn(evaluator, circuit, new Walk([{ links: circuit.links, backups }], { reweights }));
 }
 
-/** The traffic of the affected flows in one state of the network. */
+/** The traffic of the affected and the changed flows in one state of the network. */
 export function strandsIn(evaluator: Evaluator, down: Down, walk: Walk): Strand[] {
   const strands: Strand[] = [];
-  for (const position of evaluator.affectedBy(down)) {
+  for (const position of new Set([...evaluator.affectedBy(down), ...walk.changedFlows])) {
     const flow = evaluator.flows[position];
     for (const { links, weight } of walk.routesOf(flow, position))
       strands.push({ flow: position, links, rateMbps: flow.rateMbps * weight });

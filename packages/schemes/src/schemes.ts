@@ -12,12 +12,16 @@ const sentinel: Scheme<Installable> = async ({ network, demands }, options) =>
   protectionBy(await planNetwork(network, demands, options));
 
 const paper: Scheme<Installable> = async ({ network, demands }, options) => {
-  const plan = await planNetwork(network, demands, { ...options, extraTunnels: false });
+  const plan = await planNetwork(network, demands, { ...options, extraTunnels: false, moveUnaffected: false });
   return protectionBy(await resolveCases(plan, "paper", options));
 };
 
 const exact: Scheme<Installable> = async ({ network, demands }, options) => {
-  const plan = await resolveCases(await planNetwork(network, demands, options), "exact", options);
+  const plan = await resolveCases(
+    await planNetwork(network, demands, { ...options, moveUnaffected: false }),
+    "exact",
+    options,
+  );
   const open = plan.failures.flatMap(({ settled: { mipGap = 0 } }) => (mipGap > 0 ? mipGap : []));
   const note = `the time limit ended ${open.length} of its cases, with gaps of up to ${(Math.max(...open) * 100).toFixed(2)}%`;
   return { ...protectionBy(plan), notes: open.length > 0 ? [note] : [] };

@@ -20,6 +20,7 @@ export function planOptionsFrom(options: PlanningOptions | undefined): PlanOptio
     disjointTunnels: options?.disjointTunnels ?? false,
     backupsAvoidIngress: options?.backupsAvoidIngress ?? false,
     extraTunnels: !options?.noExtraTunnels,
+    moveUnaffected: options?.moveUnaffected ?? false,
   };
 }
 

@@ -10,8 +10,9 @@ export function settingsFrom(options: PlanOptions): Settings {
     disjointTunnels = false,
     backupsAvoidIngress = false,
     extraTunnels = true,
+    moveUnaffected = false,
   } = options;
   if (!Number.isInteger(maxTunnels) || maxTunnels < 1)
     throw new SentinelError("invalid-argument", `maxTunnels must be a whole number above 0, not ${maxTunnels}`);
-  return { maxTunnels, metric, disjointTunnels, backupsAvoidIngress, extraTunnels };
+  return { maxTunnels, metric, disjointTunnels, backupsAvoidIngress, extraTunnels, moveUnaffected };
 }

@@ -5,8 +5,10 @@ import { planBaseline } from "./baseline/plan-baseline.ts";
 import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
 import { POOR_GAP } from "./failure/case-search.ts";
 import { solveCase, type CaseResult } from "./failure/solve-case.ts";
+import { planMoves } from "./moves/plan-moves.ts";
 import { settingsFrom } from "./options.ts";
 import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
+import { indexForRisks } from "./risk/solve-risk.ts";
 
 /** Each round but the last may add tunnels. Most plans need two. */
 const MOST_ROUNDS = 4;
@@ -26,7 +28,7 @@ export interface Round {
   readonly options: PlanOptions;
   /** The names of its cases: circuits, or in the last round risks. */
   readonly circuits: readonly string[];
-  /** Only in the round of the risks. `index` is `indexForRisks` of the index above and `backups`. */
+  /** Only in the rounds that build on the circuits' cases. `index` is `indexForRisks` of the index above and `backups`. */
   readonly risks?: { readonly backups: PlannedBackups; readonly index: BaselineIndex };
 }
 
@@ -70,12 +72,16 @@ export async function planFailures(
   }
 
   const failures = [...results.values()].map(({ failure }) => failure);
-  const plan = {
-    formatVersion: planVersionFor(network),
-    network,
-    baseline: routed.baseline,
-    ...dropUnusedSpares(flows, failures),
-  };
+  const head = { formatVersion: planVersionFor(network), network, baseline: routed.baseline };
+  let plan = { ...head, ...dropUnusedSpares(flows, failures) };
+  if (settings.moveUnaffected) {
+    const moved = await planMoves(plan, settings, (extended, fitted, circuits) => {
+      const backups = { failures: fitted, deeper: [] };
+      const index = indexForRisks(indexBaseline({ network, flows: extended }, settings), backups);
+      return runRound({ number: round++, flows: extended, options: settings, circuits, risks: { backups, index } });
+    });
+    plan = { ...head, ...dropUnusedSpares(moved.flows, moved.failures) };
+  }
   return withRisks(plan, settings, (index, circuits, backups) =>
     runRound({ number: round, flows: plan.flows, options: settings, circuits, risks: { backups, index } }),
   );

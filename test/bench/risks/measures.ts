@@ -13,7 +13,7 @@ import type { Row } from "../tables.ts";
 /** The baseline peak of the matrix that is made for a network without demands, as by `--gravity`. */
 const GRAVITY_PEAK = 0.7;
 /** Switches times links. Beyond it HiGHS needs minutes for a case. */
-const MOST_ARC_FLOWS = 100_000;
+const MOST_ARC_FLOWS = 40_000;
 const TIMED_RUNS = 5;
 
 async function read(instance: Instance): Promise<NetworkInput> {

@@ -21,6 +21,7 @@ export function planningOptionsFrom(options: PlanOptions): PlanningOptions {
     disjointTunnels,
     backupsAvoidIngress,
     noExtraTunnels: !extraTunnels,
+    moveUnaffected: options.moveUnaffected,
     metric: metric === "delay" ? "METRIC_DELAY" : "METRIC_UNSPECIFIED",
   };
 }

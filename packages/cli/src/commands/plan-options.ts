@@ -15,6 +15,7 @@ export function takingBaselineOptions(command: Command): Command {
 export function takingPlanOptions(command: Command): Command {
   return takingBaselineOptions(command)
     .option("--backups-avoid-ingress", "keep backups off the flow's ingress where a path allows, as in the paper")
+    .option("--move-unaffected", "let flows that a failure does not break take new weights too, as few as will do")
     .option("--no-extra-tunnels", "add no spare tunnels, and split none, for the sake of failure cases");
 }
 

@@ -70,6 +70,11 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   for (const output of outputs) await checkOutput(output, inputFiles(file, flags));
   if (new Set(outputs.map((output) => resolve(output))).size < outputs.length)
     throw new SentinelError("invalid-argument", "--out and --report name the same file");
+  if (flags.moveUnaffected && flags.solver !== "sentinel")
+    throw new SentinelError(
+      "invalid-argument",
+      `--solver ${flags.solver} keeps to the paper's model, so it cannot --move-unaffected`,
+    );
   const { network, demands, notes } = await readNetworkToPlan(file, flags);
   stopwatch.endOf("readMs");
 
@@ -84,7 +89,7 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   printNotes(notes);
   const timings = flags.timings ? stopwatch.read() : undefined;
   printResult(flags, { ...summary, timings }, () => [
-    ...planText(summary, flags.out),
+    ...planText(summary, flags),
     ...(reportFile === undefined ? [] : [`Report written to ${reportFile}`]),
     ...(timings ? [timingsText(timings)] : []),
   ]);
@@ -105,7 +110,7 @@ async function planOnThreads(
     return await planNetwork(network, demands, flags, async (index, circuits) => {
       // Deeper backups are chosen before the round of the risks.
       stopwatch.endOf(index.backups ? "failuresMs" : "baselineMs");
-      if (index.backups) label = "Planning risks";
+      if (index.backups) label = index.reweights ? "Moving unaffected flows" : "Planning risks";
       const results = await pool.solve(index, circuits, (done) => progress.show(label, done, circuits.length));
       stopwatch.endOf("failuresMs");
       label = "Planning again with extra tunnels";

@@ -27,7 +27,10 @@ function riskRows({ risks, protectsSwitches }: PlanSummary): string[][] {
 }
 
 /** The summary that an operator reads in ten seconds. */
-export function planText(summary: PlanSummary, writtenTo: string | undefined): string[] {
+export function planText(
+  summary: PlanSummary,
+  { out: writtenTo, moveUnaffected }: { out?: string; moveUnaffected?: boolean },
+): string[] {
   const { baseline, failures, gap, mip, risks, unprotected, unroutable } = summary;
   const where = baseline.peakLink === undefined ? "" : ` on ${baseline.peakLink}`;
   return [
@@ -87,6 +90,9 @@ export function planText(summary: PlanSummary, writtenTo: string | undefined): s
       unroutable.map(({ ingress, egress, rateMbps }) => [`${ingress} to ${egress}`, rate(rateMbps)]),
     ),
     "",
+    ...(!moveUnaffected && overloading([...failures, ...risks]) > 0
+      ? ["--move-unaffected may lower the overloads, by moving flows that a failure does not break."]
+      : []),
     writtenTo === undefined ? "The plan was not saved; --out FILE saves it." : `Plan written to ${writtenTo}`,
   ];
 }

@@ -1,5 +1,5 @@
 import { baselineLoads, peakOf, type PlanOptions } from "@sentinel/model";
-import type { Flow, Network } from "@sentinel/proto";
+import type { Flow, Network, Reweight } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
 import { settingsFrom, type Settings } from "../options.ts";
 import type { FlatBackups } from "../risk/backup-table.ts";
@@ -33,9 +33,14 @@ export interface BaselineIndex {
   readonly crossingStart: Int32Array;
   readonly crossingTunnel: Int32Array;
 
-  /** Only in an index for the cases of risks. */
+  /** Only in an index for the rounds that build on the circuits' cases. */
   readonly backups?: FlatBackups;
+  /** Likewise, by circuit. */
+  readonly reweights?: ReadonlyMap<string, readonly Reweight[]>;
 }
+
+export const flowsWithTraffic = ({ flowRate, tunnelStart }: BaselineIndex): number[] =>
+  [...flowRate.keys()].filter((flow) => flowRate[flow] > 0 && tunnelStart[flow + 1] > tunnelStart[flow]);
 
 /** Prepares a baseline, such as that of a plan, for `solveCase`. */
 export function indexBaseline(

@@ -38,12 +38,12 @@ function workspaceFor(index: BaselineIndex): Workspace {
 
 /**
  * TE-BT for one circuit: a backup for each victim, new weights, the figures of both states and a lower bound.
- * With an index from `indexForRisks`, the name is that of a risk.
+ * With an index from `indexForRisks`, the name may be that of a risk, and a circuit gets the weights of `moveUnaffected`.
  *
  * The result depends on the arguments alone, so any thread or machine can be given the case.
  */
 export function solveCase(index: BaselineIndex, circuitName: string): CaseResult {
-  if (index.backups) return { failure: solveRisk(index, index.backups, circuitName), spares: [], splits: [] };
+  if (index.backups) return solveRisk(index, index.backups, circuitName);
   const { circuits, search, spareSearch } = workspaceFor(index);
   const circuit = circuits.get(circuitName);
   if (!circuit) throw new SentinelError("not-found", `unknown circuit ${JSON.stringify(circuitName)}`);

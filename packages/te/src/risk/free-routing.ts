@@ -9,6 +9,9 @@ import { Graph } from "../graph.ts";
 /** In hops. A flow on one path that pays less than this for heat and overload is left there, as a move costs rules. */
 const WORTH_MOVING = 0.25;
 
+/** What a flow may do. One that is `full` has no room for another tunnel, but a bound must still allow it any path. */
+export type Freedom = "any path" | "full" | "own routes";
+
 /** The cheapest paths from all switches to one. */
 class InboundTree extends PathTree {
   constructor(network: Network) {
@@ -23,7 +26,7 @@ class InboundTree extends PathTree {
 }
 
 /**
- * Flows that may take any live paths, over a fixed load: the settled state of a risk.
+ * Flows that may take any live paths, over a fixed load: a settled state that is not tied to tunnels.
  *
  * Most of them are far from the bottleneck. A sweep or a bound therefore grows trees only for those that pay a price,
  * and grows each from whichever end has more of them, since the traffic on a full link often shares one end.
@@ -35,6 +38,7 @@ export class FreeRouting implements Routing {
   readonly rate: number[] = [];
   private readonly ingress: number[] = [];
   private readonly egress: number[] = [];
+  private readonly freedom: Freedom[] = [];
   private readonly graph: Graph;
   private readonly outbound: PathTree;
   private readonly inbound: PathTree;
@@ -58,14 +62,19 @@ export class FreeRouting implements Routing {
     prices.load.set(fixedLoad);
     this.fixedLoad = fixedLoad;
     this.routes.paths.reset(mostFlows);
-    this.rate.length = this.ingress.length = this.egress.length = 0;
+    this.rate.length = this.ingress.length = this.egress.length = this.freedom.length = 0;
   }
 
   /** Returns the flow's number. Its rate is the sum of what `addRoute` and `addShortest` then give it. */
-  addFlow(ingress: number, egress: number): number {
+  addFlow(ingress: number, egress: number, freedom: Freedom): number {
+    this.freedom.push(freedom);
     this.ingress.push(ingress);
     this.egress.push(egress);
     return this.rate.push(0) - 1;
+  }
+
+  confine(flow: number): void {
+    this.freedom[flow] = "own routes";
   }
 
   addRoute(flow: number, links: Int32Array, length: number, rate: number): void {
@@ -86,14 +95,23 @@ export class FreeRouting implements Routing {
       surcharge[link] = length[link] === Infinity ? 0 : cost[link] - length[link];
     const mayMove = (flow: number): boolean =>
       paths.next[paths.first[flow]] !== NONE || paths.costOf(paths.first[flow], surcharge) > WORTH_MOVING;
-    return this.sumOver(mayMove, cost, (flow, tree, end) => routes.rebalance(flow, tree, end));
+    let excess = 0;
+    this.freedom.forEach((freedom, flow) => {
+      if (freedom !== "any path") excess += routes.rebalance(flow, undefined, NONE);
+    });
+    const isFree = (flow: number): boolean => this.freedom[flow] === "any path" && mayMove(flow);
+    return excess + this.sumOver(isFree, cost, (flow, tree, end) => routes.rebalance(flow, tree, end));
   }
 
   leastCost(linkPrices: Float64Array): number {
     const { paths } = this.routes;
-    const pays = (flow: number): boolean => paths.costOf(paths.cheapest(flow, linkPrices), linkPrices) > 0;
-    const free = this.sumOver(pays, linkPrices, (flow, tree, end) => this.rate[flow] * tree.distance[end]);
-    return free + priceOfLoad(this.fixedLoad, linkPrices);
+    const leastOwn = (flow: number): number => paths.costOf(paths.cheapest(flow, linkPrices), linkPrices);
+    let sum = priceOfLoad(this.fixedLoad, linkPrices);
+    this.freedom.forEach((freedom, flow) => {
+      if (freedom === "own routes") sum += this.rate[flow] * leastOwn(flow);
+    });
+    const pays = (flow: number): boolean => this.freedom[flow] !== "own routes" && leastOwn(flow) > 0;
+    return sum + this.sumOver(pays, linkPrices, (flow, tree, end) => this.rate[flow] * tree.distance[end]);
   }
 
   private addTraffic(flow: number, path: number, rate: number): void {

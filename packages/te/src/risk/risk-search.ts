@@ -1,23 +1,15 @@
 import { peakOf, type Down } from "@sentinel/model";
-import type { Reroute, TransientState, WholeFailure } from "@sentinel/proto";
-import { lowerPeak, type Effort } from "../engine/descent.ts";
-import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
+import type { TransientState, WholeFailure } from "@sentinel/proto";
 import { LowerBound } from "../engine/lower-bound.ts";
-import { levelByMultipliers } from "../engine/multipliers.ts";
-import type { BaselineIndex } from "../failure/baseline-index.ts";
+import { flowsWithTraffic, type BaselineIndex } from "../failure/baseline-index.ts";
 import type { Graph } from "../graph.ts";
 import type { BackupTable } from "./backup-table.ts";
-import { FreeRouting } from "./free-routing.ts";
-import { Rerouting } from "./rerouting.ts";
+import { FreeRouting, type Freedom } from "./free-routing.ts";
+import { Rerouting, type Rerouted } from "./rerouting.ts";
 import { RiskWalk } from "./risk-walk.ts";
 
-const SEARCH: Effort = { gap: 0.005, heat: 1 / 16, excess: 1, sweepsPerSharpness: 6, sharpest: 1024 };
-/** The first sharpness. Softer prices would move flows on links that are far from the peak. */
-const SOFTEST = 16;
-/** A gap still wider than this means that the bottleneck is not a cut, and needs `levelByMultipliers`. */
-const MESH_GAP = 0.02;
-/** How many sweeps lessen overload under the peak. */
-const OVERLOAD_SWEEPS = 3;
+/** The search ends when the peak is within this share of its bound. */
+const GAP = 0.005;
 
 /** The transient state, with what its walk has shown about each affected flow. */
 interface Survey {
@@ -37,8 +29,8 @@ interface Survey {
  *
  * 1. Follow every affected flow on its tunnels and backups. That is the transient state.
  * 2. Stop the flows that are cut off. If no link then passes what the case cannot change, the case is done.
- * 3. Otherwise let the other affected flows take any live paths, until the peak is near its bound.
- * 4. Put back every flow whose move neither the peak nor overload needs, since each move costs rules.
+ * 3. Otherwise let the other affected flows take any live paths, until the peak is near its bound. With
+ *    `moveUnaffected`, all flows may.
  */
 export class RiskSearch {
   private readonly index: BaselineIndex;
@@ -60,12 +52,10 @@ export class RiskSearch {
     const survey = this.survey(risk);
     const { transient, cutOffMbps, stoppedFlows, reachableLoad } = survey;
     const { background } = this.walk;
-    this.bound.value = peakOf(background, capacityMbps).maxUtilization;
+    this.bound.value = this.index.settings.moveUnaffected ? 0 : peakOf(background, capacityMbps).maxUtilization;
     const addsOverload = reachableLoad.some((load, link) => load > Math.max(capacityMbps[link], background[link]));
     const isDone =
-      !survey.hasDeadEnd &&
-      !addsOverload &&
-      this.bound.proves(peakOf(reachableLoad, capacityMbps).maxUtilization, SEARCH.gap);
+      !survey.hasDeadEnd && !addsOverload && this.bound.proves(peakOf(reachableLoad, capacityMbps).maxUtilization, GAP);
     const { reroutes, loadMbps } = isDone
       ? { reroutes: [], loadMbps: reachableLoad }
       : this.reroute(risk, survey.reachable);
@@ -127,24 +117,18 @@ export class RiskSearch {
     return keepsCircuit;
   }
 
-  private reroute(risk: Down, flows: readonly number[]): { reroutes: Reroute[]; loadMbps: Float64Array } {
-    const { routing, bound } = this;
-    const { prices } = routing;
-    routing.reset(risk.links, this.walk.background, flows.length);
-    const rerouting = new Rerouting(this.index, this.walk, routing, flows);
-
-    // Often the fullest link is one that its traffic cannot leave, and proving that saves the search.
-    prices.reprice(prices.peak(), FIRM_SHARPNESS, 1);
-    bound.raise(routing, prices, prices.peak(), SEARCH.gap);
-    if (!bound.proves(prices.peak(), SEARCH.gap)) lowerPeak(routing, bound, SEARCH, SOFTEST);
-    if (!bound.proves(prices.peak(), MESH_GAP)) {
-      levelByMultipliers(routing, bound, MESH_GAP / 2);
-      lowerPeak(routing, bound, SEARCH, FIRM_SHARPNESS);
-    }
-    for (let sweep = 0; sweep < OVERLOAD_SWEEPS && prices.peak() > 1; sweep++) {
-      prices.holdPeak();
-      routing.sweep();
-    }
-    return rerouting.finish(Math.max(prices.peak(), bound.value * (1 + SEARCH.gap)));
+  private reroute(risk: Down, affected: readonly number[]): Rerouted {
+    const { index, walk, routing } = this;
+    const isAffected = new Set(walk.affected);
+    const others = index.settings.moveUnaffected ? flowsWithTraffic(index).filter((flow) => !isAffected.has(flow)) : [];
+    const flows = [...affected, ...others].sort((a, b) => a - b);
+    routing.reset(
+      risk.links,
+      index.settings.moveUnaffected ? new Float64Array(walk.background.length) : walk.background,
+      flows.length,
+    );
+    const freedomOf = (flow: number): Freedom =>
+      index.flowPinned[flow] === 1 && !isAffected.has(flow) ? "own routes" : "any path";
+    return new Rerouting(index, walk, routing, { flows, freedomOf }).run(this.bound, GAP);
   }
 }

@@ -1,29 +1,51 @@
-import { risksOf, type Down } from "@sentinel/model";
-import { SentinelError, type WholeFailure } from "@sentinel/proto";
+// The cases that build on those of the circuits: risks, and circuits again for `moveUnaffected`.
+import { risksOf } from "@sentinel/model";
+import { SentinelError } from "@sentinel/proto";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
+import type { CaseResult } from "../failure/solve-case.ts";
 import { Graph } from "../graph.ts";
+import { MoveSearch } from "../moves/move-search.ts";
 import { BackupTable, type FlatBackups } from "./backup-table.ts";
 import type { PlannedBackups } from "./plan-risks.ts";
 import { RiskSearch } from "./risk-search.ts";
 
-/** Makes an index into one for which `solveCase` solves risks. */
+/** Makes an index into one for which `solveCase` solves such cases. */
 export function indexForRisks(index: BaselineIndex, { failures, deeper }: PlannedBackups): BaselineIndex {
-  return { ...index, backups: BackupTable.of(index, new Graph(index.network), failures, deeper).flat };
+  return {
+    ...index,
+    backups: BackupTable.of(index, new Graph(index.network), failures, deeper).flat,
+    reweights: new Map(failures.map(({ name, reweights }) => [name, reweights])),
+  };
 }
 
-/** Scratch memory for each index. No result depends on what it holds. */
-const workspaces = new WeakMap<BaselineIndex, { risks: ReadonlyMap<string, Down>; search: RiskSearch }>();
+type Solvers = ReadonlyMap<string, () => CaseResult>;
 
-export function solveRisk(index: BaselineIndex, backups: FlatBackups, name: string): WholeFailure {
-  let workspace = workspaces.get(index);
-  if (!workspace) {
-    const graph = new Graph(index.network, index.settings.metric);
-    // The table adds the sets of dead circuits that it meets, and the planner's own table must not find them there.
-    const table = new BackupTable(graph, { ...backups, deadSets: [...backups.deadSets] });
-    const risks = new Map(risksOf(index.network).map((risk) => [risk.name, risk]));
-    workspaces.set(index, (workspace = { risks, search: new RiskSearch(index, graph, table) }));
-  }
-  const risk = workspace.risks.get(name);
-  if (!risk) throw new SentinelError("not-found", `unknown risk ${JSON.stringify(name)}`);
-  return workspace.search.solve(risk);
+/** For each index, by the name of a case. They share scratch memory, on which no result depends. */
+const solvers = new WeakMap<BaselineIndex, Solvers>();
+
+function solversFor(index: BaselineIndex, backups: FlatBackups): Solvers {
+  const graph = new Graph(index.network, index.settings.metric);
+  // The table adds the sets of dead circuits that it meets, and the planner's own table must not find them there.
+  const table = new BackupTable(graph, { ...backups, deadSets: [...backups.deadSets] });
+  let risks: RiskSearch | undefined;
+  let moves: MoveSearch | undefined;
+  const byName = new Map<string, () => CaseResult>();
+  for (const risk of risksOf(index.network))
+    byName.set(risk.name, () => ({
+      failure: (risks ??= new RiskSearch(index, graph, table)).solve(risk),
+      spares: [],
+      splits: [],
+    }));
+  for (const circuit of graph.circuits)
+    byName.set(circuit.name, () =>
+      (moves ??= new MoveSearch(index, graph, table)).solve(circuit, index.reweights?.get(circuit.name) ?? []),
+    );
+  return byName;
+}
+
+export function solveRisk(index: BaselineIndex, backups: FlatBackups, name: string): CaseResult {
+  if (!solvers.has(index)) solvers.set(index, solversFor(index, backups));
+  const solve = solvers.get(index)?.get(name);
+  if (!solve) throw new SentinelError("not-found", `unknown circuit or risk ${JSON.stringify(name)}`);
+  return solve();
 }

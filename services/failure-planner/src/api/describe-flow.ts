@@ -29,18 +29,18 @@ export function describeFlow(plan: WholePlan, ingress: string, egress: string): 
     tunnels: tunnels.map(({ id, links, weight }) => ({ id, weight, path: named(links) })),
     failures: failures.flatMap((failure) => {
       const broken = brokenBy(failure);
-      if (broken.length === 0) return [];
+      const reweight = failure.reweights.find(({ flow }) => flow === position);
+      if (broken.length === 0 && !reweight) return [];
       const backupOf = backupsByTunnel(failure);
       const backups = broken.map(({ id }) => {
         const backup = backupOf.get(id);
         return { tunnelId: id, path: backup && named(backup.links) };
       });
-      const weights =
-        failure.reweights.find(({ flow }) => flow === position)?.weights ?? tunnels.map(({ weight }) => weight);
+      const weights = reweight?.weights ?? tunnels.map(({ weight }) => weight);
       return [{ circuit: failure.name, backups, weights }];
     }),
     risks: (plan.risks?.cases ?? [])
-      .filter((risk) => brokenBy(risk).length > 0)
+      .filter((risk) => brokenBy(risk).length > 0 || risk.risk?.reroutes.some(({ flow }) => flow === position))
       .map((risk) => ({
         name: risk.name,
         transient: routesIn(Walk.through(plan, risk)),

@@ -1,0 +1,70 @@
+import { peakOf, type Circuit } from "@sentinel/model";
+import type { Reweight } from "@sentinel/proto";
+import { LowerBound } from "../engine/lower-bound.ts";
+import { flowsWithTraffic, type BaselineIndex } from "../failure/baseline-index.ts";
+import type { CaseResult } from "../failure/solve-case.ts";
+import type { Graph } from "../graph.ts";
+import type { BackupTable } from "../risk/backup-table.ts";
+import { FreeRouting, type Freedom } from "../risk/free-routing.ts";
+import { Rerouting, type Rerouted } from "../risk/rerouting.ts";
+import { RiskWalk } from "../risk/risk-walk.ts";
+
+/** A search ends when the peak is within this share of its bound. */
+export const MOVE_GAP = 0.002;
+/** A case whose tunnels leave it more than this share above what any paths reach asks for those paths. */
+const WORTH_SPARES = 0.003;
+
+/**
+ * Lets every flow take new weights in the case of one circuit, whose backups stay.
+ *
+ * It first lets flows take any paths, which proves a bound. If that needs paths that are no tunnels, it searches again
+ * over the tunnels alone, and asks for the paths as spares where they would do better.
+ */
+export class MoveSearch {
+  private readonly index: BaselineIndex;
+  private readonly graph: Graph;
+  private readonly walk: RiskWalk;
+  private readonly routing: FreeRouting;
+  private readonly flows: readonly number[];
+
+  constructor(index: BaselineIndex, graph: Graph, table: BackupTable) {
+    this.index = index;
+    this.graph = graph;
+    this.walk = new RiskWalk(index, graph, table);
+    this.routing = new FreeRouting(index, graph);
+    this.flows = flowsWithTraffic(index);
+  }
+
+  /** The result has the new weights, the settled peak and its bound. The rest of the case is as it was, and left empty. */
+  solve(circuit: Circuit, reweights: readonly Reweight[]): CaseResult {
+    const { index, graph, flows } = this;
+    const { flowPinned, flowRate, tunnelStart, settings } = index;
+    const bound = new LowerBound(graph.linkCount);
+    this.walk.cut(circuit);
+    const search = (freedomOf: (flow: number) => Freedom): Rerouted => {
+      this.routing.reset(circuit.links, new Float64Array(graph.linkCount), flows.length);
+      return new Rerouting(index, this.walk, this.routing, { flows, freedomOf, reweights }).run(bound, MOVE_GAP);
+    };
+
+    const hasRoom = (flow: number): boolean => tunnelStart[flow + 1] - tunnelStart[flow] < settings.maxTunnels;
+    const free = search((flow) => (flowPinned[flow] === 1 ? "own routes" : hasRoom(flow) ? "any path" : "full"));
+    const lowerBound = bound.value;
+    const spares = free.reroutes.flatMap(({ flow, paths }) =>
+      paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
+    );
+    const { reroutes, loadMbps } = spares.length === 0 ? free : search(() => "own routes");
+
+    const { maxUtilization, peakLink } = peakOf(loadMbps, graph.capacityMbps);
+    const isWorthSpares =
+      maxUtilization > peakOf(free.loadMbps, graph.capacityMbps).maxUtilization * (1 + WORTH_SPARES);
+    const byFlow = new Map([...reweights, ...reroutes].map(({ flow, weights }) => [flow, { flow, weights }]));
+    const failure = {
+      ...circuit,
+      backups: [],
+      reweights: [...byFlow.values()].sort((a, b) => a.flow - b.flow),
+      transient: { maxUtilization: 0, lostMbps: 0 },
+      settled: { maxUtilization, peakLink, lostMbps: 0, lowerBound },
+    };
+    return { failure, spares: isWorthSpares && settings.extraTunnels ? spares : [], splits: [] };
+  }
+}
