@@ -35,7 +35,9 @@ export function withGateways(plan: WholePlan): WholePlan {
 
 function freeAddress(range: Prefix, edges: readonly WiredEdge[]): string | undefined {
   const taken = edges.flatMap(({ gateway, nextHop }) => [gateway, nextHop]);
-  const offsets = [FIRST_HOST[range.family], FIRST_HOST[range.family] + 1, 1, 2, 0].filter((offset) => offset < range.size);
+  const offsets = [FIRST_HOST[range.family], FIRST_HOST[range.family] + 1, 1, 2, 0].filter(
+    (offset) => offset < range.size,
+  );
   return offsets.map((offset) => range.addressAt(offset)).find((address) => !taken.includes(address));
 }
 
