@@ -47,6 +47,27 @@ test.each([
   });
 });
 
+test("the flags that settle a file's reading reach it, and plan says what is one-way and left out", () => {
+  const file = scratch();
+  const links = file("links.csv", "Von,Nach,Kap,status\nx,y,1e9,up\ny,x,1e9,up\ny,z,1e9,planned");
+  const words = [links, "--columns", "from=Von,to=Nach,capacity=Kap", "--in-service", "planned"];
+  words.push("--capacity-unit", "bps", "--each-row", "direction");
+  const series = ["--demands", file("series.csv", "time,from,to,rate\n1,x,y,0.1\n2,x,y,0.3"), "--matrix", "mean"];
+  expect(json("inspect", ...words, ...series, "--demand-unit", "Gbps", "--mirror-demands")).toMatchObject({
+    circuits: 2,
+    capacityMbps: { max: 1000 },
+    demandMbps: 400,
+  });
+  expect(sentinel("plan", ...words, "--gravity", "0.5").stderr).toMatch(
+    /one-way links: 1 of 2 circuits[^]*--gravity left out 2 of 6 pairs of switches, as no path joins them/,
+  );
+});
+
+test("the bundle reads a workbook, and inspect lists its risks", () => {
+  const words = ["inspect", inRepository("test/field/plan.xlsx"), "--sheets", "Links,Risks", "--protect", "switches"];
+  expect(sentinel(...words).stdout).toMatch(/0 flows[^]*Risks +2 declared, and every switch\n +duct 1: C1, C2\n/);
+});
+
 test("what would not fit in memory is refused at the start, with what to change", () => {
   const file = scratch();
   const withLittle = (...words) =>

@@ -16,3 +16,13 @@ export function outline({ network, demands }) {
     demands: demands.map(({ ingress, egress, rateMbps }) => `${ingress}>${egress} ${rateMbps}`),
   };
 }
+
+/** Circuits as "a=b 10", or "a>b 10" if one-way, with the reverse's capacity too if that differs. */
+export function circuitsIn({ network }) {
+  const byName = new Map();
+  for (const link of network.links) byName.set(link.circuit, [...(byName.get(link.circuit) ?? []), link]);
+  return [...byName.values()].map(([{ from, to, capacityMbps }, back]) => {
+    const other = back && back.capacityMbps !== capacityMbps ? `/${back.capacityMbps}` : "";
+    return `${from}${back ? "=" : ">"}${to} ${capacityMbps}${other}`;
+  });
+}

@@ -1,21 +1,31 @@
-import { didYouMean, MAX_RATE_MBPS } from "@sentinel/model";
+import { didYouMean, MAX_RATE_MBPS, pairKey } from "@sentinel/model";
 import type { Demand, Network, PinnedTunnel } from "@sentinel/proto";
+import type { Reading } from "./reading.ts";
 import { faultAt, type Note } from "./source.ts";
+
+/** Both are keyed by a number for each pair of switches. */
+export interface Matrix {
+  readonly demands: Map<number, Demand>;
+  /** The pairs whose value is not known. */
+  readonly missing: Set<number>;
+}
 
 /** Collects the demands that a reader finds: one for each pair of switches, in the order of first mention. */
 export class DemandBuilder {
   readonly network: Network;
-  readonly #file: string;
-  readonly #note: Note;
+  readonly reading: Reading;
+  /** For messages. A workbook's reader sets it to the sheet. */
+  file: string;
   readonly #positionOf: Map<string, number>;
-  readonly #byPair = new Map<number, Demand>();
+  #matrix: Matrix = { demands: new Map(), missing: new Set() };
   #selfDemands = 0;
   #repeats = 0;
+  #missing = 0;
 
-  constructor(file: string, network: Network, note: Note) {
+  constructor(file: string, network: Network, reading: Reading) {
     this.network = network;
-    this.#file = file;
-    this.#note = note;
+    this.file = file;
+    this.reading = reading;
     this.#positionOf = new Map(network.switches.map(({ name }, position) => [name, position]));
   }
 
@@ -24,7 +34,7 @@ export class DemandBuilder {
     const position = this.#positionOf.get(name);
     if (position !== undefined) return position;
     throw faultAt(
-      this.#file,
+      this.file,
       line,
       `unknown switch ${JSON.stringify(name)}${didYouMean(name, this.#positionOf.keys())}`,
     );
@@ -32,16 +42,16 @@ export class DemandBuilder {
 
   add(line: number, ingress: number, egress: number, rateMbps: number, pinnedTunnels: PinnedTunnel[] = []): void {
     if (!(rateMbps >= 0 && rateMbps <= MAX_RATE_MBPS))
-      throw faultAt(this.#file, line, `a demand must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
+      throw faultAt(this.file, line, `a demand must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
     if (ingress === egress) {
       this.#selfDemands++;
       return;
     }
     const { switches } = this.network;
     const pair = ingress * switches.length + egress;
-    const earlier = this.#byPair.get(pair);
+    const earlier = this.#matrix.demands.get(pair);
     if (!earlier) {
-      this.#byPair.set(pair, {
+      this.#matrix.demands.set(pair, {
         ingress: switches[ingress].name,
         egress: switches[egress].name,
         rateMbps,
@@ -49,16 +59,48 @@ export class DemandBuilder {
       });
     } else if (earlier.pinnedTunnels.length > 0 || pinnedTunnels.length > 0) {
       const pairName = `${earlier.ingress} to ${earlier.egress}`;
-      throw faultAt(this.#file, line, `the demand from ${pairName} is repeated and has pinned tunnels; give it once`);
+      throw faultAt(this.file, line, `the demand from ${pairName} is repeated and has pinned tunnels; give it once`);
     } else {
       earlier.rateMbps += rateMbps;
       this.#repeats++;
     }
   }
 
-  build(): Demand[] {
-    if (this.#selfDemands > 0) this.#note(`demands from a switch to itself, dropped: ${this.#selfDemands}`);
-    if (this.#repeats > 0) this.#note(`repeated demands, added to the first of their pair: ${this.#repeats}`);
-    return [...this.#byPair.values()];
+  addMissing(ingress: number, egress: number): void {
+    if (ingress === egress) return;
+    this.#matrix.missing.add(ingress * this.network.switches.length + egress);
+    this.#missing++;
   }
+
+  /** What was added since the last call. */
+  takeMatrix(): Matrix {
+    const taken = this.#matrix;
+    this.#matrix = { demands: new Map(), missing: new Set() };
+    return taken;
+  }
+
+  forgetCounts(): void {
+    this.#selfDemands = this.#repeats = this.#missing = 0;
+  }
+
+  noteCounts(): void {
+    const { note } = this.reading;
+    if (this.#selfDemands > 0) note(`demands from a switch to itself, dropped: ${this.#selfDemands}`);
+    if (this.#repeats > 0) note(`repeated demands, added to the first of their pair: ${this.#repeats}`);
+    if (this.#missing > 0) note(`demands whose value is missing, left out: ${this.#missing}`);
+  }
+}
+
+/** With a reverse of the same rate for each demand whose reverse is absent or 0. */
+export function mirrored(demands: readonly Demand[], note: Note): Demand[] {
+  const byPair = new Map(demands.map((demand) => [pairKey(demand), demand]));
+  let added = 0;
+  for (const { ingress: egress, egress: ingress, rateMbps } of demands) {
+    const reverse = byPair.get(pairKey({ ingress, egress })) ?? { ingress, egress, rateMbps: 0, pinnedTunnels: [] };
+    if (reverse.rateMbps > 0 || rateMbps === 0) continue;
+    byPair.set(pairKey(reverse), { ...reverse, rateMbps });
+    added++;
+  }
+  note(`demands added by --mirror-demands: ${added}`);
+  return [...byPair.values()];
 }

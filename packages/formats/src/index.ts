@@ -1,9 +1,10 @@
 export { checkMemory } from "./limits.ts";
 export { nativeText, writeNetwork } from "./native/write.ts";
+export { MATRIX_SUMMARIES, type ReadDemandsOptions, type ReadNetworkOptions } from "./options.ts";
 export { readPlan } from "./plan/read.ts";
 export { writePlan } from "./plan/write.ts";
 export { parseDelayMs, parseRateMbps } from "./quantities.ts";
-export { readDemands, readNetwork, type NetworkInput, type ReadNetworkOptions } from "./read-network.ts";
+export { readDemands, readNetwork, type NetworkInput } from "./read-network.ts";
 export { checkOutput, replaceFile } from "./replace-file.ts";
 
 // Released from here, so they stay. Import them from the model.

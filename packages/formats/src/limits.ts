@@ -5,7 +5,7 @@ import { faultAt, type Source } from "./source.ts";
 
 export const MAX_INPUT_MIB = 128;
 /** Real files of any of these formats nest less than ten deep. */
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 
 export function checkDepth(file: string, line: number, depth: number): void {
   if (depth > MAX_DEPTH) throw faultAt(file, line, `nested deeper than the limit of ${MAX_DEPTH}`);

@@ -1,5 +1,7 @@
-import { didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS, reversed } from "@sentinel/model";
+import { count, didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS, reversed } from "@sentinel/model";
 import type { Encapsulation, Link, Location, Network, Risk, Switch } from "@sentinel/proto";
+import { circuitsFrom, type ListedLink } from "./directions.ts";
+import type { Reading } from "./reading.ts";
 import { risksFromLabels, type LabelledMember, type RiskLabel } from "./risk-labels.ts";
 import { faultAt, type Note } from "./source.ts";
 
@@ -34,23 +36,34 @@ export class NetworkBuilder {
   protectsSwitches = false;
   /** For a format that lists its risks. They are found last, when the circuits have their names. */
   declaredRisks?: (network: Network) => Risk[];
-  readonly #file: string;
+  /** The same, for risks that add to those which links and switches are labelled with. */
+  listedRisks?: (network: Network) => LabelledMember[];
+  /** For messages. A workbook's reader sets it to the sheet. */
+  file: string;
+  readonly reading: Reading;
+  /** Of each switch's node, by the switch's name. */
+  readonly ids = new Map<string, string>();
   readonly #note: Note;
   readonly #switches = new Map<string, Switch>();
-  readonly #circuits: CircuitEntry[] = [];
+  #circuits: CircuitEntry[] = [];
   /** What may be given only once, in the words of a message, and the line that gave it. */
   readonly #claimedAt = new Map<string, number>();
   readonly #riskLabels: LabelledMember[] = [];
   #selfLoops = 0;
   #renamed = 0;
 
-  constructor(file: string, note: Note) {
-    this.#file = file;
-    this.#note = note;
+  constructor(file: string, reading: Reading) {
+    this.file = file;
+    this.reading = reading;
+    this.#note = reading.note;
   }
 
   hasSwitch(name: string): boolean {
     return this.#switches.has(name);
+  }
+
+  switchNames(): string[] {
+    return [...this.#switches.keys()];
   }
 
   addSwitch(line: number, entry: Switch): void {
@@ -68,6 +81,7 @@ export class NetworkBuilder {
     if (this.hasSwitch(name)) this.#renamed++;
     while (this.hasSwitch(name)) name += `@${id}`;
     this.addSwitch(line, { name, edges: [], ...(location && { location }) });
+    this.ids.set(name, id);
     return name;
   }
 
@@ -75,32 +89,38 @@ export class NetworkBuilder {
     for (const label of labels) this.#riskLabels.push({ ...label, list: "switches", member });
   }
 
-  addCircuit(entry: CircuitEntry): void {
-    const { line } = entry.forward;
-    for (const end of [entry.a, entry.b])
-      if (!this.hasSwitch(end))
-        throw faultAt(
-          this.#file,
-          line,
-          `unknown switch ${JSON.stringify(end)}${didYouMean(end, this.#switches.keys())}`,
-        );
-    if (entry.a === entry.b) {
-      this.#selfLoops++;
-      return;
+  /** All of the file's links at once, as it takes all to tell directions from circuits. */
+  addLinks(links: readonly ListedLink[]): void {
+    for (const { a, b, forward } of links)
+      for (const end of [a, b])
+        if (!this.hasSwitch(end))
+          throw faultAt(
+            this.file,
+            forward.line,
+            `unknown switch ${JSON.stringify(end)}${didYouMean(end, this.#switches.keys())}`,
+          );
+    const between = links.filter(({ a, b }) => a !== b);
+    const loops = links.filter(({ a, b }) => a === b);
+    // A loop that is listed as two directions is one.
+    this.#selfLoops = loops.length - Math.floor(loops.filter(({ way }) => way === "forward").length / 2);
+    this.#circuits = circuitsFrom(between, this.file, this.reading);
+    for (const entry of this.#circuits) {
+      const { line } = entry.forward;
+      if (entry.name !== undefined) this.#claim(line, `circuit name ${JSON.stringify(entry.name)}`);
+      this.#claimOn(line, entry.a, "port", entry.aPort);
+      this.#claimOn(line, entry.b, "port", entry.bPort);
+      this.#claimOn(line, entry.a, "interface", entry.aInterface);
+      this.#claimOn(line, entry.b, "interface", entry.bInterface);
     }
-    if (entry.name !== undefined) this.#claim(line, `circuit name ${JSON.stringify(entry.name)}`);
-    for (const end of ["a", "b"] as const) {
-      this.#claimOn(line, entry[end], "port", entry[`${end}Port`]);
-      this.#claimOn(line, entry[end], "interface", entry[`${end}Interface`]);
-    }
-    this.#circuits.push(entry);
   }
 
-  build(defaultCapacityMbps: number | undefined): Network {
-    if (this.#switches.size === 0) throw faultAt(this.#file, 1, "the network has no switches");
+  build(): Network {
+    const { defaultCapacityMbps } = this.reading.options;
+    if (this.#switches.size === 0) throw faultAt(this.file, 1, "the network has no switches");
     if (this.#selfLoops > 0) this.#note(`links from a switch to itself, dropped: ${this.#selfLoops}`);
     if (this.#renamed > 0) this.#note(`repeated node labels, renamed to LABEL@ID: ${this.#renamed}`);
     this.#reportMissingCapacities(defaultCapacityMbps);
+    this.#noteOneWayLinks();
 
     const names = this.#circuitNames();
     const links = this.#circuits.flatMap((entry, position): Link[] => {
@@ -127,9 +147,19 @@ export class NetworkBuilder {
       for (const label of new Set([...(forward.risks ?? []), ...(reverse?.risks ?? [])]))
         this.#riskLabels.push({ ...label, list: "circuits", member: circuitNames[position] });
     });
-    const risks = this.declaredRisks?.(network) ?? risksFromLabels(this.#riskLabels, network, this.#note);
+    const labels = this.#riskLabels.concat(this.listedRisks?.(network) ?? []);
+    const risks = this.declaredRisks?.(network) ?? risksFromLabels(labels, network, this.#note);
     const switches = this.protectsSwitches;
     return switches || risks.length > 0 ? { ...network, protection: { risks, switches } } : network;
+  }
+
+  #noteOneWayLinks(): void {
+    const oneWay = this.#circuits.filter(({ reverse }) => !reverse).length;
+    if (oneWay > 0)
+      this.#note(
+        `one-way links: ${oneWay} of ${count(this.#circuits.length, "circuit")}` +
+          (oneWay === this.#circuits.length ? "; if each is a two-way circuit, give --each-row circuit" : ""),
+      );
   }
 
   #reportMissingCapacities(defaultCapacityMbps: number | undefined): void {
@@ -140,7 +170,7 @@ export class NetworkBuilder {
     const [{ line, hint }] = lacking;
     if (defaultCapacityMbps === undefined)
       throw faultAt(
-        this.#file,
+        this.file,
         line,
         `this link has no capacity (${lacking.length} of ${this.#circuits.length} lack one)${hint ? `: ${hint}` : ""}; add it, or give --capacity`,
       );
@@ -149,12 +179,12 @@ export class NetworkBuilder {
 
   #checkCapacity(line: number, capacityMbps: number): number {
     if (capacityMbps >= MIN_CAPACITY_MBPS && capacityMbps <= MAX_RATE_MBPS) return capacityMbps;
-    throw faultAt(this.#file, line, `a capacity must be from 1 bit/s to 1 Ebit/s, not ${capacityMbps} Mbit/s`);
+    throw faultAt(this.file, line, `a capacity must be from 1 bit/s to 1 Ebit/s, not ${capacityMbps} Mbit/s`);
   }
 
   #checkDelay({ line, delayMs }: Direction): number | undefined {
     if (delayMs === undefined || (delayMs >= 0 && delayMs <= MAX_DELAY_MS)) return delayMs;
-    throw faultAt(this.#file, line, `a delay must be from 0 to ${MAX_DELAY_MS} ms, not ${delayMs} ms`);
+    throw faultAt(this.file, line, `a delay must be from 0 to ${MAX_DELAY_MS} ms, not ${delayMs} ms`);
   }
 
   /** `a--b`, then `a--b#2` and so on between the same two switches, whichever way round they are written. */
@@ -162,7 +192,7 @@ export class NetworkBuilder {
     const taken = new Set(this.#circuits.map(({ name }) => name));
     const seenBetween = new Map<string, number>();
     return this.#circuits.map(({ a, b, name }) => {
-      const pair = JSON.stringify([a, b].sort());
+      const pair = a < b ? `${a}\n${b}` : `${b}\n${a}`;
       let ordinal = (seenBetween.get(pair) ?? 0) + 1;
       const candidate = (): string => `${a}--${b}${ordinal > 1 ? `#${ordinal}` : ""}`;
       while (name === undefined && taken.has(candidate())) ordinal++;
@@ -178,7 +208,7 @@ export class NetworkBuilder {
 
   #claim(line: number, what: string): void {
     const firstLine = this.#claimedAt.get(what);
-    if (firstLine !== undefined) throw faultAt(this.#file, line, `${what} is already used on line ${firstLine}`);
+    if (firstLine !== undefined) throw faultAt(this.file, line, `${what} is already used on line ${firstLine}`);
     this.#claimedAt.set(what, line);
   }
 }

@@ -1,26 +1,16 @@
 import { parse } from "node:path";
-import { SentinelError, type Demand, type Network } from "@sentinel/proto";
-import { DemandBuilder } from "./demand-builder.ts";
+import type { Demand, Network } from "@sentinel/proto";
+import { DemandBuilder, mirrored } from "./demand-builder.ts";
 import { MAX_INPUT_MIB } from "./limits.ts";
+import { matrixOrder } from "./matrix-order.ts";
 import { NetworkBuilder } from "./network-builder.ts";
+import type { ReadDemandsOptions, ReadNetworkOptions } from "./options.ts";
+import { noteHalfMatrix, noteImplausibleCapacities, noteImplausibleDemands } from "./plausibility.ts";
 import type { Contents, DemandContext, NetworkFormat } from "./reader.ts";
+import { Reading } from "./reading.ts";
 import { recognise } from "./recognise.ts";
-import { decode, faultAt, readBytes, type Note } from "./source.ts";
-import { matrixOrder } from "./yates/hosts.ts";
-
-export interface ReadDemandsOptions {
-  /** Which of a file's matrices to take, from 0. Default 0. */
-  readonly matrix?: number;
-  /** Names the rows of a YATES matrix. Default: the `.hosts` file of the same name as the network's. */
-  readonly hostsFile?: string;
-}
-
-export interface ReadNetworkOptions extends ReadDemandsOptions {
-  /** Demands that replace any in the network's own file. */
-  readonly demandsFile?: string;
-  /** For links that have no capacity. Without it they are an error. */
-  readonly defaultCapacityMbps?: number;
-}
+import { chosenDemands } from "./series.ts";
+import { faultAt, readBytes } from "./source.ts";
 
 export interface NetworkInput {
   readonly format: NetworkFormat;
@@ -30,34 +20,33 @@ export interface NetworkInput {
   readonly notes: string[];
 }
 
-async function open(file: string, note: Note, context?: DemandContext): Promise<Contents> {
-  return recognise(decode(file, await readBytes(file, MAX_INPUT_MIB), note), note, context);
+async function open(file: string, reading: Reading, context?: DemandContext): Promise<Contents> {
+  return recognise(file, await readBytes(file, MAX_INPUT_MIB), reading, context);
 }
 
 /** Reads a network and its demands, recognising each file's format by its content. */
 export async function readNetwork(file: string, options: ReadNetworkOptions = {}): Promise<NetworkInput> {
-  const notes = new Set<string>();
-  const note = (text: string): void => void notes.add(text);
-
-  const contents = await open(file, note);
+  const reading = new Reading(options);
+  const contents = await open(file, reading);
+  const { format, hosts } = contents;
   if (!contents.network) throw faultAt(file, 1, "the file has no links; a file of demands goes after --demands");
-  const builder = new NetworkBuilder(file, note);
+  const builder = new NetworkBuilder(file, reading);
   builder.name = parse(file).name;
   contents.network(builder);
-  const network = builder.build(options.defaultCapacityMbps);
+  const network = builder.build();
+  noteImplausibleCapacities(network, reading);
 
-  const { demandsFile = file, hostsFile } = options;
-  let offered = contents;
-  if (options.demandsFile !== undefined) {
-    const hosts = contents.hosts && { switchOf: contents.hosts, networkFile: file };
-    offered = await openDemands(demandsFile, note, {
-      network,
-      matrixOrder: () => matrixOrder(network, hosts, hostsFile, note),
-    });
-    if (contents.demands && demandsFile !== file) note(`the demands in ${demandsFile} replace those in ${file}`);
-  }
-  const demands = demandsIn(offered, demandsFile, network, options, note);
-  return { format: contents.format, network, demands, notes: [...notes] };
+  const origin = { file, hosts, ids: builder.ids };
+  const context = { network, format, matrixOrder: () => matrixOrder(network, reading, origin) };
+  const { demandsFile } = options;
+  const offered =
+    demandsFile === undefined
+      ? ((await contents.withNetwork?.(context)) ?? contents)
+      : await openDemands(demandsFile, reading, context);
+  if (contents.demands && demandsFile !== undefined && demandsFile !== file)
+    reading.note(`the demands in ${demandsFile} replace those in ${file}`);
+  const demands = demandsIn(offered, demandsFile ?? file, network, reading);
+  return { format, network, demands, notes: reading.finish() };
 }
 
 /** Reads the demands in a file, for a network that is known already. */
@@ -66,30 +55,25 @@ export async function readDemands(
   network: Network,
   options: ReadDemandsOptions = {},
 ): Promise<Pick<NetworkInput, "demands" | "notes">> {
-  const notes: string[] = [];
-  const note = (text: string): void => void notes.push(text);
-  const context = { network, matrixOrder: () => matrixOrder(network, undefined, options.hostsFile, note) };
-  return { demands: demandsIn(await openDemands(file, note, context), file, network, options, note), notes };
+  const reading = new Reading(options);
+  const context = { network, matrixOrder: () => matrixOrder(network, reading) };
+  const demands = demandsIn(await openDemands(file, reading, context), file, network, reading);
+  return { demands, notes: reading.finish() };
 }
 
-async function openDemands(file: string, note: Note, context: DemandContext): Promise<Contents> {
-  const contents = await open(file, note, context);
+async function openDemands(file: string, reading: Reading, context: DemandContext): Promise<Contents> {
+  const opened = await open(file, reading, context);
+  const contents = (await opened.withNetwork?.(context)) ?? opened;
   if (!contents.demands) throw faultAt(file, 1, "the file has no demands");
   return contents;
 }
 
-function demandsIn(
-  { demands, matrixCount = 1 }: Contents,
-  file: string,
-  network: Network,
-  { matrix = 0 }: ReadDemandsOptions,
-  note: Note,
-): Demand[] {
-  const choice = matrixCount > 1 ? `${matrixCount} matrices, numbered 0 to ${matrixCount - 1}` : "only matrix 0";
-  if (!Number.isInteger(matrix) || matrix < 0 || matrix >= matrixCount)
-    throw new SentinelError("invalid-argument", `${file}: there is no --matrix ${matrix}; the file has ${choice}`);
-  if (matrixCount > 1) note(`${file} has ${choice}; --matrix ${matrix} was taken`);
-  const builder = new DemandBuilder(file, network, note);
-  demands?.(builder, matrix);
-  return builder.build();
+function demandsIn(contents: Contents, file: string, network: Network, reading: Reading): Demand[] {
+  const builder = new DemandBuilder(file, network, reading);
+  const chosen = chosenDemands(contents, file, builder);
+  const demands = reading.options.mirrorDemands ? mirrored(chosen, reading.note) : chosen;
+  noteHalfMatrix(network, demands, contents.format, reading);
+  builder.noteCounts();
+  noteImplausibleDemands(network, demands, reading);
+  return demands;
 }

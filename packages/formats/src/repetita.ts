@@ -1,22 +1,21 @@
 // The text format of REPETITA (Gay, Schaus and Vissicchio, arXiv:1710.08665).
-import { paired } from "./arcs.ts";
 import type { DemandBuilder } from "./demand-builder.ts";
+import type { ListedLink } from "./directions.ts";
 import { checkRoomToParse } from "./limits.ts";
 import { locationsOf, type Point } from "./locations.ts";
-import type { CircuitEntry, NetworkBuilder } from "./network-builder.ts";
-import { parseNumber } from "./quantities.ts";
-import type { Contents } from "./reader.ts";
-import { faultAt, type Note, type Source } from "./source.ts";
+import type { NetworkBuilder } from "./network-builder.ts";
+import { isMissing, parseNumber } from "./quantities.ts";
+import type { Contents, DemandContext } from "./reader.ts";
+import { faultAt, type Source } from "./source.ts";
 
-const KBPS_PER_MBPS = 1000;
 const US_PER_MS = 1000;
 
 /** `head` starts at the file's first keyword. */
-export function openRepetita(source: Source, head: string, note: Note): Contents {
+export function openRepetita(source: Source, head: string, context?: DemandContext): Contents {
   checkRoomToParse(source, 30);
   return /^NODES/i.test(head)
-    ? { format: "repetita", network: (builder) => readGraph(source, builder, note) }
-    : { format: "repetita", demands: (builder) => readDemands(source, builder, note) };
+    ? { format: "repetita", network: (builder) => readGraph(source, builder) }
+    : { format: "repetita", demands: (builder) => readDemands(source, builder, context?.format === "repetita") };
 }
 
 /** A cursor over sections, each a line `KEYWORD count`, a line of column names, and that many rows. */
@@ -71,6 +70,11 @@ class Sections {
     return value;
   }
 
+  /** Undefined if it is missing. */
+  figure(column: number, convert: (text: string) => number | undefined): number | undefined {
+    return isMissing(this.#cells[column]) ? undefined : convert(String(this.number(column)));
+  }
+
   node(column: number, nodeCount: number): number {
     const position = this.number(column);
     if (Number.isInteger(position) && position >= 0 && position < nodeCount) return position;
@@ -99,7 +103,7 @@ class Sections {
   }
 }
 
-function readGraph(source: Source, builder: NetworkBuilder, note: Note): void {
+function readGraph(source: Source, builder: NetworkBuilder): void {
   const rows = new Sections(source);
   const nodes: (Point & { line: number; label: string })[] = [];
   rows.read("NODES", ["label", "x", "y"], () => {
@@ -110,24 +114,34 @@ function readGraph(source: Source, builder: NetworkBuilder, note: Note): void {
   const locations = locationsOf(nodes);
   const names = nodes.map(({ line, label }, at) => builder.addLabelled(line, label, String(at), locations[at]));
 
-  const arcs: CircuitEntry[] = [];
+  const arcs: ListedLink[] = [];
+  const rateOf = builder.reading.capacities.reader({ where: "REPETITA's bandwidths", usual: "kbit/s" });
   rows.read("EDGES", ["label", "src", "dest", "weight", "bw", "delay"], () => {
     const [a, b] = [names[rows.node(1, names.length)], names[rows.node(2, names.length)]];
-    const [capacityMbps, delayMs] = [rows.number(4) / KBPS_PER_MBPS, rows.number(5) / US_PER_MS];
-    arcs.push({ a, b, forward: { line: rows.line, capacityMbps, delayMs } });
+    const [capacityMbps, delayMs] = [rows.figure(4, rateOf), rows.figure(5, (text) => Number(text) / US_PER_MS)];
+    arcs.push({ a, b, way: "forward", forward: { line: rows.line, capacityMbps, delayMs } });
   });
   rows.expectEnd();
 
-  for (const circuit of paired(arcs)) builder.addCircuit(circuit);
-  note("REPETITA bandwidths are taken as kbit/s and delays as microseconds; IGP weights are not used");
+  builder.addLinks(arcs);
+  builder.reading.note("REPETITA delays are taken as microseconds; IGP weights are not used");
 }
 
-function readDemands(source: Source, builder: DemandBuilder, note: Note): void {
+/** Rows refer to switches by position. In a network of another format, switches named 0, 1 and so on have that number. */
+function readDemands(source: Source, builder: DemandBuilder, isByPosition: boolean): void {
   const rows = new Sections(source);
-  const nodeCount = builder.network.switches.length;
+  const { switches } = builder.network;
+  const positions = new Map(switches.map(({ name }, position) => [name, position]));
+  const isNumbered = !isByPosition && switches.every((_, number) => positions.has(String(number)));
+  const rateOf = builder.reading.demands.reader({ where: "REPETITA's demands", usual: "kbit/s" });
+  const switchIn = (column: number): number => {
+    const number = rows.node(column, switches.length);
+    return isNumbered ? builder.locate(rows.line, String(number)) : number;
+  };
   rows.read("DEMANDS", ["label", "src", "dest", "bw"], () => {
-    builder.add(rows.line, rows.node(1, nodeCount), rows.node(2, nodeCount), rows.number(3) / KBPS_PER_MBPS);
+    const [ingress, egress, rateMbps] = [switchIn(1), switchIn(2), rows.figure(3, rateOf)];
+    if (rateMbps === undefined) builder.addMissing(ingress, egress);
+    else builder.add(rows.line, ingress, egress, rateMbps);
   });
   rows.expectEnd();
-  note("REPETITA demands are taken as kbit/s");
 }

@@ -20,7 +20,19 @@ export interface RiskLabel {
 /** A label, and the circuit or switch that carries it. */
 export interface LabelledMember extends RiskLabel {
   readonly list: "circuits" | "switches";
-  readonly member: string;
+  /** Absent from a row that only describes its risk. */
+  readonly member?: string;
+  /** From a list of risks, where the text is one name whatever it holds. */
+  readonly isWhole?: boolean;
+  readonly unavailability?: number;
+}
+
+interface Gathered {
+  readonly kind: string;
+  readonly name: string;
+  readonly circuits: Set<string>;
+  readonly switches: Set<string>;
+  unavailability?: number;
 }
 
 /** "srlg", "risk", "duct" or "conduit", for a heading or key such as `SRLG IDs` or `duct_2`. */
@@ -39,7 +51,8 @@ const partsOf = (text: string): string[] =>
     .filter((part) => !PLACEHOLDER.test(part));
 
 /** `fjord duct` is one name. `101 102` is two, and so is `north/south` where each also stands alone. */
-function wordsOf(part: string, standingAlone: ReadonlySet<string>): string[] {
+function wordsOf(part: string, standingAlone: ReadonlySet<string>, wholeNames: ReadonlySet<string>): string[] {
+  if (wholeNames.has(part.toLowerCase())) return [part];
   const words = part.split(/[ /+&]+/).filter((word) => word !== "");
   return words.every((word) => /\d/.test(word) || standingAlone.has(word.toLowerCase())) ? words : [part];
 }
@@ -47,37 +60,45 @@ function wordsOf(part: string, standingAlone: ReadonlySet<string>): string[] {
 /** Without those that say how likely a failure is, which would make one risk of all circuits rated "low". */
 function withoutRatings(labels: readonly LabelledMember[], note: Note): LabelledMember[] {
   const withOdds = new Set(labels.filter(({ text }) => PROBABILITY.test(text.trim())).map(({ kind }) => kind));
-  return labels.filter(({ kind, text }) => {
+  return labels.filter(({ kind, text, isWhole }) => {
     const isFigure = kind === "risk" && withOdds.has(kind) && /^[\d.,e% -]+$/i.test(text);
-    if (!isFigure && !RATING.test(text.trim())) return true;
+    if (isWhole || (!isFigure && !RATING.test(text.trim()))) return true;
     note(`ratings under "${kind}", such as "high" or 0.1, name no shared risk and are not used`);
     return false;
   });
 }
 
 export function risksFromLabels(all: readonly LabelledMember[], { switches, links }: Network, note: Note): Risk[] {
-  const labels = withoutRatings(all, note).map((label) => ({ ...label, parts: partsOf(label.text) }));
+  const labels = withoutRatings(all, note).map((label) => ({
+    ...label,
+    parts: label.isWhole ? [label.text] : partsOf(label.text),
+  }));
   if (labels.length === 0) return [];
   const standingAlone = new Set(labels.flatMap(({ parts }) => parts.map((part) => part.toLowerCase())));
-  const found = new Map<string, { kind: string; name: string; circuits: Set<string>; switches: Set<string> }>();
-  for (const { kind, parts, list, member } of labels)
-    for (const name of parts.flatMap((part) => wordsOf(part, standingAlone))) {
+  const found = new Map<string, Gathered>();
+  const wholeNames = new Set(labels.filter(({ isWhole }) => isWhole).map(({ text }) => text.toLowerCase()));
+  for (const { kind, parts, list, member, unavailability } of labels)
+    for (const name of parts.flatMap((part) => wordsOf(part, standingAlone, wholeNames))) {
       // Duct 1 is not conduit 1.
-      const key = /^\d+$/.test(name) ? `${kind}\n${name}` : name.toLowerCase();
+      const key = /^\d+$/.test(name) && !wholeNames.has(name) ? `${kind}\n${name}` : name.toLowerCase();
       const risk = found.get(key) ?? { kind, name, circuits: new Set(), switches: new Set() };
       found.set(key, risk);
-      risk[list].add(member);
+      if (member !== undefined) risk[list].add(member);
+      risk.unavailability ??= unavailability;
     }
 
   const taken = new Set([...switches.map(({ name }) => name), ...links.map(({ circuit }) => circuit)]);
   const given = new Set([...found.values()].map(({ name }) => name));
   const renamed: string[] = [];
-  const risks = [...found.values()].map((risk) => {
+  const withMembers = [...found.values()].filter((risk) => risk.circuits.size + risk.switches.size > 0);
+  if (withMembers.length < found.size)
+    note(`risks with no circuit or switch, left out: ${found.size - withMembers.length}`);
+  const risks = withMembers.map(({ unavailability, ...risk }) => {
     let { name } = risk;
     while (taken.has(name) || (name !== risk.name && given.has(name))) name = `${risk.kind}-${name}`;
     taken.add(name);
     if (name !== risk.name) renamed.push(`${risk.name} to ${name}`);
-    return { name, circuits: [...risk.circuits], switches: [...risk.switches] };
+    return { name, circuits: [...risk.circuits], switches: [...risk.switches], unavailability };
   });
   if (renamed.length > 0) note(`risks whose names were already taken, renamed: ${listOf(renamed, 3)}`);
   return risks;

@@ -69,10 +69,14 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
   }
 }
 
+export const isZip = (bytes: Uint8Array): boolean => bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3;
+
 /** Decodes UTF-8, UTF-16 or what XML declares. Anything else is taken as Windows-1252, and `note` is told. */
 export function decode(file: string, bytes: Uint8Array, note: Note = () => undefined): Source {
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3)
+  if (isZip(bytes))
     throw faultAt(file, 1, "this is a workbook or a ZIP archive; save the sheet as CSV, or unpack the archive");
+  if (bytes[0] === 0xd0 && bytes[1] === 0xcf && bytes[2] === 0x11)
+    throw faultAt(file, 1, "this is an old .xls workbook, or one with a password; save it as .xlsx, without one");
   let text: string;
   try {
     text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);

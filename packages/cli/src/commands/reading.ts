@@ -1,16 +1,22 @@
 // What the commands that read a network have in common.
-import { readNetwork, type NetworkInput } from "@sentinel/formats";
+import {
+  MATRIX_SUMMARIES,
+  readNetwork,
+  type NetworkInput,
+  type ReadDemandsOptions,
+  type ReadNetworkOptions,
+} from "@sentinel/formats";
 import { count, protectingSwitches } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
 import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
-import { Option, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import { checkMemoryFor } from "../memory.ts";
 import { fromZero, rateMbps, utilization, wholeNumber, within } from "./arguments.ts";
 
 export const DEMANDS_HINT = "give a file with --demands, or make some with --gravity PEAK, such as --gravity 0.7";
 
-export interface MatrixFlags {
-  readonly matrix?: number;
+/** How to read a file of demands. */
+export interface MatrixFlags extends Omit<ReadDemandsOptions, "hostsFile"> {
   readonly hosts?: string;
 }
 
@@ -20,7 +26,7 @@ export interface GravityFlags {
   readonly seed: number;
 }
 
-export interface NetworkFlags extends MatrixFlags, GravityFlags {
+export interface NetworkFlags extends MatrixFlags, GravityFlags, Pick<ReadNetworkOptions, "capacityUnit" | "eachRow"> {
   readonly demands?: string;
   readonly capacity?: number;
   readonly protect?: "switches" | "none";
@@ -28,18 +34,62 @@ export interface NetworkFlags extends MatrixFlags, GravityFlags {
 
 export const peak = within(0.001, 1000, utilization);
 
+function matrixChoice(text: string): ReadDemandsOptions["matrix"] {
+  const summary = MATRIX_SUMMARIES.find((each) => each === text.toLowerCase());
+  if (summary === undefined && !/^\d+$/.test(text))
+    throw new InvalidArgumentError(`Expected a whole number, or one of ${MATRIX_SUMMARIES.join(", ")}.`);
+  return summary ?? fromZero(text);
+}
+
+/** A role may come twice, for the links and for the demands. A comma that no `role=` follows is part of a heading. */
+function columnChoices(text: string, earlier: MatrixFlags["columns"] = {}): MatrixFlags["columns"] {
+  const columns = new Map(Object.entries(earlier));
+  for (const choice of text.split(/,(?=[^,=]*=)/)) {
+    const [, role, heading] = /^\s*([^=]+?)\s*=\s*(\S.*)$/.exec(choice) ?? [];
+    if (!role) throw new InvalidArgumentError('Expected roles and headings, such as "from=Head end,to=Tail end".');
+    columns.set(role, [columns.get(role) ?? [], heading].flat());
+  }
+  return Object.fromEntries(columns);
+}
+
+const names = (text: string, earlier: readonly string[] = []): string[] => [
+  ...earlier,
+  ...text.split(",").map((name) => name.trim()),
+];
+
+/** The options of every command that reads demands. */
 export function choosingMatrix(command: Command): Command {
   return command
-    .option("--matrix <index>", "which of a file's matrices to take, from 0 (default: 0)", fromZero)
-    .option("--hosts <file>", "the order of a YATES matrix (default: the .hosts file of the network's name)");
+    .option("--matrix <which>", "of a file's matrices: a number from 0, or max, mean, p95 or busiest", matrixChoice)
+    .option("--hosts <file>", "the order of a matrix with no names (default for YATES: the network's .hosts file)")
+    .option("--demand-unit <unit>", "the unit of demands whose file states none, such as kbps")
+    .option("--mirror-demands", "complete half a matrix: give each demand with no reverse one of the same rate")
+    .option("--columns <roles>", "which headings hold what: from=X,to=Y,capacity=Z,rate=R,ignore=I", columnChoices)
+    .option("--in-service <statuses>", "statuses that count besides active, such as planned", names)
+    .option("--sheets <names>", "the only sheets of a workbook to read", names);
+}
+
+export function demandOptions(flags: MatrixFlags): ReadDemandsOptions {
+  const { matrix, hosts: hostsFile, demandUnit, mirrorDemands, columns, inService, sheets } = flags;
+  return { matrix, hostsFile, demandUnit, mirrorDemands, columns, inService, sheets };
 }
 
 /** The argument and options of every command that reads a network. */
 export function takingNetwork(command: Command): Command {
   command
-    .argument("<network>", "a network file: native, GraphML, GML, SNDlib, DOT, node-link JSON, REPETITA or CSV")
+    .argument(
+      "<network>",
+      "a network file: native, CSV, .xlsx, GraphML, GML, DOT, JSON, SNDlib, REPETITA, pyNTM, TOTEM or containerlab",
+    )
     .option("--demands <file>", "a file of demands, in place of any in the network file")
     .option("--capacity <rate>", "the capacity of links that have none", rateMbps)
+    .option("--capacity-unit <unit>", "the unit of capacities whose file states none, such as bps")
+    .addOption(
+      new Option("--each-row <what>", "whether each listed link is one direction or a two-way circuit").choices([
+        "direction",
+        "circuit",
+      ]),
+    )
     .addOption(
       new Option(
         "--protect <what>",
@@ -50,7 +100,7 @@ export function takingNetwork(command: Command): Command {
     .addOption(
       new Option("--gravity <peak>", "make a gravity matrix whose baseline has this peak, in place of any demands")
         .argParser(peak)
-        .conflicts(["demands", "matrix"]),
+        .conflicts(["demands", "matrix", "mirrorDemands"]),
     )
     .option("--flows <n>", "with --gravity: only this many random pairs (default: all)", wholeNumber)
     .option("--seed <n>", "of all that is random", fromZero, 1);
@@ -69,6 +119,19 @@ export function gravityDemands(network: Network, toPeak: number, { flows, seed }
   return scaledToPeak(network, gravityFlows(network, flows, seed), toPeak);
 }
 
+function pairsLeftOut({ switches }: Network, made: number, { flows }: GravityFlags): string {
+  const pairsOf = (sites: number): number => sites * (sites - 1);
+  const [all, withEdges] = [pairsOf(switches.length), pairsOf(switches.filter(({ edges }) => edges.length > 0).length)];
+  if (made === all) return "";
+  const reasons = [
+    ...(withEdges > 0 && withEdges < all ? ["only switches with an edge send and receive"] : []),
+    ...(made < (withEdges > 0 ? withEdges : all)
+      ? [flows === undefined ? "no path joins them" : `--flows is ${flows}`]
+      : []),
+  ];
+  return `; --gravity left out ${all - made} of ${count(all, "pair")} of switches, as ${reasons.join(", or ")}`;
+}
+
 export async function readNetworkArgument(file: string, flags: NetworkFlags): Promise<NetworkInput> {
   const { gravity, flows, seed } = flags;
   if (flows !== undefined && gravity === undefined)
@@ -76,8 +139,11 @@ export async function readNetworkArgument(file: string, flags: NetworkFlags): Pr
   const read = await readNetwork(file, {
     demandsFile: flags.demands,
     defaultCapacityMbps: flags.capacity,
-    matrix: flags.matrix,
-    hostsFile: flags.hosts,
+    capacityUnit: flags.capacityUnit,
+    eachRow: flags.eachRow,
+    ...demandOptions(flags),
+    // Gravity replaces the file's own demands, so nobody need choose among them.
+    ...(gravity !== undefined && { matrix: 0 }),
   });
   const input = flags.protect
     ? { ...read, network: protectingSwitches(read.network, flags.protect === "switches") }
@@ -87,7 +153,11 @@ export async function readNetworkArgument(file: string, flags: NetworkFlags): Pr
   const demands = gravityDemands(input.network, gravity, flags);
   const made = `${count(demands.length, "gravity flow")} made with seed ${seed}, scaled to a baseline peak of ${gravity}`;
   const replaced = input.demands.length > 0 ? `, in place of the demands in ${file}` : "";
-  return { ...input, demands, notes: [...input.notes, made + replaced] };
+  return {
+    ...input,
+    demands,
+    notes: [...input.notes, made + replaced + pairsLeftOut(input.network, demands.length, flags)],
+  };
 }
 
 export async function readNetworkToPlan(file: string, flags: NetworkFlags): Promise<NetworkInput> {

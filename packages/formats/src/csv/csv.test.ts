@@ -43,11 +43,6 @@ test("a name that is used once and is nearly another is pointed out, unless it i
   expect(notes).toEqual([expect.stringMatching(/^"Zurich" is on line 4 alone.*did you mean "Zürich"/)]);
 });
 
-test("rows that mirror each other stay parallel circuits, with a note", async () => {
-  const { network, notes } = await readTexts("from,to,capacity\na,b,1G\nb,a,1G");
-  expect([network.links.length, notes]).toEqual([4, [expect.stringContaining("listed both ways")]]);
-});
-
 test.each([
   "from,to,rate\nBern,Chur,1 Gbps\nchur,bern,20\nBern,Chur,500\nBern,Bern,1",
   "Origin;Destination;Traffic [Gbit/s]\nBern;Chur;1,5\nChur;Bern;0,02",

@@ -30,6 +30,8 @@ export class SwitchNames {
   constructor(builder: NetworkBuilder, note: Note) {
     this.#builder = builder;
     this.#note = note;
+    // A table of switches may have come first.
+    for (const name of builder.switchNames()) this.#byLooseForm.set(looseForm(name), { name, line: 0, uses: 2 });
   }
 
   /** The first spelling of a switch is its name. */

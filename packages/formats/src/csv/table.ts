@@ -1,89 +1,66 @@
 import { quoted } from "@sentinel/model";
-import { CsvError, parse } from "csv-parse/sync";
-import { checkRoomToParse } from "../limits.ts";
-import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
-import { faultAt, type Note, type Source } from "../source.ts";
-import { tidyName } from "../tidy-name.ts";
-import { isRateUnit, isTimeUnit, rateUnitIn, type Heading } from "./headings.ts";
+import { isMissing, parseDelayMs, parseNumber } from "../quantities.ts";
+import type { Reading } from "../reading.ts";
+import { faultAt } from "../source.ts";
+import { isRateUnit, isTimeUnit, rateUnitIn, type RateReader, type Rates, type UnitSource } from "../units.ts";
 import { NumberStyle } from "./numbers.ts";
+import type { Grid, Row } from "./rows.ts";
 
-const DELIMITERS = [",", ";", "\t", "|"];
-/** A header comes within this many rows that are not empty. */
-const MOST_TITLE_ROWS = 30;
-
-export interface Row {
-  readonly line: number;
-  /** Trimmed, and without the empty ones at the end. */
-  readonly cells: readonly string[];
+/** Numbers of one kind, under one heading. */
+export interface Measure {
+  readonly text: string;
+  readonly unit: string | undefined;
+  /** The column that gives each row's own unit. */
+  readonly unitAt?: number;
 }
 
-function rowsOf(text: string, delimiter: string): Row[] {
-  const rows: Row[] = [];
-  parse(text, {
-    delimiter,
-    // Tabs that pad a cell are trimmed below: the parser would take a run of them for one.
-    ltrim: delimiter !== "\t",
-    relax_column_count: true,
-    relax_quotes: true,
-    on_record: (record: string[], { lines }) => {
-      const cells = record.map(tidyName);
-      cells.length = cells.findLastIndex((cell) => cell !== "") + 1;
-      // Read loosely, a quoted cell with padding after it keeps its quotes.
-      if (cells.length > 0) rows.push({ line: lines, cells: cells.map((cell) => /^"(.*)"$/.exec(cell)?.[1] ?? cell) });
-      return null;
-    },
+/** An empty cell, or one that says that its value is missing, gives undefined. */
+export type CellReader = (row: Row, column: number) => number | undefined;
+
+export const isComment = ({ cells }: Row): boolean => cells.length === 1 && cells[0].startsWith("#");
+export const unitInTitles = (rows: readonly Row[]): string | undefined =>
+  rateUnitIn(rows.flatMap(({ cells }) => cells).join("\n"));
+
+const unbracketed = (cell: string): string => cell.replace(/^[([]?\s*(?:in\s+)?|\s*[)\]]$/g, "");
+
+/** The units in a row that has no figure and some unit, by column. */
+function unitsIn(row: Row | undefined, isUnitColumn: (column: number) => boolean): (string | undefined)[] {
+  if (!row || row.cells.some((cell) => /\d/.test(cell))) return [];
+  const units = row.cells.map(unbracketed).map((cell, column) => {
+    const isUnit = rateUnitIn(cell) === cell || /^(?:[muµμn]s|(?:milli|micro)?seconds?)$/.test(cell);
+    return isUnit && !isUnitColumn(column) ? cell : undefined;
   });
-  return rows;
+  // Switches may be called GB or ms, but a link has two ends.
+  const isLink = units.every((unit) => unit === undefined || unit.length < 3) && !row.cells.includes("");
+  return units.some((unit) => unit !== undefined) && !isLink ? units : [];
 }
 
 /** The rows under a header, and the reading of their cells. */
 export class Table {
   readonly file: string;
+  readonly reading: Reading;
   readonly header: Row;
   readonly rows: readonly Row[];
+  /** By column, from a row of units under the header. */
+  readonly units: readonly (string | undefined)[];
   readonly #delimiter: string;
   readonly #titleUnit: string | undefined;
-  readonly #note: Note;
   #style = new NumberStyle(",", []);
 
-  /** Undefined if no delimiter makes a header of any of the first rows. */
-  static find(source: Source, isHeader: (cells: readonly string[]) => boolean, note: Note): Table | undefined {
-    const firstLines = [];
-    for (const { 0: line } of source.text.matchAll(/^.*[^\s,;|"].*/gm))
-      if (firstLines.push(line.replaceAll('"', "")) > MOST_TITLE_ROWS) break;
-    for (const line of firstLines)
-      for (const delimiter of DELIMITERS.filter((each) => line.includes(each)))
-        if (isHeader(line.split(delimiter).map(tidyName))) return new Table(source, delimiter, isHeader, note);
-    return undefined;
-  }
-
-  private constructor(source: Source, delimiter: string, isHeader: (cells: readonly string[]) => boolean, note: Note) {
-    checkRoomToParse(source, 70);
-    this.file = source.file;
-    let all: Row[];
-    try {
-      all = rowsOf(source.text, delimiter);
-    } catch (error) {
-      if (!(error instanceof CsvError)) throw error;
-      const unpaired = source.text.split("\n").findIndex((line) => line.split('"').length % 2 === 0);
-      throw faultAt(this.file, Math.max(1, unpaired + 1), "not valid CSV: a quote is not closed");
-    }
-    const at = all.findIndex(({ cells }) => isHeader(cells));
-    if (at < 0) throw faultAt(this.file, 1, "not valid CSV: the header is inside quotes");
-    this.header = all[at];
-    this.rows = all.slice(at + 1).filter(({ cells }) => cells.length > 1 || !cells[0].startsWith("#"));
+  constructor({ file, delimiter, rows }: Grid, headerAt: number, reading: Reading) {
+    this.file = file;
+    this.reading = reading;
+    this.header = rows[headerAt];
+    const below = rows.slice(headerAt + 1).filter((row) => !isComment(row));
+    const { cells: headings } = this.header;
+    this.units = unitsIn(below.at(0), (column) => reading.headings.of(headings.at(column) ?? "").role === "unit");
+    this.rows = this.units.length > 0 ? below.slice(1) : below;
     this.#delimiter = delimiter;
-    this.#titleUnit = rateUnitIn(
-      all
-        .slice(0, at)
-        .flatMap(({ cells }) => cells)
-        .join("\n"),
-    );
-    this.#note = note;
+    this.#titleUnit = unitInTitles(rows.slice(0, headerAt));
 
-    const wide = this.rows.find(({ cells }) => cells.length > this.header.cells.length);
+    const wide = this.rows.find(({ cells }) => cells.length > headings.length);
     const advice = delimiter === "," ? "; a value with a comma needs quotes" : "";
-    if (wide) throw this.fault(wide, `${wide.cells.length} cells under ${this.header.cells.length} headings${advice}`);
+    if (wide) throw this.fault(wide, `${wide.cells.length} cells under ${headings.length} headings${advice}`);
   }
 
   fault({ line }: Row, cause: string): Error {
@@ -96,41 +73,49 @@ export class Table {
     this.#style = new NumberStyle(this.#delimiter, cells);
   }
 
-  /** Reads the rates under a heading. An empty cell gives undefined. */
-  rates({ text, unit: stated }: Pick<Heading, "text" | "unit">): (row: Row, column: number) => number | undefined {
-    if (stated !== undefined && !isRateUnit(stated))
-      throw this.fault(this.header, `the unit in ${quoted(text)} must be one of bits a second, such as Gbps`);
-    const unit = stated ?? this.#titleUnit ?? "Mbit/s";
-    return this.#reader(text, unit, "a rate in bits such as 10 Gbps", parseRateMbps);
+  rates(rates: Rates, measure: Measure, usual?: UnitSource["usual"]): CellReader {
+    return this.#reader(measure, "a rate in bits such as 10 Gbps", (unit, row) =>
+      rates.reader({
+        where: `${measure.text} of ${this.file}`,
+        stated: unit ?? this.#titleUnit,
+        usual,
+        fault: (cause) => this.fault(row, cause),
+      }),
+    );
   }
 
-  delays({ text, unit = "ms" }: Heading): (row: Row, column: number) => number | undefined {
-    if (!isTimeUnit(unit)) throw this.fault(this.header, `the unit in ${quoted(text)} must be s, ms, us or ns`);
-    return this.#reader(text, unit, "a time such as 1.5 ms", parseDelayMs);
+  delays(measure: Measure): CellReader {
+    return this.#reader(measure, "a time such as 1.5 ms", (unit = "ms", row) => (text) => {
+      if (parseNumber(text) === undefined) return parseDelayMs(text);
+      if (!isTimeUnit(unit)) throw this.fault(row, `the unit in ${quoted(measure.text)} must be s, ms, us or ns`);
+      this.reading.note(`numbers with no unit in ${measure.text} of ${this.file} are taken as ${unit}`);
+      return parseDelayMs(`${text} ${unit}`);
+    });
   }
 
+  /** `readerFor` gets each unit once, with the row that states it. */
   #reader(
-    heading: string,
-    unit: string,
+    measure: Measure,
     expected: string,
-    parseValue: (text: string) => number | undefined,
-  ): (row: Row, column: number) => number | undefined {
-    let hasNoted = false;
+    readerFor: (unit: string | undefined, row: Row) => RateReader,
+  ): CellReader {
+    const readers = new Map([["", readerFor(measure.unit, this.header)]]);
     return (row, column) => {
       const cell = row.cells.at(column) ?? "";
-      if (/^(?:[-–—]|n\/a)?$/i.test(cell)) return undefined;
+      if (isMissing(cell)) return undefined;
       const plain = this.#style.plain(cell);
-      if (plain === undefined)
-        throw this.fault(
-          row,
-          `${quoted(cell)} is ambiguous: its mark may be for decimals or for thousands; write it with none`,
-        );
-      const isBare = parseNumber(plain) !== undefined;
-      if (isBare && !hasNoted) this.#note(`numbers with no unit in ${heading} of ${this.file} are taken as ${unit}`);
-      hasNoted ||= isBare;
-      const value = parseValue(isBare ? `${plain} ${unit}` : plain);
-      if (value === undefined) throw this.fault(row, `${heading} must be ${expected}, not ${quoted(cell)}`);
+      if (plain === undefined) throw this.fault(row, ambiguityOf(cell));
+      const own = measure.unitAt === undefined ? "" : (row.cells.at(measure.unitAt) ?? "");
+      const read = readers.get(isMissing(own) ? "" : own) ?? readerFor(own, row);
+      readers.set(own, read);
+      const value = read(plain);
+      if (value === undefined) throw this.fault(row, `${measure.text} must be ${expected}, not ${quoted(cell)}`);
       return value;
     };
   }
 }
+
+export const ambiguityOf = (cell: string): string =>
+  `${quoted(cell)} is ambiguous: its mark may be for decimals or for thousands; write it with none`;
+
+export const isAnyRateUnit = (cell: string): boolean => isRateUnit(cell) || rateUnitIn(cell) !== undefined;

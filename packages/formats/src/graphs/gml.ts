@@ -1,13 +1,21 @@
 // The Graph Modelling Language (M. Himsolt), as the Topology Zoo, NetworkX and yEd write it.
 import { quoted } from "@sentinel/model";
 import { decodeHTMLStrict } from "entities";
+import type { Way } from "../directions.ts";
 import { checkDepth, checkRoomToParse } from "../limits.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, type Note, type Source } from "../source.ts";
+import { faultAt, type Source } from "../source.ts";
 import { tokensOf } from "../tokens.ts";
 import { readGraph, type Attributes } from "./graph.ts";
 import { attributesOf, entriesIn, entriesNamed, type Entry } from "./tree.ts";
+import { wayOfArrows, withoutGroups } from "./yed.ts";
 
+const ARROWS = new Map<string | undefined, Way>([
+  ["none", "undirected"],
+  ["first", "backward"],
+  ["last", "forward"],
+  ["both", "both"],
+]);
 const TOKEN = /#.*|"[^"]*"?|[[\]]|[^\s"[\]]+/g;
 
 export function parseGml({ file, text }: Source): Entry[] {
@@ -35,10 +43,11 @@ export function parseGml({ file, text }: Source): Entry[] {
   return open[0].entries;
 }
 
-export function openGml(source: Source, note: Note): Contents {
+export function openGml(source: Source): Contents {
   checkRoomToParse(source, 50);
   const { file } = source;
-  const graphs = entriesNamed(parseGml(source), "graph");
+  const top = parseGml(source);
+  const graphs = entriesNamed(top, "graph");
   if (graphs.length !== 1) throw faultAt(file, graphs.at(1)?.line ?? 1, `expected one graph, found ${graphs.length}`);
   const own = attributesOf(graphs[0]);
 
@@ -52,13 +61,22 @@ export function openGml(source: Source, note: Note): Contents {
       };
       return { line: entry.line, attributes, required };
     });
-  const nodes = listOf("node").map(({ required, ...node }) => ({ ...node, id: required("id") }));
+  const isDrawn = entriesNamed(top, "creator").some(({ value }) => value === "yFiles");
+  const wayOf = (attributes: Attributes): Way => {
+    const [atSource, atTarget] = ["source", "target"].map((end) => attributes.get(`graphics.${end}arrow`));
+    const drawn = isDrawn || atSource || atTarget ? wayOfArrows(atSource, atTarget) : undefined;
+    return (
+      ARROWS.get(attributes.get("graphics.arrow")) ?? drawn ?? (own.get("directed") === "1" ? "forward" : "undirected")
+    );
+  };
+  const all = listOf("node").map(({ required, ...node }) => ({ ...node, id: required("id") }));
+  const groups = new Set(all.filter(({ attributes }) => attributes.get("isgroup") === "1").map(({ id }) => id));
   const edges = listOf("edge").map(({ required, ...edge }) => ({
     ...edge,
     source: required("source"),
     target: required("target"),
-    isDirected: own.get("directed") === "1",
+    way: wayOf(edge.attributes),
   }));
-  const name = own.get("label") ?? own.get("name");
-  return { format: "gml", network: (builder) => readGraph({ file, name, nodes, edges }, builder, note) };
+  const graph = withoutGroups({ file, attributes: own, nodes: all, edges, isDrawn }, groups);
+  return { format: "gml", network: (builder) => readGraph(graph, builder) };
 }

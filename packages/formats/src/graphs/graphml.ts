@@ -1,16 +1,27 @@
 import { quoted } from "@sentinel/model";
+import type { Way } from "../directions.ts";
 import type { Contents } from "../reader.ts";
-import { faultAt, type Note, type Source } from "../source.ts";
+import { faultAt, type Source } from "../source.ts";
 import { childrenOf, descend, type XmlElement } from "../xml.ts";
 import { readGraph, type Attributes, type GraphEdge } from "./graph.ts";
+import { readDrawing, withoutGroups } from "./yed.ts";
 
-export function openGraphml({ file }: Source, root: XmlElement, note: Note): Contents {
+/** Those of nested graphs too, each with the direction that its graph gives to edges. */
+function elementsIn(graph: XmlElement, name: string, outer = ""): { element: XmlElement; edgeDefault: string }[] {
+  const edgeDefault = graph.attributes.edgedefault ?? outer;
+  return graph.children.flatMap((element) => [
+    ...(element.name === name ? [{ element, edgeDefault }] : []),
+    ...childrenOf(element, "graph").flatMap((inner) => elementsIn(inner, name, edgeDefault)),
+  ]);
+}
+
+export function openGraphml({ file }: Source, root: XmlElement): Contents {
   const graphs = childrenOf(root, "graph");
   if (graphs.length !== 1) throw faultAt(file, root.line, `expected one <graph>, found ${graphs.length}`);
   const [graph] = graphs;
-  const [nodeElements, edgeElements] = [childrenOf(graph, "node"), childrenOf(graph, "edge")];
-  const unsupported = descend(graph, "hyperedge") ?? nodeElements.flatMap((node) => childrenOf(node, "graph")).at(0);
-  if (unsupported) throw faultAt(file, unsupported.line, "GraphML hyperedges and nested graphs are not read");
+  const [nodeElements, edgeElements] = [elementsIn(graph, "node"), elementsIn(graph, "edge")];
+  const hyperedge = elementsIn(graph, "hyperedge").at(0);
+  if (hyperedge) throw faultAt(file, hyperedge.element.line, "GraphML hyperedges are not read");
 
   // The ids of keys differ from file to file; only their names mean anything.
   const keys = childrenOf(root, "key").map((key) => ({
@@ -21,16 +32,19 @@ export function openGraphml({ file }: Source, root: XmlElement, note: Note): Con
   }));
   const names = new Map(keys.map(({ id, name }) => [id, name]));
   const withDefaults = keys.filter(({ fallback }) => fallback !== undefined);
-  const attributesOf = (element: XmlElement): Attributes => {
+  const dataOf = (element: XmlElement): { attributes: Attributes; drawn: Way | undefined } => {
+    let drawn: Way | undefined;
     const attributes = new Map<string, string>();
     for (const { name, scope, fallback = "" } of withDefaults)
       if (scope === "all" || scope === element.name) attributes.set(name, fallback);
-    for (const { attributes: data, text, line } of childrenOf(element, "data")) {
+    for (const each of childrenOf(element, "data")) {
+      const { attributes: data, text, line } = each;
       const name = names.get(data.key);
       if (name === undefined) throw faultAt(file, line, `no <key> has the id ${quoted(data.key ?? "")}`);
-      attributes.set(name, text);
+      if (text !== "" || name !== "label") attributes.set(name, text);
+      if (each.children.length > 0) drawn = readDrawing(each, attributes) ?? drawn;
     }
-    return attributes;
+    return { attributes, drawn };
   };
   const required = ({ name, line, attributes }: XmlElement, key: string): string => {
     const value = attributes[key];
@@ -38,19 +52,23 @@ export function openGraphml({ file }: Source, root: XmlElement, note: Note): Con
     return value.trim();
   };
 
-  const nodes = nodeElements.map((node) => ({
-    id: required(node, "id"),
-    line: node.line,
-    attributes: attributesOf(node),
+  const nodes = nodeElements.map(({ element }) => ({
+    id: required(element, "id"),
+    line: element.line,
+    attributes: dataOf(element).attributes,
   }));
-  const edges = edgeElements.map((edge): GraphEdge => ({
-    source: required(edge, "source"),
-    target: required(edge, "target"),
-    isDirected: /^(true|1|directed)$/i.test(edge.attributes.directed ?? graph.attributes.edgedefault ?? ""),
-    line: edge.line,
-    attributes: attributesOf(edge),
-  }));
-  const own = attributesOf(graph);
-  const name = own.get("label") ?? own.get("name");
-  return { format: "graphml", network: (builder) => readGraph({ file, name, nodes, edges }, builder, note) };
+  const edges = edgeElements.map(({ element, edgeDefault }): GraphEdge => {
+    const { attributes, drawn } = dataOf(element);
+    const isDirected = /^(true|1|directed)$/i.test(element.attributes.directed ?? edgeDefault);
+    const [source, target] = [required(element, "source"), required(element, "target")];
+    return { source, target, way: drawn ?? (isDirected ? "forward" : "undirected"), line: element.line, attributes };
+  });
+  const groups = nodeElements.filter(
+    ({ element }) => descend(element, "graph") ?? element.attributes["yfiles.foldertype"],
+  );
+  const isDrawn = nodes.some(({ attributes }) => attributes.has("graphics.x"));
+  const attributes = new Map([...dataOf(root).attributes, ...dataOf(graph).attributes]);
+  const whole = { file, attributes, nodes, edges, isDrawn };
+  const flat = withoutGroups(whole, new Set(groups.map(({ element }) => required(element, "id"))));
+  return { format: "graphml", network: (builder) => readGraph(flat, builder) };
 }

@@ -1,4 +1,4 @@
-// A short cut past the YAML parser, which takes thirty times as long over a large matrix.
+// A short cut past the YAML parser, which takes several times as long over a large matrix.
 import { isName } from "@sentinel/model";
 import { parseRateMbps } from "../quantities.ts";
 
@@ -21,7 +21,7 @@ export interface PlainDemand {
   readonly line: number;
   readonly from: string;
   readonly to: string;
-  readonly rate: number;
+  readonly rate: string;
 }
 
 /**
@@ -41,9 +41,8 @@ export function takePlainDemands(text: string): { rest: string; demands: PlainDe
       isLast = !item.test(content);
       const values = (isLast ? last : item)?.exec(content)?.slice(1);
       if (!values) break;
-      const [from, to, rateText] = values.map((value) => value.replace(/^"|"$/g, "").trim());
-      const rate = parseRateMbps(rateText);
-      if (rate === undefined || !isName(from) || !isName(to)) break;
+      const [from, to, rate] = values.map((value) => value.replace(/^"|"$/g, "").trim());
+      if (parseRateMbps(rate) === undefined || !isName(from) || !isName(to)) break;
       demands.push({ line: firstLine + demands.length, from, to, rate });
       offset += content.length + 1;
     }

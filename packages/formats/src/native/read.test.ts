@@ -38,6 +38,13 @@ test("anchors and merges are followed", async () => {
   expect(network.links.at(-1)).toMatchObject({ from: "z", to: "x", capacityMbps: 7 });
 });
 
+test("a bracket may close directly under its key, and tabs may align values", async () => {
+  const { demands } = await read(
+    "links: [\n  { a: x,\tb: y,\tcapacity: 7 },\n]\ndemands:\n- from: x\n  to: y\n  rate: 1\n  tunnels: [\n    { via: [x, y] }\n  ]",
+  );
+  expect(demands[0].pinnedTunnels).toEqual([{ links: [0] }]);
+});
+
 test("generated circuit names never collide", async () => {
   const { network } = await read("links: [{a: x--y, b: z}, {a: x, b: y--z}, {a: p, b: q}, {a: r, b: s, name: p--q}]", {
     defaultCapacityMbps: 1,

@@ -1,4 +1,5 @@
 import type { DemandBuilder } from "../demand-builder.ts";
+import type { ListedLink } from "../directions.ts";
 import type { NetworkBuilder } from "../network-builder.ts";
 import type { Contents } from "../reader.ts";
 import type { Source } from "../source.ts";
@@ -34,7 +35,8 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
     builder.addSwitch(document.lineOf(["switches", position]), { ...entry, edges: edge, ...located });
   });
 
-  links.forEach((link, position) => {
+  const rateOf = builder.reading.capacities.reader({});
+  const listed = links.map((link, position): ListedLink => {
     const line = document.lineOf(["links", position]);
     for (const key of ["reverseCapacity", "reverseDelay"] as const)
       if (link.oneWay && link[key] !== undefined)
@@ -43,25 +45,52 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
       for (const end of [link.a, link.b])
         if (!builder.hasSwitch(end)) builder.addSwitch(line, { name: end, edges: [] });
 
-    const forward = { line, capacityMbps: link.capacity, delayMs: link.delay };
-    const back = {
-      line,
-      capacityMbps: link.reverseCapacity ?? link.capacity,
-      delayMs: link.reverseDelay ?? link.delay,
-    };
+    const forward = { line, capacityMbps: rateOf(link.capacity ?? ""), delayMs: link.delay ?? undefined };
+    const reverse =
+      (link.reverseCapacity ?? link.reverseDelay ?? undefined) === undefined
+        ? undefined
+        : {
+            line,
+            capacityMbps: rateOf(link.reverseCapacity ?? "") ?? forward.capacityMbps,
+            delayMs: link.reverseDelay ?? forward.delayMs,
+          };
+    const { a, b, name, aPort, bPort, aInterface, bInterface } = link;
     const encapsulation = encapsulationOf(document, position, link);
-    builder.addCircuit({ ...link, encapsulation, forward, reverse: link.oneWay ? undefined : back });
+    return {
+      a,
+      b,
+      name,
+      aPort,
+      bPort,
+      aInterface,
+      bInterface,
+      encapsulation,
+      way: link.oneWay ? "alone" : "both",
+      forward,
+      reverse,
+    };
   });
+  builder.addLinks(listed);
 }
 
 function readDemands(document: NativeDocument, plain: readonly PlainDemand[], builder: DemandBuilder): void {
+  const rateOf = builder.reading.demands.reader({});
   for (const { line, from, to, rate } of plain)
-    builder.add(line, builder.locate(line, from), builder.locate(line, to), rate);
+    builder.add(line, builder.locate(line, from), builder.locate(line, to), rateOf(rate) ?? NaN);
   const pins = new PinResolver(document, builder.network);
   document.content.demands?.forEach(({ from, to, rate, tunnels = [] }, position) => {
     const path = ["demands", position];
     const ingress = builder.locate(document.lineOf([...path, "from"]), from);
     const egress = builder.locate(document.lineOf([...path, "to"]), to);
-    builder.add(document.lineOf(path), ingress, egress, rate, pins.resolve([...path, "tunnels"], from, to, tunnels));
+    const rateMbps = rateOf(rate);
+    if (rateMbps === undefined) builder.addMissing(ingress, egress);
+    else
+      builder.add(
+        document.lineOf(path),
+        ingress,
+        egress,
+        rateMbps,
+        pins.resolve([...path, "tunnels"], from, to, tunnels),
+      );
   });
 }

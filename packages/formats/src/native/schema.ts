@@ -42,9 +42,14 @@ function numberWhere(accepts: (value: number) => boolean): (text: string) => num
   };
 }
 
+const isNotANumber = (text: string): boolean => /^\.?nan$/i.test(text);
+
 const name = scalar("a name on one line", (text) => (isName(text) ? text : undefined));
-const rate = scalar("a rate in bits such as 10 Gbps", parseRateMbps);
-const delay = scalar("a delay such as 1.5 ms", parseDelayMs);
+/** It stays text, as the unit of a bare number may be the user's to give. */
+const rate = scalar("a rate in bits such as 10 Gbps", (text) =>
+  isNotANumber(text) || parseRateMbps(text) !== undefined ? text : undefined,
+);
+const delay = scalar("a delay such as 1.5 ms", (text) => (isNotANumber(text) ? null : parseDelayMs(text)));
 const flag = scalar("true or false", (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined));
 const prefix = scalar("a prefix such as 10.1.0.0/16 or 2001:db8::/32", parsePrefix);
 const address = scalar("an address such as 10.1.0.1 or 2001:db8::1", parseHostAddress).optional();

@@ -68,5 +68,5 @@ export function openSndlibText(source: Source, note: Note): Contents {
   const links = pairsIn("LINKS", 5, "capacity ...") ?? [];
   const demands = pairsIn("DEMANDS", 6, "routing-unit value ...");
   if (sections.get("ADMISSIBLE_PATHS")?.length) note("SNDlib's admissible paths are not used");
-  return contentsOf({ file: source.file, unit, nodes, links, demands }, note);
+  return contentsOf({ file: source.file, unit, nodes, links, demands });
 }

@@ -1,9 +1,9 @@
 import type { Contents } from "../reader.ts";
-import { faultAt, type Note, type Source } from "../source.ts";
+import { faultAt, type Source } from "../source.ts";
 import { childrenOf, descend, type XmlElement } from "../xml.ts";
 import { contentsOf, type Pair } from "./instance.ts";
 
-export function openSndlibXml({ file }: Source, root: XmlElement, note: Note): Contents {
+export function openSndlibXml({ file }: Source, root: XmlElement): Contents {
   const textAt = (element: XmlElement, ...path: string[]): string | undefined => descend(element, ...path)?.text.trim();
   const required = (element: XmlElement, name: string): string => {
     const text = textAt(element, name.toLowerCase());
@@ -32,5 +32,5 @@ export function openSndlibXml({ file }: Source, root: XmlElement, note: Note): C
     links: childrenOf(links, "link").map((link) => pairOf(link, textAt(link, "preinstalledmodule", "capacity") ?? "0")),
     demands: demands && childrenOf(demands, "demand").map((each) => pairOf(each, required(each, "demandValue"))),
   };
-  return contentsOf(instance, note);
+  return contentsOf(instance);
 }

@@ -38,10 +38,16 @@ function valuesOf(defaults: Values, statements: readonly ClusterStatementASTNode
   return values;
 }
 
+/** Unless its `dir` says otherwise. An arrow with no head is a plain line. */
+const wayOf = (isDirected: boolean, values: Values): GraphEdge["way"] =>
+  isDirected && values.get("arrowhead") !== "none" ? "forward" : "undirected";
+
 /** Follows the statements as Graphviz does: defaults hold to the end of their subgraph, and nodes appear on first use. */
 class Statements {
   readonly nodes = new Map<string, GraphNode & { attributes: Values }>();
   readonly edges = new Map<string, GraphEdge>();
+  /** Of the graph itself. */
+  readonly attributes: Values;
   readonly #file: string;
   readonly #graph: GraphASTNode;
 
@@ -49,6 +55,10 @@ class Statements {
     this.#file = file;
     this.#graph = graph;
     this.#follow(graph.children, new Map(), new Map());
+    const lists = graph.children.flatMap((each) =>
+      each.type === "AttributeList" && each.kind === "Graph" ? each.children : [],
+    );
+    this.attributes = valuesOf(new Map(), [...graph.children, ...lists]);
   }
 
   #follow(statements: readonly ClusterStatementASTNode[], forNodes: Values, forEdges: Values): void {
@@ -91,7 +101,7 @@ class Statements {
             : `${this.edges.size}`;
           const earlier = this.edges.get(key);
           const attributes = earlier ? new Map([...earlier.attributes, ...values]) : values;
-          this.edges.set(key, { source, target, isDirected, line, ...earlier, attributes });
+          this.edges.set(key, { source, target, line, ...earlier, attributes, way: wayOf(isDirected, attributes) });
         }
     });
   }
@@ -103,13 +113,13 @@ export function openDot(source: Source, note: Note): Contents {
   const isHost = (id: string): boolean => statements.nodes.get(id)?.attributes.get("type")?.toLowerCase() === "host";
   const [allNodes, allEdges] = [[...statements.nodes.values()], [...statements.edges.values()]];
 
-  const hosts = new Map<string, string>();
+  const hosts = new Map<string, string | Error>();
   for (const { source: a, target: b, line } of allEdges) {
     if (isHost(a) === isHost(b)) continue;
     const [host, at] = (isHost(a) ? [a, b] : [b, a]).map(tidyName);
-    if ((hosts.get(host) ?? at) !== at)
-      throw faultAt(file, line, `host ${quoted(host)} is on two switches, so its traffic has no one ingress`);
-    hosts.set(host, at);
+    const earlier = hosts.get(host) ?? at;
+    const cause = `host ${quoted(host)} is on two switches, so its traffic has no one ingress; name one of them in its place, in a file for --hosts`;
+    if (typeof earlier === "string") hosts.set(host, earlier === at ? at : faultAt(file, line, cause));
   }
 
   // In DOT a node's id is its name, and its label only what a drawing shows.
@@ -121,7 +131,8 @@ export function openDot(source: Source, note: Note): Contents {
     format: "yates",
     hosts: hosts.size > 0 ? hosts : undefined,
     network: (builder) => {
-      readGraph({ file, name: undefined, nodes, edges }, builder, note);
+      const attributes = new Map([...statements.attributes].filter(([key]) => key !== "label" && key !== "name"));
+      readGraph({ file, attributes, nodes, edges }, builder);
       const hostCount = allNodes.length - nodes.length;
       if (hostCount > 0)
         note(`hosts, left out with their links and counted as their switches in a matrix: ${hostCount}`);

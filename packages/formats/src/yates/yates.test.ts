@@ -44,6 +44,13 @@ test.each([
   expect(read(options, hosts)).rejects.toThrow(message),
 );
 
+test("a host on two switches is refused only by a matrix that names it", async () => {
+  const dot = "digraph { h [type=host]\n h -> a\n h -> b\n a -> b [bw=5] }";
+  const read = (hosts) => readTexts(dot, "0 1e6 0 0", { hostsFile: scratch()("order", hosts) });
+  await expect(read("h\nb")).rejects.toThrow('net:3: host "h" is on two switches');
+  expect(outline(await read("a\nb")).demands).toEqual(["a>b 1"]);
+});
+
 test("a plain graph has two-way links, and keeps parallel ones", async () => {
   const input = await readTexts("graph { edge [bw=5]; a -- b -- c; a -- b }", "0 1e6 0 0 0 0 0 0 0");
   expect(new Set(input.network.links.map(({ circuit }) => circuit))).toEqual(new Set(["a--b", "b--c", "a--b#2"]));
@@ -53,5 +60,4 @@ test("a plain graph has two-way links, and keeps parallel ones", async () => {
 test.each([
   ["digraph {\n a -> ;\n}", 'net:2: not valid DOT: unexpected ";"'],
   ["digraph {\n a -> b", "net:2: not valid DOT: it is cut short"],
-  ["digraph { h [type=host]\n h -> a\n h -> b }", 'net:3: host "h" is on two switches'],
 ])("%j is refused", (text, message) => expect(readTexts(text)).rejects.toThrow(message));

@@ -12,6 +12,7 @@ import { fromZero } from "../arguments.ts";
 import { takingPlanOptions } from "../plan-options.ts";
 import {
   choosingMatrix,
+  demandOptions,
   printNotes,
   readNetworkArgument,
   takingNetwork,
@@ -81,7 +82,7 @@ function addWrites(group: Command): void {
     .action((name: string, file: string, flags: WriteFlags & MatrixFlags & { replaceAll?: boolean }) =>
       runWrite(name, flags, async (topology, write) => {
         const { network = { name, switches: [], links: [] } } = await topology.getNetwork({ name });
-        const { demands, notes } = await readDemands(file, network, { matrix: flags.matrix, hostsFile: flags.hosts });
+        const { demands, notes } = await readDemands(file, network, demandOptions(flags));
         printNotes(notes);
         return topology.updateDemands(withDemands({ name, replaceAll: flags.replaceAll, write }, demands));
       }),

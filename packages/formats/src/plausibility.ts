@@ -1,0 +1,60 @@
+// Figures that suggest a wrong unit, which is out by a factor of a thousand or more.
+import { largest, rate } from "@sentinel/model";
+import type { Demand, Network } from "@sentinel/proto";
+import type { NetworkFormat } from "./reader.ts";
+import type { Reading } from "./reading.ts";
+
+/** Figures whose unit was assumed are doubted sooner than those whose unit is stated. */
+const MOST_CAPACITY_MBPS = { assumed: 1e7, stated: 1e9 };
+const MOST_LOAD = { assumed: 10, stated: 100 };
+const LEAST_CAPACITY_MBPS = 1;
+const LEAST_LOAD = 1e-3;
+
+export function noteImplausibleCapacities({ links }: Network, { capacities, note }: Reading): void {
+  const most = largest(links.map(({ capacityMbps }) => capacityMbps));
+  const { isAssumed, flag } = capacities;
+  const isTooLarge = most >= MOST_CAPACITY_MBPS[isAssumed ? "assumed" : "stated"];
+  if (isTooLarge || (isAssumed && most > 0 && most < LEAST_CAPACITY_MBPS))
+    note(`the largest capacity is ${rate(most)}, which is implausible; check the unit, which ${flag} sets`);
+}
+
+/** Goes by the switch that sends most for the links that leave it. */
+export function noteImplausibleDemands({ links }: Network, demands: readonly Demand[], reading: Reading): void {
+  if (demands.length === 0) return;
+  const [room, sent] = [new Map<string, number>(), new Map<string, number>()];
+  for (const { from, capacityMbps } of links) room.set(from, (room.get(from) ?? 0) + capacityMbps);
+  for (const { ingress, rateMbps } of demands) sent.set(ingress, (sent.get(ingress) ?? 0) + rateMbps);
+  let fullest = { name: "", load: 0 };
+  for (const [name, rateMbps] of sent) {
+    const load = rateMbps / (room.get(name) ?? Infinity);
+    if (load > fullest.load) fullest = { name, load };
+  }
+  const { name, load } = fullest;
+  const isAssumed = reading.demands.isAssumed || reading.capacities.isAssumed;
+  if (load >= MOST_LOAD[isAssumed ? "assumed" : "stated"] || (isAssumed && load > 0 && load < LEAST_LOAD))
+    reading.note(
+      `the busiest switch, ${name}, sends ${rate(sent.get(name) ?? 0)} over links of ${rate(room.get(name) ?? 0)} in all, ` +
+        "which is implausible; check the units, which --demand-unit and --capacity-unit set",
+    );
+}
+
+export function noteHalfMatrix(
+  { switches }: Network,
+  demands: readonly Demand[],
+  format: NetworkFormat,
+  { note }: Reading,
+): void {
+  // How many flows it takes to suspect that. The native format defines a demand as one-way, and SNDlib often does not.
+  const triangle = Math.max(3, (switches.length * (switches.length - 1)) / 2);
+  const least = format === "native" ? triangle : format === "sndlib" ? 1 : 2;
+  const pairs = new Set<string>();
+  for (const { ingress, egress, rateMbps } of demands) {
+    if (rateMbps === 0) continue;
+    if (pairs.has(`${egress}\n${ingress}`)) return;
+    pairs.add(`${ingress}\n${egress}`);
+  }
+  if (pairs.size >= least)
+    note(
+      `no pair has a demand in both directions, so each is one-way and is not mirrored; if this is half a matrix, --mirror-demands completes it`,
+    );
+}
