@@ -2,9 +2,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { dirname } from "node:path";
+import { choosePorts } from "@sentinel/runtime/ports";
 import { Redis } from "ioredis";
 import { onTestFinished } from "vitest";
-import { choosePorts } from "../../packages/cli/src/up/ports.ts";
 import { FaultyLink } from "../soak/faulty-link.ts";
 import { until } from "./cluster.ts";
 import { running } from "./command.ts";

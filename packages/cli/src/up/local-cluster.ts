@@ -3,8 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { findProgram } from "@sentinel/lab";
 import { SentinelError } from "@sentinel/proto";
 import type { ServiceName } from "@sentinel/runtime";
+import { choosePorts } from "@sentinel/runtime/ports";
 import { DataFolder } from "./data-folder.ts";
-import { choosePorts } from "./ports.ts";
 import { Supervised, type ProcessSpec } from "./supervised.ts";
 
 const HOST = "127.0.0.1";
