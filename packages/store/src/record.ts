@@ -1,22 +1,38 @@
 import { SentinelError } from "@sentinel/proto";
+import { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
+import { FIRST_VERSION, keepingOnly } from "./first-version.ts";
 
-/** The first byte of every record in Redis and every job in JetStream. Raised only together with a migration. */
-const RECORD_VERSION = 1;
+/**
+ * The first byte of every record in Redis and every job in JetStream. A record has the lowest version that can hold it,
+ * so an older release goes on with all that it understands, and refuses the rest.
+ */
+const NEWEST_VERSION = 2;
+const SUMMARIES = new Set<object>([BaselineInfo, PlanInfo]);
 
 interface Codec<Message> {
   encode(message: Message): { finish(): Uint8Array };
   decode(bytes: Uint8Array): Message;
+  fromPartial(message: never): Message;
+}
+
+function fitsFirstVersion<Message>(codec: Codec<Message>, message: Message, byteCount: number): boolean {
+  const known = FIRST_VERSION.get(codec);
+  if (!known) return SUMMARIES.has(codec);
+  const kept = keepingOnly(known, message);
+  // A newer field at its default is not encoded, so nothing is lost with it.
+  return kept === message || codec.encode(codec.fromPartial(kept as never)).finish().length === byteCount;
 }
 
 export function toRecord<Message>(codec: Codec<Message>, message: Message): Buffer {
-  return Buffer.concat([Buffer.of(RECORD_VERSION), codec.encode(message).finish()]);
+  const bytes = codec.encode(message).finish();
+  return Buffer.concat([Buffer.of(fitsFirstVersion(codec, message, bytes.length) ? 1 : NEWEST_VERSION), bytes]);
 }
 
 export function fromRecord<Message>(codec: Codec<Message>, record: Uint8Array): Message {
-  if (record[0] !== RECORD_VERSION)
+  if (!(record[0] >= 1 && record[0] <= NEWEST_VERSION))
     throw new SentinelError(
       "failed-precondition",
-      `a stored record has format version ${record[0]}; this release reads ${RECORD_VERSION}`,
+      `a stored record has format version ${record[0]}; this release reads up to ${NEWEST_VERSION}`,
     );
   try {
     return codec.decode(record.subarray(1));

@@ -1,0 +1,53 @@
+// The last guard before a plan is published: its figures must be those of its own routes. They are not if a worker
+// has solved a case against another baseline.
+import { baselineLoads, casesOf, peakOf, Walk } from "@sentinel/model";
+import { SentinelError, type WholeFailure, type WholePlan } from "@sentinel/proto";
+
+/** Far above rounding, and far below anything that a user would see. */
+const TOLERANCE = 1e-6;
+
+function expectClose(what: string, stated: number, found: number): void {
+  if (Math.abs(stated - found) <= TOLERANCE * Math.max(stated, found, 1)) return;
+  throw new SentinelError("failed-precondition", `the plan is wrong: it says ${stated} for ${what}, and its routes give ${found}`);
+}
+
+/** Throws at the first figure that is wrong. A case costs a walk of only the flows that it breaks or moves. */
+export function checkFigures(plan: WholePlan): void {
+  const { network, flows } = plan;
+  const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
+  const baselineMbps = baselineLoads(network, flows);
+  expectClose("the baseline's peak", plan.baseline.maxUtilization, peakOf(baselineMbps, capacityMbps).maxUtilization);
+
+  const flowsOn = network.links.map((): number[] => []);
+  flows.forEach(({ tunnels }, flow) => {
+    for (const { links, weight } of tunnels) if (weight > 0) for (const link of links) flowsOn[link].push(flow);
+  });
+  const touchedBy = ({ links, reweights, risk }: WholeFailure): Set<number> => {
+    const touched = new Set([...reweights, ...(risk?.reroutes ?? [])].map(({ flow }) => flow));
+    for (const some of [risk?.stoppedFlows ?? [], ...links.map((link) => flowsOn[link])])
+      for (const flow of some) touched.add(flow);
+    return touched;
+  };
+
+  for (const failure of casesOf(plan)) {
+    const touched = touchedBy(failure);
+    const othersMbps = baselineMbps.slice();
+    for (const flow of touched)
+      for (const { links, weight } of flows[flow].tunnels)
+        for (const link of links) othersMbps[link] -= flows[flow].rateMbps * weight;
+
+    for (const state of ["transient", "settled"] as const) {
+      const walk = Walk.through(plan, failure, state === "settled" ? failure : undefined);
+      const loadMbps = othersMbps.slice();
+      let lostMbps = 0;
+      for (const flow of touched)
+        for (const { links, weight, arrives } of walk.routesOf(flows[flow], flow)) {
+          for (const link of links) loadMbps[link] += flows[flow].rateMbps * weight;
+          if (!arrives) lostMbps += flows[flow].rateMbps * weight;
+        }
+      const { maxUtilization } = peakOf(loadMbps, capacityMbps);
+      expectClose(`the ${state} peak of ${failure.name}`, failure[state].maxUtilization, maxUtilization);
+      expectClose(`the ${state} loss of ${failure.name}`, failure[state].lostMbps, lostMbps);
+    }
+  }
+}

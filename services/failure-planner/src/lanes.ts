@@ -1,0 +1,6 @@
+/**
+ * Plans that answer a failure have a coordinator, a queue and a solver of their own, since a routine plan of a large
+ * network keeps each of those busy for seconds.
+ */
+export const LANES = ["routine", "urgent"] as const;
+export type Lane = (typeof LANES)[number];
