@@ -127,7 +127,7 @@ test("a job that keeps failing fails its plan with the reason, the last good pla
   expect(await cluster.planned(info)).toMatchObject({
     state: "PLAN_STATE_FAILED",
     error: expect.stringMatching(
-      /circuit R\d--R\d failed 6 times: a stored record has format version 9; this release reads 1/,
+      /case R\d(--R\d)? failed 6 times: a stored record has format version 9; this release reads up to 2/,
     ),
   });
   expect((await cluster.failurePlanner.getPlan({ name })).info).toMatchObject({ id: 1, active: true });

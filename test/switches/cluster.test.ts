@@ -177,6 +177,28 @@ test.each(["SIGKILL", "SIGSTOP"])(
   },
 );
 
+test("a standby that takes over while a plan is held up answers failures with the plan on the switches", async () => {
+  const name = "held";
+  const { network, active } = await joined("paper", name);
+  await network.run(["ovs-vsctl", "set", "bridge", network.bridgeOf("R6"), "protocols=OpenFlow10"]);
+  await network.run(["ovs-appctl", "bridge/reconnect", network.bridgeOf("R6")]);
+  await expect.poll(async () => (await active()).switches[5]).toMatchObject({ name: "R6", connected: false });
+  await cluster.topology.drainCircuit({ name, circuit: "R2--R1" });
+  await expect.poll(active).toMatchObject({ planId: 1, awaitedSwitches: ["R6"] });
+
+  const { process: first } = await active();
+  cluster.signal("SIGSTOP", first);
+  onTestFinished(() => cluster.signal("SIGCONT", first));
+  await expect.poll(active).toMatchObject({ process: expect.not.stringContaining(first), planId: 1 });
+  await network.fail(["R4--R3"]);
+  await expect.poll(active).toMatchObject({ activeCase: "R4--R3", failovers: [{ pointersFlipped: 1 }] });
+  cluster.signal("SIGCONT", first);
+
+  // The runbook's way out.
+  const { info } = await cluster.topology.drainCircuit({ name, circuit: "R6" });
+  await expect.poll(async () => (await active()).revision).toBeGreaterThanOrEqual(info.revision);
+});
+
 test("lab --cluster shows the flip and the new plan, and leaves no network behind", async () => {
   const { status, stdout, stderr } = await cluster.sentinel(
     "lab",

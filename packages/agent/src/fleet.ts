@@ -1,9 +1,12 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DisconnectedError, RefusedError } from "@sentinel/openflow";
-import { bankOf, type Bank, type Rules, type WiredLink } from "@sentinel/rules";
+import { bankOf, type Bank, type Rules, type WiredLink, type WiredSwitch } from "@sentinel/rules";
 import { CircuitWatch, isDownBy, type HoldDownOptions } from "./circuit-watch.ts";
+import { cutOffAmong } from "./cut-off.ts";
 import type { AgentEvent } from "./events.ts";
+import { baselinePointer } from "./found-plan.ts";
 import { Generation } from "./generation.ts";
+import { Quarantine } from "./quarantine.ts";
 import { SerialQueue } from "./serial-queue.ts";
 import type { SwitchSession } from "./switch-session.ts";
 
@@ -32,13 +35,18 @@ export class Fleet {
   readonly banks: [Holding, Holding] = ["found", "found"];
   readonly watch: CircuitWatch;
   readonly emit: (event: AgentEvent) => void;
+  /** The plan that is waiting to go in, or going in. */
+  wanted: Generation | undefined;
   /** Switches that a plan has named. Others are never written to. */
   readonly #names = new Map<string, string>();
   /** What a switch has confirmed that it holds in full. */
   readonly #holds = new WeakMap<SwitchSession, readonly Holding[]>();
   readonly #refusals = new WeakMap<SwitchSession, string>();
   readonly #turns = new SerialQueue();
+  readonly #quarantine = new Quarantine((datapathId) => this.#onQuarantine(datapathId));
   #live: Generation | undefined;
+  /** The plan on the switches, if it is one that the agent does not have, and another plan of the same network. */
+  #unknown: { readonly fingerprint: string; readonly standIn: Generation } | undefined;
 
   constructor(options: HoldDownOptions, emit: (event: AgentEvent) => void) {
     this.emit = emit;
@@ -50,11 +58,36 @@ export class Fleet {
     return this.#live;
   }
 
+  /** Whose switches and circuits are watched and reported. */
+  get watched(): Generation | undefined {
+    return this.#live ?? this.#unknown?.standIn;
+  }
+
+  get fingerprintInUse(): string | undefined {
+    return this.#live?.rules.fingerprint ?? this.#unknown?.fingerprint;
+  }
+
+  /** Until a plan is live. Nothing tells which weights belong to which failure, so any change selects the baseline's. */
+  watchOverUnknown(fingerprint: string, standIn: Generation): void {
+    this.#unknown = { fingerprint, standIn };
+    this.watch.keepOnly(new Set(standIn.circuits.keys()), () => undefined);
+    for (const link of standIn.circuits.values()) this.#report(link);
+    const isAllUp = [...standIn.circuits.values()].every((link) => !this.isDown(link));
+    if (isAllUp) for (const session of this.sessions.values()) void this.#attempt(session, () => this.#point(session));
+  }
+
   /** Makes a plan the live one. Each switch's pointer moves at its next `converge`. */
   setLive(generation: Generation | undefined): void {
     this.#live = generation;
+    if (generation) this.#unknown = undefined;
     this.watch.keepOnly(new Set(generation?.circuits.keys()), (down) => generation?.cases.caseFor(down)?.name);
     for (const link of generation?.circuits.values() ?? []) this.#report(link);
+    this.#findVanished();
+  }
+
+  stop(): void {
+    this.#unknown = this.wanted = undefined;
+    this.setLive(undefined);
   }
 
   stage(generation: Generation): void {
@@ -81,13 +114,32 @@ export class Fleet {
     return isDownBy([from, to].map((end) => this.sessions.get(end.switch.datapathId)?.isLive(end.port)));
   }
 
+  /** The datapath ids of a plan's switches that are not connected, or whose session fails the test. */
+  lacking(generation: Generation, passes: (session: SwitchSession) => boolean = () => true): string[] {
+    return generation.rules.wiring.switches.flatMap(({ datapathId }) => {
+      const session = this.sessions.get(datapathId);
+      return session && passes(session) ? [] : [datapathId];
+    });
+  }
+
+  /** Those of `lacking` that are not cut off. No packet passes the others, so they hold nothing up. */
+  inTheWay(generation: Generation, passes?: (session: SwitchSession) => boolean): WiredSwitch[] {
+    const lacking = new Set(this.lacking(generation, passes));
+    const cutOff = cutOffAmong(generation, [...lacking], (link) => this.isDown(link));
+    return generation.rules.wiring.switches.filter(
+      ({ datapathId }) => lacking.has(datapathId) && !cutOff.has(datapathId),
+    );
+  }
+
   /** Updates the circuits at a port that has changed, or at all ports of a switch that has connected or left. */
   notice(datapathId: string, port?: number): void {
     const before = this.watch.activeCase;
     let lastChanged: string | undefined;
-    for (const [number, link] of this.#live?.circuitsAt(datapathId) ?? [])
+    for (const [number, link] of this.watched?.circuitsAt(datapathId) ?? [])
       if ((port === undefined || number === port) && this.#report(link)) lastChanged = link.circuit;
-    if (lastChanged !== undefined && this.watch.activeCase !== before) this.#flip(lastChanged);
+    const mayFlip = this.#live ? this.watch.activeCase !== before : port !== undefined;
+    if (lastChanged !== undefined && mayFlip) this.#flip(lastChanged);
+    this.#findVanished();
   }
 
   /** A switch that cannot be read is disconnected, since nothing can be decided about it. */
@@ -110,9 +162,10 @@ export class Fleet {
         if (readFirst) await session.read();
         const leftBank = session.pointer && bankOf(session.pointer);
         let changes = await this.#sync(session, leftBank);
-        changes += await this.#point(session);
+        if (this.#live) changes += await this.#point(session);
         if (leftBank !== undefined && this.banks[leftBank] === "empty") changes += await this.#sync(session, undefined);
         this.#refusals.delete(session);
+        if (this.isOnLivePlan(session)) this.#quarantine.release(session.datapathId);
         return changes;
       });
     });
@@ -125,7 +178,7 @@ export class Fleet {
     const holdings = [...this.banks];
     const [first, second] = ([0, 1] as const).map((bank): Rules => {
       const holding = holdings[bank];
-      if (holding instanceof Generation) return holding.rulesOf(session.datapathId) ?? NO_RULES;
+      if (holding instanceof Generation) return this.#quarantine.rulesOf(holding, session.datapathId) ?? NO_RULES;
       return holding === "found" || bank === bankInUse ? session.inBank(bank) : NO_RULES;
     });
     const desired = { entries: [...first.entries, ...second.entries], groups: [...first.groups, ...second.groups] };
@@ -140,7 +193,23 @@ export class Fleet {
     return held instanceof Generation && held.rules.fingerprint === fingerprint;
   }
 
+  #findVanished(): void {
+    const live = this.#live;
+    if (live) this.#quarantine.update(cutOffAmong(live, this.lacking(live), (link) => this.isDown(link)));
+  }
+
+  #onQuarantine(datapathId: string): void {
+    const ends = [...(this.#live?.circuitsAt(datapathId).values() ?? [])].flatMap(({ from, to }) => [from, to]);
+    for (const neighbour of new Set(ends.map((end) => end.switch.datapathId))) {
+      const session = this.sessions.get(neighbour);
+      if (session && neighbour !== datapathId) void this.converge(session);
+    }
+    queueMicrotask(() => this.notice(datapathId));
+  }
+
   async #point(session: SwitchSession): Promise<number> {
+    const baseline = !this.#live && this.#unknown && session.pointer && baselinePointer(session, session.pointer);
+    if (baseline) return session.point(baseline);
     return this.#holdsLive(session)
       ? session.point(this.#live?.pointerOf(session.datapathId, this.watch.activeCase))
       : 0;
@@ -148,7 +217,8 @@ export class Fleet {
 
   /** Returns whether the circuit has just gone down or come up. */
   #report(link: WiredLink): boolean {
-    const isDown = this.isDown(link);
+    const byPorts = this.isDown(link);
+    const isDown = byPorts === false ? this.#quarantine.touches(link) : byPorts;
     if (isDown === undefined || !this.watch.report(link.circuit, isDown)) return false;
     // Deferred, so that no listener runs before the pointers are on their way.
     queueMicrotask(() => this.emit({ type: "circuit", circuit: link.circuit, isDown }));

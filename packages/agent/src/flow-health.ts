@@ -30,7 +30,7 @@ export interface FlowHealth {
 /** Yields after each ingress, so that the caller can let flips through. */
 export function* assessFlows(fleet: Fleet, miscabled: readonly string[] = []): Steps<FlowHealth> {
   const health: FlowHealth = { up: 0, broken: [], unknown: [] };
-  const { live } = fleet;
+  const live = fleet.watched;
   if (!live) return health;
   const sessions = new Map(fleet.sessions);
   const models = new Map<string, ModelSwitch>();

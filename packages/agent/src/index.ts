@@ -8,5 +8,5 @@ export type { FlowHealth, TroubledFlow } from "./flow-health.ts";
 export { listenForSwitches } from "./listener.ts";
 export type { AgentLine } from "./log-line.ts";
 export { NetworkAgent, type NetworkAgentOptions } from "./network-agent.ts";
-export type { Installation } from "./rollout.ts";
+export type { Installation, InstallOptions } from "./rollout.ts";
 export type { AgentStatus, SwitchStatus } from "./status.ts";

@@ -7,7 +7,8 @@ import type { AgentEvent } from "./events.ts";
 import { Fleet } from "./fleet.ts";
 import { Gateways } from "./gateway/gateways.ts";
 import type { NeighbourOptions } from "./gateway/neighbour-table.ts";
-import { Rollout, type Installation, type RolloutOptions } from "./rollout.ts";
+import { RollCall } from "./roll-call.ts";
+import { Rollout, type Installation, type InstallOptions, type RolloutOptions } from "./rollout.ts";
 import { SerialQueue } from "./serial-queue.ts";
 import { overviewOf, statusOf, type AgentStatus, type StatusSources } from "./status.ts";
 import { SwitchSession } from "./switch-session.ts";
@@ -27,6 +28,7 @@ export class NetworkAgent {
   readonly #rollout: Rollout;
   readonly #cables: CableCheck;
   readonly #gateways: Gateways;
+  readonly #rollCall: RollCall;
   readonly #rollouts = new SerialQueue();
   readonly #stopping = new AbortController();
   readonly #connections = new Set<Connection>();
@@ -39,15 +41,21 @@ export class NetworkAgent {
     this.#rollout = new Rollout(this.#fleet, options, this.#stopping.signal);
     this.#cables = new CableCheck(this.#fleet, options);
     this.#gateways = new Gateways(this.#fleet, options);
+    this.#rollCall = new RollCall(this.#fleet);
     this.#scheduleAudit();
   }
 
+  /** Undefined before the first, and while the switches have one that the agent was not given. */
+  get planInUse(): WholePlan | undefined {
+    return this.#fleet.live?.plan;
+  }
+
   /** Puts a plan in place of the one in use, losing no packet. If this rejects, the plan in use stays whole. */
-  install(plan: WholePlan): Promise<Installation> {
+  install(plan: WholePlan, options: InstallOptions = {}): Promise<Installation> {
     return this.#rollouts.run(async () => {
       this.#stopping.signal.throwIfAborted();
       try {
-        return await this.#rollout.install(plan);
+        return await this.#rollCall.during(this.#rollout.install(plan, options));
       } finally {
         await this.#followPlan();
         this.#revision++;
@@ -89,7 +97,7 @@ export class NetworkAgent {
     clearTimeout(this.#auditTimer);
     this.#cables.stop();
     this.#gateways.stop();
-    this.#fleet.setLive(undefined);
+    this.#fleet.stop();
     for (const connection of this.#connections) connection.close("the agent has been stopped");
   }
 
@@ -157,7 +165,7 @@ export class NetworkAgent {
   /** The switch that an old plan was being kept for may be back. */
   #retireSoon(): void {
     void this.#rollouts
-      .run(() => this.#rollout.retire())
+      .run(() => this.#rollCall.during(this.#rollout.retire()))
       .catch((error: unknown) => {
         if (!this.#stopping.signal.aborted) throw error;
       });
@@ -170,6 +178,7 @@ export class NetworkAgent {
   }
 
   #emit(event: AgentEvent): void {
+    if (event.type === "circuit" && event.isDown) this.#rollCall.take();
     this.#revision++;
     if (event.type === "switched") void this.#followPlan();
     if (!this.#stopping.signal.aborted) this.#options.onEvent?.(event);

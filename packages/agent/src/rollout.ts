@@ -2,18 +2,12 @@
 // it do the pointers move; the old bank is cleared when its last packets have left the network. So at any moment,
 // a crash included, every pointer leads into a plan that is whole on all switches.
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { RefusedError, type FlowEntry } from "@sentinel/openflow";
 import { SentinelError, type WholePlan } from "@sentinel/proto";
-import {
-  bankOf,
-  baselineTableIn,
-  fingerprintOf,
-  pointerEntry,
-  type Bank,
-  type CompileOptions,
-  type WiredSwitch,
-} from "@sentinel/rules";
+import { bankOf, fingerprintOf, type Bank, type CompileOptions } from "@sentinel/rules";
 import type { Fleet, Outcome } from "./fleet.ts";
+import { baselinePointer, majorityPlan, recognise, type FoundPlan } from "./found-plan.ts";
 import { Generation } from "./generation.ts";
 import { checkRoom } from "./room.ts";
 import type { SwitchSession } from "./switch-session.ts";
@@ -28,6 +22,18 @@ export interface RolloutOptions extends Omit<CompileOptions, "bank"> {
    * long before it moves the pointers, and again before it removes the old plan. Default 1,000.
    */
   readonly drainMs?: number;
+}
+
+export interface InstallOptions {
+  /**
+   * Plans that an earlier agent may have left on the switches, the likeliest first. The one that it has left answers
+   * failures for as long as the new plan cannot go in.
+   */
+  readonly earlierPlans?: () => AsyncIterable<WholePlan> | Iterable<WholePlan>;
+  /** Ends the wait for switches, and the install then rejects with its reason. It ends nothing after that. */
+  readonly signal?: AbortSignal;
+  /** Refuse a plan that would put traffic back on a circuit that is down. For when a better plan is sure to follow. */
+  readonly avoidDeadCircuits?: boolean;
 }
 
 export interface Installation {
@@ -48,6 +54,8 @@ export class Rollout {
   readonly #fleet: Fleet;
   readonly #options: RolloutOptions;
   readonly #signal: AbortSignal;
+  /** The fingerprint of a plan on the switches that none of the earlier plans has. */
+  #unrecognised: string | undefined;
 
   constructor(fleet: Fleet, options: RolloutOptions, signal: AbortSignal) {
     this.#fleet = fleet;
@@ -55,31 +63,36 @@ export class Rollout {
     this.#signal = signal;
   }
 
-  async install(plan: WholePlan): Promise<Installation> {
+  async install(plan: WholePlan, options: InstallOptions): Promise<Installation> {
     const fleet = this.#fleet;
     let next = await Generation.of(plan, { ...this.#options, bank: fleet.live ? otherThan(fleet.live.rules.bank) : 0 });
     const { fingerprint } = next.rules;
-    await this.#waitForSwitches(next);
+    fleet.wanted = next;
+    let changes = fleet.live?.rules.fingerprint === fingerprint ? 0 : await this.#waitForSwitches(next, options);
     // Another agent may have been at work since they connected.
     if (!fleet.live) await fleet.readAll();
 
     const bankInUse = this.#bankInUseFor(next);
     const isReplacing = fleet.live !== undefined || this.#pointersOn(next).length > 0;
+    if (bankInUse === undefined && isReplacing && options.avoidDeadCircuits) this.#refuseDeadCircuits(next);
     const bank = bankInUse ?? (isReplacing ? await this.#freeBank(next) : 0);
     if (bank !== next.rules.bank) next = await Generation.of(plan, { ...this.#options, bank });
 
     const startMs = performance.now();
-    let changes = await (bankInUse === undefined ? this.#replace(next, isReplacing) : this.#resume(next));
+    changes += await (bankInUse === undefined ? this.#replace(next, isReplacing) : this.#resume(next));
     const installMs = performance.now() - startMs;
+    fleet.wanted = undefined;
     fleet.emit({ type: "switched", fingerprint });
     changes += await this.retire();
-    return { fingerprint, changes, installMs, pending: this.#behind(next).map(({ name }) => name) };
+    const behind = fleet.lacking(next, (session) => fleet.isOnLivePlan(session));
+    return { fingerprint, changes, installMs, pending: behind.map((datapathId) => fleet.nameOf(datapathId)) };
   }
 
   /** Clears the old bank, unless a switch that cannot be reached may still send packets into it. */
   async retire(): Promise<number> {
-    const { live, banks } = this.#fleet;
-    if (!live || this.#behind(live).some((each) => !this.#isCutOff(live, each))) return 0;
+    const fleet = this.#fleet;
+    const { live, banks } = fleet;
+    if (!live || fleet.inTheWay(live, (session) => fleet.isOnLivePlan(session)).length > 0) return 0;
     const old = otherThan(live.rules.bank);
     return banks[old] === "empty" ? 0 : this.#clear(old);
   }
@@ -112,7 +125,7 @@ export class Rollout {
       fleet.stage(next);
       if (needsEverySwitch) this.#requireSwitches(next);
       const staged = await fleet.convergeAll();
-      this.#requireSuccess(staged, (error) => error instanceof RefusedError || needsEverySwitch);
+      this.#requireSuccess(staged, needsEverySwitch ? next : undefined);
       // Open vSwitch confirms a rule before its flow cache has it, and the cache may still drop that label.
       if (needsEverySwitch) {
         await this.#waitOutLag();
@@ -121,7 +134,7 @@ export class Rollout {
       fleet.setLive(next);
       const pointed = await fleet.convergeAll();
       // A switch that has dropped out may or may not have moved. Both plans are whole, and stay until it is back.
-      this.#requireSuccess(pointed, (error) => error instanceof RefusedError);
+      this.#requireSuccess(pointed, undefined);
       return changesIn([...staged, ...pointed]);
     } catch (error) {
       const hasPointed = fleet.live === next;
@@ -150,7 +163,7 @@ export class Rollout {
     if (!live) return this.#gatherFoundPointers(next);
     const spare = otherThan(live.rules.bank);
     if (banks[spare] !== "empty") {
-      this.#requireSuccess(await this.#fleet.convergeAll(), () => true);
+      this.#requireSuccess(await this.#fleet.convergeAll(), next);
       await this.#clear(spare);
     }
     return spare;
@@ -165,8 +178,8 @@ export class Rollout {
     const [[, model]] = kept;
     const bank = bankOf(model);
     const moves = strays.map(async ([session]) => {
-      const baselineTable = baselineTableIn(session.inBank(bank).entries);
-      if (baselineTable > 0) await session.point(pointerEntry(bank, fingerprintOf(model), baselineTable));
+      const pointer = baselinePointer(session, model);
+      if (pointer) await session.point(pointer);
     });
     await Promise.all(moves).catch((error: unknown) => {
       throw new SentinelError("unavailable", `the old plan's pointers could not be moved: ${(error as Error).message}`);
@@ -190,9 +203,52 @@ export class Rollout {
     return this.#sleep(this.#options.drainMs ?? 1000);
   }
 
-  async #waitForSwitches(next: Generation): Promise<void> {
+  /** Serves the plan that the switches have meanwhile. Resolves with the number of changes that this has made. */
+  async #waitForSwitches(next: Generation, options: InstallOptions): Promise<number> {
+    const fleet = this.#fleet;
+    const { length: switchCount } = next.rules.wiring.switches;
     const deadlineMs = performance.now() + (this.#options.connectTimeoutMs ?? 10_000);
-    while (this.#missing(next).length > 0 && performance.now() < deadlineMs) await this.#sleep(POLL_MS);
+    let changes = 0;
+    for (;;) {
+      // The first switches to connect may be the ones that are cut off, with a plan from long ago.
+      const hasQuorum = fleet.live !== undefined || 2 * fleet.lacking(next).length < switchCount;
+      const isOver = (hasQuorum && fleet.inTheWay(next).length === 0) || performance.now() >= deadlineMs;
+      const pointers = fleet.live ? [] : this.#pointersOn(next).map(([, pointer]) => pointer);
+      const found = majorityPlan(pointers, isOver ? pointers.length : switchCount);
+      if (found) changes += await this.#serve(found, next, options);
+      if (isOver) return changes;
+      options.signal?.throwIfAborted();
+      await this.#sleep(POLL_MS);
+    }
+  }
+
+  async #serve(found: FoundPlan, next: Generation, { earlierPlans = () => [] }: InstallOptions): Promise<number> {
+    const { bank, fingerprint } = found;
+    const isNext = fingerprint === next.rules.fingerprint;
+    let generation = isNext && bank === next.rules.bank ? next : undefined;
+    if (isNext || fingerprint !== this.#unrecognised)
+      generation ??= await recognise(found, isNext ? [next.plan] : earlierPlans(), this.#options);
+    if (!generation) {
+      this.#unrecognised = fingerprint;
+      if (this.#fleet.watched !== next) this.#fleet.watchOverUnknown(fingerprint, next);
+      return 0;
+    }
+    // Another agent may have been at work since they connected.
+    await this.#fleet.readAll();
+    const pointers = this.#pointersOn(next).map(([, pointer]) => pointer);
+    if (!isDeepStrictEqual(majorityPlan(pointers, pointers.length), found)) return 0;
+    const changes = await this.#resume(generation);
+    this.#fleet.emit({ type: "switched", fingerprint });
+    return changes;
+  }
+
+  #refuseDeadCircuits(next: Generation): void {
+    const { live } = this.#fleet;
+    const dead = [...next.circuits.values()].find(
+      (link) => this.#fleet.isDown(link) && !live?.circuits.has(link.circuit),
+    );
+    if (dead)
+      throw new SentinelError("unavailable", `it counts on circuit ${dead.circuit}, which is down; the old plan stays`);
   }
 
   async #sleep(ms: number): Promise<void> {
@@ -200,7 +256,7 @@ export class Rollout {
   }
 
   #requireSwitches(next: Generation): void {
-    const missing = this.#missing(next);
+    const missing = this.#fleet.inTheWay(next);
     if (missing.length === 0) return;
     const more = missing.length > 1 ? `, nor are ${missing.length - 1} more` : "";
     throw new SentinelError("unavailable", `switch ${missing[0].name} is not connected${more}; the old plan stays`);
@@ -210,12 +266,9 @@ export class Rollout {
   #requireUnbroken(staged: readonly Outcome[], next: Generation): void {
     this.#requireSwitches(next);
     const confirmed = new Set(staged.map(({ session }) => session));
-    const fresh = [...this.#fleet.sessions.values()].find(
-      (each) => !confirmed.has(each) && next.rulesOf(each.datapathId),
-    );
+    const fresh = this.#fleet.inTheWay(next, (session) => confirmed.has(session)).at(0);
     if (!fresh) return;
-    const name = this.#fleet.nameOf(fresh.datapathId);
-    throw new SentinelError("unavailable", `switch ${name} connected anew during the update; the old plan stays`);
+    throw new SentinelError("unavailable", `switch ${fresh.name} connected anew during the update; the old plan stays`);
   }
 
   /** Whether every switch that was there is still there, and does not point into the plan. */
@@ -227,9 +280,15 @@ export class Rollout {
     );
   }
 
-  #requireSuccess(outcomes: readonly Outcome[], matters: (error: Error) => boolean): void {
+  /** A refusal always matters. The loss of a switch does if it leaves that switch in the way of `needing`. */
+  #requireSuccess(outcomes: readonly Outcome[], needing: Generation | undefined): void {
     this.#signal.throwIfAborted();
-    const { session, error } = outcomes.find((outcome) => outcome.error && matters(outcome.error)) ?? {};
+    const failed = outcomes.filter(({ error }) => error);
+    const inTheWay =
+      needing && this.#fleet.inTheWay(needing, (each) => !failed.some(({ session }) => session === each));
+    const matters = ({ session, error }: Outcome): boolean =>
+      error instanceof RefusedError || (inTheWay ?? []).some(({ datapathId }) => datapathId === session.datapathId);
+    const { session, error } = failed.find(matters) ?? {};
     if (!session || !error) return;
     const name = this.#fleet.nameOf(session.datapathId);
     throw error instanceof RefusedError
@@ -250,22 +309,5 @@ export class Rollout {
     return [...this.#fleet.sessions.values()].flatMap((session): [SwitchSession, FlowEntry][] =>
       session.pointer && generation.rulesOf(session.datapathId) ? [[session, session.pointer]] : [],
     );
-  }
-
-  #missing(generation: Generation): WiredSwitch[] {
-    const { switches } = generation.rules.wiring;
-    return switches.filter((each) => !this.#fleet.sessions.has(each.datapathId) && !this.#isCutOff(generation, each));
-  }
-
-  #behind(live: Generation): WiredSwitch[] {
-    return live.rules.wiring.switches.filter(({ datapathId }) => {
-      const session = this.#fleet.sessions.get(datapathId);
-      return !session || !this.#fleet.isOnLivePlan(session);
-    });
-  }
-
-  /** No packet passes a switch whose circuits are all down, so a dead switch holds nothing up. */
-  #isCutOff(generation: Generation, { datapathId }: WiredSwitch): boolean {
-    return [...generation.circuitsAt(datapathId).values()].every((link) => this.#fleet.isDown(link));
   }
 }

@@ -29,6 +29,8 @@ export interface AgentStatus {
   /** Circuits whose cables lead elsewhere than the network says. No flow that crosses one is up. */
   readonly miscabled: Miscabling[];
   readonly switches: SwitchStatus[];
+  /** The names of those that a new plan is waiting for: they are not connected, but may still carry traffic. */
+  readonly awaitedSwitches: string[];
   /** The datapath ids of connected switches that the plan does not have. They get no rules. */
   readonly strangers: string[];
   readonly flows: FlowHealth;
@@ -39,6 +41,12 @@ export interface StatusSources {
   readonly fleet: Fleet;
   readonly cables: CableCheck;
   readonly gateways: Gateways;
+}
+
+function awaitedBy(fleet: Fleet): string[] {
+  const { wanted } = fleet;
+  if (!wanted || wanted.rules.fingerprint === fleet.fingerprintInUse) return [];
+  return fleet.inTheWay(wanted).map(({ name }) => name);
 }
 
 /** `revision` must change whenever a port, a connection or the plan does. */
@@ -56,8 +64,8 @@ export async function statusOf(sources: StatusSources, revision: () => number): 
 }
 
 export function overviewOf({ fleet, cables, gateways }: StatusSources): Omit<AgentStatus, "flows"> {
-  const { live, watch, sessions } = fleet;
-  const switches = (live?.rules.wiring.switches ?? []).map(({ name, datapathId }) => {
+  const { watched, watch, sessions } = fleet;
+  const switches = (watched?.rules.wiring.switches ?? []).map(({ name, datapathId }) => {
     const session = sessions.get(datapathId);
     const refusal = session && fleet.refusalAt(session);
     const isInSync = session !== undefined && refusal === undefined && fleet.isOnLivePlan(session);
@@ -74,12 +82,13 @@ export function overviewOf({ fleet, cables, gateways }: StatusSources): Omit<Age
     };
   });
   return {
-    fingerprint: live?.rules.fingerprint,
+    fingerprint: fleet.fingerprintInUse,
     activeCase: watch.activeCase,
     downCircuits: watch.circuitsThatAre("down"),
     heldCircuits: watch.circuitsThatAre("held"),
     miscabled: cables.miscabled,
     switches,
-    strangers: [...sessions.keys()].filter((datapathId) => !live?.rulesOf(datapathId)),
+    awaitedSwitches: awaitedBy(fleet),
+    strangers: [...sessions.keys()].filter((datapathId) => !watched?.rulesOf(datapathId)),
   };
 }

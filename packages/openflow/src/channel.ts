@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { DisconnectedError, RefusedError } from "./errors.ts";
 import type { FromSwitch, Received, ToSwitch } from "./messages.ts";
 import { Writer } from "./wire/bytes.ts";
@@ -39,6 +39,7 @@ export class Channel {
   readonly #batches = new Set<Batch>();
   #lastXid = 0;
   #quietIntervals = 0;
+  #chunksReceived = 0;
   #end: DisconnectedError | undefined;
 
   /** `onMessage` sees every message, in the order of arrival, before any promise for it settles. */
@@ -69,12 +70,23 @@ export class Channel {
     if (this.#socket.writableLength > MAX_UNSENT_BYTES) this.close("the switch does not read what it is sent");
   }
 
-  /** Resolves with every part of the reply. */
-  request<Type extends FromSwitch["type"]>(request: ToSwitch, replyType: Type): Promise<Reply<Type>[]> {
+  /** Asks for an echo, and resolves after that time with whether anything at all has come. */
+  async answersWithin(ms: number): Promise<boolean> {
+    const before = this.#chunksReceived;
+    this.send({ type: "echoRequest", data: Buffer.alloc(0) });
+    await sleep(ms, undefined, { ref: false });
+    // After a stall of this thread the timer comes first, and the answer is still unread.
+    await nextTurn();
+    return this.#chunksReceived > before;
+  }
+
+  /** Resolves with every part of the reply. An error that comes for it later still goes to `batch`. */
+  request<Type extends FromSwitch["type"]>(request: ToSwitch, replyType: Type, batch?: Batch): Promise<Reply<Type>[]> {
     if (this.#end) return Promise.reject(this.#end);
     const isReply = (message: FromSwitch): message is Reply<Type> => message.type === replyType;
     const xid = this.#nextXid();
     const parts: Reply<Type>[] = [];
+    batch?.sent.set(xid, request);
     return new Promise((resolve, reject) => {
       this.send(request, xid);
       const timeout = setTimeout(() => this.close(`no reply to ${request.type}`), this.#replyTimeoutMs);
@@ -138,6 +150,7 @@ export class Channel {
 
   #receive(chunk: Buffer): void {
     this.#quietIntervals = 0;
+    this.#chunksReceived++;
     const received: Received[] = [];
     let fault: string | undefined;
     try {

@@ -74,6 +74,11 @@ export class Connection extends EventEmitter<{ port: [Port]; packet: [PacketIn] 
     this.#channel.close(reason);
   }
 
+  /** Whether the switch gives any sign of life in that time. */
+  answersWithin(ms: number): Promise<boolean> {
+    return this.#channel.answersWithin(ms);
+  }
+
   async readEntries(cookie: Masked = { value: 0n, mask: 0n }): Promise<FlowEntry[]> {
     const parts = await this.#channel.request({ type: "entriesRequest", cookie }, "entries");
     return parts.flatMap(({ entries }) => entries);
@@ -103,12 +108,21 @@ export class Connection extends EventEmitter<{ port: [Port]; packet: [PacketIn] 
 
   /** All of the changes or none, in a bundle. On a switch without bundles this is `apply`. */
   async applyTogether(changes: readonly Change[]): Promise<void> {
+    // A bundle expires if this process, or the control channel, stalls for some seconds. The next may well get through.
+    await this.#applyBundle(changes).catch((error: unknown) => {
+      if (error instanceof RefusedError && error.code === "OFPBFC_TIMEOUT") return this.#applyBundle(changes);
+      throw error;
+    });
+  }
+
+  async #applyBundle(changes: readonly Change[]): Promise<void> {
     const bundleId = ++this.#lastBundleId;
-    const control = (type: "bundleOpen" | "bundleCommit" | "bundleDiscard"): Promise<unknown> =>
-      this.#channel.request({ type, bundleId }, "bundleReply");
-    if (!(await control("bundleOpen").catch(unlessUnsupported))) return this.apply(changes);
+    const control = (type: "bundleOpen" | "bundleCommit" | "bundleDiscard", batch?: Batch): Promise<unknown> =>
+      this.#channel.request({ type, bundleId }, "bundleReply", batch);
 
     await this.#channel.withBatch(async (batch) => {
+      // Open vSwitch reports an expiry as an error for the opening, and then puts what follows in a new bundle.
+      if (!(await control("bundleOpen", batch).catch(unlessUnsupported))) return this.apply(changes);
       const additions = changes.map((change) => ({ type: "bundleAdd", bundleId, change }) as const);
       // Open vSwitch leaves out a message that it refuses here, and would commit the rest.
       await this.#confirm(batch, additions).catch(async (error: unknown) => {

@@ -7,10 +7,28 @@ import { KEYS } from "./keys.ts";
 import type { StoredNetwork } from "./networks.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
 
+/** What a baseline was computed from. */
+export interface BaselineSource {
+  /** When its revision was made. The number alone can come twice, if Redis goes back in time. */
+  readonly revisedMs: number;
+  readonly downCircuits: readonly string[];
+  /** A failure is waiting for its plan. */
+  readonly isUrgent: boolean;
+}
+
 export interface BaselineHead {
   /** Also of a network that has been deleted. */
   readonly lastId: number | undefined;
   readonly info: BaselineInfo | undefined;
+  readonly infoRecord: Buffer | undefined;
+  /** Undefined if a release that kept none has written the baseline. */
+  readonly source: BaselineSource | undefined;
+}
+
+/** Such a release leaves the field as it finds it, so the field names the baseline that it is about. */
+export function sourceIn(field: Buffer | undefined, id: number | undefined): BaselineSource | undefined {
+  const source = field && (JSON.parse(field.toString()) as BaselineSource & { id: number });
+  return source?.id === id ? source : undefined;
 }
 
 export function planOptionsFrom(options: PlanningOptions | undefined): PlanOptions {
@@ -46,12 +64,12 @@ export class Baselines {
   }
 
   async head(name: string): Promise<BaselineHead> {
-    return headFrom(await this.#database.fields(KEYS.baseline(name), ["id", "info"]));
+    return headFrom(await this.#database.fields(KEYS.baseline(name), ["id", "info", "source"]));
   }
 
   /** If the newest has failed, the body is that of the last good one. */
   async read(name: string): Promise<BaselineHead & { readonly bodyRecord: Buffer | undefined }> {
-    const [bodyRecord, ...rest] = await this.#database.fields(KEYS.baseline(name), ["body", "id", "info"]);
+    const [bodyRecord, ...rest] = await this.#database.fields(KEYS.baseline(name), ["body", "id", "info", "source"]);
     return { ...headFrom(rest), bodyRecord };
   }
 
@@ -61,8 +79,10 @@ export class Baselines {
     lastId: number | undefined,
     info: BaselineInfo,
     bodyRecord: Uint8Array | undefined,
+    isUrgent: boolean,
   ): Promise<boolean> {
-    const { name } = stored.info;
+    const { name, updateTime, downCircuits } = stored.info;
+    const source: BaselineSource = { revisedMs: updateTime?.getTime() ?? 0, downCircuits, isUrgent };
     const key = KEYS.baseline(name);
     const conditions: Condition[] = [
       [key, "id", lastId],
@@ -72,11 +92,14 @@ export class Baselines {
     if (info.external) conditions.push([KEYS.network(name), "revision", info.revision]);
     return this.#database.commit(conditions, [
       ["HSET", key, "id", info.id, "info", toRecord(BaselineInfo, info), ...(bodyRecord ? ["body", bodyRecord] : [])],
+      ["HSET", key, "source", JSON.stringify({ id: info.id, ...source })],
       ["PERSIST", key],
     ]);
   }
 }
 
-function headFrom([id, info]: readonly (Buffer | undefined)[]): BaselineHead {
-  return { lastId: numberIn(id), info: info && fromRecord(BaselineInfo, info) };
+function headFrom([id, infoRecord, source]: readonly (Buffer | undefined)[]): BaselineHead {
+  const lastId = numberIn(id);
+  const info = infoRecord && fromRecord(BaselineInfo, infoRecord);
+  return { lastId, info, infoRecord, source: sourceIn(source, lastId) };
 }

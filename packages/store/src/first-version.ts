@@ -37,7 +37,10 @@ export const FIRST_VERSION = new Map<object, Fields>([
   [Network, network],
   [
     NetworkInfo,
-    fields("name revision createTime updateTime switchCount circuitCount demandCount downCircuits drainedCircuits planOnly", { options }),
+    fields(
+      "name revision createTime updateTime switchCount circuitCount demandCount downCircuits drainedCircuits planOnly",
+      { options },
+    ),
   ],
   [DemandList, { demands: fields("ingress egress rateMbps", { pinnedTunnels: fields("links weight") }) }],
   [BaselineBody, { network, flows: flow, figures: baseline, options }],
@@ -47,7 +50,11 @@ export const FIRST_VERSION = new Map<object, Fields>([
   [Job, fields("name planId round circuit")],
   [
     JobResult,
-    fields("solvingMs loadingMs", { failure, spares: fields("flow links rateMbps"), splits: fields("flow tunnelId parts") }),
+    fields("solvingMs loadingMs", {
+      failure,
+      spares: fields("flow links rateMbps"),
+      splits: fields("flow tunnelId parts"),
+    }),
   ],
 ]);
 

@@ -1,7 +1,7 @@
-export { baselineIn, Baselines, bodyRecordOf, planOptionsFrom } from "./baselines.ts";
+export { baselineIn, Baselines, bodyRecordOf, planOptionsFrom, type BaselineHead } from "./baselines.ts";
 export { Lease } from "./lease.ts";
 export { checkName, demandsIn, demandsRecordOf, existing, Networks } from "./networks.ts";
 export type { NetworkWrite, StoredNetwork } from "./networks.ts";
-export { Plans, type PlannerState } from "./plans.ts";
+export { isSamePlan, Plans, type PlannerState } from "./plans.ts";
 export { fromRecord, toRecord } from "./record.ts";
-export { Runs } from "./runs.ts";
+export { Runs, type Run } from "./runs.ts";

@@ -7,9 +7,12 @@ export const KEYS = {
   network: (name: string) => `sentinel:network:${name}`,
   /** <info>: the answer to a write with a request id. It expires. */
   request: (name: string, id: string) => `sentinel:request:${name}:${id}`,
-  /** id, <info>, <body>. Only the first outlives a deletion. */
+  /** id, <info>, <body>, source (JSON: what it was computed from). Only the first outlives a deletion. */
   baseline: (name: string) => `sentinel:baseline:${name}`,
-  /** started, finished, ready and pinned: plan ids. overtaken: how many plans in a row were dropped for a newer one. */
+  /**
+   * started, finished, ready and pinned: plan ids. overtaken: how many plans in a row were dropped for a newer one.
+   * installed: the id of the plan on the switches.
+   */
   planner: (name: string) => `sentinel:planner:${name}`,
   /** The plan being computed: a copy of its baseline, and <plan>, jobs (how many so far), <round:N>. */
   run: (name: string) => `sentinel:run:${name}`,

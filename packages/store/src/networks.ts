@@ -17,6 +17,12 @@ export interface StoredNetwork {
   readonly created: number;
 }
 
+/** The record tells it from another revision of the same number, which there can be once Redis has gone back in time. */
+interface LastRevision {
+  readonly number: number | undefined;
+  readonly infoRecord: Buffer | undefined;
+}
+
 /** What is left out stays as it is. */
 export interface NetworkWrite {
   readonly info: NetworkInfo;
@@ -70,8 +76,9 @@ export class Networks {
   }
 
   /** Also of a network that has been deleted. */
-  async lastRevision(name: string): Promise<number | undefined> {
-    return numberIn((await this.#database.fields(KEYS.network(name), ["revision"]))[0]);
+  async lastRevision(name: string): Promise<LastRevision> {
+    const [number, infoRecord] = await this.#database.fields(KEYS.network(name), ["revision", "info"]);
+    return { number: numberIn(number), infoRecord };
   }
 
   async answerTo(name: string, requestId: string): Promise<NetworkInfo | undefined> {
@@ -81,7 +88,7 @@ export class Networks {
 
   /** Resolves with false, and writes nothing, if `lastRevision` is no longer the last. */
   write(
-    lastRevision: number | undefined,
+    lastRevision: LastRevision,
     { info, network, demandsRecord }: NetworkWrite,
     requestId: string,
   ): Promise<boolean> {
@@ -94,7 +101,11 @@ export class Networks {
     ];
     if (network) commands.push(["HSET", key, "network", toRecord(Network, network)]);
     if (demandsRecord) commands.push(["HSET", key, "demands", demandsRecord]);
-    return this.#database.commit([[key, "revision", lastRevision]], [...commands, ...remember(info, requestId)]);
+    const conditions: Condition[] = [
+      [key, "revision", lastRevision.number],
+      [key, "info", lastRevision.infoRecord],
+    ];
+    return this.#database.commit(conditions, [...commands, ...remember(info, requestId)]);
   }
 
   /** With all that was computed from it. Resolves with false if anything has changed since `info`. */
@@ -111,7 +122,7 @@ export class Networks {
       ["HDEL", KEYS.network(name), "created", "info", "network", "demands"],
       ["HSET", KEYS.network(name), "revision", revision + 1],
       ["EXPIRE", KEYS.network(name), TOMBSTONE_SECONDS],
-      ["HDEL", KEYS.baseline(name), "info", "body"],
+      ["HDEL", KEYS.baseline(name), "info", "body", "source"],
       // Raised, so that nothing can still be begun from the last baseline.
       ["HINCRBY", KEYS.baseline(name), "id", 1],
       ["EXPIRE", KEYS.baseline(name), TOMBSTONE_SECONDS],

@@ -18,9 +18,15 @@ export interface PlannerState {
   readonly ready: number | undefined;
   readonly pinned: number | undefined;
   readonly active: number | undefined;
+  /** On the switches. It is kept like a pinned one, since an agent that starts anew needs it to answer failures. */
+  readonly installed: number | undefined;
   /** Not an id: how many plans in a row were dropped for a newer baseline. */
   readonly overtaken: number;
 }
+
+/** An id can come twice, if Redis goes back in time. */
+export const isSamePlan = (a: PlanInfo | undefined, b: PlanInfo | undefined): boolean =>
+  a?.id === b?.id && a?.endTime?.getTime() === b?.endTime?.getTime();
 
 /** In pieces, so that one case can be read alone and a whole plan can be streamed. */
 export function commandsToStore(name: string, id: number, plan: WholePlan): Command[] {
@@ -52,6 +58,8 @@ export function commandsToStore(name: string, id: number, plan: WholePlan): Comm
   ];
 }
 
+const notKept = (id: number): SentinelError => new SentinelError("not-found", `plan_id: plan ${id} is no longer kept`);
+
 /** Plans that have become ready or failed. */
 export class Plans {
   readonly #database: Database;
@@ -66,10 +74,11 @@ export class Plans {
       "finished",
       "ready",
       "pinned",
+      "installed",
       "overtaken",
     ]);
-    const [started, finished, ready, pinned, overtaken = 0] = fields.map(numberIn);
-    return { started, finished, ready, pinned, overtaken, active: pinned ?? ready };
+    const [started, finished, ready, pinned, installed, overtaken = 0] = fields.map(numberIn);
+    return { started, finished, ready, pinned, installed, overtaken, active: pinned ?? ready };
   }
 
   async info(name: string, id: number | undefined): Promise<PlanInfo | undefined> {
@@ -97,6 +106,15 @@ export class Plans {
     await this.#database.commit([], [["HDEL", KEYS.planner(name), "pinned"]]);
   }
 
+  async noteInstalled(name: string, info: PlanInfo): Promise<void> {
+    const [record] = await this.#database.fields(KEYS.planInfos(name), [String(info.id)]);
+    if (record && isSamePlan(fromRecord(PlanInfo, record), info))
+      await this.#database.commit(
+        [[KEYS.planInfos(name), String(info.id), record]],
+        [["HSET", KEYS.planner(name), "installed", info.id]],
+      );
+  }
+
   async failure(name: string, id: number, circuit: string): Promise<Failure | undefined> {
     const [record] = await this.#database.fields(KEYS.plan(name, id), [`failure:${circuit}`]);
     return record && fromRecord(Failure, record);
@@ -107,8 +125,13 @@ export class Plans {
     return fromRecord(Plan, (await this.#parts(name, id, ["head"]))[0]);
   }
 
-  /** Reads no faster than it is read. Throws if the plan is deleted meanwhile, so a part never passes for the whole. */
+  /** Reads no faster than it is read. Throws if the plan is deleted or replaced meanwhile, so a part never passes for the whole. */
   async *stream(name: string, info: PlanInfo): AsyncGenerator<StreamPlanResponse> {
+    yield* this.#pieces(name, info);
+    if (!isSamePlan(await this.info(name, info.id), info)) throw notKept(info.id);
+  }
+
+  async *#pieces(name: string, info: PlanInfo): AsyncGenerator<StreamPlanResponse> {
     const head = await this.head(name, info.id);
     yield { info, part: head };
     const pieces = numberIn((await this.#parts(name, info.id, ["pieces"]))[0]) ?? 0;
@@ -140,7 +163,7 @@ export class Plans {
 
   async #parts(name: string, id: number, fields: readonly string[]): Promise<Buffer[]> {
     const parts = (await this.#database.fields(KEYS.plan(name, id), fields)).filter((part) => part !== undefined);
-    if (parts.length < fields.length) throw new SentinelError("not-found", `plan_id: plan ${id} is no longer kept`);
+    if (parts.length < fields.length) throw notKept(id);
     return parts;
   }
 }

@@ -1,9 +1,11 @@
 // The plan that is being computed for a network. Every write here holds only while that plan is the one running, so a
 // late worker, or a second planner, can do no harm.
+import { createHash } from "node:crypto";
 import type { WholePlan } from "@sentinel/proto";
 import { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
-import { JobResult, Round, type Job } from "@sentinel/proto/records";
+import { JobResult, Round } from "@sentinel/proto/records";
 import type { Command, Condition, Database } from "@sentinel/runtime";
+import { sourceIn, type BaselineHead } from "./baselines.ts";
 import { KEYS } from "./keys.ts";
 import { commandsToStore, Plans, type PlannerState } from "./plans.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
@@ -11,7 +13,19 @@ import { fromRecord, numberIn, toRecord } from "./record.ts";
 const FAILED_PLANS_KEPT = 10;
 
 const resultField = (round: number, circuit: string): string => `${round}:${circuit}`;
-const isRunning = (name: string, id: number | undefined): Condition => [KEYS.run(name), "id", id];
+const isRunning = ({ name, stamp }: Run): Condition => [KEYS.run(name), "plan", stamp];
+
+/** One computation of a plan. The id does not identify it, since ids repeat once Redis has gone back in time. */
+export interface Run {
+  readonly name: string;
+  readonly id: number;
+  /** The record of its beginning, with the time and the baseline's revision and peak. */
+  readonly stamp: Buffer;
+  /** A short hash of the stamp. */
+  readonly tag: string;
+  /** A failure is waiting for it. */
+  readonly isUrgent: boolean;
+}
 
 export class Runs {
   readonly #database: Database;
@@ -22,8 +36,16 @@ export class Runs {
     this.#plans = new Plans(database);
   }
 
-  async runningId(name: string): Promise<number | undefined> {
-    return numberIn((await this.#database.fields(KEYS.run(name), ["id"]))[0]);
+  async current(name: string): Promise<Run | undefined> {
+    const [idField, stamp, source] = await this.#database.fields(KEYS.run(name), ["id", "plan", "source"]);
+    const id = numberIn(idField);
+    if (id === undefined || !stamp) return undefined;
+    const tag = createHash("sha256").update(stamp).digest("hex").slice(0, 16);
+    return { name, id, stamp, tag, isUrgent: sourceIn(source, id)?.isUrgent ?? false };
+  }
+
+  async isCurrent(run: Run): Promise<boolean> {
+    return (await this.#fieldsOf(run, [])) !== undefined;
   }
 
   /** With its progress. */
@@ -37,8 +59,8 @@ export class Runs {
   }
 
   /** Takes a copy of the baseline, in place of the plan that is running if there is one. */
-  start(name: string, state: PlannerState, runningId: number | undefined, baseline: BaselineInfo): Promise<boolean> {
-    const { id, revision, figures } = baseline;
+  start(name: string, state: PlannerState, running: Run | undefined, baseline: BaselineHead): Promise<boolean> {
+    const { id, revision, figures } = baseline.info ?? BaselineInfo.create();
     const info = PlanInfo.create({
       id,
       revision,
@@ -47,51 +69,42 @@ export class Runs {
       baselineUtilization: figures?.maxUtilization,
     });
     const conditions: Condition[] = [
-      [KEYS.baseline(name), "id", id],
+      [KEYS.baseline(name), "info", baseline.infoRecord],
       [KEYS.planner(name), "started", state.started],
-      isRunning(name, runningId),
+      [KEYS.run(name), "plan", running?.stamp],
     ];
     return this.#database.commit(conditions, [
       ["COPY", KEYS.baseline(name), KEYS.run(name), "REPLACE"],
       ["HSET", KEYS.run(name), "plan", toRecord(PlanInfo, info)],
       ["DEL", KEYS.results(name)],
-      ["HSET", KEYS.planner(name), "started", id, "overtaken", runningId === undefined ? 0 : state.overtaken + 1],
+      ["HSET", KEYS.planner(name), "started", id, "overtaken", running ? state.overtaken + 1 : 0],
     ]);
   }
 
   /** Undefined if another plan is running. */
-  async baseline(
-    name: string,
-    id: number,
-  ): Promise<{ info: BaselineInfo; bodyRecord: Buffer | undefined } | undefined> {
-    const [running, info, bodyRecord] = await this.#database.fields(KEYS.run(name), ["id", "info", "body"]);
-    return numberIn(running) === id && info ? { info: fromRecord(BaselineInfo, info), bodyRecord } : undefined;
+  async baseline(run: Run): Promise<{ info: BaselineInfo; bodyRecord: Buffer | undefined } | undefined> {
+    const [info, bodyRecord] = (await this.#fieldsOf(run, ["info", "body"])) ?? [];
+    return info && { info: fromRecord(BaselineInfo, info), bodyRecord };
   }
 
   /** `jobs` counts those of earlier rounds too. */
-  startRound(name: string, id: number, number: number, round: Round, jobs: number): Promise<boolean> {
+  startRound(run: Run, number: number, round: Round, jobs: number): Promise<boolean> {
     return this.#database.commit(
-      [isRunning(name, id)],
-      [["HSET", KEYS.run(name), `round:${number}`, toRecord(Round, round), "jobs", jobs]],
+      [isRunning(run)],
+      [["HSET", KEYS.run(run.name), `round:${number}`, toRecord(Round, round), "jobs", jobs]],
     );
   }
 
-  /** Undefined if another plan is running. */
-  async roundRecord({ name, planId, round }: Job): Promise<Buffer | undefined> {
-    const [running, record] = await this.#database.fields(KEYS.run(name), ["id", `round:${round}`]);
-    return numberIn(running) === planId ? record : undefined;
+  /** Undefined if another plan is running, or Redis has gone back to before the round. */
+  async roundRecord(run: Run, round: number): Promise<Buffer | undefined> {
+    return (await this.#fieldsOf(run, [`round:${round}`]))?.[0];
   }
 
-  /** For jobs of one plan. Solving is deterministic, so the first result of a job is as good as any. */
-  saveResults(jobs: readonly Job[], records: readonly Uint8Array[]): Promise<boolean> {
-    const [{ name, planId }] = jobs;
-    const saves = jobs.map(({ round, circuit }, at): Command => [
-      "HSETNX",
-      KEYS.results(name),
-      resultField(round, circuit),
-      records[at],
-    ]);
-    return this.#database.commit([isRunning(name, planId)], saves);
+  /** Solving is deterministic, so the first result of a job is as good as any. */
+  saveResults(run: Run, round: number, circuits: readonly string[], records: readonly Uint8Array[]): Promise<boolean> {
+    const key = KEYS.results(run.name);
+    const saves = circuits.map((circuit, at): Command => ["HSETNX", key, resultField(round, circuit), records[at]]);
+    return this.#database.commit([isRunning(run)], saves);
   }
 
   resultCount(name: string): Promise<number> {
@@ -107,24 +120,26 @@ export class Runs {
   }
 
   /** The whole plan appears in one step, and the oldest beyond `keep` go. Resolves with false if it was not running. */
-  publish(name: string, id: number, plan: WholePlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
+  publish(run: Run, plan: WholePlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
+    const { name, id } = run;
     const commands: Command[] = [...commandsToStore(name, id, plan), ["HSET", KEYS.planner(name), "ready", id]];
-    return this.#finish(name, id, { ...figures, state: "PLAN_STATE_READY" }, commands, keep);
+    return this.#finish(run, { ...figures, state: "PLAN_STATE_READY" }, commands, keep);
   }
 
-  fail(name: string, id: number, error: string): Promise<boolean> {
-    return this.#finish(name, id, { state: "PLAN_STATE_FAILED", error }, [], FAILED_PLANS_KEPT);
+  fail(run: Run, error: string): Promise<boolean> {
+    return this.#finish(run, { state: "PLAN_STATE_FAILED", error }, [], FAILED_PLANS_KEPT);
   }
 
-  async #finish(
-    name: string,
-    id: number,
-    outcome: Partial<PlanInfo>,
-    commands: readonly Command[],
-    keep: number,
-  ): Promise<boolean> {
-    for (;;) {
-      const [running, { pinned }, earlier] = await Promise.all([
+  /** Undefined if another plan is running. */
+  async #fieldsOf({ name, stamp }: Run, names: readonly string[]): Promise<(Buffer | undefined)[] | undefined> {
+    const [found, ...fields] = await this.#database.fields(KEYS.run(name), ["plan", ...names]);
+    return found?.equals(stamp) ? fields : undefined;
+  }
+
+  async #finish(run: Run, outcome: Partial<PlanInfo>, commands: readonly Command[], keep: number): Promise<boolean> {
+    const { name, id } = run;
+    while (await this.isCurrent(run)) {
+      const [running, { pinned, installed }, earlier] = await Promise.all([
         this.running(name),
         this.#plans.state(name),
         this.#plans.infos(name),
@@ -135,9 +150,9 @@ export class Runs {
       const dropped = earlier
         .filter(({ state }) => state === info.state)
         .slice(keep - 1)
-        .filter((old) => old.id !== pinned);
+        .filter((old) => old.id !== pinned && old.id !== installed);
       const isDone = await this.#database.commit(
-        [isRunning(name, id), [KEYS.planner(name), "pinned", pinned]],
+        [isRunning(run), [KEYS.planner(name), "pinned", pinned]],
         [
           ...commands,
           ["HSET", KEYS.planInfos(name), id, toRecord(PlanInfo, info)],
@@ -151,5 +166,6 @@ export class Runs {
       );
       if (isDone) return true;
     }
+    return false;
   }
 }

@@ -1,7 +1,7 @@
 import { SentinelError } from "@sentinel/proto";
-import { BaselineInfo, type PutBaselineRequest, type Route } from "@sentinel/proto/api";
+import { BaselineInfo, type NetworkInfo, type PutBaselineRequest, type Route } from "@sentinel/proto/api";
 import { isUnavailable, pause, Thread, type Context } from "@sentinel/runtime";
-import { Baselines, existing, Networks } from "@sentinel/store";
+import { Baselines, existing, Networks, Plans, type BaselineHead } from "@sentinel/store";
 import type { BaselineRequest, BaselineResult } from "./baseline-thread.ts";
 
 export interface Schedule {
@@ -10,13 +10,23 @@ export interface Schedule {
   readonly coalesceMs: number;
 }
 
-/** Keeps each network's baseline up to date. */
+const THREAD = new URL("./baseline-thread.js", import.meta.url);
+
+const hasFailedSince = ({ downCircuits }: NetworkInfo, { source }: BaselineHead): boolean =>
+  source !== undefined && downCircuits.some((circuit) => !source.downCircuits.includes(circuit));
+
+/** False for a revision that Redis has lost by going back in time, as far as that can be told. */
+const leadsTo = (earlier: NetworkInfo, now: NetworkInfo | undefined): boolean =>
+  now !== undefined && (earlier.revision < now.revision || earlier.updateTime?.getTime() === now.updateTime?.getTime());
+
+/** Keeps each network's baseline up to date. One that a failure is waiting for has a thread of its own. */
 export class BaselineKeeper {
   readonly #context: Context;
   readonly #schedule: Schedule;
   readonly #networks: Networks;
   readonly #baselines: Baselines;
-  readonly #thread = new Thread<BaselineRequest, BaselineResult>(new URL("./baseline-thread.js", import.meta.url));
+  readonly #routine = new Thread<BaselineRequest, BaselineResult>(THREAD);
+  readonly #urgent = new Thread<BaselineRequest, BaselineResult>(THREAD);
 
   constructor(context: Context, schedule: Schedule) {
     this.#context = context;
@@ -25,21 +35,23 @@ export class BaselineKeeper {
     this.#baselines = new Baselines(context.database);
   }
 
-  /** A computation is never given up for a newer revision, so steady change cannot keep it from ending. */
+  /** A computation is given up only for a failure, and that one's never is, so steady change cannot starve it. */
   async refresh(name: string): Promise<void> {
-    const [network, { info: last }] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
-    if (!network || !this.#isDue(network.revision, last)) return;
-    if (last) await pause(this.#schedule.coalesceMs, this.#context.signal);
+    const [network, last] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
+    if (!network || !this.#isDue(network, last)) return;
+    if (last.info) await pause(this.#schedule.coalesceMs, this.#context.signal);
 
     const [stored, previous] = await Promise.all([this.#networks.readWithDemands(name), this.#baselines.read(name)]);
-    if (!stored || !this.#isDue(stored.info.revision, previous.info)) return;
+    if (!stored || !this.#isDue(stored.info, previous)) return;
     const { revision } = stored.info;
-    const result: Partial<BaselineResult & BaselineInfo> = await this.#thread
-      .call({ ...stored, previousRecord: previous.bodyRecord, routes: [] })
-      .catch((error: unknown) => {
-        if (isUnavailable(error)) throw error;
-        return { error: (error as Error).message };
-      });
+    const isUrgent = await this.#isUrgent(stored.info, previous);
+    const request = { ...stored, previousRecord: previous.bodyRecord, routes: [] };
+    const computing = isUrgent ? this.#urgent.call(request) : this.#computeUnlessFailure(request, previous);
+    const result: Partial<BaselineResult & BaselineInfo> | undefined = await computing.catch((error: unknown) => {
+      if (isUnavailable(error)) throw error;
+      return { error: (error as Error).message };
+    });
+    if (!result || !leadsTo(stored.info, await this.#networks.info(name))) return this.refresh(name);
 
     // A new id would start a plan, and push an older one out of the history, for nothing.
     const { bodyRecord } = result;
@@ -50,7 +62,7 @@ export class BaselineKeeper {
       previous.bodyRecord?.equals(bodyRecord);
     const id = (previous.lastId ?? 0) + (isSame ? 0 : 1);
     const info = BaselineInfo.create({ ...result, id, revision, computeTime: new Date() });
-    if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord))
+    if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord, isUrgent))
       this.#announce(name, info);
   }
 
@@ -64,7 +76,7 @@ export class BaselineKeeper {
           `revision: is ${revision}, but the network is at revision ${stored.info.revision}`,
         );
       if (routes.length === 0) throw new SentinelError("invalid-argument", "routes: there must be at least one");
-      result ??= await this.#thread.call({
+      result ??= await this.#routine.call({
         ...stored,
         previousRecord: (await this.#baselines.read(name)).bodyRecord,
         routes,
@@ -79,19 +91,47 @@ export class BaselineKeeper {
         computeTime: new Date(),
       });
       if (validateOnly) return info;
-      if (!(await this.#baselines.write(stored, lastId, info, result.bodyRecord))) continue;
+      if (!(await this.#baselines.write(stored, lastId, info, result.bodyRecord, false))) continue;
       this.#announce(name, info);
       return info;
     }
   }
 
-  close(): Promise<void> {
-    return this.#thread.close();
+  async close(): Promise<void> {
+    await Promise.all([this.#routine.close(), this.#urgent.close()]);
   }
 
-  #isDue(revision: number, last: BaselineInfo | undefined): boolean {
-    if (last?.revision !== revision) return true;
+  #isDue({ revision, updateTime }: NetworkInfo, { info: last, source }: BaselineHead): boolean {
+    if (last?.revision !== revision || (source && source.revisedMs !== (updateTime?.getTime() ?? 0))) return true;
     return !last.external && Date.now() - (last.computeTime?.getTime() ?? 0) >= this.#schedule.intervalMs;
+  }
+
+  /** A baseline that overtakes an urgent one before its plan is ready takes the urgency over. */
+  async #isUrgent(network: NetworkInfo, previous: BaselineHead): Promise<boolean> {
+    if (hasFailedSince(network, previous)) return true;
+    if (!previous.source?.isUrgent) return false;
+    return (await new Plans(this.#context.database).state(network.name)).finished !== previous.lastId;
+  }
+
+  /** Resolves with undefined as soon as a circuit of the network fails. */
+  async #computeUnlessFailure(request: BaselineRequest, previous: BaselineHead): Promise<BaselineResult | undefined> {
+    const { name } = request.info;
+    const [failure, done] = [new AbortController(), new AbortController()];
+    void this.#context.spawn(async () => {
+      for await (const _ of this.#context.occasions(["topology"], name, done.signal)) {
+        const network = await this.#networks.info(name).catch(() => undefined);
+        if (network && !done.signal.aborted && hasFailedSince(network, previous)) failure.abort();
+      }
+    });
+    try {
+      return await this.#routine.call(request, failure.signal);
+    } catch (error) {
+      if (!failure.signal.aborted) throw error;
+      this.#context.log.info({ network: name, revision: request.info.revision }, "baseline dropped for a failure");
+      return undefined;
+    } finally {
+      done.abort();
+    }
   }
 
   #announce(network: string, { id, revision, error, figures }: BaselineInfo): void {

@@ -3,14 +3,16 @@ import { parentPort, workerData } from "node:worker_threads";
 import { Context, keepReconciling, type CommonConfig } from "@sentinel/runtime";
 import { Networks } from "@sentinel/store";
 import { Coordinator } from "./coordinator/coordinator.ts";
+import type { Lane } from "./lanes.ts";
 
 export interface CoordinatorConfig extends CommonConfig {
   readonly plansKept: number;
+  readonly lane: Lane;
 }
 
 const config = workerData as CoordinatorConfig;
 const context = new Context(config);
-const coordinator = new Coordinator(context, config.plansKept);
+const coordinator = new Coordinator(context, config.lane, config.plansKept);
 const networks = new Networks(context.database);
 keepReconciling(context, {
   topics: ["baseline"],

@@ -1,17 +1,21 @@
 import { SentinelError } from "@sentinel/proto";
 import { Job } from "@sentinel/proto/records";
 import type { Context } from "@sentinel/runtime";
-import { toRecord } from "@sentinel/store";
+import { toRecord, type Run } from "@sentinel/store";
 import { AckPolicy, nanos, RetentionPolicy, StorageType } from "nats";
 import type { Consumer, ConsumerInfo, JetStreamManager, NatsError, StreamConfig } from "nats";
+import type { Lane } from "./lanes.ts";
 
-const STREAM = "SENTINEL_JOBS";
+/** The consumers of one work queue may not overlap, so each lane has a stream. */
+const STREAMS: Readonly<Record<Lane, { readonly name: string; readonly subjects: string }>> = {
+  routine: { name: "SENTINEL_JOBS", subjects: "sentinel.v1.jobs" },
+  urgent: { name: "SENTINEL_URGENT_JOBS", subjects: "sentinel.v1.urgent-jobs" },
+};
 const CONSUMER = "workers";
-const SUBJECTS = "sentinel.v1.jobs";
 const NOT_FOUND = 404;
 
-type RoundId = Omit<Job, "circuit">;
-const subjectOf = ({ name, planId, round }: RoundId): string => `${SUBJECTS}.${name}.${planId}.${round}`;
+/** The tag of the run that a job is for. Undefined for a job from a release that gave none. */
+export const tagIn = (subject: string): string | undefined => subject.split(".").at(6);
 
 function unlessMissing(error: unknown): undefined {
   if ((error as NatsError).api_error?.code === NOT_FOUND) return undefined;
@@ -26,33 +30,42 @@ export class JobQueue {
   /** Why the last use of the queue failed, if it did. */
   trouble: string | undefined;
   readonly #context: Context;
+  readonly #name: string;
+  readonly #subjects: string;
   #stream: StreamConfig | undefined;
   #hasConsumer = false;
 
-  constructor(context: Context) {
+  constructor(context: Context, lane: Lane) {
+    this.#name = STREAMS[lane].name;
+    this.#subjects = STREAMS[lane].subjects;
     this.#context = context;
   }
 
   /** Of all plans. */
   depth(): Promise<number> {
     return this.#withStream(
-      async (manager) => (await this.#backlog(manager)) ?? (await manager.streams.info(STREAM)).state.messages,
+      async (manager) => (await this.#backlog(manager)) ?? (await manager.streams.info(this.#name)).state.messages,
     );
   }
 
   /** At most so many jobs of the round are waiting, or with a worker. */
-  countJobs(round: RoundId): Promise<number> {
+  countJobs(run: Run, round: number): Promise<number> {
     return this.#withStream(async (manager) => {
-      const { state } = await manager.streams.info(STREAM, { subjects_filter: subjectOf(round) });
-      return Math.min(state.subjects?.[subjectOf(round)] ?? 0, (await this.#backlog(manager)) ?? Infinity);
+      const { state } = await manager.streams.info(this.#name, { subjects_filter: this.#subjectOf(run, round) });
+      return Math.min(state.subjects?.[this.#subjectOf(run, round)] ?? 0, (await this.#backlog(manager)) ?? Infinity);
     });
   }
 
-  async add(round: RoundId, circuits: readonly string[]): Promise<void> {
+  async add(run: Run, round: number, circuits: readonly string[]): Promise<void> {
     await this.#withStream((manager) => {
       const stream = manager.jetstream();
       return Promise.all(
-        circuits.map((circuit) => stream.publish(subjectOf(round), toRecord(Job, { ...round, circuit }))),
+        circuits.map((circuit) =>
+          stream.publish(
+            this.#subjectOf(run, round),
+            toRecord(Job, { name: run.name, planId: run.id, round, circuit }),
+          ),
+        ),
       );
     });
   }
@@ -64,15 +77,24 @@ export class JobQueue {
       const limits = { ack_wait: nanos(jobTimeoutMs), max_deliver: -1, max_ack_pending: -1 };
       if (!this.#hasConsumer)
         await ((await this.#consumerInfo(manager))
-          ? manager.consumers.update(STREAM, CONSUMER, limits)
-          : manager.consumers.add(STREAM, { durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, ...limits }));
+          ? manager.consumers.update(this.#name, CONSUMER, limits)
+          : manager.consumers.add(this.#name, { durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, ...limits }));
       this.#hasConsumer = true;
-      return manager.jetstream().consumers.get(STREAM, CONSUMER);
+      return manager.jetstream().consumers.get(this.#name, CONSUMER);
     });
   }
 
+  /** Whether any worker has ever asked for its jobs. */
+  isServed(): Promise<boolean> {
+    return this.#withStream(async (manager) => (await this.#consumerInfo(manager)) !== undefined);
+  }
+
+  #subjectOf({ name, id, tag }: Run, round: number): string {
+    return `${this.#subjects}.${name}.${id}.${round}.${tag}`;
+  }
+
   #consumerInfo(manager: JetStreamManager): Promise<ConsumerInfo | undefined> {
-    return manager.consumers.info(STREAM, CONSUMER).catch(unlessMissing);
+    return manager.consumers.info(this.#name, CONSUMER).catch(unlessMissing);
   }
 
   /** The unfinished jobs of a stream that keeps finished ones too. Undefined for a work queue, which does not. */
@@ -82,18 +104,18 @@ export class JobQueue {
   }
 
   async #findOrMakeStream({ streams }: JetStreamManager): Promise<StreamConfig> {
-    const subject = `${SUBJECTS}.>`;
+    const subject = `${this.#subjects}.>`;
     const settings = {
-      name: STREAM,
+      name: this.#name,
       subjects: [subject],
       retention: RetentionPolicy.Workqueue,
       storage: StorageType.File,
     };
-    const { config } = (await streams.info(STREAM).catch(unlessMissing)) ?? (await streams.add(settings));
+    const { config } = (await streams.info(this.#name).catch(unlessMissing)) ?? (await streams.add(settings));
     if (config.subjects.includes(subject)) return config;
     // Subjects of one stream may not overlap.
-    const others = config.subjects.filter((each) => !each.startsWith(`${SUBJECTS}.`));
-    return (await streams.update(STREAM, { subjects: [...others, subject] })).config;
+    const others = config.subjects.filter((each) => !each.startsWith(`${this.#subjects}.`));
+    return (await streams.update(this.#name, { subjects: [...others, subject] })).config;
   }
 
   async #withStream<Result>(work: (manager: JetStreamManager) => Promise<Result>): Promise<Result> {

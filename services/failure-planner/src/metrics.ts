@@ -1,7 +1,9 @@
+import { sum } from "@sentinel/model";
 import { isUnavailable, type Context } from "@sentinel/runtime";
 import { Baselines, Networks, Plans } from "@sentinel/store";
 import { Gauge } from "prom-client";
 import { JobQueue } from "./job-queue.ts";
+import { LANES } from "./lanes.ts";
 
 const HELP = {
   sentinel_baseline_age_seconds:
@@ -80,11 +82,11 @@ export function registerMetrics(context: Context): void {
       },
     });
 
-  const queue = new JobQueue(context);
+  const queues = LANES.map((lane) => new JobQueue(context, lane));
   new Gauge({
     ...{ name: "sentinel_queue_depth", help: "Jobs that wait or are with a worker.", registers },
     async collect() {
-      const depth = await queue.depth().catch(unlessAway);
+      const depth = await Promise.all(queues.map((queue) => queue.depth())).then(sum, unlessAway);
       if (depth === undefined) this.remove();
       else this.set(depth);
     },

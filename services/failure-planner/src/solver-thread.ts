@@ -9,7 +9,8 @@ const NETWORKS_KEPT = 4;
 /** Jobs of one round. */
 export interface SolverRequest {
   readonly name: string;
-  readonly planId: number;
+  /** Of the run. A plan's id would not do: it can come again with another baseline. */
+  readonly tag: string;
   readonly round: number;
   readonly circuits: readonly string[];
   readonly roundRecord: Uint8Array;
@@ -21,7 +22,7 @@ export interface SolverRequest {
 export type SolverResult = "needs baseline" | { readonly records: Uint8Array[]; readonly solvingMs: number };
 
 interface Loaded {
-  readonly planId: number;
+  readonly tag: string;
   readonly baseline: ReturnType<typeof baselineIn>;
   current?: { readonly round: number; readonly index: BaselineIndex };
 }
@@ -29,9 +30,9 @@ interface Loaded {
 /** By network, the last used last. */
 const loaded = new Map<string, Loaded>();
 
-function indexFor({ name, planId, round, roundRecord, bodyRecord }: SolverRequest): BaselineIndex | undefined {
-  const plan: Loaded | undefined = bodyRecord ? { planId, baseline: baselineIn(bodyRecord) } : loaded.get(name);
-  if (plan?.planId !== planId) return undefined;
+function indexFor({ name, tag, round, roundRecord, bodyRecord }: SolverRequest): BaselineIndex | undefined {
+  const plan: Loaded | undefined = bodyRecord ? { tag, baseline: baselineIn(bodyRecord) } : loaded.get(name);
+  if (plan?.tag !== tag) return undefined;
   loaded.delete(name);
   loaded.set(name, plan);
   for (const old of [...loaded.keys()].slice(0, -NETWORKS_KEPT)) loaded.delete(old);

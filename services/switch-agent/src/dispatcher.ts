@@ -1,11 +1,10 @@
-import type { NetworkAgentOptions } from "@sentinel/agent";
 import type { Connection } from "@sentinel/openflow";
 import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Context } from "@sentinel/runtime";
 import { existing, Networks } from "@sentinel/store";
 import { Directory } from "./directory.ts";
 import { AgentMetrics, type MetricSource, type SwitchCounts } from "./metrics.ts";
-import { Site } from "./site.ts";
+import { Site, type SiteOptions } from "./site.ts";
 import type { TopologyLink } from "./topology-link.ts";
 
 /** A switch that has never had a master gives the largest number there is. */
@@ -15,7 +14,7 @@ const MAX_GENERATION = 2n ** 52n;
 export class Dispatcher implements MetricSource {
   readonly #context: Context;
   readonly #topology: TopologyLink;
-  readonly #options: NetworkAgentOptions;
+  readonly #options: SiteOptions;
   readonly #directory: Directory;
   readonly #metrics: AgentMetrics;
   /** By datapath id. */
@@ -26,7 +25,7 @@ export class Dispatcher implements MetricSource {
   #highestGeneration = 0;
   #generationsAsked = 0;
 
-  constructor(context: Context, topology: TopologyLink, options: NetworkAgentOptions) {
+  constructor(context: Context, topology: TopologyLink, options: SiteOptions) {
     this.#context = context;
     this.#topology = topology;
     this.#options = options;

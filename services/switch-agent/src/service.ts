@@ -27,6 +27,7 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
     maxHoldDownMs: settings.wholeNumber("MAX_HOLD_DOWN_MS", 60_000, 0),
     drainMs: settings.wholeNumber("DRAIN_MS", 1000, 0),
     connectTimeoutMs: settings.wholeNumber("CONNECT_TIMEOUT_MS", 10_000, 0),
+    giveUpMs: settings.wholeNumber("GIVE_UP_MS", 30_000, 0),
   };
   const config = commonConfig("switch-agent", settings);
   const topology = new TopologyLink(environment, config.silenceMs);

@@ -1,18 +1,21 @@
 import { NetworkAgent, type AgentEvent, type NetworkAgentOptions } from "@sentinel/agent";
 import type { Connection } from "@sentinel/openflow";
-import type { WholePlan } from "@sentinel/proto";
-import type { GetAgentStatusResponse, PlanInfo } from "@sentinel/proto/api";
+import type { GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Wiring } from "@sentinel/rules";
-import { Bell, isUnavailable, joinPlan, type Context } from "@sentinel/runtime";
-import { Plans } from "@sentinel/store";
+import { Bell, type Context } from "@sentinel/runtime";
 import { FailoverLog } from "./failover-log.ts";
 import { LinkReporter } from "./link-reporter.ts";
 import type { AgentMetrics } from "./metrics.ts";
+import { PlanFollower } from "./plan-follower.ts";
+import { Stalemate } from "./stalemate.ts";
 import type { TopologyLink } from "./topology-link.ts";
 
-/** A plan that a switch has refused is offered again after this, in case someone has made room. */
-const REFUSED_RETRY_MS = 30_000;
 const BROKEN_FLOWS_LISTED = 1000;
+
+export interface SiteOptions extends NetworkAgentOptions {
+  /** How long a switch may hold a plan up, if traffic is being lost meanwhile. */
+  readonly giveUpMs: number;
+}
 
 /** One network in the care of the active agent: it installs the active plan, and reports circuits to topology. */
 export class Site {
@@ -24,24 +27,15 @@ export class Site {
   readonly #agent: NetworkAgent;
   readonly #links: LinkReporter;
   readonly #failovers: FailoverLog;
-  readonly #bells = { plan: new Bell(), links: new Bell() };
+  readonly #follower: PlanFollower;
+  readonly #stalemate: Stalemate;
+  readonly #linkBell = new Bell();
   readonly #ended = new AbortController();
   #known: { revision: number; downCircuits: readonly string[] } = { revision: 0, downCircuits: [] };
-  /** By fingerprint, the last two that went in. */
-  readonly #installed = new Map<string, PlanInfo>();
-  #incoming: { info: PlanInfo; plan: WholePlan } | undefined;
-  #trouble: { planId: number; message: string; retryAtMs: number } | undefined;
-  #doneId: number | undefined;
   #reportFailure: string | undefined;
-  #ruleChanges = 0;
+  #repairs = 0;
 
-  constructor(
-    context: Context,
-    topology: TopologyLink,
-    metrics: AgentMetrics,
-    name: string,
-    options: NetworkAgentOptions,
-  ) {
+  constructor(context: Context, topology: TopologyLink, metrics: AgentMetrics, name: string, options: SiteOptions) {
     this.#context = context;
     this.#topology = topology;
     this.#name = name;
@@ -50,20 +44,23 @@ export class Site {
     this.#links = new LinkReporter(
       options,
       (datapathId) => this.connections.get(datapathId),
-      () => this.#bells.links.ring(),
+      () => this.#linkBell.ring(),
     );
+    this.#stalemate = new Stalemate(options.giveUpMs);
     // Apart, so that a slow install never holds back the news of a failure.
-    context.repeat(() => this.#installActivePlan(), { bell: this.#bells.plan, until: this.#ended.signal });
-    context.repeat(() => this.#reportLinks(), { bell: this.#bells.links, until: this.#ended.signal });
+    this.#follower = new PlanFollower(context, name, this.#agent, this.#ended.signal);
+    context.repeat(() => this.#reportLinks(), { bell: this.#linkBell, until: this.#ended.signal });
   }
 
   /** None are while the active plan cannot go in. */
   get switchesInSync(): number {
-    return this.#trouble ? 0 : this.#agent.overview().switches.filter(({ isInSync }) => isInSync).length;
+    return this.#follower.trouble !== undefined
+      ? 0
+      : this.#agent.overview().switches.filter(({ isInSync }) => isInSync).length;
   }
 
   get awaitedSwitches(): string[] {
-    return [];
+    return this.#agent.overview().awaitedSwitches;
   }
 
   get unreportedCircuits(): string[] {
@@ -78,7 +75,7 @@ export class Site {
   }
 
   planChanged(): void {
-    this.#bells.plan.ring();
+    this.#follower.planChanged();
   }
 
   adopt(connection: Connection): void {
@@ -91,7 +88,7 @@ export class Site {
       () => this.connections.get(datapathId) === connection && this.connections.delete(datapathId),
     );
     this.#look();
-    this.planChanged();
+    this.#follower.tryAgain();
   }
 
   stop(): void {
@@ -104,20 +101,20 @@ export class Site {
   async status(checkFlows: boolean): Promise<Omit<GetAgentStatusResponse, "active">> {
     const flows = checkFlows ? (await this.#agent.status()).flows : undefined;
     const { fingerprint = "", activeCase = "", switches } = this.#agent.overview();
-    const inUse = this.#installed.get(fingerprint);
+    const inUse = this.#follower.infoOf(fingerprint);
     return {
       planId: inUse?.id ?? 0,
       revision: inUse?.revision ?? 0,
-      error: this.#trouble?.message ?? "",
+      error: this.#follower.trouble ?? "",
       activeCase,
       downCircuits: this.#links.unusable,
       awaitedSwitches: this.awaitedSwitches,
       unreportedCircuits: this.unreportedCircuits,
       failovers: this.#failovers.entries,
-      ruleChanges: this.#ruleChanges,
+      ruleChanges: this.#repairs + this.#follower.ruleChanges,
       switches: switches.map(({ name, datapathId, isConnected, refusal = "", fingerprint: held = "" }) => ({
         ...{ name, datapathId, refusal, connected: isConnected },
-        confirmedPlanId: this.#installed.get(held)?.id ?? 0,
+        confirmedPlanId: this.#follower.infoOf(held)?.id ?? 0,
       })),
       flows: flows && {
         ...{ upCount: flows.up, brokenCount: flows.broken.length, unknownCount: flows.unknown.length },
@@ -130,11 +127,12 @@ export class Site {
     if (this.#ended.signal.aborted) return;
     for (const circuit of this.#links.look())
       if (!this.#known.downCircuits.includes(circuit)) this.#failovers.failed(circuit);
-    this.#bells.links.ring();
+    this.#linkBell.ring();
   }
 
   async #reportLinks(): Promise<void> {
     const news = this.#links.newsFor(this.#known.downCircuits);
+    news.downCircuits.push(...this.#circuitsToGiveUp().filter((circuit) => !news.downCircuits.includes(circuit)));
     if (news.downCircuits.length + news.upCircuits.length === 0) return;
     const fields = { network: this.#name, ...news };
     try {
@@ -148,41 +146,22 @@ export class Site {
     }
   }
 
-  async #installActivePlan(): Promise<void> {
-    const plans = new Plans(this.#context.database);
-    const info = await plans.info(this.#name, (await plans.state(this.#name)).active);
-    if (info?.id !== this.#trouble?.planId) this.#trouble = undefined;
-    if (!info || info.id === this.#doneId || performance.now() < (this.#trouble?.retryAtMs ?? 0)) return;
-    const incoming =
-      this.#incoming?.info.id === info.id ? this.#incoming : await joinPlan(plans.stream(this.#name, info));
-    this.#incoming = incoming;
-
-    const fields = { network: this.#name, revision: info.revision, plan: info.id };
-    try {
-      const installation = await this.#agent.install(incoming.plan);
-      this.#ruleChanges += installation.changes;
-      this.#doneId = info.id;
-      this.#trouble = this.#incoming = undefined;
-      this.#context.log.info({ ...fields, ...installation }, "plan installed");
-    } catch (error) {
-      const message = `plan ${info.id}: ${(error as Error).message}`;
-      if (message !== this.#trouble?.message)
-        this.#context.log.warn({ ...fields, reason: message }, "plan not installed");
-      const retryAtMs = performance.now() + (isUnavailable(error) ? 0 : REFUSED_RETRY_MS);
-      this.#trouble = { planId: info.id, message, retryAtMs };
-    }
+  /** They are reported as down, and like any others come back once both of their ends are seen. */
+  #circuitsToGiveUp(): string[] {
+    const [inUse, next] = [this.#agent.planInUse, this.#follower.replaceableIncoming];
+    const choice = this.#stalemate.judge(this.awaitedSwitches, inUse, next, this.#links.unusable);
+    const circuits = choice?.circuits.filter((circuit) => !this.#known.downCircuits.includes(circuit)) ?? [];
+    if (circuits.length > 0) this.#context.log.warn({ network: this.#name, ...choice }, "planning without switches");
+    return circuits;
   }
 
   #record(event: AgentEvent): void {
     if (event.type === "flipped" && this.#agent.overview().downCircuits.includes(event.circuit))
       this.#failovers.flipped(event.circuit, event.switches, event.flipMs);
-    if (event.type === "repaired") this.#ruleChanges += event.changes;
-    if (event.type === "switched" && this.#incoming) {
-      const { info, plan } = this.#incoming;
-      this.#installed.delete(event.fingerprint);
-      this.#installed.set(event.fingerprint, info);
-      for (const old of [...this.#installed.keys()].slice(0, -2)) this.#installed.delete(old);
-      this.#failovers.replanned(new Set(plan.network.links.map(({ circuit }) => circuit)));
+    if (event.type === "repaired") this.#repairs += event.changes;
+    if (event.type === "switched") {
+      this.#follower.switched(event.fingerprint);
+      this.#failovers.replanned(new Set(this.#agent.planInUse?.network.links.map(({ circuit }) => circuit)));
     }
     const { type, ...fields } = event;
     this.#context.log[type === "refused" || type === "rejected" ? "warn" : "info"](

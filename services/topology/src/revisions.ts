@@ -32,7 +32,11 @@ export class Revisions {
       checkRevision(before, options);
 
       const now = new Date();
-      const revised = { revision: (lastRevision ?? 0) + 1, createTime: before?.createTime ?? now, updateTime: now };
+      const revised = {
+        revision: (lastRevision.number ?? 0) + 1,
+        createTime: before?.createTime ?? now,
+        updateTime: now,
+      };
       const info = after ? { ...after.info, ...revised } : existing(name, before);
       // A write that changes nothing must still be remembered, or its retry could undo a later one.
       if (options?.validateOnly || (!after && requestId === "")) return info;

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { Agent, type AgentLine } from "@sentinel/agent";
-import { readPlan } from "@sentinel/formats";
+import { readPlan, writePlan } from "@sentinel/formats";
 import { SentinelError, type WholePlan } from "@sentinel/proto";
 import { compile } from "@sentinel/rules";
 import type { Command } from "commander";
@@ -20,7 +20,29 @@ interface AgentFlags extends CompileFlags, ListenFlags {
   readonly drain?: number;
   readonly connectTimeout?: number;
   readonly maxNeighbours?: number;
+  readonly copy?: string;
   readonly json?: boolean;
+}
+
+/** The plan on the switches. The operator's file may hold a newer one by the time the agent starts again. */
+class PlanCopy {
+  written: Promise<void> = Promise.resolve();
+  readonly #file: string;
+
+  constructor(file: string) {
+    this.#file = file;
+  }
+
+  keep(plan: WholePlan): void {
+    this.written = this.written
+      .then(() => writePlan(plan, this.#file))
+      .catch((error: unknown) => console.error(`warning: no copy of the plan in use: ${(error as Error).message}`));
+  }
+
+  async *read(): AsyncGenerator<WholePlan> {
+    const plan = await readPlan(this.#file).catch(() => undefined);
+    if (plan) yield plan;
+  }
 }
 
 export function addAgentCommand(program: Command): void {
@@ -47,6 +69,7 @@ export function addAgentCommand(program: Command): void {
       "the most addresses that a gateway learns on one port or VLAN (default: 1024)",
       wholeNumber,
     )
+    .option("--copy <file>", "where to keep the plan in use, to serve it after a restart (default: PLAN.in-use.pb)")
     .option("--json", "print a line of JSON for each event")
     .action(runAgent);
 }
@@ -58,6 +81,7 @@ async function runAgent(file: string, flags: AgentFlags): Promise<void> {
   // So that a plan that can never go in is refused before any switch connects.
   compile(firstPlan, compileOptions(flags));
 
+  const copy = new PlanCopy(flags.copy ?? `${file}.in-use.pb`);
   let statusTimer: NodeJS.Timeout | undefined;
   const printWithStatus = (line: AgentLine): void => {
     print(line);
@@ -76,7 +100,10 @@ async function runAgent(file: string, flags: AgentFlags): Promise<void> {
     drainMs: flags.drain,
     connectTimeoutMs: flags.connectTimeout,
     maxNeighbours: flags.maxNeighbours,
-    onEvent: printWithStatus,
+    onEvent: (event) => {
+      printWithStatus(event);
+      if (event.type === "switched" && agent.planInUse) copy.keep(agent.planInUse);
+    },
   });
 
   const stop = interruption("SIGINT", "SIGTERM");
@@ -84,7 +111,7 @@ async function runAgent(file: string, flags: AgentFlags): Promise<void> {
   const install = async (plan: Promise<WholePlan>): Promise<void> => {
     newest = plan;
     try {
-      printWithStatus({ type: "installed", ...(await agent.install(await plan)) });
+      printWithStatus({ type: "installed", ...(await agent.install(await plan, { earlierPlans: () => copy.read() })) });
     } catch (error) {
       if (!(error instanceof SentinelError)) throw error;
       if (stop.aborted) return;
@@ -97,5 +124,5 @@ async function runAgent(file: string, flags: AgentFlags): Promise<void> {
   print({ type: "listening", host: flags.listen.host, port: agent.port });
   void install(Promise.resolve(firstPlan));
   await once(stop, "abort");
-  await agent.close();
+  await Promise.all([agent.close(), copy.written]);
 }

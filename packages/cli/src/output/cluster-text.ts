@@ -68,6 +68,7 @@ export function flowText({ planId, rateMbps, tunnels, failures, risks }: GetFlow
 
 export function statusText(status: GetAgentStatusResponse): string[] {
   const { active, planId, revision, error, switches, activeCase, downCircuits, failovers, flows } = status;
+  const { awaitedSwitches, unreportedCircuits } = status;
   const behind = switches.filter(
     ({ connected, confirmedPlanId }) => !connected || confirmedPlanId !== planId || planId === 0,
   );
@@ -76,6 +77,15 @@ export function statusText(status: GetAgentStatusResponse): string[] {
       ["Agent", active ? "active" : "only a standby answers"],
       ["Plan", planId === 0 ? "none installed" : `${planId}, for revision ${revision}`],
       ...(error === "" ? [] : [["Held up", error]]),
+      ...(awaitedSwitches.length === 0
+        ? []
+        : [
+            [
+              "Waiting for",
+              `${listOf(awaitedSwitches, 6)}; mend the control channel, or give up that traffic with "network drain"`,
+            ],
+          ]),
+      ...(unreportedCircuits.length === 0 ? [] : [["Unreported", listOf(unreportedCircuits, 6)]]),
       [
         "Switches",
         `${switches.filter(({ connected }) => connected).length} of ${switches.length} connected, ${switches.length - behind.length} with the plan`,

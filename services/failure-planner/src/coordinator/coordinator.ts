@@ -1,19 +1,20 @@
 import { casesOf, largest } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
-import type { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
+import type { PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { Baselines, Plans, Runs, type PlannerState } from "@sentinel/store";
+import { Baselines, Plans, Runs, type BaselineHead, type PlannerState, type Run } from "@sentinel/store";
 import { JobQueue } from "../job-queue.ts";
+import type { Lane } from "../lanes.ts";
 import { Abandoned, PlanRun } from "./plan-run.ts";
 
-/** After so many plans in a row have been dropped for a newer baseline, the next is finished whatever comes. */
+/** After so many plans in a row have been dropped for a newer baseline, the next gives way only to a failure. */
 const MOST_OVERTAKEN = 2;
 
 interface Survey {
   readonly state: PlannerState;
-  readonly runningId: number | undefined;
+  readonly running: Run | undefined;
   /** The baseline to begin on now, if there is one. */
-  readonly next: BaselineInfo | undefined;
+  readonly next: BaselineHead | undefined;
 }
 
 function figuresOf(plan: WholePlan): Partial<PlanInfo> {
@@ -33,64 +34,72 @@ function figuresOf(plan: WholePlan): Partial<PlanInfo> {
   };
 }
 
-/** Turns each network's newest baseline into a plan. All of its state is in Redis, so several can run side by side. */
+/**
+ * Turns each network's newest baseline into a plan, if that plan belongs in its lane. All of its state is in Redis, so
+ * several can run side by side.
+ */
 export class Coordinator {
   readonly #context: Context;
   readonly #plansKept: number;
-  readonly #queue: JobQueue;
+  readonly #lane: Lane;
+  readonly #queues: Readonly<Record<Lane, JobQueue>>;
   readonly #baselines: Baselines;
   readonly #plans: Plans;
   readonly #runs: Runs;
 
-  constructor(context: Context, plansKept: number) {
+  constructor(context: Context, lane: Lane, plansKept: number) {
     this.#context = context;
     this.#plansKept = plansKept;
-    this.#queue = new JobQueue(context);
+    this.#lane = lane;
+    this.#queues = { routine: new JobQueue(context, "routine"), urgent: new JobQueue(context, "urgent") };
     this.#baselines = new Baselines(context.database);
     this.#plans = new Plans(context.database);
     this.#runs = new Runs(context.database);
   }
 
   async advance(name: string): Promise<void> {
-    while (!this.#context.signal.aborted) {
-      const { state, runningId, next } = await this.#survey(name);
+    const { bus, signal } = this.#context;
+    const isOurs = (isUrgent = false): boolean => isUrgent === (this.#lane === "urgent");
+    while (!signal.aborted) {
+      const { state, running, next } = await this.#survey(name);
       if (next) {
-        if (await this.#runs.start(name, state, runningId, next)) this.#context.bus.announce("progress", name);
-      } else if (runningId === undefined) return;
-      else await this.#complete(name, runningId);
+        if (!(await this.#runs.start(name, state, running, next))) continue;
+        bus.announce("progress", name);
+        // The other lane may have looked before there was anything for it to do.
+        if (!isOurs(next.source?.isUrgent)) bus.announce("baseline", name);
+      } else if (running && isOurs(running.isUrgent)) await this.#complete(running);
+      else return;
     }
   }
 
   async #survey(name: string): Promise<Survey> {
-    const [state, runningId, { info }] = await Promise.all([
+    const [state, running, baseline] = await Promise.all([
       this.#plans.state(name),
-      this.#runs.runningId(name),
+      this.#runs.current(name),
       this.#baselines.head(name),
     ]);
-    const isNew = info !== undefined && info.id !== state.started;
-    const mayBegin = runningId === undefined || state.overtaken < MOST_OVERTAKEN;
-    return { state, runningId, next: isNew && mayBegin ? info : undefined };
+    const isNew = baseline.info !== undefined && baseline.info.id !== state.started;
+    const mayBegin = !running || state.overtaken < MOST_OVERTAKEN || (baseline.source?.isUrgent && !running.isUrgent);
+    return { state, running, next: isNew && mayBegin ? baseline : undefined };
   }
 
-  async #complete(name: string, id: number): Promise<void> {
+  async #complete(running: Run): Promise<void> {
     const { log, bus } = this.#context;
+    const { name, id } = running;
     const fields = { network: name, revision: (await this.#runs.running(name))?.revision, plan: id };
-    const run = new PlanRun(
-      this.#context,
-      this.#queue,
-      name,
-      id,
-      async () => (await this.#survey(name)).next !== undefined,
-    );
+    const { routine, urgent } = this.#queues;
+    // Workers of the first release know only the routine queue.
+    const queue = running.isUrgent && (await urgent.isServed()) ? urgent : routine;
+    const run = new PlanRun(this.#context, queue, running, async () => (await this.#survey(name)).next !== undefined);
     try {
       const plan = await run.compute();
       const figures = { ...figuresOf(plan), timings: run.timings };
-      if (await this.#runs.publish(name, id, plan, figures, this.#plansKept))
+      if (await this.#runs.publish(running, plan, figures, this.#plansKept))
         log.info({ ...fields, ...figures }, "plan ready");
     } catch (error) {
       if (isUnavailable(error)) throw error;
       if (error instanceof Abandoned) log.info(fields, "plan dropped");
-      else if (await this.#runs.fail(name, id, (error as Error).message))
+      else if (await this.#runs.fail(running, (error as Error).message))
         log.error({ ...fields, err: error }, "plan failed");
     }
     bus.announce("plan", name);

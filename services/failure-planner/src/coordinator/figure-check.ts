@@ -8,7 +8,10 @@ const TOLERANCE = 1e-6;
 
 function expectClose(what: string, stated: number, found: number): void {
   if (Math.abs(stated - found) <= TOLERANCE * Math.max(stated, found, 1)) return;
-  throw new SentinelError("failed-precondition", `the plan is wrong: it says ${stated} for ${what}, and its routes give ${found}`);
+  throw new SentinelError(
+    "failed-precondition",
+    `the plan is wrong: it says ${stated} for ${what}, and its routes give ${found}`,
+  );
 }
 
 /** Throws at the first figure that is wrong. A case costs a walk of only the flows that it breaks or moves. */

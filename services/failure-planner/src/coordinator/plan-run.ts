@@ -2,11 +2,12 @@ import { SentinelError, type Flow, type WholePlan } from "@sentinel/proto";
 import type { PlanTimings } from "@sentinel/proto/api";
 import type { JobResult } from "@sentinel/proto/records";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { baselineIn, Runs } from "@sentinel/store";
+import { baselineIn, Runs, type Run } from "@sentinel/store";
 import { planFailures, type CaseResult, type Round } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
+import { checkFigures } from "./figure-check.ts";
 
-/** The plan is no longer the one to compute. */
+/** The plan is no longer the one to compute, or Redis has lost a part of it and it must be begun again. */
 export class Abandoned extends Error {}
 
 /**
@@ -18,29 +19,28 @@ export class PlanRun {
   readonly #context: Context;
   readonly #queue: JobQueue;
   readonly #runs: Runs;
-  readonly #name: string;
-  readonly #id: number;
+  readonly #run: Run;
   readonly #isOvertaken: () => Promise<boolean>;
   #jobs = 0;
 
-  constructor(context: Context, queue: JobQueue, name: string, id: number, isOvertaken: () => Promise<boolean>) {
+  constructor(context: Context, queue: JobQueue, run: Run, isOvertaken: () => Promise<boolean>) {
     this.#context = context;
     this.#queue = queue;
     this.#runs = new Runs(context.database);
-    this.#name = name;
-    this.#id = id;
+    this.#run = run;
     this.#isOvertaken = isOvertaken;
   }
 
   async compute(): Promise<WholePlan> {
     const startMs = performance.now();
-    const stored = await this.#runs.baseline(this.#name, this.#id);
+    const stored = await this.#runs.baseline(this.#run);
     if (!stored) throw new Abandoned();
     const { info, bodyRecord } = stored;
     if (info.error !== "" || !bodyRecord)
       throw new SentinelError("failed-precondition", `the baseline failed: ${info.error}`);
     const { options, ...routed } = baselineIn(bodyRecord);
     const plan = await planFailures(routed, options, (round) => this.#solve(round, routed.flows));
+    checkFigures(plan);
     this.timings.baselineMs = info.computeMs;
     this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
     return plan;
@@ -54,41 +54,43 @@ export class PlanRun {
     flows.forEach((flow, position) => flow !== baselineFlows[position] && (changedFlows[position] = flow));
     this.#jobs += circuits.length;
     const round = { changedFlows, extraTunnels: options.extraTunnels ?? true, backups: risks?.backups };
-    if (!(await this.#runs.startRound(this.#name, this.#id, number, round, this.#jobs))) throw new Abandoned();
+    if (!(await this.#runs.startRound(this.#run, number, round, this.#jobs))) throw new Abandoned();
 
     const startMs = performance.now();
-    await this.#awaitResults(number, circuits);
+    const results = await this.#awaitResults(number, circuits);
     this.timings.casesMs += performance.now() - startMs;
-    const results = await this.#runs.results(this.#name, number, circuits);
-    // Another planner may have moved on between the two reads.
-    if ((await this.#runs.runningId(this.#name)) !== this.#id) throw new Abandoned();
     return results.map((result) => this.#take(result));
   }
 
-  async #awaitResults(round: number, circuits: readonly string[]): Promise<void> {
+  async #awaitResults(round: number, circuits: readonly string[]): Promise<(JobResult | undefined)[]> {
+    const { name } = this.#run;
     let checkedMs = -Infinity;
-    for await (const _ of this.#context.occasions(["progress", "baseline", "topology"], this.#name))
+    for await (const _ of this.#context.occasions(["progress", "baseline", "topology"], name))
       try {
-        if ((await this.#runs.runningId(this.#name)) !== this.#id) throw new Abandoned();
-        if ((await this.#runs.resultCount(this.#name)) >= this.#jobs) return;
-        if (await this.#isOvertaken()) throw new Abandoned();
+        const mayBeDone = (await this.#runs.resultCount(name)) >= this.#jobs;
+        const results = mayBeDone ? await this.#runs.results(name, round, circuits) : undefined;
+        // Asked last, since another planner may have moved on while the results were read.
+        if (!(await this.#runs.isCurrent(this.#run))) break;
+        if (results?.every(Boolean)) return results;
+        if (await this.#isOvertaken()) break;
         if (performance.now() - checkedMs < this.#context.config.reconcileMs) continue;
         await this.#queueMissing(round, circuits);
         checkedMs = performance.now();
       } catch (error) {
         if (!isUnavailable(error)) throw error;
       }
+    throw new Abandoned();
   }
 
   /** A worker stores its result before it acknowledges the job, so with the queue empty, any that lacks one is lost. */
   async #queueMissing(round: number, circuits: readonly string[]): Promise<void> {
-    const roundId = { name: this.#name, planId: this.#id, round };
-    if ((await this.#queue.countJobs(roundId)) > 0) return;
-    const results = await this.#runs.results(this.#name, round, circuits);
-    await this.#queue.add(
-      roundId,
-      circuits.filter((_, at) => !results[at]),
-    );
+    const { name } = this.#run;
+    if ((await this.#queue.countJobs(this.#run, round)) > 0) return;
+    const results = await this.#runs.results(name, round, circuits);
+    const missing = circuits.filter((_, at) => !results[at]);
+    const lacksEarlierResults = missing.length === 0 && (await this.#runs.resultCount(name)) < this.#jobs;
+    if (lacksEarlierResults || !(await this.#runs.roundRecord(this.#run, round))) throw new Abandoned();
+    await this.#queue.add(this.#run, round, missing);
   }
 
   #take(result: JobResult | undefined): CaseResult {

@@ -1,7 +1,8 @@
 import { Job } from "@sentinel/proto/records";
 import { isUnavailable, pause, type Context, type Thread } from "@sentinel/runtime";
-import { fromRecord, Runs } from "@sentinel/store";
+import { fromRecord, Runs, type Run } from "@sentinel/store";
 import type { JsMsg } from "nats";
+import { tagIn } from "../job-queue.ts";
 import type { SolverRequest, SolverResult } from "../solver-thread.ts";
 
 const RETRY_MS = 200;
@@ -19,6 +20,8 @@ export class JobHandler {
   readonly #thread: Thread<SolverRequest, SolverResult>;
   readonly #attempts: number;
   readonly #runs: Runs;
+  #handling: Promise<unknown> = Promise.resolve();
+  #superior: JobHandler | undefined;
 
   constructor(context: Context, thread: Thread<SolverRequest, SolverResult>, attempts: number) {
     this.#context = context;
@@ -27,12 +30,24 @@ export class JobHandler {
     this.#runs = new Runs(context.database);
   }
 
+  /** From now on, it begins no jobs while that handler has any. */
+  giveWayTo(superior: JobHandler): void {
+    this.#superior = superior;
+  }
+
   async handle(messages: readonly JsMsg[]): Promise<void> {
+    if (this.#superior) await this.#superior.#handling;
+    const handling = this.#handleAll(messages);
+    this.#handling = handling.catch(() => undefined);
+    await handling;
+  }
+
+  async #handleAll(messages: readonly JsMsg[]): Promise<void> {
     const rounds = new Map<string, Delivery[]>();
     for (const message of messages)
       try {
         const job = fromRecord(Job, message.data);
-        const key = `${job.name} ${job.planId} ${job.round}`;
+        const key = `${job.name} ${job.planId} ${job.round} ${tagIn(message.subject) ?? ""}`;
         rounds.set(key, [...(rounds.get(key) ?? []), { message, job }]);
       } catch (error) {
         // If it was needed, the planner finds it missing and queues it again.
@@ -60,11 +75,20 @@ export class JobHandler {
   async #handleRound(deliveries: readonly Delivery[]): Promise<void> {
     const [worst] = deliveries.toSorted((a, b) => b.message.info.deliveryCount - a.message.info.deliveryCount);
     const attempt = worst.message.info.deliveryCount;
-    const { name, planId } = worst.job;
+    const { name, planId, round } = worst.job;
+    const run = await this.#runs.current(name);
+    if (run?.id !== planId || run.tag !== (tagIn(worst.message.subject) ?? run.tag)) {
+      for (const { message } of deliveries) message.ack();
+      return;
+    }
     try {
       // A job that kills its worker gets no chance to say so.
       if (attempt > this.#attempts) throw new Error("each time, its worker was lost");
-      await this.#solve(deliveries.map(({ job }) => job));
+      await this.#solve(
+        run,
+        round,
+        deliveries.map(({ job }) => job.circuit),
+      );
     } catch (error) {
       if (isUnavailable(error)) throw error;
       const reason = (error as Error).message;
@@ -75,13 +99,7 @@ export class JobHandler {
         return;
       }
       const what = deliveries.length > 1 ? `${deliveries.length} jobs, among them that for` : "the job for";
-      if (
-        await this.#runs.fail(
-          name,
-          planId,
-          `${what} circuit ${worst.job.circuit} failed ${this.#attempts} times: ${reason}`,
-        )
-      )
+      if (await this.#runs.fail(run, `${what} case ${worst.job.circuit} failed ${this.#attempts} times: ${reason}`))
         this.#context.log.error(fields, "plan failed");
       this.#context.bus.announce("plan", name);
     }
@@ -90,19 +108,19 @@ export class JobHandler {
   }
 
   /** Does nothing if their plan is no longer running. */
-  async #solve(jobs: readonly Job[]): Promise<void> {
-    const [{ name, planId, round }] = jobs;
-    const roundRecord = await this.#runs.roundRecord(jobs[0]);
+  async #solve(run: Run, round: number, circuits: readonly string[]): Promise<void> {
+    const { name, id, tag } = run;
+    const roundRecord = await this.#runs.roundRecord(run, round);
     if (!roundRecord) return;
-    const request = { name, planId, round, roundRecord, circuits: jobs.map(({ circuit }) => circuit) };
+    const request = { name, tag, round, roundRecord, circuits };
     let result = await this.#thread.call(request);
     if (result === "needs baseline") {
-      const { info, bodyRecord } = (await this.#runs.baseline(name, planId)) ?? {};
-      this.#context.log.info({ network: name, revision: info?.revision, plan: planId }, "loading the baseline");
+      const { info, bodyRecord } = (await this.#runs.baseline(run)) ?? {};
+      this.#context.log.info({ network: name, revision: info?.revision, plan: id }, "loading the baseline");
       result = await this.#thread.call({ ...request, bodyRecord });
     }
     if (result === "needs baseline") return;
-    this.msPerJob = result.solvingMs / jobs.length;
-    await this.#runs.saveResults(jobs, result.records);
+    this.msPerJob = result.solvingMs / circuits.length;
+    await this.#runs.saveResults(run, round, circuits, result.records);
   }
 }
