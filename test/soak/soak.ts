@@ -1,20 +1,16 @@
 // A soak runs episodes of faults and writes against a real cluster, with real switches under traffic. During an
 // episode it audits each plan and watches for loops. After it, the cluster must come right by itself.
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { NetworkInput } from "@sentinel/formats";
 import { Traffic } from "@sentinel/lab";
-import type { Demand, Network } from "@sentinel/proto";
-import { assignWiring, wiringOf } from "@sentinel/rules";
+import type { Demand } from "@sentinel/proto";
 import { pause, withDemands } from "@sentinel/runtime";
-import { planNetwork } from "@sentinel/te";
 import type { FaultyLink } from "./faulty-link.ts";
-import { FragileCluster } from "./fragile-cluster.ts";
 import type { Mend } from "./fragile-process.ts";
-import { FragileSwitches, type PacketCounts } from "./fragile-switches.ts";
-import { Judge, NETWORK, soon, streamsOf } from "./judge.ts";
+import type { PacketCounts } from "./fragile-switches.ts";
+import { NETWORK, soon, streamsOf } from "./judge.ts";
 import { Ledger } from "./ledger.ts";
+import { onRig, POLL_MS, settle, type Rig, type RigOptions } from "./rig.ts";
 import { episodeText, scheduleFor, type Episode, type Fault } from "./schedule.ts";
 
 /** Shorter than the defaults, so that faults of a few seconds outlast them. */
@@ -23,17 +19,11 @@ const SHORT_WAITS = {
   ...{ SENTINEL_JOB_TIMEOUT_MS: "2000", SENTINEL_DRAIN_MS: "300", SENTINEL_CONNECT_TIMEOUT_MS: "3000" },
   ...{ SENTINEL_HOLD_DOWN_MS: "200", SENTINEL_MAX_HOLD_DOWN_MS: "1000" },
 };
-/** How long the cluster may take to come right. It is there to end a hang, and measures nothing. */
-const PATIENCE_MS = 90_000;
-const POLL_MS = 250;
 const PACKETS_PER_SECOND = 100;
 /** For those that were on their way when a count was taken. */
 const PACKETS_IN_FLIGHT = 30;
 
-export interface SoakOptions {
-  readonly input: Pick<NetworkInput, "network" | "demands">;
-  /** The file of the sentinel command. */
-  readonly command: string;
+export interface SoakOptions extends RigOptions {
   readonly seed: number;
   readonly faults: number;
   readonly onEpisode?: (number: number, of: number, settlingMs: number) => void;
@@ -48,57 +38,6 @@ export interface SoakResult {
   readonly packets: number;
   /** For each episode, from the end of its last fault until every check had passed. */
   readonly settlingMs: number[];
-}
-
-/** A cluster, and switches that are connected to it. */
-export interface Rig {
-  readonly cluster: FragileCluster;
-  readonly switches: FragileSwitches;
-  readonly judge: Judge;
-  readonly network: Network;
-  /** With the logs. */
-  readonly folder: string;
-}
-
-/** Resolves when nothing is unsettled, and rejects with what still is when the patience has run out. */
-export async function settle(unsettled: () => Promise<string | undefined>): Promise<void> {
-  const deadlineMs = performance.now() + PATIENCE_MS;
-  for (;;) {
-    const fault = await unsettled().catch((error: unknown) => (error as Error).message);
-    if (fault === undefined) return;
-    if (performance.now() > deadlineMs) throw new Error(`after ${PATIENCE_MS / 1000} s, ${fault}`);
-    await pause(POLL_MS);
-  }
-}
-
-/** Runs `work` once the first plan carries traffic. If it fails, the logs stay. */
-export async function onRig<Result>(
-  { input: { demands, network: bare }, command }: Pick<SoakOptions, "input" | "command">,
-  settings: Record<string, string>,
-  work: (rig: Rig) => Promise<Result>,
-): Promise<Result> {
-  const { plan } = assignWiring(await planNetwork(bare, demands));
-  const { network } = plan;
-  const switches = new FragileSwitches(wiringOf(plan));
-  const folder = mkdtempSync(join(tmpdir(), "sentinel-soak-"));
-  const cluster = await FragileCluster.start(folder, command, settings);
-  const judge = new Judge(cluster, switches, network);
-  let result: Result;
-  try {
-    await switches.testbed.build();
-    await switches.connect(cluster.openFlowPorts);
-    const put = (): Promise<unknown> =>
-      cluster.client.topology.putNetwork(withDemands({ name: NETWORK, network }, demands), soon());
-    await settle(() => put().then(() => undefined));
-    await settle(() => judge.unsettled());
-    result = await work({ cluster, switches, judge, network, folder });
-  } catch (error) {
-    throw new Error(`${(error as Error).message}\nThe logs are in ${join(folder, "logs")}`, { cause: error });
-  } finally {
-    await Promise.all([cluster.close(), switches.close()]);
-  }
-  rmSync(folder, { recursive: true });
-  return result;
 }
 
 class Soak {

@@ -68,25 +68,29 @@ test("a switch that reboots gets no traffic until it has its rules", async () =>
   const agent = await startAgent(NO_ECHOES);
   const switches = await switchesFor(plan, agent.port);
   await agent.install(plan);
-  const groupsOfB = () =>
-    switches.testbed.run(["ovs-ofctl", "-O", "OpenFlow13", "dump-groups", switches.testbed.bridgeOf("b")]);
-  const before = await groupsOfB();
+  const linesAtB = async (command, pattern) => {
+    const text = await switches.testbed.run(["ovs-ofctl", "-O", "OpenFlow13", command, switches.testbed.bridgeOf("b")]);
+    return text.match(pattern).sort();
+  };
+  const [groupsOfB, portsOfB] = [
+    () => linesAtB("dump-groups", /group_id.*/g),
+    () => linesAtB("dump-ports-desc", /LIVE/g),
+  ];
+  const [groupsBefore, portsBefore] = [await groupsOfB(), await portsOfB()];
   const powerOn = await switches.cutPower(["c"]);
   await expect.poll(() => agent.eventsOf("disconnected")).toMatchObject([{ switch: "c" }]);
   await agent.audit();
 
   const letConnect = switches.controlLinks("c")[0].cut();
   await powerOn();
-  const portsOfB = () =>
-    switches.testbed.run(["ovs-ofctl", "-O", "OpenFlow13", "dump-ports-desc", switches.testbed.bridgeOf("b")]);
-  await expect.poll(portsOfB).not.toContain("LINK_DOWN");
+  await expect.poll(portsOfB).toEqual(portsBefore);
   expect(await switches.lostFrom("a", "e")).toBe(0);
   expect(agent.overview().downCircuits.sort()).toEqual(["b--c", "c--d"]);
 
   letConnect();
   switches.controlLinks("c")[0].forget();
   await agent.statusBecomes({ downCircuits: [], heldCircuits: [], switches: Array(9).fill({ isInSync: true }) });
-  await expect.poll(groupsOfB).toBe(before);
+  await expect.poll(groupsOfB).toEqual(groupsBefore);
   expect(await switches.lostFrom("a", "e")).toBe(0);
 });
 

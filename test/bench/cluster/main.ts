@@ -1,7 +1,10 @@
+import { readNetwork } from "@sentinel/formats";
+import { protectingSwitches } from "@sentinel/model";
 import { Command } from "commander";
 import { instancesIn, readInstance, type Instance } from "../instances.ts";
 import { tablePrinter, type Row } from "../tables.ts";
 import { againstCommand, queries, stages, steadiness } from "./measures.ts";
+import { powerLoss, waiting } from "./recovery.ts";
 import { onCluster } from "./running-cluster.ts";
 
 const program = new Command("npm run bench:cluster --")
@@ -47,6 +50,18 @@ await printTable(
   "Queries",
   forEach((instance) => onCluster(2, async (cluster) => queries(cluster, await readInstance(instance)))),
 );
+const b4 = await readNetwork("examples/b4.yaml");
+await printTable(
+  "Waiting",
+  forEach((instance) => onCluster(2, async ({ client }) => waiting(client, b4, await readInstance(instance)))),
+);
+// With switches protected, their backups would hide how long the new plan takes.
+const unprotected = { ...b4, network: protectingSwitches(b4.network, false) };
+const groups = (text: string): string[][] => text.split(" ").map((group) => group.split("+"));
+await printTable("Power", [
+  ["B4, one switch", () => powerLoss(unprotected, groups("S4 S7 S10 S3 S8"))],
+  ["B4, two neighbours", () => powerLoss(unprotected, groups("S4+S7 S6+S8 S9+S10 S1+S3 S11+S12"))],
+]);
 await printTable(
   "Steadiness",
   forEach(async (instance) => steadiness(await readInstance(instance))),
