@@ -64,3 +64,9 @@ groups:
         labels: { severity: page }
         annotations:
           summary: "{{ $labels.network }} has traffic with no path, or a link above its capacity, as it stands now."
+      - alert: SentinelRiskUnprotected
+        expr: max by (network) (sentinel_risk_avoidable_mbps) > 0
+        for: 15m
+        labels: { severity: ticket }
+        annotations:
+          summary: Under one risk of {{ $labels.network }}, the switches alone would lose traffic that still has a path.

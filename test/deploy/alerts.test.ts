@@ -31,6 +31,7 @@ const CASES = [
   [{ ready: 0 }, "SentinelServiceNotReady"],
   [{ redis_durable: 0 }, "SentinelRedisAtRisk"],
   [{ redis_memory_ratio: 0.9 }, "SentinelRedisAtRisk"],
+  [{ [wan("risk_avoidable_mbps")]: 5 }, "SentinelRiskUnprotected"],
   [{ [wan("unroutable_mbps")]: 5 }, "SentinelTrafficAtRisk"],
 ];
 

@@ -8,8 +8,9 @@ export const AGENTS = ["switch-agent-1", "switch-agent-2"] as const;
 export const SERVICES = ["topology", "baseline-te", "failure-planner", "worker-1", "worker-2", ...AGENTS] as const;
 
 const FAULTS_PER_EPISODE = 10;
-const WRITES_PER_EPISODE = 4;
-const EPISODE_MS = 2500;
+const WRITES_PER_EPISODE = 10;
+/** In a short episode the faults pile up. In a long one they meet plans that are being made and installed. */
+const EPISODE_MS = [2000, 6000, 10_000] as const;
 const LENGTH_MS = { least: 100, most: 3500 } as const;
 /** Of the failures of circuits and switches. */
 const SHARE_THAT_LASTS = 0.3;
@@ -89,16 +90,17 @@ export function scheduleFor(seed: number, faultCount: number, network: Network, 
 
   const episodes: Episode[] = [];
   for (let left = faultCount; left > 0; left -= FAULTS_PER_EPISODE) {
+    const lengthMs = pick(EPISODE_MS);
     const faults: Fault[] = [];
     while (faults.length < Math.min(left, FAULTS_PER_EPISODE)) {
       const kind = pick(kinds);
       if (kind === "rollback" && faults.some((each) => each.kind === kind)) continue;
       const lasts = (kind === "circuit" || kind === "power") && random() < SHARE_THAT_LASTS;
       const forMs = lasts ? undefined : LENGTH_MS.least + below(LENGTH_MS.most - LENGTH_MS.least, random);
-      faults.push({ kind, targets: targetsOf[kind](), atMs: below(EPISODE_MS, random), forMs });
+      faults.push({ kind, targets: targetsOf[kind](), atMs: below(lengthMs, random), forMs });
     }
     const writes = Array.from({ length: WRITES_PER_EPISODE }, () => ({
-      atMs: below(EPISODE_MS + LENGTH_MS.most, random),
+      atMs: below(lengthMs + LENGTH_MS.most, random),
       demand: below(demandCount, random),
       factor: 0.25 + 4 * random(),
     }));
