@@ -13,7 +13,7 @@ import { inRepository } from "../support/planning.ts";
 import { wiredPlan } from "../support/wired-plans.ts";
 
 const input = await readNetwork(inRepository("examples/b4.yaml"));
-const [SEED, FAULTS] = [9, 20];
+const [SEED, FAULTS] = [83, 20];
 
 test("a short soak, with every kind of fault, passes", async () => {
   const result = await soak({ input, command: COMMAND, seed: SEED, faults: FAULTS });
