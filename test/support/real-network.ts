@@ -99,3 +99,10 @@ export async function runningNetwork(plan, agentOptions, testbedOptions) {
   await agent.statusBecomes({ downCircuits: [], heldCircuits: [] });
   return { network, agent };
 }
+
+/** As if the two cables had been put in each other's sockets. */
+export async function swapPorts(network, name, first, second) {
+  const described = await network.ofctl("dump-ports-desc", name);
+  const request = (from, to) => ["--", "set", "interface", RegExp(` ${from}\\((.*?)\\)`).exec(described)[1], `ofport_request=${to}`];
+  await network.run(["ovs-vsctl", ...request(first, second), ...request(second, first)]);
+}

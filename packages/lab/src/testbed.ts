@@ -117,6 +117,11 @@ export class Testbed {
     return this.#parts.namespace.run(command, inputLines);
   }
 
+  /** The same, in the background. It ends with the testbed at the latest. */
+  start(command: readonly string[]): ChildProcess {
+    return this.#parts.namespace.start(command);
+  }
+
   /** The same, on this process's terminal. */
   startOnTerminal(command: readonly string[], variables: NodeJS.ProcessEnv): ChildProcess {
     return this.#parts.namespace.startOnTerminal(command, variables);

@@ -41,13 +41,13 @@ export function underlayMtu({ kind, remote, key }: Pick<TunnelEnd, "kind" | "rem
 /** One ovs-vsctl transaction: it happens whole or not at all, and a second run changes nothing. */
 export function setupOf(network: Network, switchName: string, options: SetupOptions): Setup {
   const { bridge, controllers = [] } = options;
+  if (!/^\w[\w.-]{0,14}$/.test(bridge))
+    throw setupFault(`a bridge's name has up to 15 letters, digits, dots and hyphens, unlike ${quoted(bridge)}`);
   const at = switchIn(network, switchName);
   const ports = portsOf(network, at, bridge).map((port) => ({
     ...port,
     underlayMtu: port.tunnel && underlayMtu(port.tunnel),
   }));
-  if (!/^\w[\w.-]{0,14}$/.test(bridge))
-    throw setupFault(`a bridge's name has up to 15 letters, digits, dots and hyphens, unlike ${quoted(bridge)}`);
   if (ports.some((port) => port.interface === bridge))
     throw setupFault(`switch ${at.name} has an interface called ${bridge}; give the bridge another name`);
 
