@@ -40,6 +40,14 @@ groups:
         labels: { severity: page }
         annotations:
           summary: Circuits of {{ $labels.network }} have failed or recovered, and topology does not take the news.
+      - alert: SentinelCircuitMiscabled
+        expr: max by (network, circuit) (sentinel_circuit_miscabled) > 0
+        for: 1m
+        labels: { severity: page }
+        annotations:
+          summary: >-
+            The cable of {{ $labels.circuit }} leads to the wrong port, so {{ $labels.network }} does without it.
+            `sentinel status {{ $labels.network }}` says where it leads.
       - alert: SentinelRedisUnusable
         expr: min(sentinel_redis_usable) == 0
         for: 1m

@@ -27,6 +27,7 @@ const CASES = [
   [{ [wan("switches_in_sync")]: 2 }, "SentinelSwitchesOutOfSync"],
   [{ 'switch_awaited{network="wan",switch="a"}': 1 }, "SentinelPlanHeldUp"],
   [{ [wan("circuits_unreported")]: 1 }, "SentinelLinkStateUnreported"],
+  [{ 'circuit_miscabled{network="wan",circuit="a--b"}': 1 }, "SentinelCircuitMiscabled"],
   [{ ready: 0, redis_usable: 0 }, "SentinelRedisUnusable"],
   [{ ready: 0 }, "SentinelServiceNotReady"],
   [{ redis_durable: 0 }, "SentinelRedisAtRisk"],

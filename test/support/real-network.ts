@@ -103,6 +103,12 @@ export async function runningNetwork(plan, agentOptions, testbedOptions) {
 /** As if the two cables had been put in each other's sockets. */
 export async function swapPorts(network, name, first, second) {
   const described = await network.ofctl("dump-ports-desc", name);
-  const request = (from, to) => ["--", "set", "interface", RegExp(` ${from}\\((.*?)\\)`).exec(described)[1], `ofport_request=${to}`];
+  const request = (from, to) => [
+    "--",
+    "set",
+    "interface",
+    RegExp(` ${from}\\((.*?)\\)`).exec(described)[1],
+    `ofport_request=${to}`,
+  ];
   await network.run(["ovs-vsctl", ...request(first, second), ...request(second, first)]);
 }

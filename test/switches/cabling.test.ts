@@ -23,7 +23,10 @@ test("with two ports swapped, the status names both circuits, and calls no flow 
   const { miscabled, flows } = await agent.status();
   const ends = (link) => [`S4:${link.fromPort}`, `${link.to}:${link.toPort}`];
   const text = ({ switch: name, port }) => `${name}:${port}`;
-  for (const [link, other] of [[first, second], [second, first]]) {
+  for (const [link, other] of [
+    [first, second],
+    [second, first],
+  ]) {
     const { at, expected, found } = miscabled.find(({ circuit }) => circuit === link.circuit);
     expect([text(at), text(expected)].sort()).toEqual(ends(link).sort());
     expect(text(found)).toBe(ends(other)[at.switch === "S4" ? 1 : 0]);
@@ -46,8 +49,12 @@ test("lost probes and a host's imitations condemn no circuit, but a cable in an 
 
   // Even with a true signature, which a host never sees, it cannot name another port.
   const [description] = /sentinel \d+ \S{43}/.exec(onCircuit());
-  const payloads = ["", description].map((text) => lldpBytes({ chassis: "0000000000000003", port: "1", description: text }));
-  await hosts.Oslo.send(payloads.map((payload) => frameBytes({ toMac: LLDP_MAC, fromMac: PROBE_MAC, ethType: ETH_TYPE.lldp, payload })));
+  const payloads = ["", description].map((text) =>
+    lldpBytes({ chassis: "0000000000000003", port: "1", description: text }),
+  );
+  await hosts.Oslo.send(
+    payloads.map((payload) => frameBytes({ toMac: LLDP_MAC, fromMac: PROBE_MAC, ethType: ETH_TYPE.lldp, payload })),
+  );
   await expect.poll(() => network.ofctl("dump-flows", "Oslo", "table=0")).toMatch(/n_packets=2,.*priority=330/);
 
   await network.ofctl("del-flows", "Rome", "dl_type=0x88cc");
@@ -66,7 +73,17 @@ test("discover writes the network that is there, beside a working agent, and lea
   const plan = await sitesPlan([undefined, undefined, "geneve"]);
   const { network, agent } = await runningNetwork(plan, { generationId: 1n }, { hosts: false });
   const [before, file] = [await network.dump("Rome"), scratch()("found.yaml")];
-  const child = spawn(COMMAND, ["discover", "--listen", "127.0.0.1:0", "--switches", "3", "--wait", "60 s", "--out", file]);
+  const child = spawn(COMMAND, [
+    "discover",
+    "--listen",
+    "127.0.0.1:0",
+    "--switches",
+    "3",
+    "--wait",
+    "60 s",
+    "--out",
+    file,
+  ]);
   onTestFinished(() => child.kill("SIGKILL"));
   let notes = "";
   child.stderr.on("data", (text) => (notes += text));
@@ -76,7 +93,9 @@ test("discover writes the network that is there, beside a working agent, and lea
   expect((await ended).code, notes).toBe(0);
 
   const found = (await readNetwork(file)).network;
-  expect(found.switches).toMatchObject(plan.network.switches.map(({ datapathId }, at) => ({ datapathId, name: `br${at}` })));
+  expect(found.switches).toMatchObject(
+    plan.network.switches.map(({ datapathId }, at) => ({ datapathId, name: `br${at}` })),
+  );
   expect(found.links.filter((_, at) => at % 2 === 0)).toMatchObject(
     network.network.links.map(({ from, to, encapsulation, fromPort, toPort, fromInterface, toInterface }) => ({
       ...{ from: network.bridgeOf(from), to: network.bridgeOf(to), fromPort, toPort, fromInterface, toInterface },

@@ -18,9 +18,13 @@ const forgetNeighbours = (...hosts) => Promise.all(hosts.map((host) => host.run(
 /** A transfer each way at 2 Mbit/s, which runs until it is stopped. */
 async function transfer(client, server, address, port) {
   let [listening, lines] = ["", ""];
-  server.start(`iperf3 --server --one-off --forceflush --port ${port}`).stdout.on("data", (text) => (listening += text));
+  server
+    .start(`iperf3 --server --one-off --forceflush --port ${port}`)
+    .stdout.on("data", (text) => (listening += text));
   await expect.poll(() => listening).toContain("listening");
-  const child = client.start(`iperf3 --client ${address} --port ${port} --bidir -b 2M -l 8K -t 200 -i 0.2 --forceflush`);
+  const child = client.start(
+    `iperf3 --client ${address} --port ${port} --bidir -b 2M -l 8K -t 200 -i 0.2 --forceflush`,
+  );
   child.stdout.on("data", (text) => (lines += text));
   const ended = finished(child);
   return {
@@ -118,7 +122,9 @@ test("a host is followed when its MAC address changes in silence, and when its e
   const { Oslo, Rome } = hosts;
   const deliversTo = (mac) =>
     expect
-      .poll(async () => (await neighbourEntries(network, "Rome")).filter((line) => /dst=(10.2.0|2001:db8:2:).10 /.test(line)))
+      .poll(async () =>
+        (await neighbourEntries(network, "Rome")).filter((line) => /dst=(10.2.0|2001:db8:2:).10 /.test(line)),
+      )
       .toEqual(Array(2).fill(expect.stringContaining(`${mac}->eth_dst`)));
   for (const family of [4, 6]) await Oslo.ping(ROME[family]);
   const unreachable = Oslo.attempt("ping -n -c 1 -w 30 -i 30 10.2.0.99");
@@ -156,7 +162,12 @@ test.each(["vlan", "mpls"])("VLANs and a router share a trunk, and %s labels car
   // On the second circuit, so after the label has been swapped.
   const seen = await capturing((line) => network.start(line.split(" ")), "core2a", "-Q in");
   const priorities = () => seen().match(/(?<=length 34\d: .*\b(p|exp|tc) )\d/g) ?? [];
-  for (const [dscp, priority] of [[46, 5], [10, 1], [0, 0], [56, 7]]) {
+  for (const [dscp, priority] of [
+    [46, 5],
+    [10, 1],
+    [0, 0],
+    [56, 7],
+  ]) {
     const before = priorities().length;
     await hosts.Oslo.ping(ROME[4], `-s 300 -Q ${dscp << 2}`);
     await hosts.Oslo.ping(ROME[6], `-s 280 -Q ${dscp << 2}`);
@@ -186,7 +197,11 @@ test("a flood and a scan reach the agent only as a trickle, displace no host, an
     udp(ROME[4], 1),
   ]).flat();
   const startMs = performance.now();
-  const flood = Oslo.send(frames.map((frame) => frameBytes(frame)), 8, 4000);
+  const flood = Oslo.send(
+    frames.map((frame) => frameBytes(frame)),
+    8,
+    4000,
+  );
   await expect.poll(() => agent.eventsOf("crowded")).toMatchObject([{ switch: "Oslo", port: 100, limit: 16 }]);
   await network.fail(["Oslo--Rome"]);
   await agent.statusBecomes({ activeCase: "Oslo--Rome" });

@@ -14,7 +14,15 @@ async function setUp(network, name, ...options) {
   const file = scratch()("network.yaml");
   const links = network.network.links.map((link) => ({ ...link, capacityMbps: 1 }));
   await writeNetwork({ ...network.network, links }, [], file);
-  const { status, stdout, stderr } = sentinel("setup", file, "--switch", name, "--bridge", network.bridgeOf(name), ...options);
+  const { status, stdout, stderr } = sentinel(
+    "setup",
+    file,
+    "--switch",
+    name,
+    "--bridge",
+    network.bridgeOf(name),
+    ...options,
+  );
   expect(status, stderr).toBe(0);
   await network.run(["sh", "-e"], [stdout]);
 }
@@ -29,7 +37,16 @@ test("the printed script builds a switch that connects over TLS, and a second ru
   await writePlan(plan, file("plan.json"));
   await network.run(["ip", "link", "set", "lo", "up"]);
   const tls = ({ paths }) => ["--tls-key", paths.key, "--tls-cert", paths.cert, "--tls-ca", paths.ca];
-  const agent = network.start([process.execPath, COMMAND, "agent", file("plan.json"), ...tls(ours), "--tls-check-id", "--connect-timeout", "0"]);
+  const agent = network.start([
+    process.execPath,
+    COMMAND,
+    "agent",
+    file("plan.json"),
+    ...tls(ours),
+    "--tls-check-id",
+    "--connect-timeout",
+    "0",
+  ]);
   let log = "";
   agent.stdout.on("data", (text) => (log += text));
 
@@ -53,10 +70,19 @@ test("an ARP frame from the agent's address is not flooded", async () => {
   const { network, hosts } = await runningSites(await sitesPlan());
   const seen = await capturing((line) => network.start(line.split(" ")), "core0a", "arp");
   // Only Oslo has in-band control, so the frame goes no further than the next switch. On all three it would circle.
-  await network.run(["ip", "-batch", "-"], ["link add mgmt type veth peer name mgmtx", "link set mgmtx up", "link set mgmt up", "address add 192.0.2.2/24 dev mgmt"]);
+  await network.run(
+    ["ip", "-batch", "-"],
+    [
+      "link add mgmt type veth peer name mgmtx",
+      "link set mgmtx up",
+      "link set mgmt up",
+      "address add 192.0.2.2/24 dev mgmt",
+    ],
+  );
   await vsctl(network, "set-controller br0 tcp:192.0.2.10:6653 -- remove bridge br0 other-config disable-in-band");
   const hiddenRules = () => network.run(["ovs-appctl", "bridge/dump-flows", "br0"]);
-  const sendArpFor = (address) => hosts.Oslo.send([frameBytes(question({ address: "192.0.2.10", mac: "02:00:00:00:00:10" }, address))]);
+  const sendArpFor = (address) =>
+    hosts.Oslo.send([frameBytes(question({ address: "192.0.2.10", mac: "02:00:00:00:00:10" }, address))]);
   await expect.poll(hiddenRules).toMatch(/arp_spa=192.0.2.10.*NORMAL/);
   await network.settle();
   await sendArpFor("192.0.2.77");
@@ -80,7 +106,8 @@ test("a customer's BFD crosses the WAN, and leaves the circuit's own alone", asy
   // In the state Down, from a router whose session is yet to start.
   const hello = Buffer.from("c0000ec800200000" + "2040031800000001" + "00000000000f4240000f424000000000", "hex");
   const payload = ipBytes({ source: "10.1.0.10", destination: ROME[4], protocol: 17, ttl: 255, payload: hello });
-  const sayHello = async () => hosts.Oslo.send([frameBytes({ fromMac: await hosts.Oslo.mac(), toMac, ethType: 0x0800, payload })], 3, 20);
+  const sayHello = async () =>
+    hosts.Oslo.send([frameBytes({ fromMac: await hosts.Oslo.mac(), toMac, ethType: 0x0800, payload })], 3, 20);
 
   await sayHello();
   await expect.poll(() => seen().match(/\.3784:/g)?.length).toBe(3);

@@ -64,6 +64,7 @@ export class Dispatcher implements MetricSource {
           connected,
           in_sync: site?.switchesInSync ?? 0,
           unreported: site?.unreportedCircuits.length ?? 0,
+          miscabled: site?.miscabledCircuits ?? [],
           awaited: site?.awaitedSwitches ?? [],
         });
       }
@@ -109,7 +110,7 @@ export class Dispatcher implements MetricSource {
       ...(listing && !listing.wiring && { error: listing.obstacle }),
       active: this.isActive,
       switches: stored.network.switches.map(({ name: switchName, datapathId = "" }) => ({
-        ...(inPlan.get(datapathId) ?? { confirmedPlanId: 0, refusal: "" }),
+        ...(inPlan.get(datapathId) ?? { confirmedPlanId: 0, refusal: "", neighbourCount: 0 }),
         ...{ name: switchName, datapathId, connected: this.#connections.has(datapathId) },
       })),
     };

@@ -1,23 +1,26 @@
-import { CircuitWatch, isDownBy, type HoldDownOptions } from "@sentinel/agent";
+import { CircuitWatch, isDownBy, type HoldDownOptions, type NetworkAgent } from "@sentinel/agent";
 import type { Connection } from "@sentinel/openflow";
 import type { WiredLink } from "@sentinel/rules";
 
 /**
  * What topology should be told about a network's circuits. It watches all of them, also those that the plan in use
- * does without. A failure is news at once, and a recovery only after its hold-down.
+ * does without. A failure is news at once, and a recovery only after its hold-down. A miscabled circuit counts as down.
  */
 export class LinkReporter {
   readonly #watch: CircuitWatch;
   readonly #connectionOf: (datapathId: string) => Connection | undefined;
+  readonly #cables: Pick<NetworkAgent, "cablingOf">;
   #links: readonly WiredLink[] = [];
 
   constructor(
     options: HoldDownOptions,
     connectionOf: (datapathId: string) => Connection | undefined,
+    cables: Pick<NetworkAgent, "cablingOf">,
     onRecovery: () => void,
   ) {
     this.#watch = new CircuitWatch(options, onRecovery);
     this.#connectionOf = connectionOf;
+    this.#cables = cables;
   }
 
   get unusable(): string[] {
@@ -32,15 +35,21 @@ export class LinkReporter {
   /** Looks at the ports again, and returns the circuits that have just failed. */
   look(): string[] {
     return this.#links.flatMap((link) => {
-      const isDown = isDownBy(this.#endsOf(link));
+      const isDown = this.#cables.cablingOf(link.circuit) === "miscabled" || isDownBy(this.#endsOf(link));
       return isDown !== undefined && this.#watch.report(link.circuit, isDown) && isDown ? [link.circuit] : [];
     });
   }
 
-  /** One end can tell that a circuit is down, but it takes both to tell that it is up. */
+  /**
+   * One end can tell that a circuit is down, but it takes both to tell that it is up, and a check of its cable: a new
+   * agent would otherwise bring back every miscabled circuit.
+   */
   newsFor(knownDown: readonly string[]): { downCircuits: string[]; upCircuits: string[] } {
     const { unusable } = this;
-    const isUp = (link: WiredLink): boolean => !unusable.includes(link.circuit) && this.#endsOf(link).every(Boolean);
+    const isUp = (link: WiredLink): boolean =>
+      !unusable.includes(link.circuit) &&
+      this.#endsOf(link).every(Boolean) &&
+      this.#cables.cablingOf(link.circuit) === "trusted";
     const recovered = this.#links.filter((link) => knownDown.includes(link.circuit) && isUp(link));
     return {
       downCircuits: this.#watch.circuitsThatAre("down").filter((circuit) => !knownDown.includes(circuit)),

@@ -6,6 +6,8 @@ const FLIP_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25
 export interface SwitchCounts extends Readonly<Record<"planned" | "connected" | "in_sync", number>> {
   /** How many circuits have news that topology lacks. */
   readonly unreported: number;
+  /** The names of the circuits whose cables lead to the wrong ports. */
+  readonly miscabled: readonly string[];
   /** The names of the switches that hold the active plan up. */
   readonly awaited: readonly string[];
 }
@@ -56,6 +58,16 @@ export class AgentMetrics {
         this.reset();
         for (const [network, { awaited }] of source.switchCounts())
           for (const name of awaited) this.set({ network, switch: name }, 1);
+      },
+    });
+    new Gauge({
+      ...{ labelNames: ["network", "circuit"], registers: [registry] },
+      name: "sentinel_circuit_miscabled",
+      help: "1 for each circuit whose cable leads to the wrong port.",
+      collect() {
+        this.reset();
+        for (const [network, { miscabled }] of source.switchCounts())
+          for (const circuit of miscabled) this.set({ network, circuit }, 1);
       },
     });
     for (const [kind, help] of [

@@ -12,7 +12,10 @@ function listenOptionsFrom(settings: Settings): ListenOptions {
   const { cert, key, ca } = settings.tls("OPENFLOW_TLS");
   if ((cert === undefined) !== (ca === undefined))
     throw settings.fault("OPENFLOW_TLS_CERT", "and SENTINEL_OPENFLOW_TLS_CA go together");
-  const tls = cert !== undefined && key !== undefined && ca !== undefined ? { cert, key, ca } : undefined;
+  const checkDatapathId = settings.choice("OPENFLOW_TLS_CHECK_ID", "false", ["true", "false"]) === "true";
+  const tls =
+    cert !== undefined && key !== undefined && ca !== undefined ? { cert, key, ca, checkDatapathId } : undefined;
+  if (checkDatapathId && !tls) throw settings.fault("OPENFLOW_TLS_CHECK_ID", "needs SENTINEL_OPENFLOW_TLS_CERT");
   const address = settings.listenAddress("OPENFLOW_LISTEN", "127.0.0.1:6653", tls ? undefined : "TLS");
   return { ...address, tls, echoIntervalMs: settings.silenceMs() };
 }
@@ -25,6 +28,7 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
   const options = {
     holdDownMs: settings.wholeNumber("HOLD_DOWN_MS", 2000, 0),
     maxHoldDownMs: settings.wholeNumber("MAX_HOLD_DOWN_MS", 60_000, 0),
+    maxNeighbours: settings.wholeNumber("MAX_NEIGHBOURS", 1024),
     drainMs: settings.wholeNumber("DRAIN_MS", 1000, 0),
     connectTimeoutMs: settings.wholeNumber("CONNECT_TIMEOUT_MS", 10_000, 0),
     giveUpMs: settings.wholeNumber("GIVE_UP_MS", 30_000, 0),

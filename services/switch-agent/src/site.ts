@@ -44,6 +44,7 @@ export class Site {
     this.#links = new LinkReporter(
       options,
       (datapathId) => this.connections.get(datapathId),
+      this.#agent,
       () => this.#linkBell.ring(),
     );
     this.#stalemate = new Stalemate(options.giveUpMs);
@@ -63,6 +64,10 @@ export class Site {
     return this.#agent.overview().awaitedSwitches;
   }
 
+  get miscabledCircuits(): string[] {
+    return this.#agent.overview().miscabled.map(({ circuit }) => circuit);
+  }
+
   get unreportedCircuits(): string[] {
     return Object.values(this.#links.newsFor(this.#known.downCircuits)).flat();
   }
@@ -71,6 +76,7 @@ export class Site {
   follow(wiring: Wiring, known: { revision: number; downCircuits: readonly string[] }): void {
     this.#known = known;
     this.#links.follow(wiring.links);
+    this.#agent.checkCables(wiring.links);
     this.#look();
   }
 
@@ -100,7 +106,7 @@ export class Site {
   /** `switches` has only those of the plan in use. */
   async status(checkFlows: boolean): Promise<Omit<GetAgentStatusResponse, "active">> {
     const flows = checkFlows ? (await this.#agent.status()).flows : undefined;
-    const { fingerprint = "", activeCase = "", switches } = this.#agent.overview();
+    const { fingerprint = "", activeCase = "", switches, miscabled } = this.#agent.overview();
     const inUse = this.#follower.infoOf(fingerprint);
     return {
       planId: inUse?.id ?? 0,
@@ -110,10 +116,11 @@ export class Site {
       downCircuits: this.#links.unusable,
       awaitedSwitches: this.awaitedSwitches,
       unreportedCircuits: this.unreportedCircuits,
+      miscabled,
       failovers: this.#failovers.entries,
       ruleChanges: this.#repairs + this.#follower.ruleChanges,
-      switches: switches.map(({ name, datapathId, isConnected, refusal = "", fingerprint: held = "" }) => ({
-        ...{ name, datapathId, refusal, connected: isConnected },
+      switches: switches.map(({ name, datapathId, isConnected, refusal = "", fingerprint: held = "", neighbours }) => ({
+        ...{ name, datapathId, refusal, connected: isConnected, neighbourCount: neighbours },
         confirmedPlanId: this.#follower.infoOf(held)?.id ?? 0,
       })),
       flows: flows && {
@@ -158,13 +165,14 @@ export class Site {
   #record(event: AgentEvent): void {
     if (event.type === "flipped" && this.#agent.overview().downCircuits.includes(event.circuit))
       this.#failovers.flipped(event.circuit, event.switches, event.flipMs);
+    if (event.type === "miscabled" || event.type === "recabled") this.#look();
     if (event.type === "repaired") this.#repairs += event.changes;
     if (event.type === "switched") {
       this.#follower.switched(event.fingerprint);
       this.#failovers.replanned(new Set(this.#agent.planInUse?.network.links.map(({ circuit }) => circuit)));
     }
     const { type, ...fields } = event;
-    this.#context.log[type === "refused" || type === "rejected" ? "warn" : "info"](
+    this.#context.log[["refused", "rejected", "miscabled", "crowded"].includes(type) ? "warn" : "info"](
       { network: this.#name, ...fields },
       type,
     );

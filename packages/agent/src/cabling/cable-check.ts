@@ -63,8 +63,8 @@ export class CableCheck {
 
   /** Resolves when the connected switches have their entries. */
   async followPlan(): Promise<void> {
-    const { live } = this.#fleet;
-    if (live && this.#followsPlan) await this.#probeOnly(live.rules.wiring.links);
+    const { watched } = this.#fleet;
+    if (watched && this.#followsPlan) await this.#probeOnly(watched.rules.wiring.links);
   }
 
   async #probeOnly(links: readonly WiredLink[]): Promise<void> {

@@ -15,7 +15,11 @@ test("a probe counts only with its own prober and for a few seconds, and no chan
   const prober = new Prober();
   const frame = prober.frameFrom(at("a1"), 1000);
   const read = { from: at("a1"), sentMs: 1000 };
-  expect([prober.read(frame, 2000), prober.read(frame, 7000), new Prober().read(frame, 2000)]).toEqual([read, undefined, undefined]);
+  expect([prober.read(frame, 2000), prober.read(frame, 7000), new Prober().read(frame, 2000)]).toEqual([
+    read,
+    undefined,
+    undefined,
+  ]);
   const property = fc.property(fc.noBias(fc.nat(frame.length - 1)), fc.nat(255), (place, value) => {
     const changed = Buffer.from(frame);
     changed[place] = value;
@@ -41,17 +45,26 @@ test("a circuit is miscabled from a wrong probe until a right one that was sent 
 });
 
 test("a survey keeps parallel circuits apart, and says why it leaves out each other cable", () => {
-  const ports = (speedMbps) => [1, 2, 3, 4, 5, 6].map((number) => ({ number, name: `eth${number}`, isLive: true, speedMbps }));
+  const ports = (speedMbps) =>
+    [1, 2, 3, 4, 5, 6].map((number) => ({ number, name: `eth${number}`, isLive: true, speedMbps }));
   const switches = [
     { datapathId: "a", bridge: "wan", ports: ports(10_000) },
     { datapathId: "b", bridge: "wan", ports: ports(1000) },
     { datapathId: "c", bridge: "rome", ports: ports() },
   ];
-  const bothWays = ["a1 b1", "a2 b2", "c1 c2", "a3 b3", "a3 c3"].flatMap((text) => [text, text.split(" ").reverse().join(" ")]);
+  const bothWays = ["a1 b1", "a2 b2", "c1 c2", "a3 b3", "a3 c3"].flatMap((text) => [
+    text,
+    text.split(" ").reverse().join(" "),
+  ]);
   const sightings = [...bothWays, "a4 c4"].map((text) => ({ from: at(text), to: at(text.slice(3)) }));
   const { network, notes } = surveyedNetwork({ switches, sightings });
   expect(network.switches.map(({ name }) => name)).toEqual(["sa", "sb", "rome"]);
-  expect(network.links.map(({ circuit, capacityMbps }) => `${circuit} ${capacityMbps}`)).toEqual(["sa--sb 1000", "sa--sb 1000", "sa--sb#2 1000", "sa--sb#2 1000"]);
+  expect(network.links.map(({ circuit, capacityMbps }) => `${circuit} ${capacityMbps}`)).toEqual([
+    "sa--sb 1000",
+    "sa--sb 1000",
+    "sa--sb#2 1000",
+    "sa--sb#2 1000",
+  ]);
   expect(notes.filter((note) => note.startsWith("left out")).map((note) => note.slice(24))).toEqual([
     "port 3 of sa to port 3 of sb: they share their wire with other ports",
     "port 3 of sa to port 3 of rome: they share their wire with other ports",

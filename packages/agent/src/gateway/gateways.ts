@@ -5,7 +5,7 @@ import { SwitchGateway } from "./switch-gateway.ts";
 
 const TICK_MS = 250;
 
-/** The gateways of the plan in use. Until there is one, the neighbours on the switches stay as they were found. */
+/** The gateways of the plan in use, or of its stand-in. Until there is one, the neighbours on the switches stay as they were found. */
 export class Gateways {
   readonly #fleet: Fleet;
   readonly #options: NeighbourOptions;
@@ -28,15 +28,15 @@ export class Gateways {
 
   /** Brings a switch's neighbours in line with the plan in use. */
   async follow(connection: Connection, readAgain = false): Promise<void> {
-    const { live, emit } = this.#fleet;
+    const { watched, emit } = this.#fleet;
     const { datapathId } = connection;
-    const at = live?.rulesOf(datapathId)?.switch;
+    const at = watched?.rulesOf(datapathId)?.switch;
     const known = this.#gateways.get(datapathId);
     if (at) {
       const gateway = known ?? new SwitchGateway(this.#options, emit);
       this.#gateways.set(datapathId, gateway);
       await gateway.follow(at, connection, readAgain);
-    } else if (live && known) {
+    } else if (this.#fleet.live && known) {
       // The switch has left the network.
       this.#gateways.delete(datapathId);
       await known.follow({ name: this.#fleet.nameOf(datapathId), datapathId, edges: [], limits: {} }, connection);

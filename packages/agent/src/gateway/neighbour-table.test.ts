@@ -5,7 +5,10 @@ const host = (number, mac = `02:00:00:00:00:0${number}`) => ({ port: 100, addres
 
 function tableOf(maxNeighbours) {
   const [changes, full] = [[], []];
-  const table = new NeighbourTable({ maxNeighbours }, { onChange: (...change) => changes.push(change), onFull: (segment) => full.push(segment.port) });
+  const table = new NeighbourTable(
+    { maxNeighbours },
+    { onChange: (...change) => changes.push(change), onFull: (segment) => full.push(segment.port) },
+  );
   /** The questions that it puts in that time, as "second:one" or "second:all". */
   const run = (seconds, isReachable = true) =>
     Array.from({ length: seconds + 1 }, (_, second) =>
@@ -31,7 +34,10 @@ test("what is overheard changes a known host, and adds none", () => {
   const moved = host(1, "02:00:00:00:00:ff");
   table.hear(host(1), true, "wanted", 0);
   for (const each of [host(1), moved, host(2)]) table.hear(each, false, undefined, 0);
-  expect(changes).toEqual([[undefined, host(1)], [host(1), moved]]);
+  expect(changes).toEqual([
+    [undefined, host(1)],
+    [host(1), moved],
+  ]);
 });
 
 test("a sender that never answers goes in seconds, and a host that has fallen silent in ten minutes", () => {

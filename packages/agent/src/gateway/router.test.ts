@@ -11,7 +11,10 @@ const edges = [
   { prefix: "172.16.0.0/12", port: 100, gateway: "10.1.0.1", nextHop: "10.1.0.2" },
   { prefix: "2001:db8:1::/64", port: 100, gateway: "fe80::1" },
 ];
-const [at] = wiringOf({ network: { switches: [{ name: "a", datapathId: "1".repeat(16), edges }], links: [] }, flows: [] }).switches;
+const [at] = wiringOf({
+  network: { switches: [{ name: "a", datapathId: "1".repeat(16), edges }], links: [] },
+  flows: [],
+}).switches;
 const [MAC, OTHER_MAC] = ["02:00:00:00:00:0a", "02:00:00:00:00:0b"];
 
 function routerAt() {
@@ -57,7 +60,10 @@ test.each([
   ["10.1.0.9", "01:00:5e:00:00:01"],
 ])("%s at %s is not learned on the untagged edge", (address, mac) => {
   const { table, receive } = routerAt();
-  for (const station of [{ address, mac }, { address: "10.1.0.8", mac: MAC }])
+  for (const station of [
+    { address, mac },
+    { address: "10.1.0.8", mac: MAC },
+  ])
     receive({ ...question(station, "10.1.0.1"), fromMac: MAC });
   expect(table.all).toMatchObject([{ address: "10.1.0.8" }]);
 });

@@ -9,7 +9,7 @@ export function printAgentLine(flags: { readonly json?: boolean }, line: AgentLi
 type CablePort = Miscabling["at"];
 const portText = ({ switch: name, port }: CablePort): string => `port ${port} of ${name}`;
 
-export const miscablingText = ({ circuit, at, expected, found }: Miscabling): string =>
+const miscablingText = ({ circuit, at, expected, found }: Miscabling): string =>
   `circuit ${circuit} is miscabled: ${portText(at)} should lead to ${portText(expected)}, but leads to ${portText(found)}`;
 
 export function agentLineText(line: AgentLine): string {

@@ -1,9 +1,17 @@
 // The cluster's answers, for a person.
 import { count, listOf, rate, ratio } from "@sentinel/model";
-import type { GetAgentStatusResponse, GetFlowResponse, NamedPath, NetworkInfo, PlanInfo } from "@sentinel/proto/api";
+import type {
+  GetAgentStatusResponse,
+  GetFlowResponse,
+  NamedPath,
+  NetworkInfo,
+  PlanInfo,
+  SwitchPort,
+} from "@sentinel/proto/api";
 import { section, table } from "./text.ts";
 
 const ms = (value: number | undefined): string => (value === undefined ? "-" : `${value.toFixed(1)} ms`);
+const portText = (end: SwitchPort | undefined): string => (end ? `port ${end.port} of ${end.switch}` : "-");
 
 export function networkLine(info: NetworkInfo | undefined): string {
   if (!info) return "";
@@ -100,6 +108,10 @@ export function statusText(status: GetAgentStatusResponse): string[] {
         name,
         connected ? refusal || `has ${confirmedPlanId === 0 ? "none" : `plan ${confirmedPlanId}`}` : "not connected",
       ]),
+    ),
+    ...section(
+      ["Miscabled", "the cable in", "should lead to", "leads to"],
+      status.miscabled.map(({ circuit, at, expected, found }) => [circuit, ...[at, expected, found].map(portText)]),
     ),
     ...section(
       ["Broken flows", "cause"],

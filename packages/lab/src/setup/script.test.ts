@@ -15,7 +15,10 @@ function setUp(change, options = {}) {
 test("whatever a name holds, the shell hands it to ovs-vsctl as one word and runs nothing else", () => {
   const [name, key] = ["a b'\"$(echo x);`echo y`\\", "/etc/it's a key"];
   const { lines } = setUp(
-    ({ links }) => links.slice(0, 2).forEach((link) => Object.assign(link, { fromInterface: name, toInterface: name, circuit: name })),
+    ({ links }) =>
+      links
+        .slice(0, 2)
+        .forEach((link) => Object.assign(link, { fromInterface: name, toInterface: name, circuit: name })),
     { tls: { key, cert: "/c", ca: "/a" } },
   );
   const script = ["ovs-vsctl() { printf '<%s>' \"$@\"; }", ...lines].join("\n");

@@ -24,7 +24,10 @@ const neighbours = [
   { port: 100, address: "2001:db8:2::10", mac: "02:00:00:00:00:0a" },
   { port: 100, vlan: 30, address: "10.30.0.2", mac: "02:00:00:00:00:1e" },
 ];
-const learned = [...neighbours.flatMap((each) => neighbourEntries(rome.switch, each, true)), advertisingEntry(rome.switch)];
+const learned = [
+  ...neighbours.flatMap((each) => neighbourEntries(rome.switch, each, true)),
+  advertisingEntry(rome.switch),
+];
 
 test.each(["vlan", "mpls"])("with %s labels, every kind of edge reaches every other in every failure", (labels) => {
   expect(verify(plan, compile(plan, { labels, bank: 1 }))).toMatchObject({ loops: 0, blackHoles: 0, wrongLoads: 0 });
@@ -38,7 +41,10 @@ test.each([
   ["the wrong VLAN", without(({ type, value }) => type === "setVlanId" && value === 50)],
   ["no entry of table 253", (entry) => (entry.gotoTable === 253 ? { ...entry, writeMetadata: undefined } : entry)],
 ])("verify finds %s", (detail, change) => {
-  const { findings } = verify(plan, damaged(rules, "Rome", ({ entries }) => ({ entries: entries.map(change) })));
+  const { findings } = verify(
+    plan,
+    damaged(rules, "Rome", ({ entries }) => ({ entries: entries.map(change) })),
+  );
   expect(findings[0]).toMatchObject({ kind: "black hole", detail: expect.stringContaining(detail) });
 });
 
@@ -54,7 +60,9 @@ test("every entry matches and leads on only as its table declares", () => {
 });
 
 test("neighbours are written as they have been stored, and read back", () => {
-  expect(learned.map(entryText)).toEqual(readFileSync(inRepository("test/stored/neighbours-v1.txt"), "utf8").trim().split("\n"));
+  expect(learned.map(entryText)).toEqual(
+    readFileSync(inRepository("test/stored/neighbours-v1.txt"), "utf8").trim().split("\n"),
+  );
   expect(learned.flatMap((entry) => neighbourIn(entry) ?? [])).toEqual(neighbours);
 });
 
