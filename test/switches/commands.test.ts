@@ -17,6 +17,25 @@ describe("lab", () => {
   const RECOVERED = { outageMs: expect.any(Number), pairs: 1, pairsDelivering: 1 };
   const gentle = ["--packet-rate", "500", "--duration", "2 s"];
 
+  test("runs a network with gateways and a tunnel circuit", () => {
+    const sites = inRepository("examples/sites.yaml");
+    expect(json("lab", sites, "--fail", "Oslo--Rome", ...gentle).runs).toMatchObject([
+      { pairs: 6, pairsDelivering: 6 },
+    ]);
+  });
+
+  test("--shell survives mistakes, sees a cable come back, and ends with the shell's exit code", () => {
+    const input = [
+      "unplug R9; on R9 true; unplug R4",
+      "on R4 ping -c 1 -w 1 10.1.0.10 || echo cut off",
+      "plug R4; on R4 ping -c 1 -i 0.2 -w 30 10.1.0.10 && exit 7",
+    ].join("\n");
+    const { status, stdout, stderr } = spawnSync(COMMAND, ["lab", PAPER, "--shell"], { input, encoding: "utf8" });
+    expect(status, stderr).toBe(7);
+    expect(stdout).toMatch(/R4 +10.4.0.10[^]*cut off/);
+    expect(stderr).toMatch(/error: no .* is named "R9"[^]*HOST is one of R/);
+  });
+
   test("fails the busiest circuit of the paper's example, and the traffic recovers", () => {
     const result = json("lab", PAPER, ...gentle);
     expect(result.runs).toMatchObject([{ circuits: ["R2--R1"], ...RECOVERED }]);

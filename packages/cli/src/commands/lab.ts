@@ -91,14 +91,16 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
   printNotes(notes);
   // Every scheme meets the same failure at the same scale, so both come from Sentinel's plan.
   const own = await planNetwork(network, demands);
+  const watchPorts = !RESCALING.includes(flags.scheme);
+  if (flags.shell) {
+    // Planned again with its new prefixes, so that every host can answer every other, demand or not.
+    const full = await INSTALLABLE_SCHEMES[flags.scheme]({ network: withAssignedWiring(own).network, demands }, flags);
+    process.exitCode = await runLabShell(full.plan, { labels: flags.labels, watchPorts }, flags.controlDelay);
+    return;
+  }
   const wired = withAssignedWiring(
     flags.scheme === "sentinel" ? own : (await INSTALLABLE_SCHEMES[flags.scheme]({ network, demands }, flags)).plan,
   );
-  const watchPorts = !RESCALING.includes(flags.scheme);
-  if (flags.shell) {
-    process.exitCode = await runLabShell(wired, { labels: flags.labels, watchPorts }, flags.controlDelay);
-    return;
-  }
   const plan = withFixedNeighbours(flags.cluster ? withFreshDatapathIds(wired) : wired);
   const workload = new Workload(plan, {
     packetsPerSecond: flags.packetRate,
