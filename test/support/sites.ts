@@ -4,6 +4,7 @@ import { readNetwork } from "@sentinel/formats";
 import { expect } from "vitest";
 import { inRepository } from "./planning.ts";
 import { runningNetwork } from "./real-network.ts";
+import { sendFrames } from "./send-frames.ts";
 import { wiredPlan } from "./wired-plans.ts";
 
 export const OSLO = { 4: "10.1.0.10", 6: "2001:db8:1::10" };
@@ -25,19 +26,6 @@ export async function finished(child) {
   return { code, output };
 }
 
-/** Sends frames, given in hexadecimal, out of eth0: each `times` times, and at most `perSecond` in all. */
-const SEND_FRAMES = `
-import socket, sys, time
-times, per_second = int(sys.argv[1]), int(sys.argv[2])
-frames = [bytes.fromhex(line) for line in sys.stdin] * times
-out = socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
-out.bind(("eth0", 0))
-start = time.monotonic()
-for number, frame in enumerate(frames):
-    time.sleep(max(0, start + number / per_second - time.monotonic()))
-    out.send(frame)
-`;
-
 export function hostOn(network, name) {
   const { namespace } = network.ordinaryHosts.find((host) => host.name === name);
   const run = (line) => namespace.run(line.split(" "));
@@ -52,11 +40,7 @@ export function hostOn(network, name) {
     trace: async (address) =>
       (await run(`traceroute -n -q 1 -N 1 -m 4 -w 20,0,0 ${address}`)).match(/(?<=^ *\d+ +)\S+/gm),
     mac: async () => /link\/ether (\S+)/.exec(await run("ip link show eth0"))[1],
-    send: (frames, times = 1, perSecond = 2000) =>
-      namespace.run(
-        ["/usr/bin/python3", "-c", SEND_FRAMES, String(times), String(perSecond)],
-        frames.map((frame) => frame.toString("hex")),
-      ),
+    send: (frames, times = 1, perSecond = 2000) => sendFrames(namespace, frames, times, perSecond),
   };
 }
 

@@ -176,7 +176,7 @@ test.each(["vlan", "mpls"])("VLANs and a router share a trunk, and %s labels car
   }
 });
 
-test("a flood and a scan reach the agent only as a trickle, displace no host, and hold up no flip", async () => {
+test("a flood and a scan reach the agent only as a trickle, displace no host, and stop no flip", async () => {
   const plan = await sitesPlan([], ({ demands }) => demands.forEach((each) => (each.rateMbps = 10_500)));
   const { network, agent, hosts } = await runningSites(plan, { maxNeighbours: 16 });
   const { Oslo, Rome, Bern } = hosts;
@@ -190,8 +190,10 @@ test("a flood and a scan reach the agent only as a trickle, displace no host, an
     ...{ fromMac, toMac, ethType: 0x0800 },
     payload: ipBytes({ source: OSLO[4], destination, protocol: 17, ttl, payload: Buffer.alloc(8) }),
   });
-  const frames = Array.from({ length: 250 }, (_, at) => [
-    question({ address: `10.1.9.${at}`, mac: `02:00:00:00:09:${at.toString(16).padStart(2, "0")}` }, "10.1.0.1"),
+  const madeUp = (at) => ({ address: `10.1.9.${at}`, mac: `02:00:00:00:09:${at.toString(16).padStart(2, "0")}` });
+  const frames = Array.from({ length: 200 }, (_, at) => [
+    question(madeUp(at), "10.1.0.1"),
+    answer(madeUp(at), { address: "10.1.0.1", mac: toMac }),
     answer({ address: ROME[4], mac: fromMac }, { address: "10.1.0.1", mac: toMac }),
     udp(`10.2.9.${at}`, 64),
     udp(ROME[4], 1),

@@ -16,7 +16,7 @@ const PLAN_CHANGES = 20;
 const PACKETS_PER_SECOND = 2000;
 
 /** Every demand times a factor from a seeded exponential distribution. */
-async function unevenB4(seed: number): Promise<WholePlan> {
+export async function unevenB4(seed: number): Promise<WholePlan> {
   const { network, demands } = await readNetwork(example("b4"));
   let state = seed * 7919;
   const random = (): number => (state = (state * 48271) % 0x7fffffff) / 0x7fffffff;
@@ -32,7 +32,7 @@ const streamsOf = ({ flows }: WholePlan): Stream[] =>
     packetsPerSecond: PACKETS_PER_SECOND / flows.length,
   }));
 
-async function agentWith(
+export async function agentWith(
   plan: WholePlan,
   testbed: Testbed,
   onEvent?: (event: AgentEvent) => void,

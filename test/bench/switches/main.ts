@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { instancesIn } from "../instances.ts";
 import { tablePrinter } from "../tables.ts";
 import { measureFlips, measureUpdates } from "./agent-runs.ts";
+import { measureFlipsInFlood } from "./flood-runs.ts";
 import { LAB_CASES, measureLab } from "./lab-runs.ts";
 import { measureInstall, measureRules, planOf } from "./large-networks.ts";
 
@@ -21,6 +22,7 @@ await printTable("Flip", [
   ["B4, idle", () => measureFlips(false)],
   ["B4, under traffic", () => measureFlips(true)],
 ]);
+await printTable("Flood", [["B4, with gateways", measureFlipsInFlood]]);
 await printTable("Update", [["B4", measureUpdates]]);
 await printTable(
   "Rules",

@@ -17,35 +17,29 @@ function tableOf(maxNeighbours) {
   return { table, changes, full, run };
 }
 
-test("a full segment turns volunteers away, and makes room for a wanted host only among those that never answered", () => {
+test("a full segment says so once, and still takes a next hop", () => {
   const { table, full } = tableOf(2);
-  table.hear(host(1), true, "wanted", 0);
-  for (const number of [2, 3, 4]) table.hear(host(number), false, "volunteer", 0);
-  expect(table.all).toEqual([host(1), host(2)]);
-  for (const number of [5, 6]) table.hear(host(number), true, "wanted", 0);
-  table.hear(host(7), true, "nextHop", 0);
-  table.hear({ ...host(8), vlan: 20 }, false, "volunteer", 0);
-  expect(table.all).toEqual([host(1), host(5), host(7), { ...host(8), vlan: 20 }]);
+  for (const number of [1, 2, 3, 4]) table.add(host(number), false, 0);
+  table.add(host(7), true, 0);
+  table.add({ ...host(8), vlan: 20 }, false, 0);
+  expect(table.all).toEqual([host(1), host(2), host(7), { ...host(8), vlan: 20 }]);
   expect(full).toEqual([100]);
 });
 
 test("what is overheard changes a known host, and adds none", () => {
   const { table, changes } = tableOf();
   const moved = host(1, "02:00:00:00:00:ff");
-  table.hear(host(1), true, "wanted", 0);
-  for (const each of [host(1), moved, host(2)]) table.hear(each, false, undefined, 0);
+  table.add(host(1), false, 0);
+  expect([host(1), moved, host(2)].map((each) => table.hear(each, 0))).toEqual([true, true, false]);
   expect(changes).toEqual([
     [undefined, host(1)],
     [host(1), moved],
   ]);
 });
 
-test("a sender that never answers goes in seconds, and a host that has fallen silent in ten minutes", () => {
-  const [madeUp, silent, unplugged] = [tableOf(), tableOf(), tableOf()];
-  madeUp.table.hear(host(1), false, "volunteer", 0);
-  expect([madeUp.run(4), madeUp.table.size]).toEqual([["1:one", "2:all", "3:all"], 0]);
-
-  for (const { table } of [silent, unplugged]) table.hear(host(1), true, "wanted", 0);
+test("a silent host is asked, then its whole edge, and goes after ten minutes of a port that is up", () => {
+  const [silent, unplugged] = [tableOf(), tableOf()];
+  for (const { table } of [silent, unplugged]) table.add(host(1), false, 0);
   expect(silent.run(600).slice(0, 4)).toEqual(["30:one", "31:all", "32:all", "62:all"]);
   expect(silent.table.size).toBe(1);
   silent.run(700);

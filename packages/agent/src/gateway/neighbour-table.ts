@@ -10,16 +10,11 @@ export interface NeighbourOptions {
 export const RETRY_MS = 1000;
 /** How often a question is put in quick succession. */
 export const TRIES = 3;
-/** A neighbour that has once answered is kept for long, because a flood on its segment may drown its answers. */
+/** A silent neighbour is kept for long, because a flood on its segment may drown its answers. */
 const SILENT_REFRESHES = 20;
-
-/** Why a neighbour is to be let in: it has asked, packets are waiting for it, or the network file names it. */
-export type Standing = "volunteer" | "wanted" | "nextHop";
 
 interface Known {
   neighbour: Neighbour;
-  /** A made-up sender never has. */
-  hasAnswered: boolean;
   unanswered: number;
   askAtMs: number;
 }
@@ -62,22 +57,32 @@ export class NeighbourTable {
       // Spread out, so that their answers do not meet the meter all at once.
       const askAtMs = nowMs + (this.#refreshMs * position) / found.length;
       const known = this.#on(neighbour);
-      if (!known.has(neighbour.address))
-        known.set(neighbour.address, { neighbour, hasAnswered: true, unanswered: 0, askAtMs });
+      if (!known.has(neighbour.address)) known.set(neighbour.address, { neighbour, unanswered: 0, askAtMs });
     }
     for (const neighbour of this.all) if (!belongs(neighbour)) this.#on(neighbour).delete(neighbour.address);
   }
 
-  /** Without a standing, only a neighbour that is known already is updated. */
-  hear(neighbour: Neighbour, isAnswer: boolean, standing: Standing | undefined, nowMs: number): void {
+  /** Lets a new neighbour in, if its segment has room. */
+  add(neighbour: Neighbour, isNextHop: boolean, nowMs: number): void {
+    const [segment, key] = [this.#on(neighbour), segmentKey(neighbour)];
+    if (segment.size <= this.#limit / 2) this.#full.delete(key);
+    if (segment.size < this.#limit || isNextHop) {
+      segment.set(neighbour.address, { neighbour, unanswered: 0, askAtMs: nowMs + this.#refreshMs });
+      this.#listener.onChange(undefined, neighbour);
+    } else if (!this.#full.has(key)) {
+      this.#full.add(key);
+      this.#listener.onFull(neighbour, this.#limit);
+    }
+  }
+
+  /** Takes note that an address has spoken, perhaps from another MAC address. Returns whether it is known. */
+  hear(neighbour: Neighbour, nowMs: number): boolean {
     const segment = this.#on(neighbour);
-    const before = segment.get(neighbour.address);
-    if (!before && !(standing && this.#makeRoom(neighbour, standing))) return;
-    const state = isAnswer
-      ? { hasAnswered: true, unanswered: 0, askAtMs: nowMs + this.#refreshMs }
-      : { hasAnswered: false, askAtMs: nowMs + RETRY_MS, ...before, unanswered: 0 };
-    segment.set(neighbour.address, { ...state, neighbour });
-    if (before?.neighbour.mac !== neighbour.mac) this.#listener.onChange(before?.neighbour, neighbour);
+    const before = segment.get(neighbour.address)?.neighbour;
+    if (!before) return false;
+    segment.set(neighbour.address, { neighbour, unanswered: 0, askAtMs: nowMs + this.#refreshMs });
+    if (before.mac !== neighbour.mac) this.#listener.onChange(before, neighbour);
+    return true;
   }
 
   /** Those to ask now. One that has missed a question may have another MAC address, so `askAll` is then set. */
@@ -85,27 +90,16 @@ export class NeighbourTable {
     const due = [];
     for (const segment of this.#segments.values())
       for (const known of segment.values()) {
-        const { neighbour, hasAnswered, unanswered, askAtMs } = known;
+        const { neighbour, unanswered, askAtMs } = known;
         if (askAtMs > nowMs || !isReachable(neighbour)) continue;
-        if (unanswered >= TRIES + (hasAnswered ? SILENT_REFRESHES : 0)) this.#forget(neighbour);
+        if (unanswered >= TRIES + SILENT_REFRESHES) this.#forget(neighbour);
         else {
           known.unanswered++;
-          known.askAtMs = nowMs + (hasAnswered && known.unanswered >= TRIES ? this.#refreshMs : RETRY_MS);
+          known.askAtMs = nowMs + (known.unanswered >= TRIES ? this.#refreshMs : RETRY_MS);
           due.push({ neighbour, askAll: unanswered > 0 });
         }
       }
     return due;
-  }
-
-  #makeRoom(place: Segment, standing: Standing): boolean {
-    const [segment, key] = [this.#on(place), segmentKey(place)];
-    if (segment.size <= this.#limit / 2) this.#full.delete(key);
-    if (segment.size < this.#limit) return true;
-    const doubtful = standing === "volunteer" ? undefined : [...segment.values()].find((each) => !each.hasAnswered);
-    if (doubtful) this.#forget(doubtful.neighbour);
-    if (!this.#full.has(key)) this.#listener.onFull(place, this.#limit);
-    this.#full.add(key);
-    return doubtful !== undefined || standing === "nextHop";
   }
 
   #forget(neighbour: Neighbour): void {

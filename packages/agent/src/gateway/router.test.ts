@@ -51,6 +51,19 @@ test("the first three packets for a host wait until it has been found, on its ow
   expect(sent.slice(1)).toMatchObject(Array(3).fill({ toMac: MAC, vlan: 20, ethType: 0x0800 }));
 });
 
+test("a sender is learned only once it has answered a question of the gateway's", () => {
+  const { router, table, sent, receive } = routerAt();
+  const station = { address: "10.1.0.9", mac: MAC };
+  const reply = answer(station, { address: "10.1.0.1", mac: OTHER_MAC });
+  for (const frame of [reply, question(station, "10.1.0.1"), question(station, "10.1.0.1")]) receive(frame);
+  expect(sent.map((frame) => parseResolution(frame).wanted)).toEqual([undefined, "10.1.0.9", undefined]);
+  router.tick(1000);
+  receive(reply);
+  expect(table.size).toBe(0);
+  for (const frame of [question(station, "10.1.0.1"), reply]) receive(frame);
+  expect(table.all).toMatchObject([station]);
+});
+
 test.each([
   ["10.1.20.9", MAC],
   ["172.16.0.9", MAC],
@@ -64,11 +77,12 @@ test.each([
     { address, mac },
     { address: "10.1.0.8", mac: MAC },
   ])
-    receive({ ...question(station, "10.1.0.1"), fromMac: MAC });
+    for (const frame of [question(station, "10.1.0.1"), answer(station, { address: "10.1.0.1", mac: MAC })])
+      receive({ ...frame, fromMac: MAC });
   expect(table.all).toMatchObject([{ address: "10.1.0.8" }]);
 });
 
-test("no damaged frame makes it throw, or draws more than one frame in return", () => {
+test("no damaged frame makes it throw, or draws more than an answer and a question", () => {
   const { router, sent } = routerAt();
   const frames = [
     question({ address: "10.1.0.9", mac: MAC }, "10.1.0.1"),
@@ -80,7 +94,7 @@ test("no damaged frame makes it throw, or draws more than one frame in return", 
     const [frame, before] = [Buffer.from(whole), sent.length];
     for (const [place, value] of changes) frame[place % frame.length] = value;
     router.receive({ inPort: 100, table, frame }, 0);
-    expect(sent.length - before).toBeLessThanOrEqual(1);
+    expect(sent.length - before).toBeLessThanOrEqual(2);
   });
   fc.assert(property, { seed: 15, numRuns: 1000 });
   expect(sent.length).toBeGreaterThan(100);

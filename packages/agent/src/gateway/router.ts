@@ -80,19 +80,15 @@ export class Router {
   #resolve(segment: Segment, { address, mac, wanted }: Resolution, nowMs: number): void {
     const neighbour = { ...segment, address, mac };
     const isForGateway = wanted !== undefined && gatewaysOn(this.#at, segment, familyOf(wanted)).includes(wanted);
-    if (mayBeNeighbour(this.#at, neighbour)) {
-      const search = this.#searches.finish(segment, address);
-      const standing = isNextHop(this.#at, neighbour)
-        ? "nextHop"
-        : search
-          ? "wanted"
-          : isForGateway
-            ? "volunteer"
-            : undefined;
-      this.#neighbours.hear(neighbour, wanted === undefined, standing, nowMs);
-      for (const packet of search?.waiting ?? []) this.#send(segment, this.#frameOf(packet, mac));
-    }
     if (isForGateway && isHostMac(mac)) this.#send(segment, answer({ address: wanted, mac: this.#mac }, neighbour));
+    if (!mayBeNeighbour(this.#at, neighbour) || this.#neighbours.hear(neighbour, nowMs)) return;
+
+    const isRouter = isNextHop(this.#at, neighbour);
+    const search = wanted === undefined || isRouter ? this.#searches.finish(segment, address) : undefined;
+    if (search ?? isRouter) this.#neighbours.add(neighbour, isRouter, nowMs);
+    // Only a sender that answers in turn gets entries, so that a flood of made-up ones changes no rule.
+    else if (isForGateway && this.#searches.start(segment, address, nowMs)) this.#ask(segment, address, mac);
+    for (const packet of search?.waiting ?? []) this.#send(segment, this.#frameOf(packet, mac));
   }
 
   #towardsSite(packet: ParsedIp, nowMs: number): void {

@@ -38,9 +38,11 @@ export class Searches {
     return search;
   }
 
+  /** A search that no packet waits for ends after one question. */
   takeDue(nowMs: number): { again: Search[]; failed: Search[] } {
     const due = [...this.#searches.values()].filter(({ askAtMs }) => askAtMs <= nowMs);
-    const [again, failed] = [due.filter(({ tries }) => tries < TRIES), due.filter(({ tries }) => tries >= TRIES)];
+    const goesOn = ({ tries, waiting }: Search): boolean => tries < TRIES && waiting.length > 0;
+    const [again, failed] = [due.filter(goesOn), due.filter((search) => !goesOn(search))];
     for (const search of again) Object.assign(search, { tries: search.tries + 1, askAtMs: nowMs + RETRY_MS });
     for (const { segment, address } of failed) this.finish(segment, address);
     return { again, failed };
