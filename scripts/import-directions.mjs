@@ -11,6 +11,7 @@ const MAY_IMPORT = {
   "packages/store": ["proto", "model", "runtime"],
   "packages/agent": ["proto", "model", "openflow", "rules"],
   "packages/schemes": ["proto", "model", "te", "rules"],
+  "packages/capacity": ["proto", "model", "te", "schemes"],
   "packages/report": ["proto", "model", "formats", "te", "schemes"],
   "packages/lab": ["proto", "model", "formats", "rules", "agent", "runtime"],
   "services/topology": ["proto", "model", "runtime", "store"],

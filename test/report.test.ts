@@ -202,3 +202,39 @@ test("shows a risk's circuits together, with its new paths and what it cuts off"
     ["b--d", "d"],
   ]);
 });
+
+test("shows upgrades on the map, and the least available flows", async () => {
+  const file = scratch();
+  const { upgrades } = json(
+    "upgrade",
+    example("b4.yaml"),
+    "--max-utilization",
+    "0.6",
+    "--step",
+    "100G",
+    "--report",
+    file("up.html"),
+  );
+  const upgraded = await openPage(browser, file("up.html"));
+  expect(upgrades).toHaveLength(2);
+  expect((await rowsOf(upgraded, "shopping")).map((row) => row.slice(0, 2))).toEqual([
+    ["S7--S11", "100 Gbit/s"],
+    ["S8--S10", "100 Gbit/s"],
+  ]);
+  expect(await upgraded.locator(".bought path").count()).toBe(2);
+
+  const { flows } = json(
+    "availability",
+    example("b4.yaml"),
+    "--unavailability",
+    "0.001",
+    "--report",
+    file("nines.html"),
+  );
+  const page = await openPage(browser, file("nines.html"));
+  const rows = await exported(page, "availability");
+  expect(rows.map((row) => [row.Flow, Number(Object.values(row)[2])])).toEqual(
+    flows.map(({ ingress, egress, low }) => [`${ingress} to ${egress}`, expect.closeTo(low, 8)]),
+  );
+  expect(await rowsOf(page, "causes")).toHaveLength(19);
+});

@@ -1,6 +1,7 @@
 import { readdir } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { readNetwork, type NetworkInput } from "@sentinel/formats";
+import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
 import type { Command } from "commander";
 
 export interface Instance {
@@ -32,4 +33,15 @@ export function instancesIn(program: Command, typedFolder: string | undefined): 
 
 export function readInstance({ inputArguments: [file, , demandsFile] }: Instance): Promise<NetworkInput> {
   return readNetwork(file, { demandsFile });
+}
+
+/** The baseline peak of the matrix that is made for a network without demands, as by `--gravity`. */
+const GRAVITY_PEAK = 0.7;
+
+export async function readWithDemands(instance: Instance): Promise<NetworkInput> {
+  const input = await readInstance(instance);
+  const { network, demands } = input;
+  return demands.length > 0
+    ? input
+    : { ...input, demands: scaledToPeak(network, gravityFlows(network, undefined, 1), GRAVITY_PEAK) };
 }

@@ -1,5 +1,7 @@
 // What `import ... from "sentinel"` gives. All of it stays as it is in later releases, so add with care.
 export { Agent, type AgentEvent, type AgentOptions, type AgentStatus, type Installation } from "@sentinel/agent";
+export { availability, upgrade } from "@sentinel/capacity";
+export type { Availability, AvailabilityOptions, Upgrade, UpgradeOptions } from "@sentinel/capacity";
 export { readNetwork, readPlan, writePlan, type NetworkInput, type ReadNetworkOptions } from "@sentinel/formats";
 export { whatIf, type Outage, type OutageState, type PlanOptions } from "@sentinel/model";
 export { SentinelError, type Demand, type ErrorCode, type Failure, type Flow, type Network } from "@sentinel/proto";

@@ -33,3 +33,6 @@ export function peakOf(loadMbps: Float64Array, capacityMbps: Float64Array): Peak
   }
   return { maxUtilization, peakLink };
 }
+
+/** Rounding in the sums must not fail a plan that sits exactly on a limit. */
+export const exceeds = (peak: number, limit: number): boolean => peak > limit * (1 + 1e-9);

@@ -36,3 +36,25 @@ export function linkLabel({ from, to, circuit }: Link): string {
 export function peakLinkLabel(links: readonly Link[], peakLink: number | undefined): string | undefined {
   return peakLink === undefined ? undefined : linkLabel(links[peakLink]);
 }
+
+export type CsvValue = string | number | undefined;
+
+function cellOf(value: CsvValue): string {
+  if (typeof value === "number") return Number.isFinite(value) ? String(Number(value.toPrecision(9))) : "";
+  // A spreadsheet runs a cell that starts like this as a formula, quoted or not.
+  const text = (value ?? "").replace(/^(?=\s*[=+\-@])/, "'");
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export const csvLine = (row: readonly CsvValue[]): string => row.map(cellOf).join();
+
+/** A share near 1 as a percentage, with digits enough to count its nines, and rounded down so as not to promise more. */
+export function nines(share: number): string {
+  if (share >= 1) return "100%";
+  const decimals = Math.min(7, Math.max(1, Math.floor(-Math.log10(1 - share))));
+  return `${(Math.floor(share * 10 ** (decimals + 2) + 1e-6) / 10 ** decimals).toFixed(decimals)}%`;
+}
+
+/** A cost or a number of minutes, to four digits. */
+export const amount = (value: number): string =>
+  Number(value.toPrecision(4)).toLocaleString("en", { maximumSignificantDigits: 4 });

@@ -75,6 +75,7 @@ export class Explorer {
       const peak = utilization.reduce((most, each) => Math.max(most, each), 0);
       const figures = { peak, peakLink: peak > 0 ? utilization.indexOf(peak) : undefined, lostMbps: 0 };
       return [
+        ...this.#upgradeStages(figures, utilization),
         { ...normal, name: "No failure" },
         { name: "Each link's worst", remark: "over all settled failures", figures, scene: { utilization } },
       ];
@@ -98,6 +99,15 @@ export class Explorer {
       repaired("Transient", "transient", "backups active"),
       repaired("Settled", "settled", "backups and new weights"),
     ];
+  }
+
+  /** The circuits that are bought, under each link's worst load once they are. */
+  #upgradeStages(figures: Figures, utilization: readonly number[]): Stage[] {
+    const { upgrade, failures } = this.#report;
+    if (!upgrade) return [];
+    const firstLinks = new Map(failures.map(({ name, links }) => [name, links[0]]));
+    const bought = new Map(upgrade.upgrades.map(({ circuit, addedMbps }) => [firstLinks.get(circuit) ?? 0, addedMbps]));
+    return [{ name: "Upgrades", remark: "marked, wider with more capacity", figures, scene: { utilization, bought } }];
   }
 
   #rival(): Stage | undefined {

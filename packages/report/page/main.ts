@@ -1,4 +1,5 @@
 import type { Report, ReportFailure } from "../src/model.ts";
+import { answerTables } from "./answers.ts";
 import { html } from "./dom.ts";
 import { Explorer } from "./explorer.ts";
 import { caseOpener, type FailureCase, type Victim } from "./failure-case.ts";
@@ -47,6 +48,7 @@ document.body.append(
     {},
     html("div", { id: "top" }, explorer.element, failures.element),
     caseTables,
+    ...answerTables(report, pick),
     upgradeTable(report, pick).element,
     unprotectedTable(report, pick).element,
     report.unroutable.length > 0 && unroutableTable(report).element,

@@ -17,6 +17,8 @@ export interface Scene {
   readonly down?: readonly number[];
   /** Mbit/s on backups, by link. */
   readonly backups?: ReadonlyMap<number, number>;
+  /** Mbit/s of added capacity, by the first link of each circuit. A scene has these or backups. */
+  readonly bought?: ReadonlyMap<number, number>;
   readonly tunnel?: readonly number[];
 }
 
@@ -132,7 +134,7 @@ export class NetworkMap {
   #draw(): void {
     if (!this.#scene || this.element.clientWidth === 0) return;
     const { links, switches, failures } = this.#report;
-    const { utilization, down = [], backups = new Map<number, number>(), tunnel = [] } = this.#scene;
+    const { utilization, down = [], bought, backups = bought ?? new Map<number, number>(), tunnel = [] } = this.#scene;
     const view = this.#view();
     const points = switches.map(({ x, y }) => ({ x: view.applyX(x), y: view.applyY(y) }));
     const courses = links.map(({ from, to }, link) => courseOf(points[from], points[to], this.#offsets[link]));
@@ -157,6 +159,7 @@ export class NetworkMap {
       return svg("path", { d: along([link]), "stroke-width": width.toFixed(1) });
     });
     this.#lines.backups.replaceChildren(...bands);
+    this.#lines.backups.classList.toggle("bought", bought !== undefined);
     // One cross for each circuit.
     const crossed = down.filter((link) => failures[links[link].failure].links[0] === link);
     this.#lines.down.setAttribute(

@@ -1,4 +1,5 @@
-import { downloadCsv, type Value } from "./csv.ts";
+import type { CsvValue } from "@sentinel/model/wording";
+import { downloadCsv } from "./csv.ts";
 import { button, html, type Content } from "./dom.ts";
 
 /** Rows are drawn this many at a time. Sorting, searching and export cover them all. */
@@ -11,7 +12,7 @@ export interface Column<Row> {
   readonly unit?: string;
   readonly hint?: string;
   /** What is sorted, searched and exported. */
-  readonly value: (row: Row) => Value;
+  readonly value: (row: Row) => CsvValue;
   readonly show?: (row: Row) => Content;
   readonly isNumber?: boolean;
 }
@@ -91,7 +92,7 @@ export class DataTable<Row> {
   #sortBy(column: number): void {
     const { value, isNumber = false } = this.#spec.columns[column];
     const isDescending = this.#order.column === column ? !this.#order.isDescending : isNumber;
-    const compare = (a: Value, b: Value): number =>
+    const compare = (a: CsvValue, b: CsvValue): number =>
       isNumber ? Number(a ?? -1) - Number(b ?? -1) : collator.compare(String(a ?? ""), String(b ?? ""));
     this.#order = { column, isDescending };
     this.#sorted = this.#spec.rows.toSorted((a, b) => compare(value(a), value(b)) * (isDescending ? -1 : 1));

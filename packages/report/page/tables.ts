@@ -8,7 +8,7 @@ import { DataTable, type Column } from "./table.ts";
 
 export type PickFailure = (failure: ReportFailure | undefined) => void;
 
-function numberColumn<Row>(show: (value: number) => Node | string, unit?: string) {
+export function numberColumn<Row>(show: (value: number) => Node | string, unit?: string) {
   return (title: string, value: (row: Row) => number, hint?: string): Column<Row> => ({
     ...{ title, value, hint, unit },
     isNumber: true,
@@ -16,7 +16,7 @@ function numberColumn<Row>(show: (value: number) => Node | string, unit?: string
   });
 }
 
-const kindsFor = <Row>(): Record<"load" | "traffic" | "share", ReturnType<typeof numberColumn<Row>>> => ({
+export const kindsFor = <Row>(): Record<"load" | "traffic" | "share", ReturnType<typeof numberColumn<Row>>> => ({
   load: numberColumn<Row>(gauge),
   traffic: numberColumn<Row>((mbps) => (mbps === 0 ? "–" : rate(mbps)), "Mbit/s"),
   share: numberColumn<Row>((share) => (Number.isFinite(share) ? percent(share) : "–"), "of 1"),
@@ -90,7 +90,7 @@ export function upgradeTable({ links, failures }: Report, onPick: PickFailure): 
     id: "upgrades",
     title: "What to upgrade",
     about:
-      "Each link at its worst, and the failure that causes it. The extra capacity would carry its settled load on today's routes.",
+      "Each link at its worst, and the failure that causes it. The extra capacity would carry its settled load on today's routes; sentinel upgrade finds the least that will do.",
     whenEmpty: "The network has no links.",
     rows: links.toSorted((a, b) => b.worstSettled.utilization - a.worstSettled.utilization),
     sortedBy: 3,

@@ -72,7 +72,50 @@ export type ReportFlow = readonly [
 /** JSON, gzipped and in base 64. The page unpacks only what is looked at, so a large plan opens at once. */
 export type Packed<Value> = string & { readonly unpacksTo?: Value };
 
-export interface Report {
+export interface ReportUpgrade {
+  readonly cost: number;
+  readonly lowerBound: number;
+  readonly utilizationBefore: number;
+  readonly upgrades: readonly {
+    readonly circuit: string;
+    readonly addedMbps: number;
+    readonly cost: number;
+    readonly isNew: boolean;
+    readonly forcedBy: string | undefined;
+  }[];
+}
+
+interface ReportShare {
+  readonly low: number;
+  readonly high: number;
+  readonly minutesAYear: number;
+  readonly expectedLostMbps: number;
+}
+
+export interface ReportAvailability {
+  readonly network: ReportShare;
+  /** Least available first. */
+  readonly flows: readonly (ReportShare & {
+    readonly ingress: string;
+    readonly egress: string;
+    readonly rateMbps: number;
+  })[];
+  readonly causes: readonly {
+    readonly name: string;
+    readonly kind: string;
+    readonly unavailability: number;
+    readonly expectedLostMbps: number;
+  }[];
+}
+
+/** What `sentinel upgrade` and `sentinel availability` add to the report of a plan. */
+export interface Answers {
+  /** The plan is that of the upgraded network. */
+  readonly upgrade?: ReportUpgrade;
+  readonly availability?: ReportAvailability;
+}
+
+export interface Report extends Answers {
   readonly name: string;
   /** A line of counts. */
   readonly size: string;

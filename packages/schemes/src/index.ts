@@ -2,7 +2,7 @@ export { assess, type Assessment } from "./assess.ts";
 export { admittedMbps, Evaluator, type Strand, type Verdict } from "./evaluator.ts";
 export { equalFlows, gravityFlows, scaledToPeak } from "./generate/demands.ts";
 export { b4, scaleFree } from "./generate/topologies.ts";
-export { loadHighs } from "./lp/linear-program.ts";
+export { LinearProgram, loadHighs, type Highs } from "./lp/linear-program.ts";
 export { below, seeded } from "./random.ts";
 export { failureOf, strandsIn, strandsOf } from "./repair.ts";
 export { withDisjointTunnels } from "./rivals/rescaling.ts";

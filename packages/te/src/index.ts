@@ -1,6 +1,7 @@
 export { dropUnusedSpares } from "./baseline/extra-tunnels.ts";
 export { countUnchanged } from "./baseline/keep-routes.ts";
 export { planBaseline } from "./baseline/plan-baseline.ts";
+export { proveShortfall, type CapacityProof } from "./baseline/shortfall.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";
 export { PathTree } from "./engine/path-tree.ts";
 export { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
@@ -9,6 +10,7 @@ export { Graph } from "./graph.ts";
 export { settingsFrom } from "./options.ts";
 export { planFailures, planNetwork, withRisks, type CaseRunner, type Round } from "./plan.ts";
 export { indexForRisks } from "./risk/solve-risk.ts";
+export { transientRoutes, type RouteVisitor } from "./risk/transient-routes.ts";
 
 // Released from here, so they stay. Import them from the model.
 export { baselineLoads, circuitsOf, peakOf, whatIf, withoutCircuits } from "@sentinel/model";

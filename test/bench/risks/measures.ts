@@ -1,34 +1,19 @@
-import type { NetworkInput } from "@sentinel/formats";
 import { protectingSwitches } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, countRules } from "@sentinel/rules";
-import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
 import { planNetwork } from "@sentinel/te";
 import { riskOptimum } from "../../reference/optima.ts";
 import { auditRisks } from "../../reference/risk-audit.ts";
-import { readInstance, type Instance } from "../instances.ts";
-import { mean, median } from "../statistics.ts";
+import { readWithDemands, type Instance } from "../instances.ts";
+import { median, over, spread } from "../statistics.ts";
 import type { Row } from "../tables.ts";
 
-/** The baseline peak of the matrix that is made for a network without demands, as by `--gravity`. */
-const GRAVITY_PEAK = 0.7;
 /** Switches times links. Beyond it HiGHS needs minutes for a case. */
 const MOST_ARC_FLOWS = 40_000;
 const TIMED_RUNS = 5;
 
-async function read(instance: Instance): Promise<NetworkInput> {
-  const input = await readInstance(instance);
-  const { network, demands } = input;
-  return demands.length > 0
-    ? input
-    : { ...input, demands: scaledToPeak(network, gravityFlows(network, undefined, 1), GRAVITY_PEAK) };
-}
-
-const spread = (ratios: readonly number[]): string => `${mean(ratios).toFixed(3)}, ${Math.max(...ratios).toFixed(3)}`;
-const over = (peak: number, best: number): number => (peak === 0 ? 1 : peak / best);
-
 export async function measureQuality(instance: Instance): Promise<Row> {
-  const { network, demands } = await read(instance);
+  const { network, demands } = await readWithDemands(instance);
   const plan = await planNetwork(protectingSwitches(network, true), demands);
   const cases = plan.risks?.cases ?? [];
   const { faults, avoidablyLost } = auditRisks(plan);
@@ -55,7 +40,7 @@ function ruleCount(open: WholePlan): number {
 
 /** Plans with and without `--protect switches` in turn, so that a change in the machine's speed meets both. */
 export async function measureCost(instance: Instance): Promise<Row> {
-  const { network, demands } = await read(instance);
+  const { network, demands } = await readWithDemands(instance);
   const timed = async (protects: boolean): Promise<{ plan: WholePlan; ms: number }> => {
     const startMs = performance.now();
     const plan = await planNetwork(protectingSwitches(network, protects), demands);

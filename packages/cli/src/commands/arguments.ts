@@ -18,6 +18,16 @@ export function utilization(text: string): number {
   return Number(match[1]) / (match[2] ? 100 : 1);
 }
 
+export function plainNumber(text: string): number {
+  if (!/^(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?$/i.test(text))
+    throw new InvalidArgumentError("Expected a number from 0 up.");
+  return Number(text);
+}
+
+/** Such as 0.3, 30% or 1e-6. */
+export const share = (text: string): number =>
+  text.endsWith("%") ? plainNumber(text.slice(0, -1)) / 100 : plainNumber(text);
+
 /** Timers cannot be set for much longer. */
 const MAX_DURATION_MS = 24 * 3600 * 1000;
 

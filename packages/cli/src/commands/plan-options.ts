@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import type { PlanOptions } from "@sentinel/model";
 import type { SchemeOptions } from "@sentinel/schemes";
 import { Option, type Command } from "commander";
@@ -18,6 +19,11 @@ export function takingPlanOptions(command: Command): Command {
     .option("--move-unaffected", "let flows that a failure does not break take new weights too, as few as will do")
     .option("--no-extra-tunnels", "add no spare tunnels, and split none, for the sake of failure cases");
 }
+
+export const threadsOption = (): Option =>
+  new Option("--threads <n>", "how many threads to plan on")
+    .argParser(wholeNumber)
+    .default(availableParallelism(), "all cores");
 
 export interface SolverFlags {
   readonly epsilon?: number;

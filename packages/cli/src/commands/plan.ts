@@ -1,7 +1,6 @@
-import { availableParallelism } from "node:os";
-import { parse, resolve } from "node:path";
-import { checkOutput, writePlan } from "@sentinel/formats";
-import { casesOf, count, type PlanOptions } from "@sentinel/model";
+import { parse } from "node:path";
+import { writePlan } from "@sentinel/formats";
+import { casesOf, count, exceeds, type PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
 import { summarisePlan } from "@sentinel/report";
 import { resolveCases } from "@sentinel/schemes";
@@ -13,18 +12,18 @@ import { planText } from "../output/plan-text.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { printResult } from "../output/text.ts";
-import { CasePool } from "../threads/case-pool.ts";
-import { utilization, wholeNumber } from "./arguments.ts";
-import { solverOptions, takingPlanOptions, takingSolverOptions, type SolverFlags } from "./plan-options.ts";
+import { poolFor } from "../threads/case-pool.ts";
+import { utilization } from "./arguments.ts";
+import { checkOutputs } from "./outputs.ts";
+import {
+  solverOptions,
+  takingPlanOptions,
+  takingSolverOptions,
+  threadsOption,
+  type SolverFlags,
+} from "./plan-options.ts";
 import { inputFiles, printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
 import { drawReport, takingReportOptions, type ReportFlags } from "./report.ts";
-
-/** Rounding in the sums must not fail a plan that sits exactly on the limit. */
-const GATE_TOLERANCE = 1e-9;
-/** A small network has too few cases to keep many threads busy. */
-const LINKS_PER_THREAD = 32;
-/** The bundle of threads/case-worker.ts, which lies beside the command's. */
-const WORKER_FILE = new URL("./case-worker.js", import.meta.url);
 
 interface PlanFlags extends NetworkFlags, PlanOptions, SolverFlags, ReportFlags {
   readonly solver: "sentinel" | "paper" | "exact";
@@ -47,11 +46,7 @@ export function addPlanCommand(program: Command): void {
         .choices(["sentinel", "paper", "exact"])
         .default("sentinel"),
     )
-    .addOption(
-      new Option("--threads <n>", "how many threads to plan on")
-        .argParser(wholeNumber)
-        .default(availableParallelism(), "all cores"),
-    )
+    .addOption(threadsOption())
     .option(
       "--max-utilization <x>",
       "exit with 1 if the baseline or a settled circuit or risk loads a link above x",
@@ -66,10 +61,7 @@ export function addPlanCommand(program: Command): void {
 async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   const stopwatch = new Stopwatch();
   const reportFile = flags.report === true ? `${parse(file).name}.report.html` : flags.report;
-  const outputs = [flags.out, reportFile].filter((each) => each !== undefined);
-  for (const output of outputs) await checkOutput(output, inputFiles(file, flags));
-  if (new Set(outputs.map((output) => resolve(output))).size < outputs.length)
-    throw new SentinelError("invalid-argument", "--out and --report name the same file");
+  await checkOutputs([flags.out, reportFile], inputFiles(file, flags));
   if (flags.moveUnaffected && flags.solver !== "sentinel")
     throw new SentinelError(
       "invalid-argument",
@@ -103,7 +95,7 @@ async function planOnThreads(
   stopwatch: Stopwatch,
 ): Promise<WholePlan> {
   const progress = new ProgressBar(process.stderr);
-  const pool = new CasePool(Math.min(flags.threads, Math.ceil(network.links.length / LINKS_PER_THREAD)), WORKER_FILE);
+  const pool = poolFor(network, flags.threads);
   let label = "Planning failures";
   try {
     progress.show("Routing the baseline");
@@ -135,7 +127,7 @@ async function withSolver(plan: WholePlan, flags: PlanFlags, stopwatch: Stopwatc
 
 function gate(plan: WholePlan, limit: number): void {
   const { baseline } = plan;
-  const isAbove = (peak: number): boolean => peak > limit * (1 + GATE_TOLERANCE);
+  const isAbove = (peak: number): boolean => exceeds(peak, limit);
   const digits = (peak: number): string => (Number(peak.toFixed(3)) > limit ? peak.toFixed(3) : peak.toPrecision(10));
   const above = casesOf(plan)
     .filter(({ settled }) => isAbove(settled.maxUtilization))

@@ -1,6 +1,6 @@
 import { checkOutput, readPlan } from "@sentinel/formats";
 import type { WholePlan } from "@sentinel/proto";
-import { writeReport } from "@sentinel/report";
+import { writeReport, type Answers } from "@sentinel/report";
 import type { Command } from "commander";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { printResult } from "../output/text.ts";
@@ -26,8 +26,13 @@ export function addReportCommand(program: Command): void {
     });
 }
 
-export async function drawReport(plan: WholePlan, file: string, { rescaling }: ReportFlags): Promise<void> {
+export async function drawReport(
+  plan: WholePlan,
+  file: string,
+  { rescaling }: ReportFlags,
+  answers?: Answers,
+): Promise<void> {
   const progress = new ProgressBar(process.stderr);
   progress.show("Drawing the report");
-  await writeReport(plan, file, rescaling).finally(() => progress.clear());
+  await writeReport(plan, file, rescaling, answers).finally(() => progress.clear());
 }

@@ -1,8 +1,17 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import type { Network } from "@sentinel/proto";
 import type { BaselineIndex, CaseResult } from "@sentinel/te";
 import { unpack, type Packed } from "./packing.ts";
 import { workThrough, type Solved } from "./share.ts";
+
+/** A small network has too few cases to keep many threads busy. */
+const LINKS_PER_THREAD = 32;
+/** The bundle of case-worker.ts, which lies beside the command's. */
+const WORKER_FILE = new URL("./case-worker.js", import.meta.url);
+
+export const poolFor = ({ links }: Network, mostThreads: number): CasePool =>
+  new CasePool(Math.min(mostThreads, Math.ceil(links.length / LINKS_PER_THREAD)), WORKER_FILE);
 
 /** Spreads failure cases over this thread and its workers. The workers start at once, to be loaded when needed. */
 export class CasePool {

@@ -60,7 +60,7 @@ export class LinearProgram {
   }
 
   /** Throws if the time runs out, unless the program has integers and a feasible `start`: the best so far then counts. */
-  solve(highs: Highs, timeLimitMs: number, start?: Float64Array): Solution {
+  solve(highs: Highs, timeLimitMs: number, start?: Float64Array, mipGap = 1e-6): Solution {
     if (this.columnCount === 0) return { values: new Float64Array(), bound: 0 };
     const size = { numCols: this.columnCount, numRows: this.#rowLower.length };
     const isMixed = this.#integrality.includes(1);
@@ -75,7 +75,7 @@ export class LinearProgram {
       ...(isMixed && { integrality: this.#integrality }),
     });
     try {
-      model.options.set({ output_flag: false, time_limit: timeLimitMs / 1000, mip_rel_gap: 1e-6 });
+      model.options.set({ output_flag: false, time_limit: timeLimitMs / 1000, mip_rel_gap: mipGap });
       if (isMixed && start) model.setSolution({ colValue: start });
       model.run();
       const status = model.getModelStatus();

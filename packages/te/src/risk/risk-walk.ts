@@ -43,38 +43,35 @@ export class RiskWalk {
   }
 
   /** Takes the risk's links down. That is enough for `followPath`, which needs no flows. */
-  cut(risk: Down): void {
+  cut(risk: Pick<Down, "links">): void {
     this.isDead.fill(0);
     for (const link of risk.links) this.isDead[link] = 1;
     this.hasPath = this.reachability.without(risk.links);
   }
 
-  begin(risk: Down): void {
-    const {
-      crossingStart,
-      crossingTunnel,
-      tunnelFlow,
-      tunnelStart,
-      tunnelWeight,
-      flowRate,
-      linkStart,
-      links,
-      loadMbps,
-    } = this.index;
-    const { isAffected, background } = this;
-    this.cut(risk);
-    const affected: number[] = [];
-    for (const link of risk.links)
+  /** The flows with a weighted tunnel on one of the links, each once. */
+  flowsCrossing(links: readonly number[]): number[] {
+    const { crossingStart, crossingTunnel, tunnelFlow } = this.index;
+    const { isAffected } = this;
+    const flows: number[] = [];
+    for (const link of links)
       for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) {
         const flow = tunnelFlow[crossingTunnel[slot]];
-        if (isAffected[flow] === 0) affected.push(flow);
+        if (isAffected[flow] === 0) flows.push(flow);
         isAffected[flow] = 1;
       }
-    this.affected = Int32Array.from(affected).sort();
+    for (const flow of flows) isAffected[flow] = 0;
+    return flows;
+  }
+
+  begin(risk: Down): void {
+    const { tunnelStart, tunnelWeight, flowRate, linkStart, links, loadMbps } = this.index;
+    const { background } = this;
+    this.cut(risk);
+    this.affected = Int32Array.from(this.flowsCrossing(risk.links)).sort();
 
     background.set(loadMbps);
     for (const flow of this.affected) {
-      isAffected[flow] = 0;
       for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
         const rate = flowRate[flow] * tunnelWeight[tunnel];
         for (let hop = linkStart[tunnel]; hop < linkStart[tunnel + 1]; hop++) background[links[hop]] -= rate;

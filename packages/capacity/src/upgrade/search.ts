@@ -1,0 +1,165 @@
+import { exceeds, type PlanOptions } from "@sentinel/model";
+import { SentinelError, type Network, type WholePlan } from "@sentinel/proto";
+import type { Catalogue, Purchase } from "./catalogue.ts";
+import { bottleneckCuts, peaksOf, worstPeakOf, type Cut, type Prover } from "./cuts.ts";
+import type { Master, Quote, Terms } from "./master.ts";
+
+const MOST_PROOF_ROUNDS = 60;
+/** In this many rounds of fitting, a purchase may also shrink. After them it only grows, so that the search ends. */
+const FREE_ROUNDS = 10;
+const MOST_FITTING_ROUNDS = 60;
+/** A bottleneck is widened by this share beyond its load, as the next plan's routes will differ a little. */
+const MARGIN = 0.002;
+/** How many plans may go into taking back what was bought in vain. */
+const MOST_TRIMS = 12;
+/** A purchase within this share of its bound is not worth trimming. */
+const NEAR_BOUND = 0.02;
+/** For a budget: the lowest peak that is sought, as a share of today's, and how often that range is halved. */
+const LOWEST_SHARE = 1e-3;
+const HALVINGS = 14;
+
+/** A purchase, and the plan of the network that it makes. */
+export interface Trial {
+  readonly purchase: Purchase;
+  readonly plan: WholePlan;
+  readonly cost: number;
+  readonly peak: number;
+}
+
+export interface SearchTools {
+  readonly catalogue: Catalogue;
+  readonly prover: Prover;
+  readonly master: Master;
+  readonly terms: Omit<Terms, "cuts">;
+  readonly plan: (network: Network, overrides?: PlanOptions) => Promise<WholePlan>;
+  readonly onProgress: (label: string) => void;
+}
+
+/** The peak to go for, and the purchase that the master offers for it. */
+type Aim = (terms: Terms) => Quote & { readonly limit: number };
+
+/**
+ * Benders' decomposition, and then a fit to the planner.
+ *
+ * 1. The master offers the cheapest purchase that satisfies the cuts. Each case that no routing can then keep under the
+ *    limit gives more cuts. When none does, the master's cost is a bound on every purchase.
+ * 2. A plan may still be above the limit: its tunnels are few, and it may not move every flow. So its bottlenecks
+ *    become cuts too, until the plan of the purchase passes.
+ */
+export class UpgradeSearch {
+  readonly #tools: SearchTools;
+  readonly #proven: Cut[] = [];
+
+  constructor(tools: SearchTools) {
+    this.#tools = tools;
+  }
+
+  async try(purchase: Purchase): Promise<Trial> {
+    const { catalogue } = this.#tools;
+    const plan = await this.#tools.plan(catalogue.networkAfter(purchase));
+    return { purchase, plan, cost: catalogue.costOf(purchase), peak: worstPeakOf(plan) };
+  }
+
+  /** No purchase that costs less reaches the limit. */
+  costBound(limit: number): number {
+    return this.#tools.master.cheapest(limit, { ...this.#tools.terms, cuts: this.#proven }).lowerBound;
+  }
+
+  /** The cheapest purchase found whose plan stays at or under the limit. */
+  async forLimit(limit: number): Promise<Trial> {
+    const { master, catalogue, terms, onProgress } = this.#tools;
+    const ideal = await this.#prove((each) => ({ ...master.cheapest(limit, each), limit }));
+    const cuts = [...this.#proven];
+    let trial = await this.try(ideal.purchase);
+    for (let round = 1; exceeds(trial.peak, limit); round++) {
+      onProgress(`Fitting the plan, round ${round}`);
+      if (round > MOST_FITTING_ROUNDS)
+        throw new SentinelError("failed-precondition", `no purchase was found whose plan stays under ${limit}`);
+      const overdue = Math.max(0, round - FREE_ROUNDS);
+      const margin = terms.stepMbps === undefined ? MARGIN * (1 + overdue) : Number.EPSILON;
+      cuts.push(...bottleneckCuts(catalogue, trial.purchase, trial.plan, limit, margin));
+      const atLeast = overdue > 0 ? trial.purchase : { ...catalogue.nothing, isPresent: trial.purchase.isPresent };
+      const { purchase } = master.cheapest(limit, { ...terms, cuts, atLeast });
+      // A peak that passes the limit by less than the master's tolerance needs a firmer push.
+      if (purchase.addedMbps.every((mbps, offer) => mbps === trial.purchase.addedMbps[offer]))
+        cuts.push(...bottleneckCuts(catalogue, purchase, trial.plan, limit, MARGIN * round));
+      else trial = await this.try(purchase);
+    }
+    return trial.cost > ideal.lowerBound * (1 + NEAR_BOUND) ? this.#trim(trial, ideal.purchase, limit) : trial;
+  }
+
+  /** The purchase with the lowest peak found within the budget, and a peak that none within it can go below. */
+  async forBudget(budget: number, today: Trial): Promise<{ trial: Trial; peakBound: number }> {
+    const { catalogue, terms, onProgress } = this.#tools;
+    let peakBound = 0;
+    const aim: Aim = (each) => {
+      let [low, high] = [today.peak * LOWEST_SHARE, today.peak];
+      let best = { purchase: each.atLeast ?? catalogue.nothing, lowerBound: 0 };
+      for (let halving = 0; halving < HALVINGS; halving++) {
+        const limit = Math.sqrt(low * high);
+        const quote = this.#tools.master.cheapest(limit, each);
+        if (!each.atLeast && quote.lowerBound > budget) peakBound = Math.max(peakBound, limit);
+        if (catalogue.costOf(quote.purchase) > budget) low = limit;
+        else [best, high] = [quote, limit];
+      }
+      return { ...best, limit: high };
+    };
+
+    let aimed = await this.#prove(aim);
+    const cuts = [...this.#proven];
+    let best = today;
+    for (let round = 1; round <= FREE_ROUNDS; round++) {
+      onProgress(`Fitting the plan, round ${round}`);
+      const trial = await this.try(aimed.purchase);
+      if (trial.peak < best.peak) best = trial;
+      if (trial.peak <= aimed.limit * (1 + 2 * MARGIN)) break;
+      cuts.push(...bottleneckCuts(catalogue, trial.purchase, trial.plan, aimed.limit, 0));
+      aimed = aim({ ...terms, cuts, atLeast: { ...catalogue.nothing, isPresent: trial.purchase.isPresent } });
+    }
+    return { trial: best, peakBound: Math.min(peakBound, best.peak) };
+  }
+
+  async #prove(aim: Aim): Promise<ReturnType<Aim>> {
+    const { catalogue, prover, terms, plan, onProgress } = this.#tools;
+    let binding: string[] = [];
+    for (let round = 1; ; round++) {
+      onProgress(`Proving what is needed, round ${round}`);
+      const aimed = aim({ ...terms, cuts: this.#proven });
+      const { purchase, limit } = aimed;
+      const givesCuts = (name: string): boolean => {
+        const cuts = prover.cutsFor(name, purchase, limit);
+        this.#proven.push(...cuts);
+        return cuts.length > 0;
+      };
+      // The cases that gave cuts last time mostly do again. Only when none does is a plan made to find others.
+      const cleared = new Set(binding);
+      binding = binding.filter(givesCuts);
+      if (binding.length === 0) {
+        const peaks = peaksOf(await plan(catalogue.networkAfter(purchase), { moveUnaffected: false }));
+        binding = peaks
+          .filter(({ name, peak }) => exceeds(peak, limit) && !cleared.has(name))
+          .map(({ name }) => name)
+          .filter(givesCuts);
+      }
+      if (binding.length === 0 || round === MOST_PROOF_ROUNDS) return aimed;
+    }
+  }
+
+  /** Takes back, dearest first, what the fitting added to the ideal purchase, wherever the plan still passes. */
+  async #trim(fitted: Trial, ideal: Purchase, limit: number): Promise<Trial> {
+    const { catalogue, terms, onProgress } = this.#tools;
+    const excessOf = (offer: number): number => fitted.purchase.addedMbps[offer] - ideal.addedMbps[offer];
+    const offers = [...catalogue.offers.keys()]
+      .filter((offer) => excessOf(offer) > 0)
+      .sort((a, b) => excessOf(b) * catalogue.offers[b].cost - excessOf(a) * catalogue.offers[a].cost);
+    let best = fitted;
+    for (const [done, offer] of offers.slice(0, MOST_TRIMS).entries()) {
+      onProgress(`Trimming, item ${done + 1}`);
+      const { addedMbps, isPresent } = best.purchase;
+      const lessMbps = terms.stepMbps === undefined ? ideal.addedMbps[offer] : addedMbps[offer] - terms.stepMbps;
+      const trial = await this.try({ isPresent, addedMbps: addedMbps.with(offer, lessMbps) });
+      if (!exceeds(trial.peak, limit)) best = trial;
+    }
+    return best;
+  }
+}
