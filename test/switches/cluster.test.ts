@@ -134,8 +134,8 @@ test("the pointer flips with Redis, NATS and every other service frozen, and the
       ...ofNetwork({ plan_revisions_behind: 0, plan_failed: 0, baseline_utilization: 1.5, unroutable_mbps: 0 }),
     });
   const exported = Object.keys(await cluster.metrics()).map((name) => name.split("{")[0]);
-  // These need a switch that is waited for, and a Redis with a limit.
-  exported.push("sentinel_switch_awaited", "sentinel_redis_memory_ratio");
+  // It has a series only while a switch is waited for: see cluster/rollback.test.ts.
+  exported.push("sentinel_switch_awaited");
   expect(exported).toEqual(
     expect.arrayContaining(readFileSync(inRepository("deploy/prometheus/alerts.yaml"), "utf8").match(/sentinel_\w+/g)),
   );

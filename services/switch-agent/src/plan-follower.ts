@@ -103,8 +103,13 @@ export class PlanFollower {
   /** The likeliest to be on the switches first. */
   async *#keptPlans(installedId: number | undefined): AsyncGenerator<WholePlan> {
     const ready = (await this.#plans.infos(this.#name)).filter(({ state }) => state === "PLAN_STATE_READY");
-    for (const info of ready.sort((a, b) => Number(b.id === installedId) - Number(a.id === installedId)))
-      yield await this.#read(info);
+    for (const info of ready.sort((a, b) => Number(b.id === installedId) - Number(a.id === installedId))) {
+      // One that has just been dropped, or is damaged, must not keep the active plan out.
+      const plan = await this.#read(info).catch((error: unknown) => {
+        if (isUnavailable(error)) throw error;
+      });
+      if (plan) yield plan;
+    }
   }
 
   async #read(info: PlanInfo): Promise<WholePlan> {

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { totalmem } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { findProgram } from "@sentinel/lab";
 import { SentinelError } from "@sentinel/proto";
@@ -122,6 +123,9 @@ export class LocalCluster {
         "always",
         "--save",
         "",
+        // Half, since a rewrite of the log forks. When full it refuses writes, and evicts nothing.
+        "--maxmemory",
+        String(Math.floor(totalmem() / 2)),
       ],
     };
   }
