@@ -140,8 +140,9 @@ test("rediss:// names its host in the handshake", async () => {
   await expect.poll(() => names[0]).toBe("localhost");
 });
 
-test("a stream and a consumer with other settings are used, and keep what the operator chose", async () => {
-  const { url } = await startNats();
+test("a stream and a consumer with other settings are used as they are, also where no second stream is allowed", async () => {
+  const account = "accounts { A { jetstream { max_streams: 1 }, users: [{ user: a, password: a }] } }, no_auth_user: a";
+  const { url } = await startNats(["--jetstream", "--config", scratch()("nats.conf", account)]);
   const nats = await until(() => connect({ servers: url }));
   onTestFinished(() => nats.close());
   const { streams, consumers } = await nats.jetstreamManager();
@@ -157,6 +158,9 @@ test("a stream and a consumer with other settings are used, and keep what the op
   const cluster = await startCluster({ words: ["--nats-url", url] });
   onTestFinished(() => cluster.stop());
   expect(await cluster.planned(await cluster.put("paper", paper))).toMatchObject({ state: "PLAN_STATE_READY" });
+  const { info } = await cluster.topology.reportLinkState({ name: "paper", downCircuits: ["R2--R1"] });
+  expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY" });
+  expect(await all(streams.names())).toEqual(["SENTINEL_JOBS"]);
   expect((await streams.info("SENTINEL_JOBS")).config).toMatchObject(chosen);
   expect((await consumers.info("SENTINEL_JOBS", "workers")).config).toMatchObject({
     ack_wait: nanos(1500),

@@ -37,7 +37,7 @@ spec:
           livenessProbe:
             { httpGet: { path: /livez, port: metrics }, periodSeconds: 10, timeoutSeconds: 10, failureThreshold: 6 }
           resources:
-            requests: { cpu: 250m, memory: 512Mi }
+            requests: { cpu: 250m, memory: 576Mi }
             limits: { memory: 4Gi }
           volumeMounts:
             - { name: secrets, mountPath: /run/sentinel/secrets, readOnly: true }

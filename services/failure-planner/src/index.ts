@@ -51,7 +51,7 @@ export function startWorker(environment: Environment): Promise<Service> {
     context.spawn(() => pullJobs(context, queue, handler, jobTimeoutMs)).then(() => thread.close()),
   );
   return serve(context, {
-    trouble: () => context.trouble ?? routine.queue.trouble ?? urgent.queue.trouble,
+    trouble: () => context.trouble ?? routine.queue.trouble,
     draining: () => Promise.all(pulling),
   });
 }

@@ -84,9 +84,9 @@ export class JobQueue {
     });
   }
 
-  /** Whether any worker has ever asked for its jobs. */
+  /** Whether it can be had, and some worker has asked for its jobs. */
   isServed(): Promise<boolean> {
-    return this.#withStream(async (manager) => (await this.#consumerInfo(manager)) !== undefined);
+    return this.#withStream((manager) => this.#consumerInfo(manager)).then(Boolean, () => false);
   }
 
   #subjectOf({ name, id, tag }: Run, round: number): string {
@@ -130,7 +130,7 @@ export class JobQueue {
       const { message } = error as Error;
       const reason = message === "503" ? "the server does not offer it" : message;
       const trouble = `JetStream is unavailable: ${reason}`;
-      if (trouble !== this.trouble) this.#context.log.warn({ reason }, "JetStream is unavailable");
+      if (trouble !== this.trouble) this.#context.log.warn({ stream: this.#name, reason }, "JetStream is unavailable");
       this.trouble = trouble;
       this.#stream = undefined;
       this.#hasConsumer = false;

@@ -82,11 +82,11 @@ export function registerMetrics(context: Context): void {
       },
     });
 
-  const queues = LANES.map((lane) => new JobQueue(context, lane));
+  const [routine, urgent] = LANES.map((lane) => new JobQueue(context, lane));
   new Gauge({
     ...{ name: "sentinel_queue_depth", help: "Jobs that wait or are with a worker.", registers },
     async collect() {
-      const depth = await Promise.all(queues.map((queue) => queue.depth())).then(sum, unlessAway);
+      const depth = await Promise.all([routine.depth(), urgent.depth().catch(() => 0)]).then(sum, unlessAway);
       if (depth === undefined) this.remove();
       else this.set(depth);
     },

@@ -88,7 +88,7 @@ export class Coordinator {
     const { name, id } = running;
     const fields = { network: name, revision: (await this.#runs.running(name))?.revision, plan: id };
     const { routine, urgent } = this.#queues;
-    // Workers of the first release know only the routine queue.
+    // Workers of the first release know only the routine queue, and NATS may allow no second stream.
     const queue = running.isUrgent && (await urgent.isServed()) ? urgent : routine;
     const run = new PlanRun(this.#context, queue, running, async () => (await this.#survey(name)).next !== undefined);
     try {
