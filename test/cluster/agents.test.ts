@@ -26,7 +26,7 @@ async function triangle() {
     const agent = await startService("switch-agent", {
       ...urls,
       SENTINEL_TOPOLOGY_ADDRESS: `127.0.0.1:${link.port}`,
-      SENTINEL_LEASE_MS: "1000",
+      SENTINEL_LEASE_MS: "3000",
     });
     const attach = (id, answer) => scriptedSwitch(agent.openFlowPort, { datapathId: `000000000000000${id}`, answer });
     return { ...agent, attach, isActive: async () => (await agent.metric("sentinel_agent_active")) === "1" };

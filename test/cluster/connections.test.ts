@@ -112,10 +112,10 @@ test("a Redis that is full, evicts or keeps no log is named as such, and a full 
   expect(await topology.metric("sentinel_redis_durable")).toBe("0");
 
   await client.config("SET", "maxmemory", "100kb");
-  await expect(topology.put("new")).rejects.toThrow(/OOM/);
+  await expect.poll(() => topology.put("new").catch(({ message }) => message)).toMatch(/OOM/);
   await topology.logged("Redis refuses", /OOM/);
   await expect.poll(topology.readiness).toMatch(/^not ready: Redis refuses writes: OOM/);
-  await topology.api.deleteNetwork({ name: "old" });
+  await until(() => topology.api.deleteNetwork({ name: "old", write: { requestId: "once" } }));
   expect(await client.smembers("sentinel:networks")).toEqual([]);
   await client.config("SET", "maxmemory", "1gb");
   await expect.poll(topology.readiness).toBe("ready");

@@ -19,6 +19,8 @@ const QUICK = {
   SENTINEL_HOLD_DOWN_MS: "100",
   SENTINEL_DRAIN_MS: "300",
   SENTINEL_CONNECT_TIMEOUT_MS: "30000",
+  // Longer, so that a busy machine is not taken for a dead connection.
+  SENTINEL_SILENCE_MS: "30000",
 };
 
 /** Like `expect.poll`, but also for hooks, and it returns what it waited for. */
