@@ -9,7 +9,7 @@ export { solveCase, type CaseResult } from "./failure/solve-case.ts";
 export { Graph } from "./graph.ts";
 export { settingsFrom } from "./options.ts";
 export { planFailures, planNetwork, withRisks, type CaseRunner, type Round } from "./plan.ts";
-export { indexForRisks } from "./risk/solve-risk.ts";
+export { indexWithBackups } from "./later-cases.ts";
 export { transientRoutes, type RouteVisitor } from "./risk/transient-routes.ts";
 
 // Released from here, so they stay. Import them from the model.

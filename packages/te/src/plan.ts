@@ -8,7 +8,7 @@ import { solveCase, type CaseResult } from "./failure/solve-case.ts";
 import { planMoves } from "./moves/plan-moves.ts";
 import { settingsFrom } from "./options.ts";
 import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
-import { indexForRisks } from "./risk/solve-risk.ts";
+import { indexWithBackups } from "./later-cases.ts";
 
 /** Each round but the last may add tunnels. Most plans need two. */
 const MOST_ROUNDS = 4;
@@ -28,8 +28,8 @@ export interface Round {
   readonly options: PlanOptions;
   /** The names of its cases: circuits, or in the last round risks. */
   readonly circuits: readonly string[];
-  /** Only in the rounds that build on the circuits' cases. `index` is `indexForRisks` of the index above and `backups`. */
-  readonly risks?: { readonly backups: PlannedBackups; readonly index: BaselineIndex };
+  /** Only in the rounds that build on the circuits' cases. `index` is `indexWithBackups` of the index above and `backups`. */
+  readonly later?: { readonly backups: PlannedBackups; readonly index: BaselineIndex };
 }
 
 /** The baseline, and the case of every circuit and risk. The plan is the same however `runCases` spreads the work. */
@@ -40,7 +40,7 @@ export async function planNetwork(
   runCases: CaseRunner = inThisThread,
 ): Promise<WholePlan> {
   return planFailures(planBaseline(network, demands, options), options, (round) =>
-    runCases(round.risks?.index ?? indexBaseline({ network, flows: round.flows }, round.options), round.circuits),
+    runCases(round.later?.index ?? indexBaseline({ network, flows: round.flows }, round.options), round.circuits),
   );
 }
 
@@ -77,13 +77,13 @@ export async function planFailures(
   if (settings.moveUnaffected) {
     const moved = await planMoves(plan, settings, (extended, fitted, circuits) => {
       const backups = { failures: fitted, deeper: [] };
-      const index = indexForRisks(indexBaseline({ network, flows: extended }, settings), backups);
-      return runRound({ number: round++, flows: extended, options: settings, circuits, risks: { backups, index } });
+      const index = indexWithBackups(indexBaseline({ network, flows: extended }, settings), backups);
+      return runRound({ number: round++, flows: extended, options: settings, circuits, later: { backups, index } });
     });
     plan = { ...head, ...dropUnusedSpares(moved.flows, moved.failures) };
   }
   return withRisks(plan, settings, (index, circuits, backups) =>
-    runRound({ number: round, flows: plan.flows, options: settings, circuits, risks: { backups, index } }),
+    runRound({ number: round, flows: plan.flows, options: settings, circuits, later: { backups, index } }),
   );
 }
 

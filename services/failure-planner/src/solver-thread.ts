@@ -1,7 +1,7 @@
 import { JobResult, Round } from "@sentinel/proto/records";
 import { answerCalls } from "@sentinel/runtime";
 import { baselineIn, fromRecord, toRecord } from "@sentinel/store";
-import { indexBaseline, indexForRisks, solveCase, type BaselineIndex } from "@sentinel/te";
+import { indexBaseline, indexWithBackups, solveCase, type BaselineIndex } from "@sentinel/te";
 
 /** How many networks' baselines stay loaded. */
 const NETWORKS_KEPT = 4;
@@ -44,7 +44,7 @@ function indexFor({ name, tag, round, roundRecord, bodyRecord }: SolverRequest):
       { network, flows: Object.assign([...flows], changedFlows) },
       { ...options, extraTunnels },
     );
-    plan.current = { round, index: backups ? indexForRisks(index, backups) : index };
+    plan.current = { round, index: backups ? indexWithBackups(index, backups) : index };
   }
   return plan.current.index;
 }

@@ -1,7 +1,7 @@
 import type { Circuit } from "@sentinel/model";
 import { SentinelError, type WholeFailure } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
-import { solveRisk } from "../risk/solve-risk.ts";
+import { solveLaterCase } from "../later-cases.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";
@@ -38,12 +38,12 @@ function workspaceFor(index: BaselineIndex): Workspace {
 
 /**
  * TE-BT for one circuit: a backup for each victim, new weights, the figures of both states and a lower bound.
- * With an index from `indexForRisks`, the name may be that of a risk, and a circuit gets the weights of `moveUnaffected`.
+ * With an index from `indexWithBackups`, the name may be that of a risk, and a circuit gets the weights of `moveUnaffected`.
  *
  * The result depends on the arguments alone, so any thread or machine can be given the case.
  */
 export function solveCase(index: BaselineIndex, circuitName: string): CaseResult {
-  if (index.backups) return solveRisk(index, index.backups, circuitName);
+  if (index.backups) return solveLaterCase(index, index.backups, circuitName);
   const { circuits, search, spareSearch } = workspaceFor(index);
   const circuit = circuits.get(circuitName);
   if (!circuit) throw new SentinelError("not-found", `unknown circuit ${JSON.stringify(circuitName)}`);

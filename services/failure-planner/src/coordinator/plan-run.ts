@@ -47,13 +47,13 @@ export class PlanRun {
   }
 
   async #solve(
-    { number, flows, options, circuits, risks }: Round,
+    { number, flows, options, circuits, later }: Round,
     baselineFlows: readonly Flow[],
   ): Promise<CaseResult[]> {
     const changedFlows: Record<number, Flow> = {};
     flows.forEach((flow, position) => flow !== baselineFlows[position] && (changedFlows[position] = flow));
     this.#jobs += circuits.length;
-    const round = { changedFlows, extraTunnels: options.extraTunnels ?? true, backups: risks?.backups };
+    const round = { changedFlows, extraTunnels: options.extraTunnels ?? true, backups: later?.backups };
     if (!(await this.#runs.startRound(this.#run, number, round, this.#jobs))) throw new Abandoned();
 
     const startMs = performance.now();

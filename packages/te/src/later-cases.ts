@@ -1,16 +1,16 @@
 // The cases that build on those of the circuits: risks, and circuits again for `moveUnaffected`.
 import { risksOf } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
-import type { BaselineIndex } from "../failure/baseline-index.ts";
-import type { CaseResult } from "../failure/solve-case.ts";
-import { Graph } from "../graph.ts";
-import { MoveSearch } from "../moves/move-search.ts";
-import { BackupTable, type FlatBackups } from "./backup-table.ts";
-import type { PlannedBackups } from "./plan-risks.ts";
-import { RiskSearch } from "./risk-search.ts";
+import type { BaselineIndex } from "./failure/baseline-index.ts";
+import type { CaseResult } from "./failure/solve-case.ts";
+import { Graph } from "./graph.ts";
+import { MoveSearch } from "./moves/move-search.ts";
+import { BackupTable, type FlatBackups } from "./risk/backup-table.ts";
+import type { PlannedBackups } from "./risk/plan-risks.ts";
+import { RiskSearch } from "./risk/risk-search.ts";
 
 /** Makes an index into one for which `solveCase` solves such cases. */
-export function indexForRisks(index: BaselineIndex, { failures, deeper }: PlannedBackups): BaselineIndex {
+export function indexWithBackups(index: BaselineIndex, { failures, deeper }: PlannedBackups): BaselineIndex {
   return {
     ...index,
     backups: BackupTable.of(index, new Graph(index.network), failures, deeper).flat,
@@ -43,7 +43,7 @@ function solversFor(index: BaselineIndex, backups: FlatBackups): Solvers {
   return byName;
 }
 
-export function solveRisk(index: BaselineIndex, backups: FlatBackups, name: string): CaseResult {
+export function solveLaterCase(index: BaselineIndex, backups: FlatBackups, name: string): CaseResult {
   if (!solvers.has(index)) solvers.set(index, solversFor(index, backups));
   const solve = solvers.get(index)?.get(name);
   if (!solve) throw new SentinelError("not-found", `unknown circuit or risk ${JSON.stringify(name)}`);
