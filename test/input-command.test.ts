@@ -59,7 +59,7 @@ test("the flags that settle a file's reading reach it, and plan says what is one
     demandMbps: 400,
   });
   expect(sentinel("plan", ...words, "--gravity", "0.5").stderr).toMatch(
-    /one-way links: 1 of 2 circuits[^]*--gravity left out 2 of 6 pairs of switches, as no path joins them/,
+    /one-way links: 1 of 2 circuits[^]*--gravity left out 2 pairs of switches, as no path joins them/,
   );
 });
 

@@ -61,8 +61,8 @@ const HEADINGS = {
   name: [words("name circuit circuitname circuitid linkname"), ["cid"]],
   /** What the two directions of a circuit share, where that is not its name. */
   pair: [["pairid"]],
-  oneWay: [words("oneway directed unidirectional")],
-  twoWay: [words("twoway undirected bidirectional bothways")],
+  oneWay: [words("oneway isoneway directed isdirected unidirectional")],
+  twoWay: [words("twoway undirected bidirectional isbidirectional bothways")],
   direction: [words("direction dir directionality")],
   /** Gephi's direction. Elsewhere it is the kind of circuit. */
   type: [["type"]],

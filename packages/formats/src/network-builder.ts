@@ -174,7 +174,9 @@ export class NetworkBuilder {
         line,
         `this link has no capacity (${lacking.length} of ${this.#circuits.length} lack one)${hint ? `: ${hint}` : ""}; add it, or give --capacity`,
       );
-    this.#note(`circuits with no capacity, given ${defaultCapacityMbps} Mbit/s: ${lacking.length}`);
+    this.#note(
+      `circuits with no capacity, given ${defaultCapacityMbps} Mbit/s: ${lacking.length}${hint?.includes("--columns") ? `; ${hint}` : ""}`,
+    );
   }
 
   #checkCapacity(line: number, capacityMbps: number): number {

@@ -5,7 +5,7 @@ import type { Note } from "./source.ts";
 import { tidyName } from "./tidy-name.ts";
 
 const RISK_KEY =
-  /^(?:(srlg|risk|duct|conduit)|sharedrisk(?:link)?|srg)s?(?:group|id|name|list|value|number|no)?s?(?:ids?)?\d*$/;
+  /^(?:fib(?:re|er)|cable|link|circuit|physical|shared)?(?:(srlg|risk|duct|conduit)|sharedrisk(?:link)?|srg)s?(?:group|id|name|list|value|number|no|code|ref|membership)?s?(?:ids?)?\d*$/;
 const PLACEHOLDER = /^(?:[-–—?.]*|none|n\/?a|#n\/a|nan|null|nil|tbd|tbc|unknown|_networkx_list_start)$/i;
 const RATING = /^(?:(?:very )?(?:low|high)|med(?:ium)?|moderate|critical|severe|minor|major|yes|no|true|false)$/i;
 const PROBABILITY = /^(?:0?[.,]\d+|[\d.]+e-\d+|[\d.,]+ ?%)$/i;

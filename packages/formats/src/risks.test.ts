@@ -41,7 +41,7 @@ test.each([
 
 test.each([
   ["CSV", 'from,to,SRLG IDs\na,b,"x, y"\nb,c,Y\nc,a,n/a'],
-  ["CSV with two columns", "from,to,duct 1,conduit\na,b,x,y\nb,c,-,y\nc,a,,none"],
+  ["CSV with two columns", "from,to,Fibre duct 1,conduit\na,b,x,y\nb,c,-,y\nc,a,,none"],
   ["CSV from Python", `from,to,risk\na,b,"['x', 'y']"\nb,c,['y']\nc,a,[]`],
   ["CSV with lines in a cell", 'from,to,srlg\na,b,"x\ny"\nb,c,"y\n"'],
   ["DOT", 'graph { a -- b [srlg="x;y"]; b -- c [duct=y]; c -- a }'],

@@ -17,6 +17,9 @@ test.each([
   ["time,from,a,b\n08:00,a,,4\n08:00,b,1,\n09:00,a,,2\n09:00,b,5,", true],
   [JSON.stringify(["0ab4", "0ba1", "1ab2", "1ba5"].map(([t, src, dst, rate]) => ({ t, src, dst, rate }))), true],
   [`<TrafficMatrixFile>${totem(4, 1)}${totem(2, 5)}</TrafficMatrixFile>`, true],
+  ["when,from,to,rate\n1700000000,a,b,4\n1700000000,b,a,1\n1700000300,a,b,2\n1700000300,b,a,5", true],
+  ["matrix_id,from,to,rate\n1,a,b,4\n1,b,a,1\n2,a,b,2\n2,b,a,5", true],
+  ["time,a->b,b_a\n1,4,1\n2,2,5", true],
   ["0 4\n1 0\n\n0 2\n5 0", true],
   ["0,4,1,0\n0,2,5,0", true],
   ["0 4e6 1e6 0\n0 2e6 5e6 0", false],
@@ -52,6 +55,7 @@ test.each([
   ["from,to,rate\na,b,4\nb,a,0", { mirrorDemands: true }, ["a>b 4", "b>a 4"]],
   ["from,to,rate\na,b,4\nb,a,1", { mirrorDemands: true }, ["a>b 4", "b>a 1"]],
   ["from,to,rate\na,b,4\nb,a,NaN", {}, ["a>b 4"]],
+  ['[{"src": "a", "dst": "b", "rate": 4}, {"src": "b", "dst": "a", "rate": NaN}]', {}, ["a>b 4"]],
   ["from,to,rate,status\na,b,4,active\nb,a,1,cancelled", {}, ["a>b 4"]],
 ])("%j with %j gives %j", async (text, options, expected) => expect(await demandsOf(text, options)).toEqual(expected));
 
@@ -86,6 +90,7 @@ test("small numbers in a square are not taken for the names of numbered switches
 test.each([
   ["from,to,capacity\n7,2,1G\n2,4,1G", ONE_TO_TWO, "neither count from 0 or 1 nor rise; give --hosts"],
   [LINKS, ONE_TO_TWO, "demands:1: a matrix of 2 switches has 2 rows of 2 values, not 3 of 3"],
+  [LINKS, "p,q\n0,1\n1,0", "a table needs a header"],
   [LINKS, "0,1\n1", "demands:2: a matrix of 2 switches"],
 ])("with %j, the matrix %j is refused", (links, matrix, message) =>
   expect(readTexts(links, matrix)).rejects.toThrow(message),

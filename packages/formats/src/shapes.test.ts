@@ -11,6 +11,11 @@ test.each([
     {},
     ["New York=b 5", "b=c 9"],
   ],
+  ["from to capacity\nOslo\tb 5", {}, ["Oslo=b 5"]],
+  ["from\t\tto\tcapacity\nAmsterdam\tb\t\t5", {}, ["Amsterdam=b 5"]],
+  ["```\nfrom,to,capacity,status\na,b,５,ｕｐ\n```", {}, ["a=b 5"]],
+  ["from,to,capacity,Measured in,Kind,Phase\na,b,5,Gbps,one-way,live\nb,c,5,Gbps,two-way,retired", {}, ["a>b 5000"]],
+  ["Model\nINTERFACES_TABLE,\nNode object name,Remote node object name\na,b\nb,a", {}, ["a=b 9"]],
   ["| from | to | capacity |\n|---|:--|---|\n| a | b | 5 |", {}, ["a=b 5"]],
   [
     "Von;Nach;Kapazität (Gbps)\na;b;5",
@@ -49,6 +54,7 @@ test.each([
 test.each([
   ["from to capacity\nNew York b 5\n", {}, "net:2: expected 3 cells"],
   ["Von,Nach,Kap\na,b,5", {}, "--columns from=X,to=Y"],
+  ["Side A,Side Z,Commit rate\na,,5", {}, 'no row has both "Side A" and "Side Z"'],
   ["a1 b1 5\nb1 c1 5", {}, "--columns from=X,to=Y"],
   [
     "Von,Nach\nx,y",

@@ -9,7 +9,11 @@ const IN_SERVICE =
 const OUT_OF_SERVICE =
   /^(?:de(?:com(?:missioned|missioning)?|provision(?:ed|ing)|activated|leted)|(?:admin|up|down)?down|plan(?:ned|ning)|provisioning|offline|disabled|disconnected|notconnected|inactive|retired|failed|ordered|onorder|pending|proposed|future|cancell?ed|ceased|terminated|removed|reserved|staged|shutdown|(?:outof|notin)service|(?:under|in)construction)$/;
 
-const plain = (status: string): string => status.toLowerCase().replace(/[^\p{L}\d]/gu, "");
+const plain = (status: string): string =>
+  status
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^\p{L}\d]/gu, "");
 
 /** Undefined for a status that is not known. */
 export function isInService(status: string): boolean | undefined {

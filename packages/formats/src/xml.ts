@@ -20,7 +20,7 @@ export const descend = (element: XmlElement | undefined, ...names: string[]): Xm
 
 /** It expands no entity but XML's own five, and fetches nothing. */
 export function parseXml(source: Source): XmlElement {
-  checkRoomToParse(source, 30);
+  checkRoomToParse(source, 40);
   const { file, text } = source;
   const parser = new SaxesParser();
   const open: XmlElement[] = [{ name: "", line: 1, attributes: {}, children: [], text: "" }];

@@ -10,7 +10,7 @@ import { SAMPLES, type Sample } from "./samples.ts";
 
 const READ_ONCE = fileURLToPath(new URL("./read-once.js", import.meta.url));
 const SWITCHES = { warmUp: 100, small: 10_000, large: 100_000 };
-const RUNS = 3;
+const RUNS = Number(process.argv.at(3) ?? 3);
 const MIB = 2 ** 20;
 
 const folder = mkdtempSync(join(tmpdir(), "sentinel-reading-"));
@@ -41,7 +41,7 @@ function growthOf(sample: Sample): Row {
   const [small, large] = [costOf(sample, SWITCHES.small), costOf(sample, SWITCHES.large)];
   return {
     "Larger file, MiB": large.fileBytes / MIB,
-    Seconds: large.ms / 1000,
+    "CPU seconds": large.ms / 1000,
     "Memory per byte": Math.round(large.bytes / large.fileBytes),
     "Size ratio": large.fileBytes / small.fileBytes,
     "Time ratio": large.ms / small.ms,

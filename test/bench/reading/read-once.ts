@@ -8,7 +8,8 @@ export interface Cost {
 
 const [warmUp, measured] = JSON.parse(process.argv[2]) as [file: string, demandsFile?: string][];
 await readNetwork(warmUp[0], { demandsFile: warmUp[1] });
-const [startBytes, startMs] = [process.memoryUsage.rss(), performance.now()];
+const [startBytes, start] = [process.memoryUsage.rss(), process.cpuUsage()];
 await readNetwork(measured[0], { demandsFile: measured[1] });
-const cost: Cost = { ms: performance.now() - startMs, bytes: process.resourceUsage().maxRSS * 1024 - startBytes };
+const { user, system } = process.cpuUsage(start);
+const cost: Cost = { ms: (user + system) / 1000, bytes: process.resourceUsage().maxRSS * 1024 - startBytes };
 console.log(JSON.stringify(cost));

@@ -1,7 +1,8 @@
 // Inputs of any size in every format: a ring of n switches with a chord at each, and for demands a full matrix.
+import { workbook } from "./workbook.ts";
 
-/** The texts of the files. */
-export type Sample = (n: number) => readonly [network: string, demands?: string];
+/** The contents of the files. */
+export type Sample = (n: number) => readonly [network: string | Uint8Array, demands?: string];
 
 const each = (n: number, line: (at: number) => string, joint = "\n"): string =>
   Array.from({ length: n }, (_, at) => line(at)).join(joint);
@@ -22,6 +23,9 @@ const pairs = (side: number, line: (from: number, to: number) => string, joint?:
 
 export const SAMPLES: Record<string, Sample> = {
   "Native links": (n) => [`links:\n${links(n, (a, b) => `  - { a: s${a}, b: s${b}, capacity: 10 Gbps }`)}`],
+  "Native links, in blocks": (n) => [
+    `links:\n${links(n, (a, b) => `  - a: s${a}\n    b: s${b}\n    capacity: 10 Gbps`)}`,
+  ],
   GraphML: (n) => [
     `<graphml><key id="d0" for="edge" attr.name="capacity"/><graph edgedefault="undirected">
 ${each(n, (at) => `<node id="s${at}"/>`)}
@@ -46,6 +50,17 @@ LINKS (\n${links(n, (a, b, at) => `L${at} ( s${a} s${b} ) 10 0 0 0 ( 40 3 )`)}\n
 EDGES ${2 * n}\nlabel src dest weight bw delay\n${links(n, (a, b, at) => `e${at} ${a} ${b} 1 10000 1`)}`,
   ],
   "CSV links": (n) => [csvLinks(n)],
+  "Workbook links": (n) => [
+    workbook({
+      Links: csvLinks(n)
+        .split("\n")
+        .map((row) => row.split(";")),
+    }),
+  ],
+  containerlab: (n) => [
+    `topology:\n  nodes:\n${each(n, (at) => `    s${at}:`)}\n  links:
+${links(n, (a, b, at) => `    - { endpoints: ["s${a}:a${at}", "s${b}:b${at}"], vars: { capacity: 10G } }`)}`,
+  ],
   "Native demands": withDemands(
     (side) => `demands:\n${pairs(side, (from, to) => `  - { from: s${from}, to: s${to}, rate: 1.5 Mbps }`)}\n`,
   ),

@@ -129,7 +129,7 @@ function pairsLeftOut({ switches }: Network, made: number, { flows }: GravityFla
       ? [flows === undefined ? "no path joins them" : `--flows is ${flows}`]
       : []),
   ];
-  return `; --gravity left out ${all - made} of ${count(all, "pair")} of switches, as ${reasons.join(", or ")}`;
+  return `; --gravity left out ${count(all - made, "pair")} of switches, as ${reasons.join(", or ")}`;
 }
 
 export async function readNetworkArgument(file: string, flags: NetworkFlags): Promise<NetworkInput> {

@@ -37,7 +37,7 @@ export function bareLinesOf({ file, text }: Source): BareLines | undefined {
   for (const { line, content } of linesOf(/^\s*\[\s*\[/.test(text) ? rowPerLine(text) : text)) {
     if (isNumbers(content)) lines.push({ line, content });
     else if (lines.length === 0 && titles.length < MOST_TITLE_ROWS) titles.push({ line, content });
-    else if (!/^\s*#/.test(content)) return undefined;
+    else if (!/^\s*(?:#|```)/.test(content)) return undefined;
   }
   if (lines.length === 0) return undefined;
   const { content } = lines[0];
@@ -86,13 +86,20 @@ export async function bareMatrices(
   mustFit: boolean,
 ): Promise<Contents | undefined> {
   const { file, titles, delimiter } = bare;
-  const order = orderAbove(bare, context) ?? (await context.matrixOrder());
+  const named = orderAbove(bare, context);
+  // Other headings over the columns make it a list, or a matrix of other switches.
+  const above = titles.at(-1)?.content ?? "#";
+  const headings =
+    delimiter === " " || /^\s*#/.test(above) ? [] : cellsOf(above, delimiter).filter((cell) => cell !== "");
+  if (!named && headings.length > 1 && headings.length === cellsOf(bare.lines[0].content, delimiter).length)
+    return undefined;
+  const order = named ?? (await context.matrixOrder());
   const size = order.switches.length;
   const cellsAt = ({ content }: Line): string[] => cellsOf(content, delimiter);
   // pandas numbers the columns.
   const hasHeader =
     bare.lines.length === size + 1 &&
-    (order.reason.includes("columns") || cellsAt(bare.lines[0]).join() === [...order.switches.keys()].join());
+    (named !== undefined || cellsAt(bare.lines[0]).join() === [...order.switches.keys()].join());
   const lines = hasHeader ? bare.lines.slice(1) : bare.lines;
   const width = widthOf(cellsAt(lines[0]), size);
   const isSquare = width === size && lines.length % size === 0 && size > 1;

@@ -1,11 +1,11 @@
 import { didYouMean, quoted } from "@sentinel/model";
 import { wayIn, type Way } from "../directions.ts";
 import type { Heading, Role } from "../headings.ts";
-import { isMissing } from "../quantities.ts";
+import { isMissing, parseYesNo } from "../quantities.ts";
 import { riskKindOf, type RiskLabel } from "../risk-labels.ts";
 import { isInService, StatusFilter } from "../status.ts";
 import { tidyName } from "../tidy-name.ts";
-import { isTimeUnit } from "../units.ts";
+import { isTimeUnit, rateUnitIn } from "../units.ts";
 import type { Row } from "./rows.ts";
 import { isAnyRateUnit, type Measure, type Table } from "./table.ts";
 
@@ -34,6 +34,17 @@ export const listIn = (row: Row, column: Column): string =>
 
 export const isTotal = (cell: string): boolean => /^(?:grand )?(?:totals?|sum):?$/i.test(cell);
 
+/** For a column whose heading is not known, but which would change the plan. */
+function roleByValues(column: Column, values: readonly string[]): Role | undefined {
+  const isWay = (value: string): boolean =>
+    wayIn({ ...column, role: "type" }, value, (cause) => new Error(cause)) !== undefined;
+  const isStatus = (value: string): boolean => parseYesNo(value) === undefined && isInService(value) !== undefined;
+  if (values.length === 0) return undefined;
+  if (values.every((value) => value.length > 2 && rateUnitIn(value) === value)) return "unit";
+  if (values.every(isWay) || /direction$/.test(column.word)) return "direction";
+  return (/status|lifecycle/.test(column.word) ? values.some(isStatus) : values.every(isStatus)) ? "status" : undefined;
+}
+
 /** The columns of a table that has a link or a demand in each row. */
 export class Columns {
   readonly all: readonly Column[];
@@ -42,9 +53,14 @@ export class Columns {
 
   constructor(table: Table) {
     this.#table = table;
-    this.all = table.header.cells.map((cell, position) => {
+    const headed = table.header.cells.map((cell, position): Column => {
       const heading = table.reading.headings.of(cell);
       return { ...heading, unit: table.units.at(position) ?? heading.unit, position };
+    });
+    this.all = headed.map((column) => {
+      const role =
+        column.role === undefined && column.text !== "" ? roleByValues(column, this.valuesIn(column)) : undefined;
+      return role === undefined || headed.some((other) => other.role === role) ? column : { ...column, role };
     });
   }
 
@@ -101,7 +117,7 @@ export class Columns {
     const isOfKind = column.role === "delay" ? isTimeUnit : isAnyRateUnit;
     const others = this.all.filter((each) => each !== column && each.word !== "");
     const found = this.#withRole(["unit"])
-      .filter((each) => each.rank < 0 || !others.some(({ word }) => each.word.replace(/units?$/, "") === word))
+      .filter((each) => each.rank < 0 || !others.some(({ word }) => each.word.startsWith(`${word}unit`)))
       .filter((each) => this.valuesIn(each).some(isOfKind) || each.word.startsWith(`${column.word}unit`));
     const unit =
       found.find(({ word }) => word.startsWith(`${column.word}unit`)) ??
@@ -153,6 +169,8 @@ export class Columns {
       else throw this.#table.fault(row, `this row has nothing under ${quoted(columns[from === "" ? 0 : 1].text)}`);
       return [];
     });
+    if (kept.length === 0 && loose > 0)
+      throw this.#table.fault(rows[0], `no row has both ${quoted(columns[0].text)} and ${quoted(columns[1].text)}`);
     filter.noteLeftOut();
     if (loose > 0) reading.note(`rows of ${file} that lack an end, left out: ${loose}`);
     const unused = this.unused().map(({ text }) => text);

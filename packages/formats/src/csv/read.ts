@@ -11,6 +11,7 @@ import { isTotal } from "./columns.ts";
 import { demandRows } from "./demands.ts";
 import { readLinks } from "./links.ts";
 import { namedMatrices } from "./matrices.ts";
+import { isHeaderOfPairs, withRowForEachPair } from "./pair-columns.ts";
 import { gridIn, gridWithoutHeader, type Grid, type IsHeader } from "./rows.ts";
 import { switchFinder } from "./switch-names.ts";
 import { Table } from "./table.ts";
@@ -73,7 +74,7 @@ export function contentsOfTable(table: Table, network?: Network): Omit<Contents,
   return headers.listOf(cells) === "demands" ? {} : { network: (builder) => readLinks(table, builder) };
 }
 
-export function tableIn(grid: Grid, isHeader: IsHeader, reading: Reading): Table {
+function tableIn(grid: Grid, isHeader: IsHeader, reading: Reading): Table {
   const at = grid.rows.findIndex(({ cells }) => isHeader(cells));
   if (at < 0) throw faultAt(grid.file, 1, "not valid CSV: the header is inside quotes");
   return new Table(grid, at, reading);
@@ -107,6 +108,8 @@ export async function openCsv(
   };
 
   let table = tableUnder(isPlainHeader) ?? numberedTable(source, reading);
+  const wide = !table && network && gridIn(source, (cells) => isHeaderOfPairs(cells, headers.find));
+  if (wide) table = tableIn(withRowForEachPair(wide, headers.find), headers.isOfList, reading);
   if (!table && bare && context) {
     const hasHeader: IsHeader = (cells) =>
       headers.isOfMatrix(cells) && cells.slice(1).every((cell) => headers.find(cell));

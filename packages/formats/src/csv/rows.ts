@@ -64,6 +64,16 @@ function delimitedRows({ file, text }: Source, delimiter: string): Row[] {
   return rows;
 }
 
+/** Runs of tabs only align the columns if, without them, every row has a cell for each heading. */
+function withoutPaddingTabs(rows: Row[]): Row[] {
+  const filled = ({ cells }: Row): string[] => cells.filter((cell) => cell !== "");
+  const tabbed = rows.filter(({ cells }) => cells.length > 1);
+  if (tabbed.length === 0 || tabbed.every(({ cells }) => !cells.includes(""))) return rows;
+  const width = filled(tabbed[0]).length;
+  const isPadding = tabbed.every((row) => row.cells[0] !== "" && filled(row).length === width);
+  return isPadding ? rows.map((row) => ({ line: row.line, cells: filled(row) })) : rows;
+}
+
 export interface Line {
   readonly line: number;
   readonly content: string;
@@ -88,7 +98,10 @@ function firstLinesOf(text: string): Line[] {
 /** The cells of a line, under headings that start at these offsets. Only its alignment tells which cells are empty. */
 function spacedCells(content: string, starts: readonly number[]): string[] | undefined {
   const splits = [WORD, PHRASE].map((pattern) => [...content.matchAll(pattern)]);
-  const aligned = splits.findLast((cells) => cells.every(({ index }) => starts.includes(index)) && cells.length > 1);
+  const isPadded = /\S {2}/.test(content) && !content.includes("\t");
+  const aligned = (isPadded ? splits : []).findLast(
+    (cells) => cells.every(({ index }) => starts.includes(index)) && cells.length > 1,
+  );
   const whole = splits.find((cells) => cells.length === starts.length);
   if (whole && (!aligned || whole === aligned || splits[1].length === 1)) return whole.map(([cell]) => cell);
   return aligned && starts.map((start) => aligned.find(({ index }) => index === start)?.[0] ?? "");
@@ -151,7 +164,8 @@ export function gridIn(source: Source, isHeader: IsHeader): Grid | undefined {
     for (const delimiter of DELIMITERS.filter((each) => content.includes(each))) {
       if (!isHeader(content.replaceAll('"', "").split(delimiter).map(tidyName))) continue;
       checkRoomToParse(source, 70);
-      return { file: source.file, delimiter, rows: delimitedRows(source, delimiter) };
+      const rows = delimitedRows(source, delimiter);
+      return { file: source.file, delimiter, rows: delimiter === "\t" ? withoutPaddingTabs(rows) : rows };
     }
   return spacedGrid(source, first, isHeader);
 }

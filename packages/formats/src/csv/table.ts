@@ -17,7 +17,8 @@ export interface Measure {
 /** An empty cell, or one that says that its value is missing, gives undefined. */
 export type CellReader = (row: Row, column: number) => number | undefined;
 
-export const isComment = ({ cells }: Row): boolean => cells.length === 1 && cells[0].startsWith("#");
+/** The fence of a table that was pasted from Markdown is one too. */
+const isComment = ({ cells }: Row): boolean => cells.length === 1 && /^(?:#|```)/.test(cells[0]);
 export const unitInTitles = (rows: readonly Row[]): string | undefined =>
   rateUnitIn(rows.flatMap(({ cells }) => cells).join("\n"));
 
@@ -103,7 +104,7 @@ export class Table {
     return (row, column) => {
       const cell = row.cells.at(column) ?? "";
       if (isMissing(cell)) return undefined;
-      const plain = this.#style.plain(cell);
+      const plain = this.#style.plain(/[０-９]/.test(cell) ? cell.normalize("NFKC") : cell);
       if (plain === undefined) throw this.fault(row, ambiguityOf(cell));
       const own = measure.unitAt === undefined ? "" : (row.cells.at(measure.unitAt) ?? "");
       const read = readers.get(isMissing(own) ? "" : own) ?? readerFor(own, row);

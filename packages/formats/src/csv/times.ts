@@ -7,7 +7,9 @@ const TIME = new RegExp(
   "i",
 );
 const PERIOD = new RegExp(String.raw`^(?:${MONTH}|(?:19|20)\d\d|(?:t|tm|hour|day|week|month|year)[ _]?\d+)$`, "i");
-const TIME_WORD = /time|date|stamp/;
+const TIME_WORD = /time|date|stamp|hour|day|week|month|year|period|interval|slot|snapshot|scenario|matrix|^tm/;
+/** Seconds or milliseconds since 1970, from 2001 on. */
+const EPOCH = /^1\d{9}(?:\d{3})?$/;
 
 /** As a heading, such as `08:00`, `March` or `2027`. */
 export const isTime = (text: string): boolean => TIME.test(text) || PERIOD.test(text);
@@ -18,7 +20,10 @@ export function timeColumns(columns: Columns, byValues: boolean): Column[] {
   if (!byValues || headed.some(({ rank }) => rank < 0)) return headed;
   const likely = columns.unused().filter((column) => {
     const values = column.role === undefined ? columns.valuesIn(column) : [];
-    return values.length > 1 && (TIME_WORD.test(column.word) || values.every((value) => TIME.test(value)));
+    return (
+      values.length > 1 &&
+      (TIME_WORD.test(column.word) || values.every((value) => TIME.test(value) || EPOCH.test(value)))
+    );
   });
   return [...headed, ...columns.use(likely)];
 }

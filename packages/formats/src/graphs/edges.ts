@@ -33,6 +33,8 @@ export class EdgeReader {
   readonly #graphUnits: { readonly capacity: string | undefined; readonly delay: string | undefined };
   readonly #headings = new Map<string, Heading>();
   readonly #rateReaders = new Map<string, RateReader>();
+  /** Each edge is asked for several things in a row. */
+  #last: { attributes?: Attributes; known: Attribute[] } = { known: [] };
 
   constructor({ file, attributes: own, usualUnit }: AttributedGraph, reading: Reading) {
     this.#file = file;
@@ -87,18 +89,24 @@ export class EdgeReader {
 
   /** Those that have a value. */
   #find(attributes: Attributes, ...roles: Role[]): Attribute[] {
-    const found: Attribute[] = [];
-    for (const [key, text] of attributes) {
+    if (this.#last.attributes !== attributes) this.#last = { attributes, known: this.#knownAmong(attributes) };
+    return this.#last.known.filter(({ role }) => role && roles.includes(role));
+  }
+
+  #knownAmong(attributes: Attributes): Attribute[] {
+    const known: Attribute[] = [];
+    for (const [key, written] of attributes) {
       let heading = this.#headings.get(key);
       if (!heading) this.#headings.set(key, (heading = this.#headingOf(key)));
-      if (!heading.role || !roles.includes(heading.role)) continue;
-      const value = text.trim();
+      const { text, word, role, rank, unit } = heading;
+      if (role === undefined || role === "from" || role === "to") continue;
+      const value = written.trim();
       // Among GML's repeated keys the last counts, except in a list of risks. DOT's dir=none is a value.
-      const isOverridden = key.includes("#") && heading.role !== "risk";
-      const isBlank = (isMissing(value) && heading.role !== "direction") || /^[+-]?inf(?:inity)?$/i.test(value);
-      if (!isOverridden && !isBlank) found.push({ ...heading, key, value });
+      const isOverridden = key.includes("#") && role !== "risk";
+      const isBlank = (isMissing(value) && role !== "direction") || /^[+-]?inf(?:inity)?$/i.test(value);
+      if (!isOverridden && !isBlank) known.push({ text, word, role, rank, unit, key, value });
     }
-    return found;
+    return known;
   }
 
   #headingOf(key: string): Heading {

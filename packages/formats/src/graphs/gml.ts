@@ -44,7 +44,7 @@ export function parseGml({ file, text }: Source): Entry[] {
 }
 
 export function openGml(source: Source): Contents {
-  checkRoomToParse(source, 50);
+  checkRoomToParse(source, 60);
   const { file } = source;
   const top = parseGml(source);
   const graphs = entriesNamed(top, "graph");

@@ -9,10 +9,13 @@ import { readDrawing, withoutGroups } from "./yed.ts";
 /** Those of nested graphs too, each with the direction that its graph gives to edges. */
 function elementsIn(graph: XmlElement, name: string, outer = ""): { element: XmlElement; edgeDefault: string }[] {
   const edgeDefault = graph.attributes.edgedefault ?? outer;
-  return graph.children.flatMap((element) => [
-    ...(element.name === name ? [{ element, edgeDefault }] : []),
-    ...childrenOf(element, "graph").flatMap((inner) => elementsIn(inner, name, edgeDefault)),
-  ]);
+  const found = [];
+  for (const element of graph.children) {
+    if (element.name === name) found.push({ element, edgeDefault });
+    const inner = descend(element, "graph");
+    if (inner) for (const each of elementsIn(inner, name, edgeDefault)) found.push(each);
+  }
+  return found;
 }
 
 export function openGraphml({ file }: Source, root: XmlElement): Contents {

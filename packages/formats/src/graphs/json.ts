@@ -7,7 +7,7 @@ import type { Entry } from "./tree.ts";
 const NOT_FINITE = /(?<=[:,[]\s{0,80})(?:NaN|-?Infinity)(?=\s*[,\]}])/g;
 
 export function parseJson(source: Source): Entry {
-  checkRoomToParse(source, 40);
+  checkRoomToParse(source, 45);
   const text = source.text.replace(NOT_FINITE, "null");
   const open: Entry[][] = [[]];
   let key: string | undefined;

@@ -21,7 +21,8 @@ export function tableOfRecords(
   const records = entriesIn(list);
   const keys = [...new Set(records.flatMap((record) => entriesIn(record).map(({ key }) => key)))];
   const header = { line: list.line, cells: keys };
-  if (!new Headers(reading).isOfList(keys)) {
+  const headers = new Headers(reading);
+  if (!headers.isOfList(keys)) {
     reading.headings.refuseUnmatched(["from", "to"]);
     throw faultAt(
       file,
@@ -29,12 +30,16 @@ export function tableOfRecords(
       'each entry needs "from" and "to", or "source" and "target"; name other keys with --columns from=X,to=Y',
     );
   }
-  const isEnd = keys.map((key) => ["from", "to"].includes(reading.headings.of(key).role ?? ""));
+  const isEnd = keys.map((key) => headers.has([key], "from", "to"));
+  const isRate = keys.map((key) => headers.has([key], "rate", "bandwidth"));
   const rows = records.flatMap((record) => {
     const values = new Map(entriesIn(record).map((entry) => [entry.key, textOf(entry)]));
-    const cells = keys
-      .map((key) => values.get(key) ?? "")
-      .map((text, at) => (rename && isEnd[at] ? rename(text) : text));
+    const cells = keys.map((key, at) => {
+      const text = values.get(key);
+      // A rate of null or NaN is missing, while one that is absent is a slip.
+      if (text === "" && isRate[at]) return "NaN";
+      return (text !== undefined && isEnd[at] ? rename?.(text) : undefined) ?? text ?? "";
+    });
     return rowOf(record.line, cells) ?? [];
   });
   const title = { line: 1, cells: [unit ?? ""] };

@@ -1,39 +1,41 @@
 // The model files of pyNTM: tables, each under a line such as INTERFACES_TABLE.
-import { readLinks } from "../csv/links.ts";
 import { demandRows } from "../csv/demands.ts";
-import { tableIn } from "../csv/read.ts";
+import { readLinks } from "../csv/links.ts";
 import { gridIn, type IsHeader } from "../csv/rows.ts";
-import type { Table } from "../csv/table.ts";
+import { Table } from "../csv/table.ts";
+import { headingOf } from "../headings.ts";
 import type { Contents } from "../reader.ts";
 import type { Reading } from "../reading.ts";
 import { faultAt, lineAt, type Source } from "../source.ts";
 import { readSwitches } from "./switches.ts";
 
-const SECTION = /^[ \t"]*([A-Z_]+)_TABLE[ \t",;]*$/gim;
+const SECTION = /^[ \t"]*([A-Z_]+)_TABLE\b.*/gim;
 /** In a table of interfaces. */
-const HEADINGS: Record<string, string | undefined> = {
-  node_object_name: "from",
-  remote_node_object_name: "to",
-  name: "from interface",
-  circuit_id: "pair id",
-};
+const HEADINGS = new Map([
+  ["nodeobjectname", "from"],
+  ["remotenodeobjectname", "to"],
+  ["name", "from interface"],
+  ["circuitid", "pair id"],
+]);
 
 export function openPyntm({ file, text }: Source, reading: Reading): Contents {
   const marks = [...text.matchAll(SECTION)];
-  const tableOf = (name: string, heading: string, renamed: typeof HEADINGS = {}): Table | undefined => {
+  const tableOf = (name: string, heading: string, renamed?: typeof HEADINGS): Table | undefined => {
     const at = marks.findIndex((mark) => mark[1].toUpperCase() === name);
     if (at < 0) return undefined;
     const line = lineAt(text, marks[at].index);
     const body = text.slice(marks[at].index + marks[at][0].length, marks.at(at + 1)?.index);
     if (body.trim().split("\n").length < 2) return undefined;
-    const isHeader: IsHeader = (cells) => cells.some((cell) => cell.toLowerCase() === heading);
+    const isHeader: IsHeader = (cells) => cells.some((cell) => headingOf(cell).word === headingOf(heading).word);
     const grid = gridIn({ file, text: "\n".repeat(line - 1) + body }, isHeader);
     if (!grid) throw faultAt(file, line, `${name}_TABLE needs a header with "${heading}"`);
-    const [header, ...rows] = grid.rows;
-    const cells = header.cells.map(
-      (cell) => (Object.hasOwn(renamed, cell.toLowerCase()) && renamed[cell.toLowerCase()]) || cell,
+    const headerAt = grid.rows.findIndex(({ cells }) => isHeader(cells));
+    const rows = grid.rows.map((row, position) =>
+      position === headerAt
+        ? { ...row, cells: row.cells.map((cell) => renamed?.get(headingOf(cell).word) ?? cell) }
+        : row,
     );
-    return tableIn({ ...grid, rows: [{ ...header, cells }, ...rows] }, () => true, reading);
+    return new Table({ ...grid, rows }, Math.max(0, headerAt), reading);
   };
 
   const [interfaces, nodes] = [tableOf("INTERFACES", "node_object_name", HEADINGS), tableOf("NODES", "name")];

@@ -3,6 +3,7 @@ import { didYouMean, listOf, quoted } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import { bareLinesOf, bareMatrices } from "../csv/bare-matrices.ts";
 import { readLinks } from "../csv/links.ts";
+import { withRowForEachPair } from "../csv/pair-columns.ts";
 import { contentsOfTable, Headers } from "../csv/read.ts";
 import { MOST_TITLE_ROWS, type Grid, type IsHeader } from "../csv/rows.ts";
 import { Table } from "../csv/table.ts";
@@ -149,7 +150,7 @@ class Workbook {
     if (isMeant) for (const { line, cells } of sheet.rows) lines[line - 1] = cells.join("|");
     const bare = bareLinesOf({ file: sheet.file, text: lines.join("\n") });
     const table = this.#tableIn(
-      sheet,
+      { ...sheet, ...withRowForEachPair(sheet, headers.find) },
       (cells) => headers.isOfList(cells) || headers.isOfNamedMatrix(cells, bare !== undefined),
     );
     if (!table) return bare && bareMatrices(bare, context, true);

@@ -115,8 +115,14 @@ test("the limits hold for what a workbook unpacks to", async () => {
   };
   await expect(readTexts(declaring(129 * 2 ** 20))).rejects.toThrow("unpacked, it is larger than the limit of 128 MiB");
   await expect(readTexts(declaring(200))).rejects.toThrow("damaged or cut short");
-  const far = { attributes: "", inside: '<v>1</v></c><c r="XFD99999999"><v>1</v>' };
-  await expect(read({ Links: [...LINKS, [far]] })).rejects.toThrow(/16384 columns needs about \d+ MiB/);
+});
+
+test("a large sheet, with a cell far from its table, keeps its rows and their numbers", async () => {
+  const many = Array.from({ length: 2000 }, (_, at) => [`s${at}`, `s${at + 1}`, 5]);
+  const far = { attributes: "", inside: '<v>1</v></c><c r="XFD1048576"><v>1</v>' };
+  const { network } = await read({ Links: [LINKS[0], ...many], Scratch: [[far]] });
+  expect(network.links).toHaveLength(4000);
+  await expect(read({ Links: [LINKS[0], ...many, [], ["x", "y", "fast"]] })).rejects.toThrow("net[Links]:2003: ");
 });
 
 test("other archives and old workbooks are named for what they are", async () => {

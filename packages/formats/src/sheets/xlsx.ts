@@ -1,19 +1,19 @@
-// Excel workbooks. The library gives the values of cells. What it would drop, and a plan needs, is kept here.
+// Excel workbooks. The library gives the values of their cells.
+import { count, sum } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import { strFromU8, strToU8, unzipSync, zipSync, type Unzipped } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { rowOf } from "../csv/rows.ts";
 import { checkMemory, MAX_INPUT_MIB } from "../limits.ts";
 import { decode, faultAt } from "../source.ts";
-import { rateUnitIn } from "../units.ts";
-import { childrenOf, descend, parseXml, type XmlElement } from "../xml.ts";
+import { childrenOf, descend, parseXml } from "../xml.ts";
 import type { Sheet } from "./sheets.ts";
+import { exactly, fillMerged, formatsIn, piecesOf, type Piece } from "./xlsx-cells.ts";
 
 const NEEDED = /^xl\/(?:_rels\/workbook\.xml\.rels|[^/]+\.xml|worksheets\/[^/]+\.xml)$/;
-const CELL = /<((?:\w+:)?)c (?=([^<>]*[^/<>])>)\2>((?:[^<]|<(?!\/?(?:\w+:)?c[ >]))*)<\/\1c>/g;
-const MERGED = /<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"/g;
-const BYTES_PER_UNPACKED_BYTE = 15;
-const BYTES_PER_CELL = 16;
+const RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+const BYTES_PER_UNPACKED_BYTE = 20;
+const BYTES_PER_CELL = 32;
 
 /** Only the parts with data. Each is unpacked into the size that it declares, so that size is the most it can take. */
 function unpacked(file: string, bytes: Uint8Array): Unzipped {
@@ -39,55 +39,6 @@ function unpacked(file: string, bytes: Uint8Array): Unzipped {
   throw faultAt(file, 1, "this ZIP archive is no .xlsx workbook; unpack it, or save the sheet as CSV or .xlsx");
 }
 
-/** For each style that shows a number with a unit, as `0 "Gbps"` does: what it shows. A comma there divides by 1,000. */
-function shownByStyle(styles: XmlElement | undefined): (((value: number) => string) | undefined)[] {
-  const codes = new Map(
-    childrenOf(descend(styles, "numfmts"), "numfmt").map(({ attributes }) => [
-      attributes.numFmtId,
-      attributes.formatCode,
-    ]),
-  );
-  return childrenOf(descend(styles, "cellxfs"), "xf").map(({ attributes }) => {
-    const [code] = (codes.get(attributes.numFmtId) ?? "").replace(/["\\]/g, "").split(";");
-    const [, commas = "", suffix = ""] = /^(?:General|[\d#?,.]*[\d#?])(,*)\s*([\w/µ]+)\s*$/.exec(code) ?? [];
-    const isUnit = rateUnitIn(suffix) === suffix || /^(?:G|[muµ]s)$/.test(suffix);
-    return isUnit ? (value) => `${exactly(value / 1000 ** commas.length)} ${suffix}` : undefined;
-  });
-}
-
-/** With a fourth decimal where three could pass for thousands. Excel itself keeps 15 digits. */
-const exactly = (value: number): string => String(Number(value.toPrecision(15))).replace(/\.\d{3}$/, "$&0");
-
-const columnOf = (letters: string): number =>
-  letters.split("").reduce((column, letter) => 26 * column + letter.charCodeAt(0) - 64, 0);
-
-/** Makes text of the cells that the library would read as empty or without their unit, so that none passes unseen. */
-function keepingCells(file: string, xml: string, shown: ReturnType<typeof shownByStyle>): string {
-  let [rows, columns] = [0, 0];
-  for (const [, row] of xml.matchAll(/<(?:\w+:)?row [^<>]*?\br="(\d+)"/g)) rows = Math.max(rows, Number(row));
-  const kept = xml.replace(CELL, (cell, prefix: string, attributes: string, inner: string) => {
-    const [, letters = "A", row = "0"] = /\br="([A-Z]+)(\d+)"/.exec(attributes) ?? [];
-    [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, columnOf(letters))];
-    const type = /\bt="(\w+)"/.exec(attributes)?.[1] ?? "n";
-    const value = /<(?:\w+:)?v>([^<]+)/.exec(inner)?.[1];
-    const show = type === "n" ? shown.at(Number(/\bs="(\d+)"/.exec(attributes)?.[1] ?? 0)) : undefined;
-    const isUncalculated = type === "n" && value === undefined && /<(?:\w+:)?f\b/.test(inner);
-    const text = isUncalculated
-      ? "a formula with no saved value"
-      : type === "e"
-        ? value
-        : value && show?.(Number(value));
-    return text ? `<${prefix}c r="${letters}${row}" t="str"><${prefix}v>${text}</${prefix}v></${prefix}c>` : cell;
-  });
-  // The library fills the whole rectangle up to the furthest cell.
-  checkMemory(
-    `${file}: its ${rows} rows of ${columns} columns`,
-    rows * (columns + 8) * BYTES_PER_CELL,
-    "clear the cells far from its table",
-  );
-  return kept;
-}
-
 function textOf(value: unknown): string {
   if (typeof value === "number") return Number.isInteger(value) ? String(value) : exactly(value);
   if (!(value instanceof Date)) return typeof value === "string" || typeof value === "boolean" ? String(value) : "";
@@ -96,46 +47,77 @@ function textOf(value: unknown): string {
   return moment.replace(/^1899-\S+?T|T00:00:00\.000Z$|(?::00)?\.000Z$/g, "").replace("T", " ");
 }
 
-/** A cell that is merged downwards holds for each of its rows. */
-function fillMerged(cells: string[][], xml: string): void {
-  for (const [, letters, top, , bottom] of xml.matchAll(MERGED)) {
-    const column = columnOf(letters) - 1;
-    const value = cells.at(Number(top) - 1)?.at(column);
-    if (value)
-      for (const row of cells.slice(Number(top), Number(bottom)))
-        if (row.some((cell) => cell !== "")) row[column] = value;
-  }
+/** The values of the pieces, each of which the library gets as a sheet of its own. */
+async function valuesOf(pieces: readonly Piece[], parts: Unzipped, isFrom1904: boolean): Promise<string[][][]> {
+  if (pieces.length === 0) return [];
+  const each = (xml: (at: number) => string): string => pieces.map((_, at) => xml(at)).join("");
+  const shared = Object.entries(parts).flatMap(([path, bytes]): [string, Uint8Array][] =>
+    /^xl\/sharedstrings/i.test(path)
+      ? [["xl/sharedStrings.xml", bytes]]
+      : path === "xl/styles.xml"
+        ? [[path, bytes]]
+        : [],
+  );
+  const sheets = each((at) => `<sheet name="${at}" r:id="r${at}"/>`);
+  const targets = each(
+    (at) => `<Relationship Id="r${at}" Type="${RELATIONSHIPS}/worksheet" Target="worksheets/${at}.xml"/>`,
+  );
+  const archive = {
+    ...Object.fromEntries(shared),
+    ...Object.fromEntries(pieces.map(({ xml }, at) => [`xl/worksheets/${at}.xml`, strToU8(xml)])),
+    "xl/_rels/workbook.xml.rels": strToU8(`<Relationships>${targets}</Relationships>`),
+    "xl/workbook.xml": strToU8(
+      `<workbook xmlns:r="${RELATIONSHIPS}"><workbookPr date1904="${Number(isFrom1904)}"/><sheets>${sheets}</sheets></workbook>`,
+    ),
+  };
+  const read = await readWorkbook(new Blob([zipSync(archive, { level: 0 })]));
+  return read.map(({ data }) => data.map((row) => row.map(textOf)));
 }
 
 async function read(file: string, bytes: Uint8Array): Promise<Sheet[]> {
   const parts = unpacked(file, bytes);
-  const xmlOf = (name: string): XmlElement | undefined =>
-    name in parts ? parseXml(decode(file, parts[name])) : undefined;
-  const shown = shownByStyle(xmlOf("xl/styles.xml"));
-  const targets = new Map(
-    xmlOf("xl/_rels/workbook.xml.rels")?.children.map(({ attributes }) => [attributes.Id, attributes.Target]),
+  const [book, styles, relations] = ["workbook.xml", "styles.xml", "_rels/workbook.xml.rels"].map((name) =>
+    `xl/${name}` in parts ? parseXml(decode(file, parts[`xl/${name}`])) : undefined,
   );
-  const listed = new Map(
-    childrenOf(descend(xmlOf("xl/workbook.xml"), "sheets"), "sheet").map(({ attributes }) => {
-      const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
-      const path = `xl/${targets.get(id)?.replace(/^\/?xl\//, "") ?? ""}`;
-      const xml = path in parts ? keepingCells(`${file}[${attributes.name ?? ""}]`, strFromU8(parts[path]), shown) : "";
-      if (path in parts) parts[path] = strToU8(xml);
-      return [attributes.name, { xml, isHidden: /hidden/i.test(attributes.state ?? "") }];
-    }),
+  const formats = formatsIn(styles);
+  const targets = new Map(relations?.children.map(({ attributes }) => [attributes.Id, attributes.Target]));
+  const sheets = childrenOf(descend(book, "sheets"), "sheet").flatMap(({ attributes }) => {
+    const id = Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1];
+    const path = `xl/${targets.get(id)?.replace(/^\/?xl\//, "") ?? ""}`;
+    targets.delete(id);
+    // A sheet that is a chart has no cells.
+    if (!(path in parts)) return [];
+    const xml = strFromU8(parts[path]);
+    return {
+      name: attributes.name ?? "",
+      isHidden: /hidden/i.test(attributes.state ?? ""),
+      xml,
+      pieces: piecesOf(xml, formats),
+    };
+  });
+  const pieces = sheets.flatMap((sheet) => sheet.pieces);
+  // The library fills each row up to the furthest column.
+  const cells = sum(pieces.map(({ lines, width }) => lines.length * width));
+  checkMemory(
+    `${file}: reading its ${count(cells, "cell")}`,
+    cells * BYTES_PER_CELL,
+    "clear the cells far from its tables",
   );
 
-  const sheets = await readWorkbook(new Blob([zipSync(parts, { level: 0 })]));
-  // A sheet that is a chart has no cells.
-  return sheets
-    .filter(({ sheet }) => listed.get(sheet)?.xml)
-    .map(({ sheet: name, data }) => {
-      const { xml = "", isHidden = false } = listed.get(name) ?? {};
-      const cells = data.map((row) => row.map(textOf));
-      fillMerged(cells, xml);
-      const rows = cells.flatMap((row, at) => rowOf(at + 1, row) ?? []);
-      return { name, isHidden, file: `${file}[${name}]`, delimiter: ",", rows };
-    });
+  const values = await valuesOf(
+    pieces,
+    parts,
+    /^(?:1|true)$/.test(descend(book, "workbookpr")?.attributes.date1904 ?? ""),
+  );
+  return sheets.map(({ name, isHidden, xml, pieces: own }) => {
+    const ofPieces = values.splice(0, own.length);
+    const byLine = new Map(
+      own.flatMap(({ lines }, piece) => ofPieces[piece].map((row, at) => [lines[at], row] as const)),
+    );
+    fillMerged(byLine, xml);
+    const rows = [...byLine].flatMap(([line, row]) => rowOf(line, row) ?? []);
+    return { name, isHidden, file: `${file}[${name}]`, delimiter: ",", rows };
+  });
 }
 
 export async function sheetsOf(file: string, bytes: Uint8Array): Promise<Sheet[]> {
