@@ -136,6 +136,21 @@ test("ranks, sorts, searches and exports, with each link's worst case as what-if
   });
 });
 
+test("long names break between their switches, and not inside a word", async () => {
+  const ends = ["Amsterdam,+Netherlands227", "Copenhagen,+Denmark179", "Frankfurt,+Germany185", "Stockholm,+Sweden232"];
+  const links = [0, 1, 2, 3].map((at) => ({ a: ends[at], b: ends[at < 2 ? at + 1 : 0], capacity: 10 }));
+  const network = { links, demands: [{ from: ends[3], to: ends[1], rate: 4 }] };
+  const { page } = await reportOn(scratch()("net.json", JSON.stringify(network)));
+  const lineCounts = await page.$$eval("#failures .ends span", (spans) =>
+    spans.map((span) => {
+      const range = span.ownerDocument.createRange();
+      range.selectNodeContents(span);
+      return range.getClientRects().length;
+    }),
+  );
+  expect(lineCounts).toEqual(Array(8).fill(1));
+});
+
 test("names stay text, in the page and in CSV", async () => {
   const [a, b, c] = ["</script><img src=x onerror=alert(1)>", '=HYPERLINK("x"),1', "<!--<script>&amp;"];
   const links = [
