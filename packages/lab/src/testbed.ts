@@ -70,9 +70,10 @@ export class Testbed {
       bfdIntervalMs: bfd?.intervalMs,
       hasBfd: (circuit: string) => watched.has(circuit),
     };
-    await ovs.runScript(
+    // One transaction for all: with one for each, a hundred bridges take more than ten times as long.
+    await ovs.configure(
       this.#wiring.switches.flatMap(
-        (at) => setupOf(this.network, at.name, { ...options, bridge: this.#bridge(at) }).lines,
+        (at) => setupOf(this.network, at.name, { ...options, bridge: this.#bridge(at) }).commands,
       ),
     );
     await cables.unpinTunnels();

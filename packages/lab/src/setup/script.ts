@@ -28,7 +28,9 @@ export interface SetupOptions {
 
 export interface Setup {
   readonly ports: readonly (SwitchPort & { readonly underlayMtu?: number })[];
-  /** For a POSIX shell. */
+  /** The words of each ovs-vsctl command. */
+  readonly commands: readonly (readonly string[])[];
+  /** The same, for a POSIX shell. */
   readonly lines: readonly string[];
 }
 
@@ -66,7 +68,7 @@ export function setupOf(network: Network, switchName: string, options: SetupOpti
     "ovs-vsctl \\",
     ...commands.map((words, position) => `  -- ${shellLine(words)}${position < commands.length - 1 ? " \\" : ""}`),
   ];
-  return { ports, lines };
+  return { ports, commands, lines };
 }
 
 function bridgeCommands(
