@@ -15,7 +15,7 @@ type Values = Map<string, string>;
 
 function parseDot(source: Source): GraphASTNode {
   const { file, text } = source;
-  checkRoomToParse(source, 150);
+  checkRoomToParse(source, 160);
   let depth = 0;
   for (const { token, line } of tokensOf(text, BRACES))
     checkDepth(file, line, (depth += token === "{" ? 1 : token === "}" ? -1 : 0));
