@@ -1,9 +1,10 @@
 import { randomInt } from "node:crypto";
 import { resolve } from "node:path";
 import { readNetwork } from "@sentinel/formats";
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { COMMAND } from "../bench/command-runs.ts";
 import { median } from "../bench/statistics.ts";
+import { FAULT_KINDS, type FaultKind } from "./schedule.ts";
 import { soak } from "./soak.ts";
 
 const MOST_FAULTS = 100_000;
@@ -20,25 +21,27 @@ const program = new Command("npm run soak --")
   .description("Runs a schedule of faults against a real cluster and switches. docs/soak.md explains it.")
   .option("--seed <n>", "chooses the schedule (default: any)", wholeNumberUpTo(2 ** 32))
   .option("--faults <n>", "how many", wholeNumberUpTo(MOST_FAULTS), 500)
+  .addOption(new Option("--kinds <kinds...>", "only these faults").choices(FAULT_KINDS))
   .option("--network <file>", "a small network with demands", typedPath, "examples/b4.yaml")
   .option("--command <file>", "another build of the sentinel command", typedPath, COMMAND)
   .parse();
 const {
   seed = randomInt(1, 2 ** 32),
   faults,
+  kinds,
   network,
   command,
-} = program.opts<{ seed?: number; faults: number; network: string; command: string }>();
+} = program.opts<{ seed?: number; faults: number; kinds?: FaultKind[]; network: string; command: string }>();
 
 try {
   console.error(`Seed ${seed}`);
   const result = await soak({
-    ...{ seed, faults, command, input: await readNetwork(network) },
+    ...{ seed, faults, kinds, command, input: await readNetwork(network) },
     onEpisode: (number, of, settlingMs) =>
       console.error(`Episode ${number} of ${of} came right in ${seconds(settlingMs)}`),
   });
-  const kinds = Object.entries(result.faultsByKind).map(([kind, count]) => `${count} ${kind}`);
-  console.log(`Seed ${seed} passed: ${faults} faults (${kinds.join(", ")})`);
+  const counts = Object.entries(result.faultsByKind).map(([kind, count]) => `${count} ${kind}`);
+  console.log(`Seed ${seed} passed: ${faults} faults (${counts.join(", ")})`);
   console.log(`${result.writesAcknowledged} writes acknowledged, ${result.packets} packets sent`);
   console.log(`${result.plansPublished} plans published, ${result.plansAudited} audited`);
   console.log(

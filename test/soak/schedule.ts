@@ -38,6 +38,8 @@ const WEIGHTS = {
   control: 2,
 } as const;
 
+export const FAULT_KINDS = Object.keys(WEIGHTS) as FaultKind[];
+
 export interface Fault {
   readonly kind: FaultKind;
   readonly targets: readonly string[];
@@ -61,10 +63,16 @@ export interface Episode {
   readonly writes: readonly Write[];
 }
 
-export function scheduleFor(seed: number, faultCount: number, network: Network, demandCount: number): Episode[] {
+export function scheduleFor(
+  seed: number,
+  faultCount: number,
+  network: Network,
+  demandCount: number,
+  wanted: readonly FaultKind[] = FAULT_KINDS,
+): Episode[] {
   const random = seeded(seed, "soak");
   const pick = <Item>(items: readonly Item[]): Item => items[below(items.length, random)];
-  const kinds = Object.entries(WEIGHTS).flatMap(([kind, weight]) => Array<FaultKind>(weight).fill(kind as FaultKind));
+  const kinds = FAULT_KINDS.flatMap((kind) => Array<FaultKind>(wanted.includes(kind) ? WEIGHTS[kind] : 0).fill(kind));
   const connection = (): string[] => {
     const service = pick(SERVICES);
     return [
@@ -88,11 +96,13 @@ export function scheduleFor(seed: number, faultCount: number, network: Network, 
     control: () => [pick(network.switches).name, pick([...AGENTS, "both", "both"])],
   };
 
+  // An episode has one rollback at most, since they share their copies of Redis.
+  const perEpisode = kinds.every((kind) => kind === "rollback") ? 1 : FAULTS_PER_EPISODE;
   const episodes: Episode[] = [];
-  for (let left = faultCount; left > 0; left -= FAULTS_PER_EPISODE) {
+  for (let left = faultCount; left > 0; left -= perEpisode) {
     const lengthMs = pick(EPISODE_MS);
     const faults: Fault[] = [];
-    while (faults.length < Math.min(left, FAULTS_PER_EPISODE)) {
+    while (faults.length < Math.min(left, perEpisode)) {
       const kind = pick(kinds);
       if (kind === "rollback" && faults.some((each) => each.kind === kind)) continue;
       const lasts = (kind === "circuit" || kind === "power") && random() < SHARE_THAT_LASTS;

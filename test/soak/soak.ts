@@ -11,7 +11,7 @@ import type { PacketCounts } from "./fragile-switches.ts";
 import { NETWORK, soon, streamsOf } from "./judge.ts";
 import { Ledger } from "./ledger.ts";
 import { onRig, POLL_MS, settle, type Rig, type RigOptions } from "./rig.ts";
-import { episodeText, scheduleFor, type Episode, type Fault } from "./schedule.ts";
+import { episodeText, scheduleFor, type Episode, type Fault, type FaultKind } from "./schedule.ts";
 
 /** Shorter than the defaults, so that faults of a few seconds outlast them. */
 const SHORT_WAITS = {
@@ -26,6 +26,8 @@ const PACKETS_IN_FLIGHT = 30;
 export interface SoakOptions extends RigOptions {
   readonly seed: number;
   readonly faults: number;
+  /** Default: all. */
+  readonly kinds?: readonly FaultKind[];
   readonly onEpisode?: (number: number, of: number, settlingMs: number) => void;
 }
 
@@ -188,8 +190,8 @@ export function loopBetween(before: PacketCounts, after: PacketCounts, switchCou
 
 /** Rejects with what went wrong, the seed, and the schedule up to there. */
 export function soak(options: SoakOptions): Promise<SoakResult> {
-  const { input, seed, faults, onEpisode } = options;
-  const schedule = scheduleFor(seed, faults, input.network, input.demands.length);
+  const { input, seed, faults, kinds, onEpisode } = options;
+  const schedule = scheduleFor(seed, faults, input.network, input.demands.length, kinds);
   return onRig(options, SHORT_WAITS, async (rig) => {
     const run = new Soak(rig, input.demands);
     const settlingMs: number[] = [];
