@@ -165,6 +165,8 @@ export function circuitsFrom(listed: readonly ListedLink[], file: string, readin
       bPort: link.bPort ?? mirror.aPort,
       aInterface: link.aInterface ?? mirror.bInterface,
       bInterface: link.bInterface ?? mirror.aInterface,
+      unavailability: link.unavailability ?? mirror.unavailability,
+      cost: link.cost ?? mirror.cost,
       reverse: mirror.forward,
     };
   });

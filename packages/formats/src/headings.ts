@@ -82,6 +82,11 @@ const HEADINGS = {
   unit: [
     [...joined(["", ...CAPACITIES, ...RATES, "linkspeed", "delay", "latency"], ["unit", "units"]), "unit1", "uom"],
   ],
+  unavailability: [["unavailability"], ["failureprobability", "probability"]],
+  availability: [["availability"]],
+  mtbf: [["mtbf", "mttf"]],
+  mttr: [["mttr"]],
+  cost: [words("costpergbps costpergbits upgradecost"), ["cost"]],
   risk: [],
   ignore: [],
 } satisfies Record<string, string[][]>;
@@ -94,7 +99,7 @@ const ROLES = new Map(
   ),
 );
 const CHOOSABLE = words(
-  "from to capacity reverseCapacity delay name rate reverseRate time direction status unit risk fromInterface toInterface ignore",
+  "from to capacity reverseCapacity delay name rate reverseRate time direction status unit risk fromInterface toInterface unavailability availability mtbf mttr cost ignore",
 );
 const BRACKETED = /[([]\s*(?:in\s+)?([^()[\]]*?)\s*[)\]]/;
 const UNIT =
@@ -133,6 +138,9 @@ export function headingOf(cell: string): Heading {
   const known = word !== "" || (unit !== undefined && isRateUnit(unit)) ? ROLES.get(word) : undefined;
   if (known) return { text, word, unit, ...known };
   if (riskKindOf(word) !== undefined) return { text, word, unit, role: "risk", rank: 0 };
+
+  const [, time, timeUnit] = /^(mtbf|mttf|mttr)(?:in)?([a-z]+)$/.exec(word) ?? [];
+  if (time) return { text, word: time, unit: timeUnit, role: time === "mttr" ? "mttr" : "mtbf", rank: 0 };
 
   const [, stem = "", ending] = JOINED_UNIT.exec(word) ?? [];
   const measured = stem === "" ? undefined : ROLES.get(stem);

@@ -25,6 +25,8 @@ export interface CircuitEntry {
   readonly bInterface?: string;
   /** From a to b. */
   readonly encapsulation?: Encapsulation;
+  readonly unavailability?: number;
+  readonly cost?: number;
   readonly forward: Direction;
   /** Absent on a one-way link. */
   readonly reverse?: Direction;
@@ -135,6 +137,8 @@ export class NetworkBuilder {
         fromInterface: entry[`${from}Interface`],
         toInterface: entry[`${to}Interface`],
         encapsulation: from === "a" ? entry.encapsulation : entry.encapsulation && reversed(entry.encapsulation),
+        unavailability: entry.unavailability,
+        cost: entry.cost,
       });
       const there = link("a", "b", entry.forward);
       return entry.reverse ? [there, link("b", "a", entry.reverse)] : [there];

@@ -3,6 +3,7 @@ import type { ListedLink } from "../directions.ts";
 import type { NetworkBuilder } from "../network-builder.ts";
 import { parseRateMbps } from "../quantities.ts";
 import { cellIn, Columns, textIn, type Column, type RowWithEnds } from "./columns.ts";
+import { costsIn, unavailabilitiesIn } from "./figures.ts";
 import type { Row } from "./rows.ts";
 import { SwitchNames } from "./switch-names.ts";
 import type { Table } from "./table.ts";
@@ -30,6 +31,7 @@ export function readLinks(table: Table, builder: NetworkBuilder, way?: ListedLin
   };
   const [capacityIn, reverseIn, delayIn] = [capacity, reverseCapacity, delay].map(numbersIn);
   const [risksIn, wayOf] = [columns.risks(), columns.ways()];
+  const [unavailabilityIn, costIn] = [unavailabilitiesIn(table, columns), costsIn(table, columns)];
   // Beside a device, NetBox's termination is an interface. Alone, it is the site where a circuit ends.
   const [aInterface, bInterface] = (["from", "to"] as const).map((end) =>
     columns.find(end) ? columns.find(`${end}Interface`, `${end}Termination`) : undefined,
@@ -57,6 +59,8 @@ export function readLinks(table: Table, builder: NetworkBuilder, way?: ListedLin
       pairId: textIn(row, pair),
       aInterface: textIn(row, aInterface),
       bInterface: textIn(row, bInterface),
+      unavailability: unavailabilityIn(row),
+      cost: costIn(row),
       way: said,
       forward,
       reverse: back === undefined || isOneWay ? undefined : { ...forward, capacityMbps: back },

@@ -46,6 +46,7 @@ export class Table {
   readonly units: readonly (string | undefined)[];
   readonly #delimiter: string;
   readonly #titleUnit: string | undefined;
+  readonly #columnStyles = new Map<number, NumberStyle>();
   #style = new NumberStyle(",", []);
 
   constructor({ file, delimiter, rows }: Grid, headerAt: number, reading: Reading) {
@@ -72,6 +73,18 @@ export class Table {
   learnNumbersFrom(columns: readonly number[]): void {
     const cells = this.rows.flatMap((row) => columns.flatMap((column) => row.cells.at(column) ?? []));
     this.#style = new NumberStyle(this.#delimiter, cells);
+  }
+
+  /** A cell of a column that holds no rates, whose own numbers show how it is written. Undefined if it is ambiguous. */
+  plainNumber(cell: string, column: number): string | undefined {
+    const style =
+      this.#columnStyles.get(column) ??
+      new NumberStyle(
+        this.#delimiter,
+        this.rows.map(({ cells }) => cells.at(column) ?? ""),
+      );
+    this.#columnStyles.set(column, style);
+    return style.plain(cell);
   }
 
   rates(rates: Rates, measure: Measure, usual?: UnitSource["usual"]): CellReader {

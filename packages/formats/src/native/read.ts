@@ -2,6 +2,7 @@ import type { DemandBuilder } from "../demand-builder.ts";
 import type { ListedLink } from "../directions.ts";
 import type { NetworkBuilder } from "../network-builder.ts";
 import type { Contents } from "../reader.ts";
+import { unavailabilityOf } from "../reliability.ts";
 import type { Source } from "../source.ts";
 import { checkEdges, encapsulationOf } from "./attachments.ts";
 import { NativeDocument } from "./document.ts";
@@ -26,14 +27,19 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
   builder.protectsSwitches = protect.includes("switches");
   builder.declaredRisks = (network) => declaredRisks(document, network);
 
-  switches?.forEach(({ edge = [], longitude, latitude, x = longitude, y = latitude, ...entry }, position) => {
-    const geographic = longitude !== undefined || latitude !== undefined;
-    if ((x === undefined) !== (y === undefined) || (geographic && (x !== longitude || y !== latitude)))
-      throw document.fault(["switches", position], 'give both "longitude" and "latitude", or both "x" and "y"');
-    checkEdges(document, position, edge);
-    const located = x !== undefined && y !== undefined && { location: { x, y, geographic } };
-    builder.addSwitch(document.lineOf(["switches", position]), { ...entry, edges: edge, ...located });
-  });
+  switches?.forEach(
+    ({ edge = [], longitude, latitude, x = longitude, y = latitude, mtbf, mttr, ...entry }, position) => {
+      const geographic = longitude !== undefined || latitude !== undefined;
+      if ((x === undefined) !== (y === undefined) || (geographic && (x !== longitude || y !== latitude)))
+        throw document.fault(["switches", position], 'give both "longitude" and "latitude", or both "x" and "y"');
+      checkEdges(document, position, edge);
+      const located = x !== undefined && y !== undefined && { location: { x, y, geographic } };
+      const unavailability = unavailabilityOf({ ...entry, mtbf, mttr }, (cause) =>
+        document.fault(["switches", position], cause),
+      );
+      builder.addSwitch(document.lineOf(["switches", position]), { ...entry, unavailability, edges: edge, ...located });
+    },
+  );
 
   const rateOf = builder.reading.capacities.reader({});
   const listed = links.map((link, position): ListedLink => {
@@ -65,6 +71,8 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
       aInterface,
       bInterface,
       encapsulation,
+      unavailability: unavailabilityOf(link, (cause) => document.fault(["links", position], cause)),
+      cost: link.cost,
       way: link.oneWay ? "alone" : "both",
       forward,
       reverse,

@@ -1,5 +1,6 @@
 import { circuitFinder, didYouMean, quoted } from "@sentinel/model";
 import type { Network, Risk } from "@sentinel/proto";
+import { unavailabilityOf } from "../reliability.ts";
 import type { NativeDocument } from "./document.ts";
 
 /** The `risks` of a native file, with each circuit under its own name. */
@@ -17,8 +18,9 @@ export function declaredRisks(document: NativeDocument, network: Network): Risk[
 
   const positions = new Map<string, number>();
   return risks.map((entry, position) => {
-    const { name, unavailability } = entry;
+    const { name } = entry;
     const path = ["risks", position];
+    const unavailability = unavailabilityOf(entry, (cause) => document.fault(path, cause));
     const earlier = positions.get(name);
     if (earlier !== undefined)
       throw document.fault(path, `risk ${quoted(name)} is already used on line ${document.lineOf(["risks", earlier])}`);

@@ -1,7 +1,8 @@
 // The shape of a native file. Every scalar arrives as text, so that `007` and 64-bit ids survive.
-import { didYouMean, isName, MAX_PORT, parseHostAddress, parsePrefix } from "@sentinel/model";
+import { didYouMean, isName, MAX_COST, MAX_PORT, parseHostAddress, parsePrefix } from "@sentinel/model";
 import * as z from "zod";
 import { parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
+import { parseHours, parseShare } from "../reliability.ts";
 import { NETWORK_FORMAT_VERSION } from "./version.ts";
 
 function scalar<Value>(expected: string, parse: (text: string) => Value | undefined): z.ZodType<Value, string> {
@@ -61,9 +62,15 @@ const weight = scalar(
   "a number from 0 to 1e12",
   numberWhere((value) => value >= 0 && value <= 1e12),
 );
-const share = scalar(
-  "a share of time from 0 to 1",
-  numberWhere((value) => value >= 0 && value <= 1),
+const hours = scalar("a time such as 4 h or 2 years", parseHours).optional();
+const reliability = {
+  unavailability: scalar("a share of time from 0 to 1", parseShare).optional(),
+  mtbf: hours,
+  mttr: hours,
+};
+const cost = scalar(
+  `a number from 0 to ${MAX_COST}`,
+  numberWhere((value) => value >= 0 && value <= MAX_COST),
 );
 const protectable = scalar('"switches"', (text) => (text === "switches" ? text : undefined));
 const formatVersion = scalar(
@@ -113,6 +120,7 @@ const switchEntry = z.preprocess(
     latitude: degrees(90),
     x: coordinate,
     y: coordinate,
+    ...reliability,
   }),
 );
 
@@ -133,13 +141,15 @@ const linkEntry = mapping({
   aAddress: address,
   bAddress: address,
   key: limit,
+  cost: cost.optional(),
+  ...reliability,
 });
 
 const riskEntry = mapping({
   name,
   circuits: list(name).optional(),
   switches: list(name).optional(),
-  unavailability: share.optional(),
+  ...reliability,
 });
 
 const tunnelEntry = mapping({

@@ -23,7 +23,7 @@ function rate(mbps: number): string {
   return mbps >= 1000 && parseRateMbps(inGbps) === mbps ? inGbps : `${mbps} Mbps`;
 }
 
-function switchEntry({ name, datapathId, edges, limits, location }: Switch): Value {
+function switchEntry({ name, datapathId, edges, limits, location, unavailability }: Switch): Value {
   const { x, y, geographic } = location ?? {};
   const entry = {
     name,
@@ -31,6 +31,7 @@ function switchEntry({ name, datapathId, edges, limits, location }: Switch): Val
     edge: edges.length > 0 ? edges.map((edge) => ({ ...edge })) : undefined,
     limits: limits && { ...limits },
     ...(geographic ? { longitude: x, latitude: y } : { x, y }),
+    unavailability,
   };
   return Object.values(entry).filter((value) => value !== undefined).length > 1 ? entry : name;
 }
@@ -70,6 +71,8 @@ function linkEntries(links: readonly Link[]): { entries: Value[]; circuitsBetwee
       aAddress: there.encapsulation?.fromAddress,
       bAddress: there.encapsulation?.toAddress,
       key: there.encapsulation?.key,
+      cost: there.cost,
+      unavailability: there.unavailability,
       name: circuit === `${a}--${b}${ordinal > 1 ? `#${ordinal}` : ""}` ? undefined : circuit,
     };
   });

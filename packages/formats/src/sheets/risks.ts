@@ -2,18 +2,17 @@
 import { circuitFinder, didYouMean, quoted } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { cellIn, Columns, listIn, textIn, type Column } from "../csv/columns.ts";
+import { unavailabilitiesIn } from "../csv/figures.ts";
 import type { Headers } from "../csv/read.ts";
 import type { Row } from "../csv/rows.ts";
 import { switchFinder } from "../csv/switch-names.ts";
 import type { Table } from "../csv/table.ts";
 import { headingOf } from "../headings.ts";
-import { parseNumber } from "../quantities.ts";
 import type { LabelledMember } from "../risk-labels.ts";
 
 const NAME = /^(?:name|id|group|fib(?:re|er))$/;
 const CIRCUITS = /^(?:affected|member)?(?:circuit|link|member)(?:name|id)?s?(?:affected)?\d*$/;
 const SWITCHES = /^(?:switch|node|site|router|device)(?:e?s)?\d*$/;
-const UNAVAILABILITY = /^(?:unavailability|(?:failure)?probability)$/;
 
 /** On a sheet that is not named for risks, it takes a column that is. */
 export function isRiskHeader(cells: readonly string[], headers: Headers, isMeant: boolean): boolean {
@@ -39,7 +38,7 @@ export function listedRisks(table: Table, network: Network, links: Table): Label
   // With no members here, the rows only describe the risks that the links are labelled with.
   if (circuits.length + switches.length === 0 && !from && new Columns(links).every(["risk"]).length === 0)
     throw table.fault(table.header, 'a sheet of risks needs a column "circuits" or "switches", or "from" and "to"');
-  const odds = columns.use(headed(UNAVAILABILITY)).at(0);
+  const unavailabilityIn = unavailabilitiesIn(table, columns);
   const unused = columns.unused().map(({ text }) => text);
   if (unused.length > 0) table.reading.note(`columns of ${table.file} that are not used: ${unused.join(", ")}`);
 
@@ -93,7 +92,7 @@ export function listedRisks(table: Table, network: Network, links: Table): Label
     // A risk's name may be written once, beside the first of its members.
     text = textIn(row, name) ?? text;
     if (text === "") throw table.fault(row, `this row has nothing under ${quoted(name.text)}`);
-    const risk = { kind: "risk", text, isWhole: true, unavailability: shareIn(table, row, odds) };
+    const risk = { kind: "risk", text, isWhole: true, unavailability: unavailabilityIn(row) };
     const named = namesIn(row, circuits, findCircuit);
     const isSwitch = (typed: string): boolean => findCircuit(typed) === undefined && findSwitch(typed) !== undefined;
     const ownCircuits =
@@ -109,14 +108,4 @@ export function listedRisks(table: Table, network: Network, links: Table): Label
       ...ownSwitches.map((member) => ({ ...risk, list: "switches" as const, member })),
     ];
   });
-}
-
-function shareIn(table: Table, row: Row, column: Column | undefined): number | undefined {
-  const text = textIn(row, column);
-  if (text === undefined || !column) return undefined;
-  const share =
-    (parseNumber(text.replace(/\s*%$/, "").replace(",", ".")) ?? NaN) /
-    (`${text}${column.text}`.includes("%") ? 100 : 1);
-  if (share >= 0 && share <= 1) return share;
-  throw table.fault(row, `${column.text} must be a share of time from 0 to 1, not ${quoted(text)}`);
 }

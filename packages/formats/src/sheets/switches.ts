@@ -1,5 +1,6 @@
 // A table with a switch in each row, which gives their order and their places.
 import { Columns } from "../csv/columns.ts";
+import { unavailabilitiesIn } from "../csv/figures.ts";
 import type { IsHeader } from "../csv/rows.ts";
 import type { Table } from "../csv/table.ts";
 import { locationsOf } from "../locations.ts";
@@ -29,10 +30,16 @@ export function readSwitches(table: Table, builder: NetworkBuilder, linked?: Rea
   const [x, y] = [/^(?:lon|long|lng|longitude|x)$/i, /^(?:lat|latitude|y)$/i].map(columnOf);
   const points = rows.map(({ cells }) => ({ x: parseNumber(cells[x] ?? ""), y: parseNumber(cells[y] ?? "") }));
   const locations = locationsOf(points, /^lat/i.test(headings[y] ?? "") || undefined);
-  const risksIn = new Columns(table).risks();
+  const columns = new Columns(table);
+  const [risksIn, unavailabilityIn] = [columns.risks(), unavailabilitiesIn(table, columns)];
   builder.file = table.file;
   rows.forEach((row, at) => {
-    builder.addSwitch(row.line, { name: row.cells[name], edges: [], location: locations[at] });
+    builder.addSwitch(row.line, {
+      name: row.cells[name],
+      edges: [],
+      location: locations[at],
+      unavailability: unavailabilityIn(row),
+    });
     builder.addRisksOfSwitch(row.cells[name], risksIn(row) ?? []);
   });
 }
