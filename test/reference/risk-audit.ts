@@ -87,14 +87,14 @@ export function auditRisks(plan: WholePlan, movesUnaffected = false): RiskAudit 
     const isBroken = flows.map(({ tunnels }) =>
       tunnels.some(({ links, weight }) => weight > 0 && links.some((link) => dead.includes(link))),
     );
-    const changed = [...(risk?.reroutes.map(({ flow }) => flow) ?? []), ...(risk?.stoppedFlows ?? [])];
-    expect(movesUnaffected || changed.every((flow) => isBroken[flow]), `${name}: a flow is changed but not affected`);
+    const changed = new Set([...(risk?.reroutes.map(({ flow }) => flow) ?? []), ...(risk?.stoppedFlows ?? [])]);
+    expect(movesUnaffected || [...changed].every((flow) => isBroken[flow]), `${name}: a flow is changed but not affected`);
 
     for (const state of ["transient", "settled"] as const) {
       const loadMbps = new Float64Array(network.links.length);
       const lostMbps = { cutOff: 0, avoidable: 0 };
       flows.forEach(({ ingress, egress, rateMbps, tunnels }, flow) => {
-        if (!isBroken[flow] && !changed.includes(flow)) {
+        if (!isBroken[flow] && !changed.has(flow)) {
           for (const { links, weight } of tunnels) for (const link of links) loadMbps[link] += rateMbps * weight;
           return;
         }
