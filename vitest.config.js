@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
 
-// Only there to end a hang: no test depends on how fast the machine is.
-export const limits = {
+export const common = {
+  tags: [{ name: "slow", description: "It takes seconds of processor time, so the quick tests leave it out." }],
+
+  // Only there to end a hang: no test depends on how fast the machine is.
   testTimeout: 300_000,
   hookTimeout: 300_000,
   expect: { poll: { timeout: 60_000, interval: 20 } },
@@ -12,7 +14,7 @@ export default defineConfig({
     projects: [
       {
         test: {
-          ...limits,
+          ...common,
           name: "offline",
           // The default leaves a core idle, which on a small machine is half of it.
           maxWorkers: "100%",
@@ -22,7 +24,7 @@ export default defineConfig({
       // These count every packet, so they have the machine to themselves.
       {
         test: {
-          ...limits,
+          ...common,
           name: "switches",
           include: ["test/switches/*.test.ts"],
           fileParallelism: false,

@@ -1,12 +1,12 @@
 // `npm run test:quick`. It never reads a build: workspaces resolve to their source, and the command is bundled afresh.
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
-import { limits } from "./vitest.config.js";
+import { common } from "./vitest.config.js";
 
 export default defineConfig({
   ssr: { resolve: { conditions: ["@sentinel/source", "node"] } },
   test: {
-    ...limits,
+    ...common,
     include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts"],
     // These need Chromium, ovs-ofctl and the built benchmarks.
     exclude: ["test/report.test.ts", "packages/openflow/src/wire/codec.test.ts", "test/reproduce.test.ts"],

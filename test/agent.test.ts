@@ -73,7 +73,7 @@ test("if a switch drops out before the pointers move, the new plan is withdrawn"
   expect((await agent.status()).fingerprint).toBe(fingerprint);
 });
 
-test("if a switch restarts after it has confirmed the new plan, no pointer moves", async () => {
+test("if a switch restarts after it has confirmed the new plan, no pointer moves", { tags: ["slow"] }, async () => {
   const agent = await startAgent({ drainMs: 2000 });
   let hasStaged = false;
   const [a, b] = connectAll(agent, { answer: (request) => void (hasStaged ||= isWrite(request)) });
@@ -146,7 +146,7 @@ test("an update gives the flow caches time before it moves a pointer, and the pa
   expect(writes.find(isDeletion).atMs - writes[pointer].atMs).toBeGreaterThan(190);
 });
 
-test("a failure is answered while the next plan is still being compiled", async () => {
+test("a failure is answered while the next plan is still being compiled", { tags: ["slow"] }, async () => {
   const agent = await startAgent({ drainMs: 0 });
   const [a] = connectAll(agent);
   await agent.install(await planOf(1));

@@ -36,19 +36,23 @@ demands: [{from: a, to: b, rate: 12, tunnels: [{via: [a, b]}]}, {from: e, to: a,
     expect(stdout).toMatch(/Gap to bound +baseline 0\.00%/);
   });
 
-  test("gives the same bytes on any number of threads, and the same plan as the library", async () => {
-    const file = scratch();
-    const network = file("net.json", nativeText(wanLike(50, 7)));
-    const plans = ["1", "2", "5"].map((threads) => {
-      expect(json("plan", network, "--out", file("plan.json"), "--threads", threads).spareTunnels).toBeGreaterThan(0);
-      return readFileSync(file("plan.json"), "utf8");
-    });
-    expect(new Set(plans).size).toBe(1);
-    const input = await readNetwork(network);
-    expect(JSON.parse(plans[0])).toEqual(await planNetwork(input.network, input.demands));
-  });
+  test(
+    "gives the same bytes on any number of threads, and the same plan as the library",
+    { tags: ["slow"] },
+    async () => {
+      const file = scratch();
+      const network = file("net.json", nativeText(wanLike(50, 7)));
+      const plans = ["1", "2", "5"].map((threads) => {
+        expect(json("plan", network, "--out", file("plan.json"), "--threads", threads).spareTunnels).toBeGreaterThan(0);
+        return readFileSync(file("plan.json"), "utf8");
+      });
+      expect(new Set(plans).size).toBe(1);
+      const input = await readNetwork(network);
+      expect(JSON.parse(plans[0])).toEqual(await planNetwork(input.network, input.demands));
+    },
+  );
 
-  test("passes its options on to the planner", async () => {
+  test("passes its options on to the planner", { tags: ["slow"] }, async () => {
     const file = scratch();
     const network = file("net.json", nativeText(wanLike(12, 1)));
     const input = await readNetwork(network);

@@ -22,7 +22,7 @@ describe("compare", () => {
     });
   });
 
-  test("prints a table or CSV of the schemes asked for", () => {
+  test("prints a table or CSV of the schemes asked for", { tags: ["slow"] }, () => {
     const words = ["compare", PAPER, "--fail", "R2--R1", "--schemes", "exact,rescaling", "ffc"];
     expect(sentinel(...words).stdout).toMatch(
       /\nexact .*\nrescaling +30 Gbit\/s +1.000 +1.500 .*\nffc .*\n\nffc: .*10 Gbit/,
@@ -42,7 +42,7 @@ describe("compare", () => {
   });
 });
 
-test.each(["paper", "exact"])("plan --solver %s writes a valid plan", async (solver) => {
+test.each(["paper", "exact"])("plan --solver %s writes a valid plan", { tags: ["slow"] }, async (solver) => {
   const out = scratch()("plan.json");
   const { mip } = json("plan", PAPER, "--solver", solver, "--epsilon", "0.3", "--out", out);
   const plan = await readPlan(out);
@@ -53,7 +53,7 @@ test.each(["paper", "exact"])("plan --solver %s writes a valid plan", async (sol
 });
 
 describe("generate", () => {
-  test("makes the paper's scale-free setting, the same for the same seed", async () => {
+  test("makes the paper's scale-free setting, the same for the same seed", { tags: ["slow"] }, async () => {
     const [text, again, other] = ["3", "3", "4"].map(
       (seed) => sentinel("generate", "scale-free", "--seed", seed).stdout,
     );

@@ -8,7 +8,7 @@ import { scratch } from "./support/scratch.ts";
 const [EUROPE, MATRIX] = ["europe.gml", "europe-demands.csv"].map((name) => inRepository(`examples/${name}`));
 const refusal = (pattern) => ({ status: 2, stdout: "", stderr: expect.stringMatching(pattern) });
 
-test("convert writes a file that plans to the same bytes as its sources", () => {
+test("convert writes a file that plans to the same bytes as its sources", { tags: ["slow"] }, () => {
   const file = scratch();
   expect(json("convert", EUROPE, "--demands", MATRIX, "--out", file("native.yaml"))).toMatchObject({
     circuits: 33,
@@ -23,14 +23,18 @@ test("convert writes a file that plans to the same bytes as its sources", () => 
   );
 });
 
-test("a network with no demands points to --gravity, which meets its peak and is shown as an assumption", () => {
-  expect(sentinel("plan", EUROPE)).toMatchObject(refusal(/^error: .*no demands.*--gravity PEAK.*\n$/));
-  expect(json("inspect", EUROPE).notes).toEqual([expect.stringContaining("--gravity")]);
-  const words = [EUROPE, "--gravity", "0.7", "--flows", "100", "--seed", "2"];
-  expect(json("inspect", ...words)).toMatchObject({ flows: 100, notes: [expect.stringContaining("seed 2")] });
-  expect(json("plan", ...words).baseline.maxUtilization).toBeCloseTo(0.7, 2);
-  expect(sentinel("plan", EUROPE, "--flows", "100")).toMatchObject(refusal("--gravity"));
-});
+test(
+  "a network with no demands points to --gravity, which meets its peak and is shown as an assumption",
+  { tags: ["slow"] },
+  () => {
+    expect(sentinel("plan", EUROPE)).toMatchObject(refusal(/^error: .*no demands.*--gravity PEAK.*\n$/));
+    expect(json("inspect", EUROPE).notes).toEqual([expect.stringContaining("--gravity")]);
+    const words = [EUROPE, "--gravity", "0.7", "--flows", "100", "--seed", "2"];
+    expect(json("inspect", ...words)).toMatchObject({ flows: 100, notes: [expect.stringContaining("seed 2")] });
+    expect(json("plan", ...words).baseline.maxUtilization).toBeCloseTo(0.7, 2);
+    expect(sentinel("plan", EUROPE, "--flows", "100")).toMatchObject(refusal("--gravity"));
+  },
+);
 
 test.each([
   ["graphml", '<graphml><graph><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>'],
@@ -68,7 +72,7 @@ test("the bundle reads a workbook, and inspect lists its risks", () => {
   expect(sentinel(...words).stdout).toMatch(/0 flows[^]*Risks +2 declared, and every switch\n +duct 1: C1, C2\n/);
 });
 
-test("what would not fit in memory is refused at the start, with what to change", () => {
+test("what would not fit in memory is refused at the start, with what to change", { tags: ["slow"] }, () => {
   const file = scratch();
   const withLittle = (...words) =>
     spawnSync(COMMAND, words, { encoding: "utf8", env: { ...process.env, NODE_OPTIONS: "--max-old-space-size=200" } });

@@ -36,11 +36,12 @@ function expectBetween({ lowerBound, maxUtilization }, optimum) {
   expect(optimum).toBeLessThanOrEqual(maxUtilization + slack);
 }
 
-test("bound <= HiGHS's optimum <= result, under any options", () =>
+test("bound <= HiGHS's optimum <= result, under any options", { tags: ["slow"] }, () =>
   forAnyPlan(anyOptions, (plan) => {
     expectBetween(plan.baseline, baselineOptimum(plan.network, plan.flows).value);
     for (const { links, settled } of plan.failures) expectBetween(settled, failureOptimum(plan, links).value);
-  }));
+  }),
+);
 
 test("by default the baseline is proven to within 1%", () =>
   forAnyPlan(fc.constant({}), ({ baseline }) => {

@@ -38,54 +38,62 @@ function havePaths({ network, flows }, dead) {
 
 const delivers = (losses) => losses.length === 0;
 
-test("every risk is planned soundly, near the optimum, and leaves the circuits' cases as they were", async () => {
-  const ratios = [];
-  await fc.assert(
-    fc.asyncProperty(riskyInstance, async ({ network, demands }) => {
-      const plan = await auditedPlan(network, demands);
-      const plain = await planNetwork({ ...network, protection: undefined }, demands);
-      expect([plan.flows, plan.failures]).toEqual([plain.flows, plain.failures]);
+test(
+  "every risk is planned soundly, near the optimum, and leaves the circuits' cases as they were",
+  { tags: ["slow"] },
+  async () => {
+    const ratios = [];
+    await fc.assert(
+      fc.asyncProperty(riskyInstance, async ({ network, demands }) => {
+        const plan = await auditedPlan(network, demands);
+        const plain = await planNetwork({ ...network, protection: undefined }, demands);
+        expect([plan.flows, plan.failures]).toEqual([plain.flows, plain.failures]);
 
-      for (const failure of plan.risks?.cases ?? []) {
-        const { maxUtilization, lowerBound } = failure.settled;
-        const best = riskOptimum(plan, failure.links).value;
-        expect(lowerBound).toBeLessThanOrEqual(best * (1 + LP_TOLERANCE) + 1e-9);
-        if (best > 1e-9) ratios.push(maxUtilization / best);
-        const outage = whatIf(plan, circuitNamesOf(network, failure));
-        for (const state of ["transient", "settled"])
-          for (const key of ["maxUtilization", "lostMbps", "avoidableMbps"])
-            expect(outage[state][key]).toBeCloseTo(failure[state][key], 7);
-      }
-    }),
-    runs(40),
-  );
-  expect(ratios.length).toBeGreaterThan(100);
-  expect(ratios.reduce((a, b) => a + b) / ratios.length).toBeLessThan(1.003);
-  expect(ratios.reduce((a, b) => Math.max(a, b))).toBeLessThan(1.02);
-});
+        for (const failure of plan.risks?.cases ?? []) {
+          const { maxUtilization, lowerBound } = failure.settled;
+          const best = riskOptimum(plan, failure.links).value;
+          expect(lowerBound).toBeLessThanOrEqual(best * (1 + LP_TOLERANCE) + 1e-9);
+          if (best > 1e-9) ratios.push(maxUtilization / best);
+          const outage = whatIf(plan, circuitNamesOf(network, failure));
+          for (const state of ["transient", "settled"])
+            for (const key of ["maxUtilization", "lostMbps", "avoidableMbps"])
+              expect(outage[state][key]).toBeCloseTo(failure[state][key], 7);
+        }
+      }),
+      runs(40),
+    );
+    expect(ratios.length).toBeGreaterThan(100);
+    expect(ratios.reduce((a, b) => a + b) / ratios.length).toBeLessThan(1.003);
+    expect(ratios.reduce((a, b) => Math.max(a, b))).toBeLessThan(1.02);
+  },
+);
 
-test("the rules deliver exactly the flows with a path, whatever part of a risk the agent has heard of", async () => {
-  let flipsOnTheWay = 0;
-  await fc.assert(
-    fc.asyncProperty(riskyInstance, async ({ network, demands }) => {
-      const { plan } = assignWiring(await planNetwork(network, demands));
-      expect(verify(plan, compile(plan)).findings).toEqual([]);
-      if (!isTwoWay(plan)) return;
+test(
+  "the rules deliver exactly the flows with a path, whatever part of a risk the agent has heard of",
+  { tags: ["slow"] },
+  async () => {
+    let flipsOnTheWay = 0;
+    await fc.assert(
+      fc.asyncProperty(riskyInstance, async ({ network, demands }) => {
+        const { plan } = assignWiring(await planNetwork(network, demands));
+        expect(verify(plan, compile(plan)).findings).toEqual([]);
+        if (!isTwoWay(plan)) return;
 
-      const [send, cases] = [sender(plan), new CaseFinder(plan)];
-      for (const risk of plan.risks?.cases ?? []) {
-        const dead = circuitNamesOf(network, risk);
-        const parts = dead.reduce((all, circuit) => all.flatMap((part) => [part, [...part, circuit]]), [[]]);
-        const picked = new Set(parts.map((part) => cases.caseFor(part)?.name));
-        flipsOnTheWay += picked.size - 2;
-        for (const name of picked)
-          expect(send(dead, name).map(delivers), `${risk.name} as ${name}`).toEqual(havePaths(plan, dead));
-      }
-    }),
-    runs(30),
-  );
-  expect(flipsOnTheWay).toBeGreaterThan(100);
-});
+        const [send, cases] = [sender(plan), new CaseFinder(plan)];
+        for (const risk of plan.risks?.cases ?? []) {
+          const dead = circuitNamesOf(network, risk);
+          const parts = dead.reduce((all, circuit) => all.flatMap((part) => [part, [...part, circuit]]), [[]]);
+          const picked = new Set(parts.map((part) => cases.caseFor(part)?.name));
+          flipsOnTheWay += picked.size - 2;
+          for (const name of picked)
+            expect(send(dead, name).map(delivers), `${risk.name} as ${name}`).toEqual(havePaths(plan, dead));
+        }
+      }),
+      runs(30),
+    );
+    expect(flipsOnTheWay).toBeGreaterThan(100);
+  },
+);
 
 test("under any set of failures no packet loops, and the case picked loses nothing that the baseline delivers", async () => {
   let pairsInRisks = 0;

@@ -7,7 +7,7 @@ import { scratch } from "./support/scratch.ts";
 
 const PLAN = inRepository("test/stored/plan-v1.json");
 
-test("rules counts what it prints, for all switches or for one", () => {
+test("rules counts what it prints, for all switches or for one", { tags: ["slow"] }, () => {
   const lines = sentinel("rules", PLAN).stdout.split("\n");
   const matching = (pattern) => lines.filter((line) => pattern.test(line)).length;
   const all = json("rules", PLAN);
@@ -53,7 +53,7 @@ test.each([
   expect(sentinel(...args)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(message) });
 });
 
-test("limits and next-hop MACs go from the network file into the plan's rules", async () => {
+test("limits and next-hop MACs go from the network file into the plan's rules", { tags: ["slow"] }, async () => {
   const file = scratch();
   const text = (mac, entries) => `
     switches:

@@ -29,7 +29,7 @@ const assessed = (name, instance, options = {}) =>
 const forAny = (numRuns, check) => fc.assert(fc.asyncProperty(anyInstance, check), { seed: 6, numRuns });
 const expectNear = (found, expected) => expect(Math.abs(found - expected)).toBeLessThanOrEqual(1e-5 * (1 + expected));
 
-test.each(["paper", "exact", "shortest-detour"])("%s gives a valid plan on any network", (name) =>
+test.each(["paper", "exact", "shortest-detour"])("%s gives a valid plan on any network", { tags: ["slow"] }, (name) =>
   forAny(40, async (instance) => {
     expect(auditPlan((await SCHEMES[name](instance, { candidates: 4 })).plan).faults).toEqual([]);
   }),
@@ -64,30 +64,34 @@ describe("paper", () => {
 });
 
 describe("exact", () => {
-  test("equals brute force, from the default solver's start and from shortest backups", async () => {
-    const highs = await loadHighs();
-    const seen = { cases: 0, beatingShortest: 0 };
-    const network = networkOf("a-b 10, b-c 7, c-d 10, d-a 5, a-c 4, b-e 6, e-d 8");
-    for (let seed = 1; seed <= 6; seed++) {
-      const demands = equalFlows(network, 3, 1, seed).map((each, at) => ({ ...each, rateMbps: 3 + 2 * at }));
-      const { plan, evaluator } = await SCHEMES.exact({ network, demands }, { candidates: 99, extraTunnels: false });
-      for (const failure of plan.failures) {
-        const best = bruteForcePeak(plan, failure.links, 70);
-        if (best === undefined) continue;
-        const problem = teBtOf(evaluator, evaluator.graph, failure, { candidates: 99 });
-        const peakOf = (decisions) =>
-          describeRepair(evaluator, failure, repairFrom(problem, decisions)).settled.maxUtilization;
-        const start = shortestBackups(problem);
-        expectNear(failure.settled.maxUtilization, best);
-        expectNear(peakOf(solveExactly(highs, problem, start, 60_000).decisions), best);
-        expect(failure.settled.mipGap).toBe(0);
-        seen.cases++;
-        if (peakOf(start) > best * 1.01) seen.beatingShortest++;
+  test(
+    "equals brute force, from the default solver's start and from shortest backups",
+    { tags: ["slow"] },
+    async () => {
+      const highs = await loadHighs();
+      const seen = { cases: 0, beatingShortest: 0 };
+      const network = networkOf("a-b 10, b-c 7, c-d 10, d-a 5, a-c 4, b-e 6, e-d 8");
+      for (let seed = 1; seed <= 6; seed++) {
+        const demands = equalFlows(network, 3, 1, seed).map((each, at) => ({ ...each, rateMbps: 3 + 2 * at }));
+        const { plan, evaluator } = await SCHEMES.exact({ network, demands }, { candidates: 99, extraTunnels: false });
+        for (const failure of plan.failures) {
+          const best = bruteForcePeak(plan, failure.links, 70);
+          if (best === undefined) continue;
+          const problem = teBtOf(evaluator, evaluator.graph, failure, { candidates: 99 });
+          const peakOf = (decisions) =>
+            describeRepair(evaluator, failure, repairFrom(problem, decisions)).settled.maxUtilization;
+          const start = shortestBackups(problem);
+          expectNear(failure.settled.maxUtilization, best);
+          expectNear(peakOf(solveExactly(highs, problem, start, 60_000).decisions), best);
+          expect(failure.settled.mipGap).toBe(0);
+          seen.cases++;
+          if (peakOf(start) > best * 1.01) seen.beatingShortest++;
+        }
       }
-    }
-    expect(seen.cases).toBeGreaterThan(25);
-    expect(seen.beatingShortest).toBeGreaterThan(10);
-  });
+      expect(seen.cases).toBeGreaterThan(25);
+      expect(seen.beatingShortest).toBeGreaterThan(10);
+    },
+  );
 
   test("out of time, it keeps the default solver's answer and reports the gap", async () => {
     const instance = wanLike(10, 1);

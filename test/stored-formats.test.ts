@@ -89,7 +89,7 @@ describe("a plan is refused", () => {
     await expect(readPlan(scratch()("plan.json", JSON.stringify(plan)))).rejects.toThrow(message);
   });
 
-  test("when its binary form is cut short at any byte", async () => {
+  test("when its binary form is cut short at any byte", { tags: ["slow"] }, async () => {
     const file = scratch();
     for (let length = 0; length < storedBinary.length; length++)
       await expect(readPlan(file("plan.pb", storedBinary.subarray(0, length)))).rejects.toMatchObject({

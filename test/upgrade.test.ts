@@ -20,6 +20,7 @@ const listOf = ({ upgrades }) => Object.fromEntries(upgrades.map(({ circuit, add
 
 test.each([1, 2])(
   "with flows free to move, the cost on WAN %i is near the exact program's, and its bound holds",
+  { tags: ["slow"] },
   async (seed) => {
     const { network: plain, demands } = wanLike(8, seed);
     const network = withRisks(priced(plain, { "s0--s1": 3, "s4--s5": 0.5 }), { duct: "s1--s2 s5--s6" }, true);
@@ -31,29 +32,33 @@ test.each([1, 2])(
   },
 );
 
-test("on any network the upgraded one passes when it is planned afresh, and the bound holds", async () => {
-  let purchases = 0;
-  const anyOptions = fc.record(
-    { stepMbps: fc.constantFrom(5, 400), moveUnaffected: fc.boolean(), maxTunnels: fc.constant(2) },
-    { requiredKeys: [] },
-  );
-  await fc.assert(
-    fc.asyncProperty(riskyInstance, anyOptions, async ({ network, demands }, options) => {
-      const result = await upgrade(network, demands, { ...options, maxUtilization: 0.8 });
-      expect(worstOf(await planNetwork(result.network, result.demands, options))).toBeLessThanOrEqual(0.8 + 1e-9);
-      if (result.cost === 0) return;
-      purchases++;
-      if (options.stepMbps)
-        expect(result.upgrades.filter(({ addedMbps }) => addedMbps % options.stepMbps !== 0)).toEqual([]);
-      else
-        expect(result.lowerBound).toBeLessThanOrEqual(
-          cheapestUpgrade(network, demands, failuresOf(result.plan), 0.8) * (1 + 1e-4) + 1e-9,
-        );
-    }),
-    { seed: Number(process.env.SEED ?? 18), numRuns: Number(process.env.RUNS ?? 12) },
-  );
-  expect(purchases).toBeGreaterThan(5);
-});
+test(
+  "on any network the upgraded one passes when it is planned afresh, and the bound holds",
+  { tags: ["slow"] },
+  async () => {
+    let purchases = 0;
+    const anyOptions = fc.record(
+      { stepMbps: fc.constantFrom(5, 400), moveUnaffected: fc.boolean(), maxTunnels: fc.constant(2) },
+      { requiredKeys: [] },
+    );
+    await fc.assert(
+      fc.asyncProperty(riskyInstance, anyOptions, async ({ network, demands }, options) => {
+        const result = await upgrade(network, demands, { ...options, maxUtilization: 0.8 });
+        expect(worstOf(await planNetwork(result.network, result.demands, options))).toBeLessThanOrEqual(0.8 + 1e-9);
+        if (result.cost === 0) return;
+        purchases++;
+        if (options.stepMbps)
+          expect(result.upgrades.filter(({ addedMbps }) => addedMbps % options.stepMbps !== 0)).toEqual([]);
+        else
+          expect(result.lowerBound).toBeLessThanOrEqual(
+            cheapestUpgrade(network, demands, failuresOf(result.plan), 0.8) * (1 + 1e-4) + 1e-9,
+          );
+      }),
+      { seed: Number(process.env.SEED ?? 18), numRuns: Number(process.env.RUNS ?? 12) },
+    );
+    expect(purchases).toBeGreaterThan(5);
+  },
+);
 
 test.each([
   [{ "a--b": 2, "a--c": 5 }, [13, 6, 4]],

@@ -79,7 +79,7 @@ describe.each(["base", ...OVERLAYS.map((name) => `overlays/${name}`)])("%s", (fo
         containers: [
           {
             securityContext: { readOnlyRootFilesystem: true },
-            resources: { requests: {} },
+            resources: { requests: { cpu: expect.anything(), memory: expect.anything() } },
             readinessProbe: {},
             livenessProbe: {},
           },
@@ -89,7 +89,9 @@ describe.each(["base", ...OVERLAYS.map((name) => `overlays/${name}`)])("%s", (fo
       expect(spec.publishNotReadyAddresses, "an agent becomes ready only after its switches have reached it").toBe(
         true,
       );
-    expect(objects.filter(({ kind }) => /Secret|Autoscaler|ScaledObject/.test(kind))).toHaveLength(1);
+    expect(objects.filter(({ kind }) => /Secret|Autoscaler|ScaledObject/.test(kind))).toMatchObject([
+      { kind: expect.stringMatching(/Autoscaler|ScaledObject/) },
+    ]);
   });
 });
 

@@ -134,8 +134,8 @@ test("the pointer flips with Redis, NATS and every other service frozen, and the
       ...ofNetwork({ plan_revisions_behind: 0, plan_failed: 0, baseline_utilization: 1.5, unroutable_mbps: 0 }),
     });
   const exported = Object.keys(await cluster.metrics()).map((name) => name.split("{")[0]);
-  // It has a series only while a switch is waited for: see cluster/rollback.test.ts.
-  exported.push("sentinel_switch_awaited");
+  // These have a series only during their fault, which cluster/rollback.test.ts and miscabled-cluster.test.ts bring about.
+  exported.push("sentinel_switch_awaited", "sentinel_circuit_miscabled");
   expect(exported).toEqual(
     expect.arrayContaining(readFileSync(inRepository("deploy/prometheus/alerts.yaml"), "utf8").match(/sentinel_\w+/g)),
   );

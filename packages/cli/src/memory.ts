@@ -4,7 +4,7 @@ import type { Demand, Network } from "@sentinel/proto";
 import { Graph, PathTree } from "@sentinel/te";
 
 const SAMPLES = 16;
-/** Deeper backups and the cases of risks take up to twice the room of the first backups. */
+/** Deeper backups and the cases of risks take room too. They are counted as twice as many backups again. */
 const WITH_RISKS = 3;
 /** Fitted to plans of long, short and ring-shaped networks, with room for the solver's own arrays. */
 const BYTES = { atLeast: 100e6, flow: 600, flowHop: 24, backup: 375, backupHop: 27 } as const;

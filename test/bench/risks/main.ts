@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { instancesIn } from "../instances.ts";
 import { tablePrinter } from "../tables.ts";
 import { measureCost, measureQuality } from "./measures.ts";
+import { fitsTheLab, measureOutages } from "./outages.ts";
 
 const program = new Command("npm run bench:risks --")
   .description("Measures plans for risks and switches. docs/risks.md explains the columns.")
@@ -19,4 +20,9 @@ await printTable(
 await printTable(
   "Cost",
   instances.map((each) => [each.name, () => measureCost(each)]),
+);
+const fits = await Promise.all(instances.map(fitsTheLab));
+await printTable(
+  "Outage",
+  instances.filter((_, at) => fits[at]).map((each) => [each.name, () => measureOutages(each)]),
 );

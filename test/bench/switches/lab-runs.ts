@@ -6,6 +6,8 @@ import type { Row } from "../tables.ts";
 import { example } from "./shared.ts";
 
 interface LabRun {
+  readonly circuits: readonly string[];
+  readonly pairsCutOff: number;
   readonly lost: number;
   readonly reordered: number;
   readonly outageMs: number | null;
@@ -26,9 +28,13 @@ export const LAB_CASES: readonly (readonly [string, readonly string[]])[] = [
   ["B4, silent", [example("b4"), "--protect", "none", "--fail", "S7--S11", "--runs", "19", "--silent"]],
 ];
 
-export async function measureLab(words: readonly string[]): Promise<Row> {
+export async function runLab(words: readonly string[]): Promise<LabRun[]> {
   const { stdout } = await promisify(execFile)(process.execPath, [COMMAND, "lab", ...words, "--json"]);
-  const { runs } = JSON.parse(stdout) as { runs: LabRun[] };
+  return (JSON.parse(stdout) as { runs: LabRun[] }).runs;
+}
+
+export async function measureLab(words: readonly string[]): Promise<Row> {
+  const runs = await runLab(words);
   const outages = runs.map(({ outageMs }) => outageMs ?? Infinity);
   return {
     "Median outage ms": median(outages),

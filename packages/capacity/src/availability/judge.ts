@@ -15,6 +15,7 @@ export class Judge {
   /** By flow: what the failing ones lose. A route over overloaded links gets through as the fullest of them allows. */
   readonly lostMbps: Float64Array;
   readonly #flows: readonly Flow[];
+  readonly #rateMbps: Float64Array;
   readonly #capacityMbps: Float64Array;
   readonly #baselineMbps: Float64Array;
   readonly #loadMbps: Float64Array;
@@ -24,9 +25,13 @@ export class Judge {
   readonly #movedIn: Int32Array;
   readonly #seenIn: Int32Array;
   readonly #failedIn: Int32Array;
-  /** The routes of the moved flows that arrive: for each its flow, its number of links and its links. */
-  readonly #routes: number[] = [];
-  readonly #routeRates: number[] = [];
+  /** By flow, into the next two: each hop of its weighted tunnels, and the load that it puts there. */
+  readonly #hopStart: Int32Array;
+  readonly #hopLink: Int32Array;
+  readonly #hopMbps: Float64Array;
+  /** The routes of the moved flows that arrive: for each its flow, its rate, its number of links and its links. */
+  #routes = new Float64Array(1024);
+  #routesEnd = 0;
   #state = 0;
 
   constructor(network: Network, flows: readonly Flow[]) {
@@ -36,16 +41,25 @@ export class Judge {
     this.#loadMbps = this.#baselineMbps.slice();
     this.lostMbps = new Float64Array(flows.length);
     [this.#movedIn, this.#seenIn, this.#failedIn] = [0, 1, 2].map(() => new Int32Array(flows.length));
+    const hops = flows.map(({ rateMbps, tunnels }) =>
+      tunnels.flatMap(({ links, weight }) =>
+        weight > 0 ? links.map((link) => ({ link, mbps: rateMbps * weight })) : [],
+      ),
+    );
+    this.#hopStart = new Int32Array(flows.length + 1);
+    hops.forEach(({ length }, flow) => (this.#hopStart[flow + 1] = this.#hopStart[flow] + length));
+    this.#hopLink = Int32Array.from(hops.flat().map(({ link }) => link));
+    this.#hopMbps = Float64Array.from(hops.flat().map(({ mbps }) => mbps));
+    this.#rateMbps = Float64Array.from(flows, ({ rateMbps }) => rateMbps);
     this.#flowsOn = network.links.map(() => []);
-    flows.forEach(({ tunnels }, flow) => {
-      for (const link of new Set(tunnels.flatMap(({ links, weight }) => (weight > 0 ? links : []))))
-        this.#flowsOn[link].push(flow);
+    hops.forEach((own, flow) => {
+      for (const { link } of own) if (this.#flowsOn[link].at(-1) !== flow) this.#flowsOn[link].push(flow);
     });
   }
 
   judge(dead: readonly number[], router: Router): void {
     this.#state++;
-    this.failing.length = this.#routes.length = this.#routeRates.length = 0;
+    this.failing.length = this.#routesEnd = 0;
     this.#loadMbps.set(this.#baselineMbps);
     router(dead, this.#take);
 
@@ -55,8 +69,8 @@ export class Judge {
     if (overloaded.length === 0) return;
 
     const routes = this.#routes;
-    for (let at = 0, route = 0; at < routes.length; at += 2 + routes[at + 1], route++)
-      this.#squeeze(routes[at], this.#routeRates[route], routes, at + 2, at + 2 + routes[at + 1]);
+    for (let at = 0; at < this.#routesEnd; at += 3 + routes[at + 2])
+      this.#squeeze(routes[at], routes[at + 1], routes, at + 3, at + 3 + routes[at + 2]);
     for (const link of overloaded)
       for (const flow of this.#flowsOn[link]) {
         if (this.#movedIn[flow] === this.#state || this.#seenIn[flow] === this.#state) continue;
@@ -68,23 +82,36 @@ export class Judge {
   }
 
   readonly #take: RouteVisitor = (flow, weight, links, length, arrives) => {
-    const { rateMbps, tunnels } = this.#flows[flow];
     const loadMbps = this.#loadMbps;
+    const rateMbps = this.#rateMbps[flow] * weight;
     if (this.#movedIn[flow] !== this.#state) {
       this.#movedIn[flow] = this.#state;
-      for (const tunnel of tunnels) for (const link of tunnel.links) loadMbps[link] -= rateMbps * tunnel.weight;
+      for (let hop = this.#hopStart[flow], end = this.#hopStart[flow + 1]; hop < end; hop++)
+        loadMbps[this.#hopLink[hop]] -= this.#hopMbps[hop];
     }
-    for (let hop = 0; hop < length; hop++) loadMbps[links[hop]] += rateMbps * weight;
+    const start = this.#routesEnd + 3;
+    if (start + length > this.#routes.length) {
+      const larger = new Float64Array(2 * (start + length));
+      larger.set(this.#routes);
+      this.#routes = larger;
+    }
+    const routes = this.#routes;
+    for (let hop = 0; hop < length; hop++) {
+      const link = links[hop];
+      loadMbps[link] += rateMbps;
+      routes[start + hop] = link;
+    }
     if (!arrives) {
-      this.#lose(flow, rateMbps * weight);
+      this.#lose(flow, rateMbps);
       return;
     }
-    this.#routeRates.push(rateMbps * weight);
-    this.#routes.push(flow, length);
-    for (let hop = 0; hop < length; hop++) this.#routes.push(links[hop]);
+    routes[start - 3] = flow;
+    routes[start - 2] = rateMbps;
+    routes[start - 1] = length;
+    this.#routesEnd = start + length;
   };
 
-  #squeeze(flow: number, rateMbps: number, links: readonly number[], start: number, end: number): void {
+  #squeeze(flow: number, rateMbps: number, links: ArrayLike<number>, start: number, end: number): void {
     let fullest = 0;
     for (let hop = start; hop < end; hop++)
       fullest = Math.max(fullest, this.#loadMbps[links[hop]] / this.#capacityMbps[links[hop]]);

@@ -126,13 +126,19 @@ export class RiskWalk {
       const end = start[backup + 1];
       let hop = start[backup];
       let length = this.routeLength;
-      if (length + end - hop > this.route.length) this.route = Int32Array.of(...this.route, ...this.route);
+      if (length + end - hop > this.route.length) this.widenRoute();
       for (const { route } = this; hop < end && isDead[links[hop]] === 0; hop++) route[length++] = links[hop];
       this.routeLength = length;
       if (hop === end) return true;
       backup = this.deeperAt(links[hop], deadSetOf[backup], egress);
     }
     return false;
+  }
+
+  private widenRoute(): void {
+    const wider = new Int32Array(2 * this.route.length);
+    wider.set(this.route);
+    this.route = wider;
   }
 
   private deeperAt(deadLink: number, metBefore: number, egress: number): number {
