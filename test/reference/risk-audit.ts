@@ -88,7 +88,10 @@ export function auditRisks(plan: WholePlan, movesUnaffected = false): RiskAudit 
       tunnels.some(({ links, weight }) => weight > 0 && links.some((link) => dead.includes(link))),
     );
     const changed = new Set([...(risk?.reroutes.map(({ flow }) => flow) ?? []), ...(risk?.stoppedFlows ?? [])]);
-    expect(movesUnaffected || [...changed].every((flow) => isBroken[flow]), `${name}: a flow is changed but not affected`);
+    expect(
+      movesUnaffected || [...changed].every((flow) => isBroken[flow]),
+      `${name}: a flow is changed but not affected`,
+    );
 
     for (const state of ["transient", "settled"] as const) {
       const loadMbps = new Float64Array(network.links.length);
