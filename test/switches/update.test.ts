@@ -124,14 +124,17 @@ test("circuits that fail in the middle of an update leave the new plan whole, wi
   while (!isDone);
   expect((await installed).pending).toEqual([]);
 
-  // A loop would keep sending after the traffic has stopped.
   await network.settle("R2--R1", "R3--R5");
+  expect(await network.losingFlows(100)).toEqual(["R4>R1"]);
+  expect((await agent.status()).flows.broken[0].share).toBeCloseTo(0.4, 2);
+
+  // A loop would keep sending after the traffic has stopped. So would the agent's cable probes, so it goes first.
+  await agent.close();
   expect(await network.losingFlows(100)).toEqual(["R4>R1"]);
   const sent = async () => (await network.ofctl("dump-ports", "R3")).match(/tx pkts=\d+/g);
   const sentBefore = await sent();
   expect(sentBefore).toContainEqual(expect.stringMatching(/=[1-9]/));
   expect(await sent()).toEqual(sentBefore);
-  expect((await agent.status()).flows.broken[0].share).toBeCloseTo(0.4, 2);
 });
 
 test("a failure's weights carry over into the new plan", async () => {
