@@ -3,10 +3,8 @@ import { writePlan } from "@sentinel/formats";
 import { casesOf, count, exceeds, type PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
 import { summarisePlan } from "@sentinel/report";
-import { resolveCases } from "@sentinel/schemes";
 import { planNetwork } from "@sentinel/te";
 import { Option, type Command } from "commander";
-import { planOnCluster } from "../cluster/planning.ts";
 import { EXIT } from "../exit-codes.ts";
 import { planText } from "../output/plan-text.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
@@ -71,7 +69,8 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   stopwatch.endOf("readMs");
 
   const options = flags.solver === "paper" ? { ...flags, extraTunnels: false } : flags;
-  const first = await (flags.cluster ? planOnCluster : planOnThreads)(network, demands, options, stopwatch);
+  const planner = flags.cluster ? (await import("../cluster/planning.ts")).planOnCluster : planOnThreads;
+  const first = await planner(network, demands, options, stopwatch);
   const plan = await withSolver(first, flags, stopwatch);
   if (flags.out !== undefined) await writePlan(plan, flags.out);
   if (reportFile !== undefined) await drawReport(plan, reportFile, flags);
@@ -118,6 +117,7 @@ async function planOnThreads(
 async function withSolver(plan: WholePlan, flags: PlanFlags, stopwatch: Stopwatch): Promise<WholePlan> {
   const { solver } = flags;
   if (solver === "sentinel") return plan;
+  const { resolveCases } = await import("@sentinel/schemes");
   const progress = new ProgressBar(process.stderr);
   const onProgress = (done: number): void => progress.show(`Solving with ${solver}`, done, plan.failures.length);
   const resolved = await resolveCases(plan, solver, solverOptions(flags), onProgress).finally(() => progress.clear());

@@ -8,7 +8,7 @@ import {
 } from "@sentinel/formats";
 import { count, protectingSwitches } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
-import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
+import { gravityFlows, scaledToPeak } from "@sentinel/schemes/demands";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { checkMemoryFor } from "../memory.ts";
 import { fromZero, rateMbps, utilization, wholeNumber, within } from "./arguments.ts";
