@@ -64,6 +64,14 @@ describe("generate", () => {
     expect(demands).toMatchObject(Array(30).fill({ rateMbps: 15_000 }));
   });
 
+  test("makes a torus with equal flows between all pairs", async () => {
+    const out = scratch()("torus.json");
+    json("generate", "torus", "--rows", "3", "--columns", "4", "--out", out);
+    const { network, demands } = await readNetwork(out);
+    expect(network.links).toMatchObject(Array(48).fill({ capacityMbps: 100_000 }));
+    expect(demands).toMatchObject(Array(12 * 11).fill({ rateMbps: 500 }));
+  });
+
   test("makes B4 as published, with a gravity matrix of the peak asked for", async () => {
     const out = scratch()("b4.json");
     expect(json("generate", "b4", "--gravity", "60%", "--capacity", "100G", "--out", out)).toMatchObject({
@@ -79,6 +87,7 @@ test.each([
   [["plan", PAPER, "--solver", "paper", "--epsilon", "0"], "from 0.01 to 1"],
   [["generate", "b4", "--flows", "133"], "only 132 pairs"],
   [["generate", "b4", "--switches", "5"], "are for scale-free"],
+  [["generate", "scale-free", "--rows", "5"], "are for torus"],
   [["lab", PAPER, "--scheme", "ffc", "--cluster"], "cannot be used with"],
 ])("%j is refused", (words, cause) => {
   expect(sentinel(...words)).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining(cause) });

@@ -1,7 +1,7 @@
 export { assess, type Assessment } from "./assess.ts";
 export { admittedMbps, Evaluator, type Strand, type Verdict } from "./evaluator.ts";
 export { equalFlows, gravityFlows, scaledToPeak } from "./generate/demands.ts";
-export { b4, scaleFree } from "./generate/topologies.ts";
+export { b4, scaleFree, torus } from "./generate/topologies.ts";
 export { LinearProgram, loadHighs, type Highs } from "./lp/linear-program.ts";
 export { below, seeded } from "./random.ts";
 export { failureOf, strandsIn, strandsOf } from "./repair.ts";

@@ -2,7 +2,7 @@ import { bridgesOf, planBaseline } from "@sentinel/te";
 import { expect, test } from "vitest";
 import { networkOf } from "../../../../test/support/networks.ts";
 import { equalFlows, gravityFlows, scaledToPeak } from "./demands.ts";
-import { b4, scaleFree } from "./topologies.ts";
+import { b4, scaleFree, torus } from "./topologies.ts";
 
 const pairsIn = (list) => new Set(list.map(({ from, to, ingress = from, egress = to }) => `${ingress} ${egress}`));
 
@@ -19,6 +19,16 @@ test.each([1, 2, 3])("seed %i gives 100 switches and 586 links, with hubs and no
 test("every size from a tree to a full mesh is met exactly, and any other refused", () => {
   for (let links = 14; links <= 56; links += 2) expect(pairsIn(scaleFree(8, links, 1, 1).links).size).toBe(links);
   for (const links of [12, 15, 58]) expect(() => scaleFree(8, links, 1, 1)).toThrow("from 14 to 56");
+});
+
+test("a torus joins each switch to four others, round both of its edges", () => {
+  const { switches, links } = torus(3, 5, 1);
+  const neighboursOf = (name) => links.flatMap(({ from, to }) => (from === name ? to : [])).sort();
+  expect(switches.map(({ name }) => new Set(neighboursOf(name)).size)).toEqual(Array(15).fill(4));
+  expect(links).toHaveLength(60);
+  expect(neighboursOf("S1")).toEqual(["S11", "S2", "S5", "S6"]);
+  expect(neighboursOf("S15")).toEqual(["S10", "S11", "S14", "S5"]);
+  expect(() => torus(2, 5, 1)).toThrow("at least 3 rows");
 });
 
 test("equal flows join different pairs, all equally likely, and only pairs with a path", () => {

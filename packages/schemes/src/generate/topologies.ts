@@ -27,6 +27,22 @@ export function b4(capacityMbps: number): Network {
   return networkOf("B4", 12, circuits, capacityMbps);
 }
 
+/** A grid whose rows and columns close into rings. Switches are numbered row by row. */
+export function torus(rows: number, columns: number, capacityMbps: number): Network {
+  // A ring of two would join its switches twice.
+  if (rows < 3 || columns < 3)
+    throw new SentinelError(
+      "invalid-argument",
+      `a torus needs at least 3 rows and 3 columns, not ${rows} by ${columns}`,
+    );
+  const switchCount = rows * columns;
+  const circuits = Array.from({ length: switchCount }, (_, at): Ends[] => [
+    [at, at - (at % columns) + ((at + 1) % columns)],
+    [at, (at + columns) % switchCount],
+  ]);
+  return networkOf("torus", switchCount, circuits.flat(), capacityMbps);
+}
+
 /**
  * Preferential attachment (Barabási and Albert): each new switch joins earlier ones in proportion to their circuits.
  * `linkCount` counts directions, as the paper does, and is met exactly.
