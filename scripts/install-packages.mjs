@@ -20,6 +20,7 @@ const IS_INSTALLED = {
   tcpdump: () => findProgram("tcpdump"),
   "python3-grpcio": () => imports("grpc"),
   "python3-protobuf": () => imports("google.protobuf"),
+  "python3-scipy": () => imports("scipy"),
   "protobuf-compiler": () => existsSync("/usr/bin/protoc"),
   "protobuf-compiler-grpc": () => existsSync("/usr/bin/grpc_python_plugin"),
   "libprotobuf-dev": () => existsSync("/usr/include/google/protobuf/timestamp.proto"),

@@ -1,8 +1,9 @@
 import { readdir } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { readNetwork, type NetworkInput } from "@sentinel/formats";
 import { gravityFlows, scaledToPeak } from "@sentinel/schemes";
 import type { Command } from "commander";
+import { typedPath } from "./arguments.ts";
 
 export interface Instance {
   readonly name: string;
@@ -26,8 +27,7 @@ export async function findInstances(folder: string): Promise<Instance[]> {
 
 /** Those below the folder that the user named, or else the bundled examples. */
 export function instancesIn(program: Command, typedFolder: string | undefined): Promise<Instance[]> {
-  // npm runs scripts from the project's root, but the user typed the path where they stood.
-  const folder = typedFolder === undefined ? "examples" : resolve(process.env.INIT_CWD ?? "", typedFolder);
+  const folder = typedFolder === undefined ? "examples" : typedPath(typedFolder);
   return findInstances(folder).catch(() => program.error(`error: cannot list ${folder}`, { exitCode: 2 }));
 }
 

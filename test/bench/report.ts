@@ -1,57 +1,55 @@
-import type { Measurement } from "./measure.ts";
+import type { Quality } from "./quality.ts";
+import { ratioText } from "./ratios.ts";
+import type { Speed } from "./speed.ts";
 
-interface Column {
-  readonly title: string;
-  readonly key: keyof Measurement;
-  readonly digits?: number;
+export type Measurement = { readonly name: string } & Quality & Speed;
+
+type Cells = Record<string, string>;
+
+const fixed = (value: number, digits: number): string => ratioText({ value, isExact: true }, digits);
+
+const qualityCells = (row: Measurement): Cells => ({
+  Flows: `${row.flows}`,
+  Cases: `${row.cases}`,
+  "Baseline peak": fixed(row.baselinePeak, 4),
+  "Baseline ratio": ratioText(row.baselineRatio, 4),
+  "Settled mean": ratioText(row.settledMean, 4),
+  "Settled worst": ratioText(row.settledWorst, 3),
+  "Transient mean": ratioText(row.transientMean, 4),
+  "Tunnel stretch": fixed(row.tunnelStretch, 3),
+  "Backup stretch": fixed(row.backupStretch, 3),
+});
+
+const anyPathCells = (row: Measurement): Cells => ({
+  "Free LPs solved": `${row.freeCasesSolved} of ${row.wholeCases}`,
+  "Over free LP, mean": ratioText(row.freeMean, 4),
+  "Over free LP, worst": ratioText(row.freeWorst, 3),
+  "Over own bound, mean": fixed(row.ownGapMean, 4),
+  "Over own bound, worst": fixed(row.ownGapWorst, 3),
+});
+
+function speedCells(row: Measurement): Cells {
+  const mark = row.casesTimed < row.cases ? "≈ " : "";
+  return {
+    "Cases timed": `${row.casesTimed} of ${row.cases}`,
+    "HiGHS s": mark + fixed(row.highsSeconds, 2),
+    "Command s": fixed(row.commandSeconds, 2),
+    "HiGHS over command": mark + fixed(row.commandSpeedup, 1),
+    "Two threads": fixed(row.threadSpeedup, 2),
+    "Memory MiB": fixed(row.peakMemoryMib, 0),
+  };
 }
 
-const QUALITY: Column[] = [
-  { title: "Network", key: "name" },
-  { title: "Flows", key: "flows" },
-  { title: "Cases", key: "cases" },
-  { title: "Baseline peak", key: "baselinePeak", digits: 4 },
-  { title: "Baseline ratio", key: "baselineRatio", digits: 4 },
-  { title: "Against", key: "baselineAgainst" },
-  { title: "Settled mean", key: "settledMean", digits: 4 },
-  { title: "Settled worst", key: "settledWorst", digits: 3 },
-  { title: "Transient mean", key: "transientMean", digits: 4 },
-  { title: "Tunnel stretch", key: "tunnelStretch", digits: 3 },
-  { title: "Backup stretch", key: "backupStretch", digits: 3 },
-];
-
-const SPEED: Column[] = [
-  { title: "Network", key: "name" },
-  { title: "HiGHS ms/case", key: "highsMsPerCase", digits: 1 },
-  { title: "Sentinel ms/case", key: "sentinelMsPerCase", digits: 3 },
-  { title: "Case speed-up", key: "caseSpeedup", digits: 1 },
-  { title: "Command s", key: "commandSeconds", digits: 2 },
-  { title: "Command speed-up", key: "commandSpeedup", digits: 1 },
-  { title: "Two threads", key: "threadSpeedup", digits: 2 },
-  { title: "Two threads, cases only", key: "failuresThreadSpeedup", digits: 2 },
-  { title: "Memory MiB", key: "peakMemoryMib", digits: 0 },
-];
-
-function cell(measurement: Measurement, { key, digits = 0 }: Column): string {
-  const value = measurement[key];
-  // A network in which every failure cuts something off has no ratios.
-  return typeof value === "string" ? value : Number.isFinite(value) ? value.toFixed(digits) : "-";
-}
-
-function markdownTable(measurements: readonly Measurement[], columns: readonly Column[]): string[] {
-  const rows = [
-    columns.map(({ title }) => title),
-    ...measurements.map((m) => columns.map((column) => cell(m, column))),
-  ];
-  const widths = columns.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  rows.splice(
-    1,
-    0,
-    widths.map((width) => "-".repeat(width)),
-  );
-  return rows.map((row) => `| ${row.map((text, column) => text.padEnd(widths[column])).join(" | ")} |`);
+function markdownTable(rows: readonly Cells[]): string {
+  const titles = Object.keys(rows[0]);
+  const widths = titles.map((title) => Math.max(title.length, ...rows.map((row) => row[title].length)));
+  return [titles, widths.map((width) => "-".repeat(width)), ...rows.map((row) => Object.values(row))]
+    .map((line) => `| ${line.map((text, column) => text.padEnd(widths[column])).join(" | ")} |`)
+    .join("\n");
 }
 
 export function report(measurements: readonly Measurement[]): string {
-  return [...markdownTable(measurements, QUALITY), "", ...markdownTable(measurements, SPEED)].join("\n");
+  return [qualityCells, anyPathCells, speedCells]
+    .map((cellsOf) => markdownTable(measurements.map((row) => ({ Network: row.name, ...cellsOf(row) }))))
+    .join("\n\n");
 }

@@ -6,11 +6,19 @@ const highs = await loadHighs();
 
 export interface Optimum {
   readonly value: number;
-  /** HiGHS's own run, without building or loading the model. */
-  readonly solveMs: number;
 }
 
-/** A minimisation over non-negative variables, built column by column and solved by HiGHS with its defaults. */
+/** A program as plain lists, for any solver. Column `c` has the entries from `starts[c]` up to `starts[c + 1]`. */
+export interface ProgramData {
+  readonly rowLower: readonly number[];
+  readonly rowUpper: readonly number[];
+  readonly costs: readonly number[];
+  readonly starts: readonly number[];
+  readonly rows: readonly number[];
+  readonly values: readonly number[];
+}
+
+/** A minimisation over non-negative variables, built column by column. */
 export class LinearProgram {
   readonly #rowLower: number[] = [];
   readonly #rowUpper: number[] = [];
@@ -34,6 +42,18 @@ export class LinearProgram {
     this.#starts.push(this.#rows.length);
   }
 
+  get data(): ProgramData {
+    return {
+      rowLower: this.#rowLower,
+      rowUpper: this.#rowUpper,
+      costs: this.#costs,
+      starts: this.#starts,
+      rows: this.#rows,
+      values: this.#values,
+    };
+  }
+
+  /** By HiGHS in WebAssembly, with its defaults. */
   solve(): Optimum {
     const size = { numCols: this.#costs.length, numRows: this.#rowLower.length };
     const model = highs.createModel({
@@ -47,12 +67,10 @@ export class LinearProgram {
     });
     try {
       model.options.set({ output_flag: false });
-      const started = performance.now();
       model.run();
-      const solveMs = performance.now() - started;
       const status = model.getModelStatus();
       if (status !== highs.constants.modelStatus.optimal) throw new Error(`HiGHS ended with model status ${status}`);
-      return { value: model.getObjectiveValue(), solveMs };
+      return { value: model.getObjectiveValue() };
     } finally {
       model.dispose();
     }

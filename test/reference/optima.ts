@@ -4,6 +4,7 @@ import { LinearProgram, type Optimum } from "./linear-program.ts";
 import { hopCounter } from "./reachability.ts";
 
 type Routing = Readonly<{ network: Network; flows: readonly Flow[] }>;
+type Demands = readonly Omit<Demand, "pinnedTunnels">[];
 
 /** Minimises the peak utilisation. Row `l` is link `l`; rates are in units of the largest capacity. */
 class PeakProgram extends LinearProgram {
@@ -42,29 +43,29 @@ class PeakProgram extends LinearProgram {
 }
 
 /** The unrestricted multicommodity optimum of the demands that can be routed, with one commodity for each ingress. */
-export function baselineOptimum(network: Network, demands: readonly Omit<Demand, "pinnedTunnels">[]): Optimum {
-  return freeOptimum(network, demands, [], new Array<number>(network.links.length).fill(0));
+export function baselineProgram(network: Network, demands: Demands): LinearProgram {
+  return freeProgram(network, demands, [], new Array<number>(network.links.length).fill(0));
 }
 
-function freeOptimum(
+function freeProgram(
   network: Network,
-  demands: readonly Omit<Demand, "pinnedTunnels">[],
+  demands: Demands,
   dead: readonly number[],
   fixedMbps: readonly number[],
-): Optimum {
+): LinearProgram {
   const hops = hopCounter(network, dead);
   const program = new PeakProgram(network, fixedMbps);
   for (const { name } of network.switches) {
     const routable = demands.filter(({ ingress, egress }) => ingress === name && hops(name, egress) !== undefined);
     if (routable.length > 0) program.addArcFlows(name, dead, new Map(routable.map((d) => [d.egress, d.rateMbps])));
   }
-  return program.solve();
+  return program;
 }
 
 /** The lowest peak when every flow that the dead links break may take any path, or none if it is cut off. */
-export function riskOptimum({ network, flows }: Routing, dead: readonly number[]): Optimum {
+export function riskProgram({ network, flows }: Routing, dead: readonly number[]): LinearProgram {
   const { fixedMbps, affected } = partedBy({ network, flows }, dead);
-  return freeOptimum(network, affected, dead, fixedMbps);
+  return freeProgram(network, affected, dead, fixedMbps);
 }
 
 /** The flows that the dead links break, and the load of all others. */
@@ -84,7 +85,7 @@ function partedBy({ network, flows }: Routing, dead: readonly number[]): { affec
  * The paper's program (2) under Sentinel's model: a variable for each tunnel of each affected flow, and detours as
  * arc flows from the repairing switches. A flow that can reach its egress keeps off tunnels that cannot.
  */
-export function failureOptimum({ network, flows }: Routing, dead: readonly number[]): Optimum {
+export function failureProgram({ network, flows }: Routing, dead: readonly number[]): LinearProgram {
   const isDead = (link: number): boolean => dead.includes(link);
   const { fixedMbps, affected } = partedBy({ network, flows }, dead);
   const hops = hopCounter(network, dead);
@@ -103,5 +104,13 @@ export function failureOptimum({ network, flows }: Routing, dead: readonly numbe
     const isDoomed = columns.every(({ isLost }) => isLost);
     for (const { isLost, entries } of columns) if (isDoomed || !isLost) program.addColumn(0, entries);
   }
-  return program.solve();
+  return program;
 }
+
+export const baselineOptimum = (network: Network, demands: Demands): Optimum =>
+  baselineProgram(network, demands).solve();
+
+export const riskOptimum = (routing: Routing, dead: readonly number[]): Optimum => riskProgram(routing, dead).solve();
+
+export const failureOptimum = (routing: Routing, dead: readonly number[]): Optimum =>
+  failureProgram(routing, dead).solve();
