@@ -1,10 +1,11 @@
-// One bundle for the command and one for each thing that it starts: they start sooner from one file than from fifty.
+// Bundles the command and each thing that it starts: they start sooner from a few files than from hundreds.
 import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { noticesFor } from "./notices.mjs";
+import { writeScripts } from "./scripts.mjs";
 
 /** Makes the command in an absolute folder, from the source of every workspace. Only the protos must be generated. */
 export async function bundle(outdir) {
@@ -16,10 +17,29 @@ export async function bundle(outdir) {
     logLevel: "warning",
     metafile: true,
   };
+  const forNode = {
+    ...common,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    // Its main file hides its requires from a bundler.
+    alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
+  };
   rmSync(outdir, { recursive: true, force: true });
+  // Built apart from the rest, so that each holds only what it uses, and shares no file.
+  const launcher = await build({ entryPoints: { sentinel: "src/main.ts" }, ...forNode });
+  const plan = await build({
+    entryPoints: ["src/start/plan-command.ts"],
+    ...forNode,
+    splitting: true,
+    minifyWhitespace: true,
+    lineLimit: 120,
+    write: false,
+  });
+  await writeScripts("plan-command", plan.outputFiles, outdir);
   const programs = await build({
     entryPoints: {
-      sentinel: "src/main.ts",
+      "any-command": "src/start/any-command.ts",
       library: "src/library.ts",
       "case-worker": "src/threads/case-worker.ts",
       "lab-host": "../lab/src/lab-host.ts",
@@ -27,17 +47,12 @@ export async function bundle(outdir) {
       "coordinator-thread": "../../services/failure-planner/src/coordinator-thread.ts",
       "solver-thread": "../../services/failure-planner/src/solver-thread.ts",
     },
-    ...common,
+    ...forNode,
     splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
     // Bundled CommonJS libraries still call require for Node's own modules.
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
-    // Its main file hides its requires from a bundler.
-    alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
   });
   // What a report carries inside it.
   const page = await build({
@@ -53,7 +68,7 @@ export async function bundle(outdir) {
   );
   for (const file of copied) copyFileSync(file, join(outdir, basename(file)));
 
-  const bundled = [programs, page].flatMap(({ metafile }) =>
+  const bundled = [launcher, plan, programs, page].flatMap(({ metafile }) =>
     Object.keys(metafile.inputs).map((file) => resolve(common.absWorkingDir, file)),
   );
   writeFileSync(join(outdir, "THIRD-PARTY-NOTICES.txt"), noticesFor([...bundled, ...copied]));

@@ -1,0 +1,4 @@
+import { addPlanCommand } from "../commands/plan.ts";
+import { runProgram } from "./program.ts";
+
+void runProgram([addPlanCommand]);
