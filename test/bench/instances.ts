@@ -36,7 +36,7 @@ export function readInstance({ inputArguments: [file, , demandsFile] }: Instance
 }
 
 /** The baseline peak of the matrix that is made for a network without demands, as by `--gravity`. */
-const GRAVITY_PEAK = 0.7;
+export const GRAVITY_PEAK = 0.7;
 
 export async function readWithDemands(instance: Instance): Promise<NetworkInput> {
   const input = await readInstance(instance);
