@@ -24,7 +24,9 @@ export function tablePrinter(
       const before = processorTicks();
       const row: Row = { [title]: name, ...(await measure()) };
       const after = processorTicks();
-      if (isTimed) row.Stolen = `${((100 * (after.stolen - before.stolen)) / (after.all - before.all)).toFixed(0)}%`;
+      const ticks = after.all - before.all;
+      // A row that shares the runs of the row above it takes no time.
+      if (isTimed) row.Stolen = ticks > 0 ? `${((100 * (after.stolen - before.stolen)) / ticks).toFixed(0)}%` : "-";
       if (position === 0) {
         console.log();
         print(Object.keys(row));

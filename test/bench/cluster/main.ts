@@ -2,10 +2,13 @@ import { readNetwork } from "@sentinel/formats";
 import { protectingSwitches } from "@sentinel/model";
 import { Command } from "commander";
 import { instancesIn, readInstance, type Instance } from "../instances.ts";
+import { withMadeNetworks } from "../made-networks.ts";
 import { tablePrinter, type Row } from "../tables.ts";
 import { againstCommand, queries, stages, steadiness } from "./measures.ts";
 import { powerLoss, waiting } from "./recovery.ts";
+import { CHANGES, replanRow, timeReplans, type ReplanTimes } from "./replanning.ts";
 import { onCluster } from "./running-cluster.ts";
+import { secondWorker } from "./workers.ts";
 
 const program = new Command("npm run bench:cluster --")
   .description("Measures the cluster beside the command. docs/cluster-benchmarks.md explains the columns.")
@@ -33,6 +36,18 @@ async function stagesWith(workers: number, instance: Instance): Promise<Row> {
   };
 }
 
+/** The rows of one network share their runs. */
+function replanRows(instance: Instance): [string, () => Promise<Row>][] {
+  let times: ReplanTimes | undefined;
+  return CHANGES.map((change) => [
+    `${instance.name}, ${change}`,
+    async () => {
+      times ??= await onCluster(2, async ({ client }) => timeReplans(client, await readInstance(instance)));
+      return replanRow(times, change);
+    },
+  ]);
+}
+
 await printTable(
   "Overhead",
   forEach((instance) => onCluster(2, (cluster) => againstCommand(cluster, instance))),
@@ -46,6 +61,11 @@ await printTable(
     ),
   ),
 );
+await printTable(
+  "Workers",
+  withMadeNetworks(instances, ["torus-14x14"], async (instance) => secondWorker(await readInstance(instance))),
+);
+await printTable("Replanning", instances.flatMap(replanRows));
 await printTable(
   "Queries",
   forEach((instance) => onCluster(2, async (cluster) => queries(cluster, await readInstance(instance)))),

@@ -10,6 +10,7 @@ import { COMMAND } from "../command-runs.ts";
 import type { Instance } from "../instances.ts";
 import { median } from "../statistics.ts";
 import type { Row } from "../tables.ts";
+import { nudged } from "./replanning.ts";
 import type { RunningCluster } from "./running-cluster.ts";
 
 const RUNS = 5;
@@ -118,13 +119,9 @@ export async function queries({ client }: RunningCluster, input: NetworkInput): 
   return { ...idle, ...busy };
 }
 
-/** Every demand changes by up to 2%. */
 export function steadiness({ network, demands }: NetworkInput): Row {
   const before = planBaseline(network, demands);
-  const changed = demands.map((demand, at) => ({
-    ...demand,
-    rateMbps: demand.rateMbps * (1 + 0.02 * Math.sin(at * at)),
-  }));
+  const changed = nudged(demands);
   const [fresh, steady] = [undefined, before].map((previous) => planBaseline(network, changed, {}, previous));
   return {
     Flows: before.flows.length,
