@@ -1,11 +1,9 @@
 import type { WholePlan } from "@sentinel/proto";
 import { auditPlan } from "../reference/audit.ts";
 import { baselineProgram, riskProgram } from "../reference/optima.ts";
+import { canSolveBaseline, canSolveEveryCase } from "./lp-sizes.ts";
 import type { NativeHighs } from "./native-highs.ts";
 import { contradicts, isSolved, meanRatio, withOptima, worstRatio, type Bracket, type Ratio } from "./ratios.ts";
-
-/** Switches times links: up to these, HiGHS is given the free LP of every case, and the baseline's LP. */
-const MOST_ARC_FLOWS = { everyCase: 25_000, baseline: 100_000 } as const;
 
 export interface Quality {
   readonly flows: number;
@@ -41,7 +39,6 @@ export async function measureQuality(
 ): Promise<Quality> {
   const { network, flows, failures } = plan;
   const { faults, tunnelStretch, backupStretch } = auditPlan(plan);
-  const arcFlows = network.switches.length * network.links.length;
   // The LPs over all paths would move pinned flows too, so the plan's bounds do not hold for them.
   const hasPins = flows.some(({ pinned }) => pinned);
 
@@ -49,9 +46,7 @@ export async function measureQuality(
     peak: plan.baseline.maxUtilization,
     bound: plan.baseline.lowerBound,
     optimum:
-      hasPins || arcFlows > MOST_ARC_FLOWS.baseline
-        ? undefined
-        : await highs.optimum(baselineProgram(network, flows), limitMs),
+      hasPins || !canSolveBaseline(network) ? undefined : await highs.optimum(baselineProgram(network, flows), limitMs),
   };
   const overTunnels = failures.map((failure, position) => ({
     failure,
@@ -64,7 +59,7 @@ export async function measureQuality(
   const free = await withOptima(
     overAnyPath.map((each) => (hasPins ? { ...each, bound: 0 } : each)),
     ({ failure }, leftMs) => highs.optimum(riskProgram(plan, failure.links), leftMs),
-    { solvesAll: arcFlows <= MOST_ARC_FLOWS.everyCase, limitMs },
+    { solvesAll: canSolveEveryCase(network), limitMs },
   );
 
   const check = (name: string, bracket: Bracket): void => {

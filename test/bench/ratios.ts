@@ -37,6 +37,10 @@ export function worstRatio(brackets: readonly Bracket[]): Ratio {
 export const ratioText = ({ value, isExact }: Ratio, digits: number): string =>
   Number.isFinite(value) ? `${isExact ? "" : "≤ "}${value.toFixed(digits)}` : "-";
 
+/** The mean and the worst. */
+export const spreadText = (brackets: readonly Bracket[]): string =>
+  `${ratioText(meanRatio(brackets), 3)}, ${ratioText(worstRatio(brackets), 3)}`;
+
 export interface Effort {
   /** Otherwise only the cases that can have the worst ratio are solved. */
   readonly solvesAll: boolean;
@@ -48,7 +52,7 @@ export async function withOptima<Case extends Bracket>(
   cases: readonly Case[],
   solve: (each: Case, limitMs: number) => Promise<number | undefined>,
   { solvesAll, limitMs }: Effort,
-): Promise<Case[]> {
+): Promise<(Case & Bracket)[]> {
   const endMs = performance.now() + limitMs;
   const solved = new Map<Case, Case>();
   let worstKnown = 0;

@@ -7,12 +7,12 @@ import { hopCounter } from "./reachability.ts";
  * The least cost of capacity, in any amounts, with which every flow that has a path can be routed under the limit:
  * with nothing down, and with each set of `failures` down. Every such state has arc flows of its own.
  */
-export function cheapestUpgrade(
+export function upgradeProgram(
   network: Network,
   demands: readonly Demand[],
   failures: readonly (readonly number[])[],
   limit: number,
-): number {
+): LinearProgram {
   const { links, switches } = network;
   const unitMbps = Math.max(...links.map(({ capacityMbps }) => capacityMbps));
   const program = new LinearProgram();
@@ -49,9 +49,12 @@ export function cheapestUpgrade(
   for (const name of new Set(links.map(({ circuit }) => circuit))) {
     const own = [...links.keys()].filter((link) => links[link].circuit === name);
     program.addColumn(
-      links[own[0]].cost ?? 1,
+      ((links[own[0]].cost ?? 1) * unitMbps) / 1000,
       states.flatMap((rows) => own.map((link) => [rows[link], -limit] as const)),
     );
   }
-  return (program.solve().value * unitMbps) / 1000;
+  return program;
 }
+
+export const cheapestUpgrade = (...problem: Parameters<typeof upgradeProgram>): number =>
+  upgradeProgram(...problem).solve().value;

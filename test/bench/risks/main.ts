@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { aboveZero } from "../arguments.ts";
 import { instancesIn } from "../instances.ts";
 import { tablePrinter } from "../tables.ts";
 import { measureCost, measureQuality } from "./measures.ts";
@@ -8,13 +9,16 @@ const program = new Command("npm run bench:risks --")
   .description("Measures plans for risks and switches. docs/risks.md explains the columns.")
   .argument("[folder]", "a folder of REPETITA or native networks (default: the bundled examples)")
   .option("--only <pattern>", "only the rows whose table or name matches", "")
+  .option("--lp-seconds <n>", "HiGHS's time for the LPs of one row", aboveZero, 60)
   .parse();
-const printTable = tablePrinter(new RegExp(program.opts<{ only: string }>().only));
+const { only, lpSeconds } = program.opts<{ only: string; lpSeconds: number }>();
+const lpLimitMs = 1000 * lpSeconds;
+const printTable = tablePrinter(new RegExp(only));
 const instances = await instancesIn(program, program.args.at(0));
 
 await printTable(
   "Quality",
-  instances.map((each) => [each.name, () => measureQuality(each)]),
+  instances.map((each) => [each.name, () => measureQuality(each, lpLimitMs)]),
   false,
 );
 await printTable(

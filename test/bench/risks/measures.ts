@@ -2,29 +2,39 @@ import { protectingSwitches } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { assignWiring, compile, countRules } from "@sentinel/rules";
 import { planNetwork } from "@sentinel/te";
-import { riskOptimum } from "../../reference/optima.ts";
+import { riskProgram } from "../../reference/optima.ts";
 import { auditRisks } from "../../reference/risk-audit.ts";
 import { readWithDemands, type Instance } from "../instances.ts";
+import { canSolveBaseline } from "../lp-sizes.ts";
+import { withNativeHighs } from "../native-highs.ts";
+import { isSolved, spreadText, withOptima } from "../ratios.ts";
 import { median, over, spread } from "../statistics.ts";
 import type { Row } from "../tables.ts";
 
-/** Switches times links. Beyond it HiGHS needs minutes for a case. */
-const MOST_ARC_FLOWS = 40_000;
 const TIMED_RUNS = 5;
 
-export async function measureQuality(instance: Instance): Promise<Row> {
+export async function measureQuality(instance: Instance, lpLimitMs: number): Promise<Row> {
   const { network, demands } = await readWithDemands(instance);
   const plan = await planNetwork(protectingSwitches(network, true), demands);
   const cases = plan.risks?.cases ?? [];
   const { faults, avoidablyLost } = auditRisks(plan);
   if (faults.length > 0) throw new Error(faults[0]);
-  const isSolvable = network.switches.length * network.links.length <= MOST_ARC_FLOWS;
+  const brackets = cases.map(({ links, settled }) => ({
+    links,
+    peak: settled.maxUtilization,
+    bound: settled.lowerBound,
+  }));
+  const solved = await withNativeHighs((highs) =>
+    withOptima(brackets, ({ links }, leftMs) => highs.optimum(riskProgram(plan, links), leftMs), {
+      solvesAll: canSolveBaseline(network),
+      limitMs: lpLimitMs,
+    }),
+  );
   return {
     Risks: cases.length,
     "Routes lost with a path": avoidablyLost,
-    "Settled over LP": isSolvable
-      ? spread(cases.map(({ links, settled }) => over(settled.maxUtilization, riskOptimum(plan, links).value)))
-      : "-",
+    "LPs solved": solved.filter(isSolved).length,
+    "Settled over LP": spreadText(solved),
     "Settled over bound": spread(cases.map(({ settled }) => over(settled.maxUtilization, settled.lowerBound))),
     "Transient over settled": spread(
       cases.map(({ transient, settled }) => over(transient.maxUtilization, settled.maxUtilization)),
