@@ -27,7 +27,10 @@ export async function bundle(outdir) {
   };
   rmSync(outdir, { recursive: true, force: true });
   // Built apart from the rest, so that each holds only what it uses, and shares no file.
-  const launcher = await build({ entryPoints: { sentinel: "src/main.ts" }, ...forNode });
+  const singleFiles = await build({
+    entryPoints: { sentinel: "src/main.ts", "case-worker": "src/threads/case-worker.ts" },
+    ...forNode,
+  });
   const plan = await build({
     entryPoints: ["src/start/plan-command.ts"],
     ...forNode,
@@ -41,7 +44,6 @@ export async function bundle(outdir) {
     entryPoints: {
       "any-command": "src/start/any-command.ts",
       library: "src/library.ts",
-      "case-worker": "src/threads/case-worker.ts",
       "lab-host": "../lab/src/lab-host.ts",
       "baseline-thread": "../../services/baseline-te/src/baseline-thread.ts",
       "coordinator-thread": "../../services/failure-planner/src/coordinator-thread.ts",
@@ -68,7 +70,7 @@ export async function bundle(outdir) {
   );
   for (const file of copied) copyFileSync(file, join(outdir, basename(file)));
 
-  const bundled = [launcher, plan, programs, page].flatMap(({ metafile }) =>
+  const bundled = [singleFiles, plan, programs, page].flatMap(({ metafile }) =>
     Object.keys(metafile.inputs).map((file) => resolve(common.absWorkingDir, file)),
   );
   writeFileSync(join(outdir, "THIRD-PARTY-NOTICES.txt"), noticesFor([...bundled, ...copied]));
