@@ -1,11 +1,8 @@
-import type * as z from "zod";
 import { entriesIn, type Entry } from "../graphs/tree.ts";
 import { faultAt, type Source } from "../source.ts";
 import { nativeFile, type NativeFile } from "./schema.ts";
+import type { Issue, Path } from "./shape.ts";
 import { parseYaml } from "./yaml.ts";
-
-/** Keys and list positions, from the top of the file down. */
-export type Path = readonly PropertyKey[];
 
 function plainValueOf({ value, isList }: Entry): unknown {
   if (typeof value === "string") return value;
@@ -23,9 +20,9 @@ export class NativeDocument {
     this.#root = parseYaml(source);
     if (typeof this.#root.value === "string" || this.#root.isList)
       throw faultAt(source.file, 1, "not a known format: `sentinel inspect --help` lists them");
-    const result = nativeFile.safeParse(plainValueOf(this.#root), { reportInput: true });
-    if (!result.success) throw this.#explain(result.error.issues);
-    this.content = result.data;
+    const issues: Issue[] = [];
+    this.content = nativeFile(plainValueOf(this.#root), { path: [], issues });
+    if (issues.length > 0) throw this.#explain(issues);
   }
 
   /** The line of the entry at `path`, or of the nearest entry around it if it is missing. */
@@ -43,16 +40,14 @@ export class NativeDocument {
     return faultAt(this.#file, this.lineOf(path), cause);
   }
 
-  #explain(issues: readonly z.core.$ZodIssue[]): Error {
+  #explain(issues: readonly Issue[]): Error {
     // A misspelt key also makes the right one look missing, so it is the better explanation.
-    const issue =
-      issues.find(({ path }) => path[0] === "formatVersion") ??
-      issues.find(({ code }) => code === "unrecognized_keys") ??
+    const { path, cause } =
+      issues.find((issue) => issue.path[0] === "formatVersion") ??
+      issues.find((issue) => issue.isUnknownKey) ??
       issues[0];
-    const path = issue.code === "unrecognized_keys" ? [...issue.path, issue.keys[0]] : issue.path;
     const key = JSON.stringify(path.findLast((step) => typeof step === "string"));
     const subject = typeof path.at(-1) === "number" ? `an entry of ${key}` : key;
-    const isMissing = issue.code === "invalid_type" && issue.input === undefined;
-    return this.fault(path, `${subject} ${isMissing ? "is missing" : issue.message}`);
+    return this.fault(path, `${subject} ${cause}`);
   }
 }

@@ -1,7 +1,8 @@
 import { circuitFinder } from "@sentinel/model";
 import type { Network, PinnedTunnel } from "@sentinel/proto";
-import type { NativeDocument, Path } from "./document.ts";
+import type { NativeDocument } from "./document.ts";
 import type { TunnelEntry } from "./schema.ts";
+import type { Path } from "./shape.ts";
 
 /** Turns the tunnels that a file spells out, by switches or by circuits, into checked lists of links. */
 export class PinResolver {
