@@ -3,12 +3,16 @@ import type { Demand, Network, PinnedTunnel } from "@sentinel/proto";
 import type { Reading } from "./reading.ts";
 import { faultAt, type Note } from "./source.ts";
 
-/** Both are keyed by a number for each pair of switches. */
+/** Each pair of switches has a number. */
 export interface Matrix {
-  readonly demands: Map<number, Demand>;
+  readonly demands: Demand[];
+  /** Of each demand. */
+  readonly pairs: number[];
   /** The pairs whose value is not known. */
   readonly missing: Set<number>;
 }
+
+const emptyMatrix = (): Matrix => ({ demands: [], pairs: [], missing: new Set() });
 
 /** Collects the demands that a reader finds: one for each pair of switches, in the order of first mention. */
 export class DemandBuilder {
@@ -17,7 +21,9 @@ export class DemandBuilder {
   /** For messages. A workbook's reader sets it to the sheet. */
   file: string;
   readonly #positionOf: Map<string, number>;
-  #matrix: Matrix = { demands: new Map(), missing: new Set() };
+  #matrix = emptyMatrix();
+  /** Made only once a pair comes out of order: until then, none can be a repeat. */
+  #byPair: Map<number, Demand> | undefined;
   #selfDemands = 0;
   #repeats = 0;
   #missing = 0;
@@ -49,14 +55,12 @@ export class DemandBuilder {
     }
     const { switches } = this.network;
     const pair = ingress * switches.length + egress;
-    const earlier = this.#matrix.demands.get(pair);
+    const earlier = this.#demandOf(pair);
     if (!earlier) {
-      this.#matrix.demands.set(pair, {
-        ingress: switches[ingress].name,
-        egress: switches[egress].name,
-        rateMbps,
-        pinnedTunnels,
-      });
+      const demand = { ingress: switches[ingress].name, egress: switches[egress].name, rateMbps, pinnedTunnels };
+      this.#matrix.demands.push(demand);
+      this.#matrix.pairs.push(pair);
+      this.#byPair?.set(pair, demand);
     } else if (earlier.pinnedTunnels.length > 0 || pinnedTunnels.length > 0) {
       const pairName = `${earlier.ingress} to ${earlier.egress}`;
       throw faultAt(this.file, line, `the demand from ${pairName} is repeated and has pinned tunnels; give it once`);
@@ -75,7 +79,8 @@ export class DemandBuilder {
   /** What was added since the last call. */
   takeMatrix(): Matrix {
     const taken = this.#matrix;
-    this.#matrix = { demands: new Map(), missing: new Set() };
+    this.#matrix = emptyMatrix();
+    this.#byPair = undefined;
     return taken;
   }
 
@@ -88,6 +93,16 @@ export class DemandBuilder {
     if (this.#selfDemands > 0) note(`demands from a switch to itself, dropped: ${this.#selfDemands}`);
     if (this.#repeats > 0) note(`repeated demands, added to the first of their pair: ${this.#repeats}`);
     if (this.#missing > 0) note(`demands whose value is missing, left out: ${this.#missing}`);
+  }
+
+  #demandOf(pair: number): Demand | undefined {
+    if (!this.#byPair) {
+      const { demands, pairs } = this.#matrix;
+      if (pairs.length === 0 || pair > pairs[pairs.length - 1]) return undefined;
+      this.#byPair = new Map();
+      for (let at = 0; at < pairs.length; at++) this.#byPair.set(pairs[at], demands[at]);
+    }
+    return this.#byPair.get(pair);
   }
 }
 

@@ -75,6 +75,7 @@ function mirrorsAmong(links: readonly ListedLink[]): Map<ListedLink, ListedLink>
   const candidates = links.filter(({ a, b }) => ends.has(`${b}\n${a}`));
   const mirrors = new Map<ListedLink, ListedLink>();
   for (const signOf of SIGNS) {
+    if (mirrors.size === candidates.length) break;
     const waiting = new Map<string, { links: ListedLink[]; taken: number }>();
     for (const link of candidates) {
       const sign = mirrors.has(link) ? undefined : signOf(link);
@@ -158,15 +159,19 @@ export function circuitsFrom(listed: readonly ListedLink[], file: string, readin
       return isOneWay || link.reverse ? link : { ...link, reverse: link.forward };
     }
     taken.add(mirror);
+    // Spelt out, as V8 is slow to add keys to a copy.
     return {
-      ...link,
+      a: link.a,
+      b: link.b,
       name: link.name ?? mirror.name,
       aPort: link.aPort ?? mirror.bPort,
       bPort: link.bPort ?? mirror.aPort,
       aInterface: link.aInterface ?? mirror.bInterface,
       bInterface: link.bInterface ?? mirror.aInterface,
+      encapsulation: link.encapsulation,
       unavailability: link.unavailability ?? mirror.unavailability,
       cost: link.cost ?? mirror.cost,
+      forward: link.forward,
       reverse: mirror.forward,
     };
   });

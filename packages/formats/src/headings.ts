@@ -93,11 +93,21 @@ const HEADINGS = {
 
 export type Role = keyof typeof HEADINGS;
 
-const ROLES = new Map(
-  Object.entries(HEADINGS).flatMap(([role, lists]: [string, string[][]]) =>
-    lists.flatMap((names, rank) => names.map((name) => [name, { role: role as Role, rank }] as const)),
-  ),
-);
+let meanings: Map<string, { role: Role; rank: number }> | undefined;
+
+/** The table is made on first use, as several formats have no headings. */
+function meaningOf(word: string): { role: Role; rank: number } | undefined {
+  if (!meanings) {
+    meanings = new Map();
+    for (const [role, lists] of Object.entries<string[][]>(HEADINGS))
+      for (const [rank, names] of lists.entries()) {
+        const meaning = { role: role as Role, rank };
+        for (const name of names) meanings.set(name, meaning);
+      }
+  }
+  return meanings.get(word);
+}
+
 const CHOOSABLE = words(
   "from to capacity reverseCapacity delay name rate reverseRate time direction status unit risk fromInterface toInterface unavailability availability mtbf mttr cost ignore",
 );
@@ -135,7 +145,7 @@ export function headingOf(cell: string): Heading {
   const marked = BRACKETED.exec(text) ?? UNIT.exec(text);
   const unit = marked?.[1] === "" ? undefined : marked?.[1];
   const word = wordOf(marked ? text.replace(marked[0], "") : text);
-  const known = word !== "" || (unit !== undefined && isRateUnit(unit)) ? ROLES.get(word) : undefined;
+  const known = word !== "" || (unit !== undefined && isRateUnit(unit)) ? meaningOf(word) : undefined;
   if (known) return { text, word, unit, ...known };
   if (riskKindOf(word) !== undefined) return { text, word, unit, role: "risk", rank: 0 };
 
@@ -143,7 +153,7 @@ export function headingOf(cell: string): Heading {
   if (time) return { text, word: time, unit: timeUnit, role: time === "mttr" ? "mttr" : "mtbf", rank: 0 };
 
   const [, stem = "", ending] = JOINED_UNIT.exec(word) ?? [];
-  const measured = stem === "" ? undefined : ROLES.get(stem);
+  const measured = stem === "" ? undefined : meaningOf(stem);
   // "Rates" is no rate in seconds.
   if (measured && MEASURED.includes(measured.role) && (ending !== "s" || text.endsWith("_s")))
     return { text, word: stem, unit: ending, ...measured };

@@ -18,12 +18,23 @@ export function noteImplausibleCapacities({ links }: Network, { capacities, note
     note(`the largest capacity is ${rate(most)}, which is implausible; check the unit, which ${flag} sets`);
 }
 
+/** A switch's demands mostly come in a run, which takes one look-up. */
+function sentByEach(demands: readonly Demand[]): Map<string, number> {
+  const sent = new Map<string, number>();
+  for (let at = 0; at < demands.length;) {
+    const { ingress } = demands[at];
+    let total = sent.get(ingress) ?? 0;
+    for (; at < demands.length && demands[at].ingress === ingress; at++) total += demands[at].rateMbps;
+    sent.set(ingress, total);
+  }
+  return sent;
+}
+
 /** Goes by the switch that sends most for the links that leave it. */
 export function noteImplausibleDemands({ links }: Network, demands: readonly Demand[], reading: Reading): void {
   if (demands.length === 0) return;
-  const [room, sent] = [new Map<string, number>(), new Map<string, number>()];
+  const [room, sent] = [new Map<string, number>(), sentByEach(demands)];
   for (const { from, capacityMbps } of links) room.set(from, (room.get(from) ?? 0) + capacityMbps);
-  for (const { ingress, rateMbps } of demands) sent.set(ingress, (sent.get(ingress) ?? 0) + rateMbps);
   let fullest = { name: "", load: 0 };
   for (const [name, rateMbps] of sent) {
     const load = rateMbps / (room.get(name) ?? Infinity);

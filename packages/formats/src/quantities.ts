@@ -3,6 +3,8 @@ const GROUPED = String.raw`[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?`;
 const NUMBER = new RegExp(`^${DECIMAL}$`, "i");
 const BITS_A_SECOND = String.raw`bps|b(?:its?)?(?:/s(?:ec(?:ond)?)?| ?per ?sec(?:ond)?)?`;
 const RATE = new RegExp(String.raw`^(${GROUPED}|${DECIMAL})\s*(kilo|mega|giga?|tera|[kmgt])?(${BITS_A_SECOND})?$`, "i");
+/** As `sentinel convert` writes a rate. A large matrix has little else, and this is quick to tell. */
+const USUAL_RATE = /^\d+(?:\.\d+)? [MG]bps$/;
 const DELAY = new RegExp(String.raw`^(${DECIMAL})\s*(?:(milli|micro|nano|[muµμn]|)s(?:ec(?:ond)?s?)?)?$`, "i");
 
 const ETHERNET =
@@ -27,7 +29,8 @@ const MS_EXPONENT: Record<string, number> = { "": 3, m: 0, milli: 0, u: -3, µ: 
 
 /** A decimal number, without the hexadecimal, blank and infinite forms that `Number` lets through. */
 export function parseNumber(text: string): number | undefined {
-  return NUMBER.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+  const value = NUMBER.test(text) ? Number(text) : NaN;
+  return Number.isFinite(value) ? value : undefined;
 }
 
 /** Divides rather than multiplying by a fraction, which would turn 9 kbit/s into 0.009000000000000001. */
@@ -56,17 +59,19 @@ function namedRateMbps(text: string): number | undefined {
   return NAMED_MBPS.get(name);
 }
 
+const singleRateMbps = (text: string): number | undefined => plainRateMbps(text) ?? namedRateMbps(text);
+
 /**
  * A rate such as `10 Gbps`, `10G`, `1e10 bps`, `STM-64` or `2x10GE`, in Mbit/s. A bare number is in Mbit/s already.
  */
 export function parseRateMbps(typed: string): number | undefined {
+  if (USUAL_RATE.test(typed)) return scaled(typed.slice(0, -" Mbps".length), typed.endsWith("Gbps") ? 3 : 0);
   const text = typed.trim();
-  const single = (each: string): number | undefined => plainRateMbps(each) ?? namedRateMbps(each);
-  const whole = single(text);
+  const whole = parseNumber(text) ?? singleRateMbps(text);
   if (whole !== undefined || text.length > LONGEST_NAME) return whole;
 
   const { times, each } = (TIMES_FIRST.exec(text) ?? TIMES_LAST.exec(text))?.groups ?? {};
-  const member = each && parseNumber(each) === undefined ? single(each) : undefined;
+  const member = each && parseNumber(each) === undefined ? singleRateMbps(each) : undefined;
   if (member !== undefined) return Number(times) * member;
   // One rate under both of its names, as in OC-192/STM-64.
   const [first, ...others] = text.split("/").map(namedRateMbps);

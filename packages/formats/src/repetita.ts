@@ -9,6 +9,8 @@ import type { Contents, DemandContext } from "./reader.ts";
 import { faultAt, type Source } from "./source.ts";
 
 const US_PER_MS = 1000;
+/** A row of demands as programs write it. */
+const PLAIN_DEMAND = /\w+[ \t]+(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,15}(?:\.\d+)?)[ \t]*\n/y;
 
 /** `head` starts at the file's first keyword. */
 export function openRepetita(source: Source, head: string, context?: DemandContext): Contents {
@@ -18,10 +20,20 @@ export function openRepetita(source: Source, head: string, context?: DemandConte
     : { format: "repetita", demands: (builder) => readDemands(source, builder, context?.format === "repetita") };
 }
 
+/** For rows that are so plain that they need not be cut into cells and checked one by one. */
+interface ShortCut {
+  /** Sticky, and of a whole line. */
+  readonly pattern: RegExp;
+  /** False leaves the row to be read as usual. */
+  readonly take: (line: number, match: RegExpExecArray) => boolean;
+}
+
 /** A cursor over sections, each a line `KEYWORD count`, a line of column names, and that many rows. */
 class Sections {
   readonly #file: string;
-  readonly #lines: string[];
+  readonly #text: string;
+  /** Of the line after the current row. */
+  #offset = 0;
   #cells: string[] = [];
   #columns: readonly string[] = [];
   /** The line of the current row, from 1. */
@@ -29,12 +41,12 @@ class Sections {
 
   constructor({ file, text }: Source) {
     this.#file = file;
-    this.#lines = text.trimEnd().split("\n");
+    this.#text = text.trimEnd();
     this.#advance();
   }
 
   /** Calls `onRow` with the cursor on each row of the next section. */
-  read(keyword: string, columns: readonly string[], onRow: () => void): void {
+  read(keyword: string, columns: readonly string[], onRow: () => void, shortCut?: ShortCut): void {
     const [found = "", countText = ""] = this.#cells;
     if (found.toUpperCase() !== keyword || this.#cells.length !== 2 || !/^\d+$/.test(countText))
       throw this.fault(`expected "${keyword} <count>", found ${this.#describeRow()}`);
@@ -50,6 +62,7 @@ class Sections {
       if (this.#cells.length !== columns.length)
         throw this.fault(`expected ${columns.length} values (${columns.join(" ")}), found ${this.#cells.length}`);
       onRow();
+      if (shortCut) rows += this.#takeRows(shortCut);
       this.#advance();
     }
     if (rows !== Number(countText))
@@ -94,10 +107,24 @@ class Sections {
     return this.#cells.length === 0 ? "the end of the file" : JSON.stringify(this.#cells.join(" ").slice(0, 60));
   }
 
+  /** Returns how many rows it took. */
+  #takeRows({ pattern, take }: ShortCut): number {
+    const before = this.line;
+    pattern.lastIndex = this.#offset;
+    for (let match = pattern.exec(this.#text); match && take(this.line + 1, match); match = pattern.exec(this.#text)) {
+      this.#offset = pattern.lastIndex;
+      this.line++;
+    }
+    return this.line - before;
+  }
+
   #advance(): void {
     this.#cells = [];
-    while (this.#cells.length === 0 && this.line < this.#lines.length) {
-      const cells = this.#lines[this.line++].match(/\S+/g);
+    while (this.#cells.length === 0 && this.#offset < this.#text.length) {
+      const next = this.#text.indexOf("\n", this.#offset) + 1 || this.#text.length;
+      const cells = this.#text.slice(this.#offset, next).match(/\S+/g);
+      this.#offset = next;
+      this.line++;
       if (cells && !cells[0].startsWith("#")) this.#cells = cells;
     }
   }
@@ -133,15 +160,21 @@ function readDemands(source: Source, builder: DemandBuilder, isByPosition: boole
   const { switches } = builder.network;
   const positions = new Map(switches.map(({ name }, position) => [name, position]));
   const isNumbered = !isByPosition && switches.every((_, number) => positions.has(String(number)));
+  const switchAt = switches.map((_, number) => (isNumbered ? (positions.get(String(number)) ?? number) : number));
   const rateOf = builder.reading.demands.reader({ where: "REPETITA's demands", usual: "kbit/s" });
-  const switchIn = (column: number): number => {
-    const number = rows.node(column, switches.length);
-    return isNumbered ? builder.locate(rows.line, String(number)) : number;
-  };
-  rows.read("DEMANDS", ["label", "src", "dest", "bw"], () => {
+  const switchIn = (column: number): number => switchAt[rows.node(column, switches.length)];
+  const readRow = (): void => {
     const [ingress, egress, rateMbps] = [switchIn(1), switchIn(2), rows.figure(3, rateOf)];
     if (rateMbps === undefined) builder.addMissing(ingress, egress);
     else builder.add(rows.line, ingress, egress, rateMbps);
-  });
+  };
+  const take: ShortCut["take"] = (line, match) => {
+    const from = Number(match[1]);
+    const to = Number(match[2]);
+    if (from >= switchAt.length || to >= switchAt.length) return false;
+    builder.add(line, switchAt[from], switchAt[to], rateOf(match[3]) ?? NaN);
+    return true;
+  };
+  rows.read("DEMANDS", ["label", "src", "dest", "bw"], readRow, { pattern: PLAIN_DEMAND, take });
   rows.expectEnd();
 }

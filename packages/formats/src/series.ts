@@ -15,20 +15,22 @@ const OF_A_PAIR: Record<Exclude<MatrixSummary, "busiest">, (rates: number[]) => 
   p95: (rates) => rates.sort((a, b) => a - b)[Math.ceil((95 * rates.length) / 100) - 1],
 };
 
-const totalOf = ({ demands }: Matrix): number => sum([...demands.values()].map(({ rateMbps }) => rateMbps));
+const totalOf = ({ demands }: Matrix): number => sum(demands.map(({ rateMbps }) => rateMbps));
 
 /** A pair that a matrix does not list has no traffic then. One whose value is missing does not count. */
 function summarised(size: number, read: (at: number) => Matrix, summarise: (rates: number[]) => number): Demand[] {
   const byPair = new Map<number, { demand: Demand; rates: number[] }>();
   const gaps = new Map<number, number>();
   for (let at = 0; at < size; at++) {
-    const { demands, missing } = read(at);
-    for (const [pair, demand] of demands) {
+    const { demands, pairs, missing } = read(at);
+    demands.forEach((demand, position) => {
+      const pair = pairs[position];
+      missing.delete(pair);
       const known = byPair.get(pair);
       if (known) known.rates.push(demand.rateMbps);
       else byPair.set(pair, { demand, rates: [demand.rateMbps] });
-    }
-    for (const pair of missing) if (!demands.has(pair)) gaps.set(pair, (gaps.get(pair) ?? 0) + 1);
+    });
+    for (const pair of missing) gaps.set(pair, (gaps.get(pair) ?? 0) + 1);
   }
   return [...byPair].map(([pair, { demand, rates }]) => {
     const zeros = new Array<number>(size - rates.length - (gaps.get(pair) ?? 0)).fill(0);
@@ -73,7 +75,7 @@ export function chosenDemands(contents: Contents, file: string, builder: DemandB
   }
   const others = options.matrix === undefined ? `, and it also takes ${SUMMARIES}` : "";
   if (size > 1) note(`${file} has ${has}; --matrix ${matrix}${nameOf(matrix)} was taken${others}`);
-  return [...read(matrix).demands.values()];
+  return read(matrix).demands;
 }
 
 /** The series of several sheets, as one. */

@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { readFile, stat } from "node:fs/promises";
 import { SentinelError } from "@sentinel/proto";
 
@@ -79,7 +80,12 @@ export function decode(file: string, bytes: Uint8Array, note: Note = () => undef
     throw faultAt(file, 1, "this is an old .xls workbook, or one with a password; save it as .xlsx, without one");
   let text: string;
   try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    const encoding = encodingOf(bytes);
+    // ASCII need only be copied.
+    text =
+      encoding === "utf-8" && isAscii(bytes)
+        ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1")
+        : new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const declared = declaredEncoding(bytes);
     // As a stream, because Node's one-shot path decodes Windows-1252 as Latin-1.
@@ -88,5 +94,5 @@ export function decode(file: string, bytes: Uint8Array, note: Note = () => undef
   }
   if (text.includes("\0")) throw faultAt(file, lineAt(text, text.indexOf("\0")), "not a text file: it has a NUL byte");
   if (text.trim() === "") throw faultAt(file, 1, "the file is empty");
-  return { file, text: text.replace(/\r\n?/g, "\n") };
+  return { file, text: text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text };
 }

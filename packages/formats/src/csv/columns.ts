@@ -138,6 +138,7 @@ export class Columns {
     const found = this.every(["direction", "oneWay", "twoWay", "type"], (values, column) => {
       return column.role !== "type" || values.some((value) => wayIn(column, value, (cause) => new Error(cause)));
     });
+    if (found.length === 0) return () => undefined;
     return (row) =>
       found.reduce<Way | undefined>(
         (way, column) => way ?? wayIn(column, cellIn(row, column), (cause) => this.#table.fault(row, cause)),
@@ -159,15 +160,19 @@ export class Columns {
     });
     const filter = new StatusFilter(file, reading);
     let loose = 0;
-    const kept = rows.flatMap((row): RowWithEnds | [] => {
-      const [from, to] = columns.map((column) => cellIn(row, column));
-      const lacksEnd = [from, to].some((end) => end === "" || (mayLackEnd && isMissing(end)));
+    const isLacking = (end: string): boolean => end === "" || (mayLackEnd && isMissing(end));
+    const isKept = (row: Row): boolean =>
+      statuses.every((column) => filter.keeps(row.line, column, cellIn(row, column)));
+    const kept: RowWithEnds[] = [];
+    rows.forEach((row) => {
+      const from = cellIn(row, columns[0]);
+      const to = cellIn(row, columns[1]);
+      const lacksEnd = isLacking(from) || isLacking(to);
       if (lacksEnd && row.cells.some(isTotal)) reading.note(`the total on line ${row.line} of ${file} is left out`);
-      else if (!statuses.every((column) => filter.keeps(row.line, column, cellIn(row, column)))) return [];
-      else if (!lacksEnd) return { row, from, to };
+      else if (!isKept(row)) return;
+      else if (!lacksEnd) kept.push({ row, from, to });
       else if (mayLackEnd) loose++;
       else throw this.#table.fault(row, `this row has nothing under ${quoted(columns[from === "" ? 0 : 1].text)}`);
-      return [];
     });
     if (kept.length === 0 && loose > 0)
       throw this.#table.fault(rows[0], `no row has both ${quoted(columns[0].text)} and ${quoted(columns[1].text)}`);

@@ -4,6 +4,7 @@ import type { Network } from "@sentinel/proto";
 import type { DemandBuilder } from "../demand-builder.ts";
 import type { Contents } from "../reader.ts";
 import { cellIn, Columns, type Column, type RowWithEnds } from "./columns.ts";
+import type { Row } from "./rows.ts";
 import { switchFinder } from "./switch-names.ts";
 import type { Table } from "./table.ts";
 import { byTime, isTime, timeColumns } from "./times.ts";
@@ -51,21 +52,22 @@ export function demandRows(table: Table, network: Network): Omit<Contents, "form
   const find = switchFinder(network);
   const read = (builder: DemandBuilder, { rows, rate }: Period): void => {
     builder.file = table.file;
-    for (const { row, from, to } of rows) {
-      const [a, b] = [from, to].map((typed) => builder.locate(row.line, find(typed) ?? typed));
-      const add = (ingress: number, egress: number, column: Column): void => {
-        const rateMbps = readers[measured.indexOf(column)](row, column.position);
-        if (rateMbps === undefined) builder.addMissing(ingress, egress);
-        else builder.add(row.line, ingress, egress, rateMbps);
-      };
+    const add = (row: Row, ingress: number, egress: number, column: Column): void => {
+      const rateMbps = readers[measured.indexOf(column)](row, column.position);
+      if (rateMbps === undefined) builder.addMissing(ingress, egress);
+      else builder.add(row.line, ingress, egress, rateMbps);
+    };
+    rows.forEach(({ row, from, to }) => {
+      const a = builder.locate(row.line, find(from) ?? from);
+      const b = builder.locate(row.line, find(to) ?? to);
       if (periods.length === 1 && cellIn(row, rate) === "")
         throw table.fault(row, `this row has nothing under ${quoted(rate.text)}`);
       const way = wayOf(row);
-      if (way === "backward") add(b, a, rate);
-      else add(a, b, rate);
-      if (reverse && cellIn(row, reverse) !== "") add(b, a, reverse);
-      else if (way === "both") add(b, a, rate);
-    }
+      if (way === "backward") add(row, b, a, rate);
+      else add(row, a, b, rate);
+      if (reverse && cellIn(row, reverse) !== "") add(row, b, a, reverse);
+      else if (way === "both") add(row, b, a, rate);
+    });
   };
   return {
     matrixCount: periods.length,

@@ -5,15 +5,19 @@ const NUMBER = /^[+-]?[\d.,]+/;
 const SPACED_GROUP = /(?<=\d)[\s'’](?=\d{3}(?!\d))/g;
 /** One mark, with three digits after it and one to three before. */
 const EITHER = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+/** Most cells are no more than this, and need no rewriting. */
+const PLAIN = /^\d+(?:\.\d+)?$/;
 
 type Mark = "." | ",";
 
-const digitsOf = (cell: string): string => NUMBER.exec(cell.replace(SPACED_GROUP, ""))?.[0] ?? "";
+const digitsOf = (cell: string): string =>
+  PLAIN.test(cell) ? cell : (NUMBER.exec(cell.replace(SPACED_GROUP, ""))?.[0] ?? "");
 
 /** What its form alone shows the decimal mark to be. */
 function evidentMark(digits: string): Mark | undefined {
+  if (!/[.,]/.test(digits) || EITHER.test(digits)) return undefined;
+  if (PLAIN.test(digits)) return ".";
   const marks = digits.replace(/[^.,]/g, "");
-  if (marks === "" || EITHER.test(digits)) return undefined;
   const isGroupsOnly = marks.length > 1 && marks.at(-1) === marks[0];
   return marks.endsWith(",") === isGroupsOnly ? "." : ",";
 }
@@ -41,6 +45,7 @@ export class NumberStyle {
 
   /** With a point for decimals and no groups. A cell that is no number stays as it is. Undefined if it is ambiguous. */
   plain(cell: string): string | undefined {
+    if (PLAIN.test(cell) && (this.#mark === "." || !EITHER.test(cell))) return cell;
     const digits = digitsOf(cell);
     const mark = EITHER.test(digits) ? this.#markIn(digits) : (evidentMark(digits) ?? ".");
     if (mark === undefined) return undefined;

@@ -31,16 +31,60 @@ export interface Grid {
 
 export type IsHeader = (cells: readonly string[]) => boolean;
 
+function tidyCell(text: string): string {
+  const cell = tidyName(text);
+  // Read loosely, a quoted cell with padding after it keeps its quotes.
+  return cell.startsWith('"') ? (/^"(.*)"$/.exec(cell)?.[1] ?? cell) : cell;
+}
+
 /** Undefined if it is empty. */
 export function rowOf(line: number, texts: readonly string[]): Row | undefined {
-  // Read loosely, a quoted cell with padding after it keeps its quotes.
-  const cells = texts.map(tidyName).map((cell) => (cell.startsWith('"') ? (/^"(.*)"$/.exec(cell)?.[1] ?? cell) : cell));
-  cells.length = cells.findLastIndex((cell) => cell !== "") + 1;
+  const cells = texts.map(tidyCell);
+  while (cells.at(-1) === "") cells.pop();
   if (cells.length === 0) return undefined;
   return texts.some((text) => text.includes("\n")) ? { line, cells, written: texts } : { line, cells };
 }
 
+/** Undefined if a quote does anything but start or end a cell. */
+function quotedCells(content: string, delimiter: string): string[] | undefined {
+  const cells: string[] = [];
+  for (let start = 0; start <= content.length;) {
+    const isQuoted = content.startsWith('"', start);
+    const next = isQuoted ? content.indexOf('"', start + 1) + 1 : content.indexOf(delimiter, start);
+    const end = next < 0 ? content.length : next;
+    const cell = isQuoted ? content.slice(start + 1, end - 1) : content.slice(start, end);
+    const isWhole = isQuoted ? end > 0 && (end === content.length || content[end] === delimiter) : !cell.includes('"');
+    if (!isWhole) return undefined;
+    cells.push(cell);
+    start = end + 1;
+  }
+  return cells;
+}
+
+/** A short cut past the parser, which is several times slower. Undefined unless all quotes are round a cell of one line. */
+function simpleRows(text: string, delimiter: string): Row[] | undefined {
+  const word = `[^\\0- "${delimiter}\\x7f-\\uffff]+`;
+  const tidyLine = new RegExp(`^${word}(?:${delimiter}${word}){0,99}$`);
+  const rows: Row[] = [];
+  for (let start = 0, line = 1; start < text.length; line++) {
+    const end = text.indexOf("\n", start) + 1 || text.length + 1;
+    const content = text.slice(start, end - 1);
+    start = end;
+    if (tidyLine.test(content)) {
+      rows.push({ line, cells: content.split(delimiter) });
+      continue;
+    }
+    const texts = content.includes('"') ? quotedCells(content, delimiter) : content.split(delimiter);
+    if (!texts) return undefined;
+    const row = rowOf(line, texts);
+    if (row) rows.push(row);
+  }
+  return rows;
+}
+
 function delimitedRows({ file, text }: Source, delimiter: string): Row[] {
+  const simple = delimiter === "|" ? undefined : simpleRows(text, delimiter);
+  if (simple) return simple;
   const rows: Row[] = [];
   try {
     parse(text, {

@@ -71,7 +71,8 @@ export class Table {
 
   /** Call it before any number is read. */
   learnNumbersFrom(columns: readonly number[]): void {
-    const cells = this.rows.flatMap((row) => columns.flatMap((column) => row.cells.at(column) ?? []));
+    const cells: string[] = [];
+    for (const column of columns) this.rows.forEach((row) => cells.push(row.cells.at(column) ?? ""));
     this.#style = new NumberStyle(this.#delimiter, cells);
   }
 
@@ -120,8 +121,8 @@ export class Table {
       const plain = this.#style.plain(/[０-９]/.test(cell) ? cell.normalize("NFKC") : cell);
       if (plain === undefined) throw this.fault(row, ambiguityOf(cell));
       const own = measure.unitAt === undefined ? "" : (row.cells.at(measure.unitAt) ?? "");
-      const read = readers.get(isMissing(own) ? "" : own) ?? readerFor(own, row);
-      readers.set(own, read);
+      let read = readers.get(own === "" || isMissing(own) ? "" : own);
+      if (!read) readers.set(own, (read = readerFor(own, row)));
       const value = read(plain);
       if (value === undefined) throw this.fault(row, `${measure.text} must be ${expected}, not ${quoted(cell)}`);
       return value;

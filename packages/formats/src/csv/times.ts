@@ -28,8 +28,6 @@ export function timeColumns(columns: Columns, byValues: boolean): Column[] {
   return [...headed, ...columns.use(likely)];
 }
 
-const IN_NUMBERS = new Intl.Collator("en", { numeric: true });
-
 /** In the order of time where it is written in numbers from the year down, and otherwise in that of the file. */
 export function byTime(rows: readonly RowWithEnds[], times: readonly Column[]): [string, RowWithEnds[]][] {
   const groups = new Map<string, RowWithEnds[]>();
@@ -46,5 +44,7 @@ export function byTime(rows: readonly RowWithEnds[], times: readonly Column[]): 
     else groups.set(time, [each]);
   }
   const isSortable = [...groups.keys()].every((key) => /^\d{4}-\d\d|^\d+$/.test(key));
-  return isSortable ? [...groups].sort(([a], [b]) => IN_NUMBERS.compare(a, b)) : [...groups];
+  if (!isSortable) return [...groups];
+  const inNumbers = new Intl.Collator("en", { numeric: true });
+  return [...groups].sort(([a], [b]) => inNumbers.compare(a, b));
 }

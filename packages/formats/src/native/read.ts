@@ -7,7 +7,7 @@ import type { Source } from "../source.ts";
 import { checkEdges, encapsulationOf } from "./attachments.ts";
 import { NativeDocument } from "./document.ts";
 import { PinResolver } from "./pinned-tunnels.ts";
-import { takePlainDemands, type PlainDemand } from "./plain-demands.ts";
+import { takePlainDemands, type PlainDemands } from "./plain-demands.ts";
 import { declaredRisks } from "./risks.ts";
 
 export function openNative(source: Source): Contents {
@@ -17,7 +17,7 @@ export function openNative(source: Source): Contents {
   return {
     format: "native",
     network: links && ((builder) => readNetwork(document, builder)),
-    demands: demands && ((builder) => readDemands(document, plain.demands, builder)),
+    demands: demands && ((builder) => readDemands(document, plain, builder)),
   };
 }
 
@@ -81,12 +81,17 @@ function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
   builder.addLinks(listed);
 }
 
-function readDemands(document: NativeDocument, plain: readonly PlainDemand[], builder: DemandBuilder): void {
+function readDemands(document: NativeDocument, plain: PlainDemands, builder: DemandBuilder): void {
   const rateOf = builder.reading.demands.reader({});
-  for (const { line, from, to, rate } of plain)
-    builder.add(line, builder.locate(line, from), builder.locate(line, to), rateOf(rate) ?? NaN);
+  const { linesTo } = plain;
+  plain.demands.forEach(({ line, from, to, rate }) => {
+    const ingress = builder.locate(line + linesTo.from, from);
+    const egress = builder.locate(line + linesTo.to, to);
+    builder.add(line, ingress, egress, typeof rate === "number" ? rate : (rateOf(rate) ?? NaN));
+  });
+  if (!document.content.demands?.length) return;
   const pins = new PinResolver(document, builder.network);
-  document.content.demands?.forEach(({ from, to, rate, tunnels = [] }, position) => {
+  document.content.demands.forEach(({ from, to, rate, tunnels = [] }, position) => {
     const path = ["demands", position];
     const ingress = builder.locate(document.lineOf([...path, "from"]), from);
     const egress = builder.locate(document.lineOf([...path, "to"]), to);
