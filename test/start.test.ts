@@ -6,7 +6,8 @@ import { inRepository } from "./support/planning.ts";
 
 /** Prints, last of all, which scripts were compiled and which of Node's own modules were loaded. */
 const WATCHER = `
-const vm = process.getBuiltinModule("node:vm");
+import { syncBuiltinESMExports } from "node:module";
+import vm from "node:vm";
 const scripts = [];
 vm.Script = class extends vm.Script {
   constructor(code, options) {
@@ -14,6 +15,7 @@ vm.Script = class extends vm.Script {
     scripts.push({ file: options.filename, isFromBytecode: this.cachedDataRejected === false });
   }
 };
+syncBuiltinESMExports();
 process.on("exit", () => console.log(JSON.stringify({ scripts, modules: process.moduleLoadList })));
 `;
 

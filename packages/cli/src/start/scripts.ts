@@ -1,11 +1,12 @@
 // Runs the scripts that ../../scripts.mjs makes. Unlike modules, they can start from the bytecode that the build saved.
-import type { Script } from "node:vm";
+import type * as Fs from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { Script } from "node:vm";
 
-// To import one of Node's modules is to load all that it offers on demand, such as the streams of node:fs.
-const fs = process.getBuiltinModule("node:fs");
-const vm = process.getBuiltinModule("node:vm");
-const { createRequire } = process.getBuiltinModule("node:module");
-const { fileURLToPath } = process.getBuiltinModule("node:url");
+const requireOfNode: (id: string) => object = createRequire(import.meta.url);
+// To import node:fs is to load all that it offers on demand, such as its streams.
+const fs = requireOfNode("node:fs") as typeof Fs;
 
 /** Slow to load, and named by the first script for work that few plans do. */
 const SELDOM_USED = /^(?:node:)?(?:child_process|crypto|net)$/;
@@ -13,10 +14,10 @@ const SELDOM_USED = /^(?:node:)?(?:child_process|crypto|net)$/;
 type ScriptBody = (exports: object, require: (id: string) => object, url: string) => void;
 
 /** Without bytecode for this very Node, or if V8 refuses it for its flags, the source is compiled as usual. */
-export function compile(file: string): Script {
+function compile(file: string): Script {
   const bytecode = `${file}.${process.version}-${process.platform}-${process.arch}.bytecode`;
   const cachedData = fs.existsSync(bytecode) ? fs.readFileSync(bytecode) : undefined;
-  return new vm.Script(fs.readFileSync(file, "utf8"), { filename: file, cachedData });
+  return new Script(fs.readFileSync(file, "utf8"), { filename: file, cachedData });
 }
 
 const loadedOnUse = (load: () => object): object =>
@@ -24,7 +25,6 @@ const loadedOnUse = (load: () => object): object =>
 
 /** Runs a script, and each that it requires, once. */
 export function runScripts(first: URL): void {
-  const requireOfNode: (id: string) => object = createRequire(first);
   const exportsOf = new Map<string, object>();
   let isStarting = true;
 
