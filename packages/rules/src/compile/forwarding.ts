@@ -64,6 +64,9 @@ export function* forwardingOf(plan: WholePlan, wiring: Wiring): Steps<Forwarding
 function routeOf({ egress, tunnels }: Flow, changes: readonly Change[], labels: LabelPaths): Route {
   const stops = changes.flatMap(({ circuit, weights }) => (weights.length === 0 ? { circuit, split: [] } : []));
   const moves = changes.filter(({ weights }) => weights.length > 0);
+  if (tunnels.length <= 1 && moves.every(({ paths }) => paths.length === 0))
+    return { egress, baseline: tunnels.map((tunnel) => ({ weight: SLOTS, hop: labels.add(tunnel) })), cases: stops };
+
   // The tunnels, then each path that some case adds.
   const ways = new Interner<{ readonly id?: number; readonly links: readonly number[] }>();
   for (const tunnel of tunnels) ways.ordinalOf(`tunnel ${tunnel.id}`, () => tunnel);
@@ -71,9 +74,6 @@ function routeOf({ egress, tunnels }: Flow, changes: readonly Change[], labels: 
     const added = paths.map(({ links, weight }) => [ways.ordinalOf(links.join(), () => ({ links })), weight] as const);
     return new Map([...weights.entries(), ...added]);
   });
-  if (ways.items.length <= 1)
-    return { egress, baseline: tunnels.map((tunnel) => ({ weight: SLOTS, hop: labels.add(tunnel) })), cases: stops };
-
   const buckets = sharedBuckets(states.map((state) => ways.items.map((_, way) => state.get(way) ?? 0)));
   // A tunnel that has no slot in any state gets no labels.
   const firstHops = new Interner<Hop>();

@@ -2,7 +2,6 @@
 // one label there. A label is made only after those that follow it, so no chain of labels can return to itself.
 import { backupsByTunnel, DeeperBackups } from "@sentinel/model";
 import type { Backup, DeeperBackup, WholePlan } from "@sentinel/proto";
-import { Interner } from "../interner.ts";
 import type { WiredSwitch, Wiring } from "../wiring.ts";
 
 /** At every switch, this label means that the packet has arrived. */
@@ -34,12 +33,26 @@ export const hopKey = ({ port, label, backup }: Hop): string => `${port} ${label
 
 /** The first hop of a backup and its own backups there, for packets that have come in on a port. */
 function asBackup({ port, label, backup }: Hop, inPort: number | undefined): BackupStep {
-  return { port, label, ...(backup && { backup: asBackup(backup, inPort) }), turnsBack: port === inPort };
+  const turnsBack = port === inPort;
+  return backup ? { port, label, backup: asBackup(backup, inPort), turnsBack } : { port, label, turnsBack };
 }
+
+/** Whether `asBackup` would make this step. */
+function isBackupBy(step: BackupStep | undefined, hop: Hop | undefined, inPort: number | undefined): boolean {
+  if (!step || !hop) return step === hop;
+  const isSame = step.port === hop.port && step.label === hop.label && step.turnsBack === (hop.port === inPort);
+  return isSame && isBackupBy(step.backup, hop.backup, inPort);
+}
+
+/** Of the next label and the first backup. Every hop of every tunnel is looked up, and a key in text would be slow. */
+const hashOf = (next: number, detour: Hop | undefined): number =>
+  (Math.imul(next, 65_599) + (detour ? Math.imul(detour.label, 257) + detour.port : 0)) >> 1;
 
 export class LabelPaths {
   readonly #wiring: Wiring;
-  readonly #hops = new Map<WiredSwitch, Interner<Hop>>();
+  readonly #hops: ReadonlyMap<WiredSwitch, Hop[]>;
+  /** By link, then by `hashOf`: the labels that lead over the link from its start. */
+  readonly #labels: Map<number, number[]>[];
   /** By link, then by the id of a tunnel that it breaks. Only the case of the link's own circuit has these. */
   readonly #backups: ReadonlyMap<number, Backup>[] = [];
   readonly #deeper: DeeperBackups | undefined;
@@ -47,6 +60,8 @@ export class LabelPaths {
 
   constructor(plan: WholePlan, wiring: Wiring) {
     this.#wiring = wiring;
+    this.#hops = new Map(wiring.switches.map((at) => [at, []]));
+    this.#labels = wiring.links.map(() => new Map<number, number[]>());
     this.#deeper = DeeperBackups.of(plan);
     for (const failure of plan.failures) {
       const byTunnel = backupsByTunnel(failure);
@@ -56,7 +71,7 @@ export class LabelPaths {
 
   /** The hop for label n is at position n - 1. */
   hopsAt(at: WiredSwitch): readonly Hop[] {
-    return this.#hops.get(at)?.items ?? [];
+    return this.#hops.get(at) ?? [];
   }
 
   /** Labels a tunnel, or a path of a risk's case, with its backups. Returns what its ingress must do. */
@@ -68,24 +83,40 @@ export class LabelPaths {
   #label(links: readonly number[], met: readonly number[], tunnelId?: number): Hop {
     let label = ARRIVED;
     for (let position = links.length - 1; ; position--) {
-      const { from } = this.#wiring.links[links[position]];
+      const link = links[position];
       const inPort = position > 0 ? this.#wiring.links[links[position - 1]].to.port : undefined;
       const detour = this.#backupAt(links, position, met, tunnelId);
-      const hop = { port: from.port, label, backup: detour && asBackup(detour, inPort) };
-      if (position === 0) return hop;
-      const known = this.#hops.get(from.switch) ?? new Interner<Hop>();
-      this.#hops.set(from.switch, known);
-      label = known.ordinalOf(hopKey(hop), () => hop) + 1;
+      if (position === 0) return this.#hopOver(link, label, detour, inPort);
+      label = this.#labelFor(link, label, detour, inPort);
     }
+  }
+
+  #hopOver(link: number, label: number, detour: Hop | undefined, inPort: number | undefined): Hop {
+    return { port: this.#wiring.links[link].from.port, label, backup: detour && asBackup(detour, inPort) };
+  }
+
+  /** The label, at the start of a link, of packets that are to cross it with the label `next`. */
+  #labelFor(link: number, next: number, detour: Hop | undefined, inPort: number | undefined): number {
+    const hops = this.#hops.get(this.#wiring.links[link].from.switch) ?? [];
+    const hash = hashOf(next, detour);
+    const known = this.#labels[link].get(hash);
+    for (const label of known ?? [])
+      if (hops[label - 1].label === next && isBackupBy(hops[label - 1].backup, detour, inPort)) return label;
+    const label = hops.push(this.#hopOver(link, next, detour, inPort));
+    if (known) known.push(label);
+    else this.#labels[link].set(hash, [label]);
+    return label;
   }
 
   #backupAt(links: readonly number[], position: number, met: readonly number[], tunnelId?: number): Hop | undefined {
     const own = tunnelId === undefined ? undefined : this.#backups[links[position]].get(tunnelId);
     const backup = own ?? this.#deeper?.at(links, position, met);
     if (!backup) return undefined;
-    const hop =
-      this.#firstHops.get(backup) ?? this.#label(backup.links, this.#deeper?.meeting(links[position], met) ?? []);
-    this.#firstHops.set(backup, hop);
+    let hop = this.#firstHops.get(backup);
+    if (!hop) {
+      hop = this.#label(backup.links, this.#deeper?.meeting(links[position], met) ?? []);
+      this.#firstHops.set(backup, hop);
+    }
     return hop;
   }
 }

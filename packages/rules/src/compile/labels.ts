@@ -1,6 +1,7 @@
 // The two ways to carry a label.
 import { ETH_TYPE, type Action, type Match } from "@sentinel/openflow";
 import type { Bank } from "../ownership.ts";
+import { memoised } from "./memoised.ts";
 import { PRIORITY_IN_METADATA } from "./tables.ts";
 
 export type LabelKind = "vlan" | "mpls";
@@ -46,8 +47,8 @@ function vlanLane(bank: Bank): Lane {
     push: { type: "pushVlan" },
     setPriority: priorityInto("vlanPriority"),
     pop: { type: "popVlan" },
-    match: (label) => ({ vlanId: first + label }),
-    set: (label) => ({ type: "setVlanId", value: first + label }),
+    match: memoised((label): Match => ({ vlanId: first + label })),
+    set: memoised((label): Action => ({ type: "setVlanId", value: first + label })),
   };
 }
 
@@ -59,8 +60,8 @@ function mplsLane(bank: Bank, family: "ipv4" | "ipv6"): Lane {
     push: { type: "pushMpls" },
     setPriority: priorityInto("mplsPriority"),
     pop: { type: "popMpls", ethType: ETH_TYPE[family] },
-    match: (label) => ({ ethType: ETH_TYPE.mpls, mplsLabel: first + label }),
-    set: (label) => ({ type: "setMplsLabel", value: first + label }),
+    match: memoised((label): Match => ({ ethType: ETH_TYPE.mpls, mplsLabel: first + label })),
+    set: memoised((label): Action => ({ type: "setMplsLabel", value: first + label })),
   };
 }
 

@@ -38,11 +38,13 @@ export class Pipeline {
   readonly #at: WiredSwitch;
   readonly #groups: GroupTable;
   readonly #baselineTable: number;
+  readonly #cookie: bigint;
   readonly #entries: FlowEntry[] = [];
 
   private constructor(context: PipelineContext, at: WiredSwitch) {
     this.#context = context;
     this.#at = at;
+    this.#cookie = entryCookie(context.bank);
     this.#groups = new GroupTable(context.bank, context.watchPorts, hasGateway(at));
     this.#baselineTable = lastTablesAt(at).baseline;
   }
@@ -68,7 +70,7 @@ export class Pipeline {
       table,
       priority,
       match,
-      cookie: entryCookie(this.#context.bank),
+      cookie: this.#cookie,
       actions: [],
       ...instructions,
     });

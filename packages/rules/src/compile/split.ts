@@ -32,10 +32,12 @@ export function sharedBuckets(states: readonly (readonly number[])[]): SharedBuc
   const owners = [baselineOwners, ...cases.map((slots) => handOver(baselineOwners, slots))];
 
   const buckets = new Map<string, { weight: number; tunnels: number[] }>();
-  for (let slot = 0; slot < SLOTS; slot++) {
-    const tunnels = owners.map((state) => state[slot]);
+  // Slots come in runs that have the same tunnels.
+  for (let start = 0, end = 1; start < SLOTS; start = end++) {
+    while (end < SLOTS && owners.every((state) => state[end] === state[start])) end++;
+    const tunnels = owners.map((state) => state[start]);
     const key = tunnels.join();
-    buckets.set(key, { weight: (buckets.get(key)?.weight ?? 0) + 1, tunnels });
+    buckets.set(key, { weight: (buckets.get(key)?.weight ?? 0) + end - start, tunnels });
   }
   return madeExact([...buckets.values()]);
 }
