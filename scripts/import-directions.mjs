@@ -20,7 +20,7 @@ const MAY_IMPORT = {
   "services/switch-agent": ["proto", "model", "runtime", "store", "openflow", "rules", "agent"],
   // These judge the model's walk of traffic, so they must not lean on it.
   "packages/rules/src/model": ["proto", "openflow"],
-  "packages/rules/src/verify.ts": ["proto", "openflow"],
+  "packages/rules/src/verify": ["proto", "openflow"],
   "test/reference": ["proto"],
 };
 

@@ -13,7 +13,7 @@ test.each([
   ["packages/new/src/a.ts", 'import "@sentinel/cli";'],
   ["services/topology/src/a.ts", 'export { readPlan } from "@sentinel/formats";'],
   ["services/topology/src/a.ts", 'import "@sentinel/baseline-te";'],
-  ["packages/rules/src/verify.ts", 'import "@sentinel/model";'],
+  ["packages/rules/src/verify/a.ts", 'import "@sentinel/model";'],
   ["test/reference/a.ts", 'import "@sentinel/model";'],
 ])("%s may not %s", (file, code) => {
   expect(faults(file, code)).toEqual(["no-restricted-syntax"]);

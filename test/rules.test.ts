@@ -176,6 +176,20 @@ describe("verify catches", () => {
     expect(findings).toMatchObject([{ kind: "black hole", egress: "R7", state: "R4--R3 settled" }]);
   });
 
+  test("a fault in each flow that meets it, though a switch is asked once about the packets that they share", async () => {
+    const plan = await wiredPlan(wanLike(5, 2));
+    const { egress } = plan.flows[0];
+    const rules = damaged(
+      compile(plan),
+      egress,
+      without(({ table }) => table === 2),
+    );
+    const inBaseline = verify(plan, rules).findings.filter(({ state }) => state === "baseline");
+    const inbound = plan.flows.filter((flow) => flow.egress === egress);
+    expect(inbound.length).toBeGreaterThan(1);
+    expect(inBaseline).toMatchObject(inbound.map(({ ingress }) => ({ kind: "black hole", ingress, egress })));
+  });
+
   test("the removal of any one label entry or group", async () => {
     const plan = await wiredPlan(wanLike(5, 2));
     const rules = compile(plan);

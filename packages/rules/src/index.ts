@@ -5,7 +5,8 @@ export { checkLimits } from "./compile/limits.ts";
 export { pointerEntry } from "./compile/pipeline.ts";
 export { baselineTableIn, TABLE } from "./compile/tables.ts";
 export { countRules, type RuleCounts } from "./counts.ts";
-export { downText, ModelNetwork, type Loss, type PortIsLive } from "./model/model-network.ts";
+export type { Loss } from "./model/follow.ts";
+export { downText, ModelNetwork, type PortIsLive } from "./model/model-network.ts";
 export { ModelSwitch } from "./model/model-switch.ts";
 export { addressesOf, probeMaker } from "./model/probes.ts";
 export { AGENT_COOKIES, bankOf, fingerprintOf, isOwnGroup, isPointer, OWN_COOKIES, type Bank } from "./ownership.ts";
@@ -17,5 +18,6 @@ export { DISCOVERY_ENTRY, PROBE_MAC, probeEntries } from "./site/probe-entries.t
 export { edgesOn, gatewayMacOf, gatewaysOn, hasNeighbours, segmentKey } from "./site/segments.ts";
 export type { RoutedEdge, Segment } from "./site/segments.ts";
 export { allAtOnce, type Steps } from "./steps.ts";
-export { verify, type Finding, type Verdict } from "./verify.ts";
+export type { Finding, Verdict } from "./verify/verdict.ts";
+export { verify } from "./verify/verify.ts";
 export { wiringOf, type LinkEnd, type WiredEdge, type WiredLink, type WiredSwitch, type Wiring } from "./wiring.ts";

@@ -1,42 +1,102 @@
-import { placeText, type FlowEntry, type Match } from "@sentinel/openflow";
+import { placeText, type FlowEntry, type Instructions, type Match } from "@sentinel/openflow";
 import { labelOf, matches, type Packet } from "./packet.ts";
 
-/** Every match has the same fields here, so that V8 sees one shape. */
-interface Filed {
+/** An entry as one flat object with every field present, which is far quicker to try than the entry itself. */
+export interface Filed extends Match, Instructions {
   readonly priority: number;
-  readonly match: Match;
   readonly entry: FlowEntry;
+  /** The next that is filed under the same key. */
+  next: Filed | undefined;
 }
-
-const UNINDEXED = "";
-/** Below zero, apart from the labels. */
-const portKey = (port: number): number => -port;
 
 /** The entries of one table, filed by their label, prefix or port, so that a lookup tries only a few. */
 export class FlowTable {
-  readonly #filed = new Map<number | string, Filed[]>();
+  readonly id: number;
+  // Most tables need only one of the four, and a lookup then skips the others.
+  #byLabel: Map<number, Filed> | undefined;
+  #byPrefix: Map<string, Filed> | undefined;
+  #byPort: Map<number, Filed> | undefined;
+  #unindexed: Filed | undefined;
+
+  constructor(id: number) {
+    this.id = id;
+  }
+
+  *entries(): Generator<FlowEntry> {
+    const chains = [this.#byLabel, this.#byPrefix, this.#byPort].flatMap((index) => [...(index?.values() ?? [])]);
+    for (const first of [...chains, this.#unindexed]) for (let each = first; each; each = each.next) yield each.entry;
+  }
 
   /** Like a flow-mod, this replaces an entry of the same priority and match. */
   add(entry: FlowEntry): void {
-    const { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, fields, otherFields } = entry.match;
-    const match = { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, fields, otherFields };
+    const { mplsLabel, vlanId, ipDst, inPort } = entry.match;
     const label = mplsLabel ?? (typeof vlanId === "number" ? vlanId : undefined);
-    const key = label ?? ipDst ?? (inPort === undefined ? UNINDEXED : portKey(inPort));
-    const isOther = (old: Filed): boolean =>
-      old.priority !== entry.priority || placeText(old.entry) !== placeText(entry);
-    this.#filed.set(key, [...(this.#filed.get(key) ?? []).filter(isOther), { priority: entry.priority, match, entry }]);
+    if (label !== undefined) this.#byLabel = fileUnder(label, entry, this.#byLabel);
+    else if (ipDst !== undefined) this.#byPrefix = fileUnder(ipDst, entry, this.#byPrefix);
+    else if (inPort !== undefined) this.#byPort = fileUnder(inPort, entry, this.#byPort);
+    else this.#unindexed = chainWith(entry, this.#unindexed);
   }
 
-  lookUp(packet: Packet, inPort: number, metadata: bigint): FlowEntry | undefined {
-    const { inPrefixes } = packet;
-    const keys = [labelOf(packet) ?? UNINDEXED, portKey(inPort), UNINDEXED];
+  lookUp(packet: Packet, inPort: number, metadata: bigint): Filed | undefined {
+    const label = labelOf(packet);
     let best: Filed | undefined;
-    for (let at = 0; at < keys.length + inPrefixes.length; at++) {
-      const candidates = this.#filed.get(at < keys.length ? keys[at] : inPrefixes[at - keys.length]);
-      if (!candidates) continue;
-      for (const each of candidates)
-        if (each.priority > (best?.priority ?? -1) && matches(each.match, packet, inPort, metadata)) best = each;
-    }
-    return best?.entry;
+    if (label !== undefined) best = bestOf(best, this.#byLabel?.get(label), packet, inPort, metadata);
+    best = bestOf(best, this.#byPort?.get(inPort), packet, inPort, metadata);
+    best = bestOf(best, this.#unindexed, packet, inPort, metadata);
+    if (this.#byPrefix)
+      for (const prefix of packet.inPrefixes) best = bestOf(best, this.#byPrefix.get(prefix), packet, inPort, metadata);
+    return best;
   }
+}
+
+function bestOf(
+  best: Filed | undefined,
+  chain: Filed | undefined,
+  packet: Packet,
+  inPort: number,
+  metadata: bigint,
+): Filed | undefined {
+  for (let each = chain; each; each = each.next)
+    if (each.priority > (best?.priority ?? -1) && matches(each, packet, inPort, metadata)) best = each;
+  return best;
+}
+
+function fileUnder<Key>(key: Key, entry: FlowEntry, index = new Map<Key, Filed>()): Map<Key, Filed> {
+  return index.set(key, chainWith(entry, index.get(key)));
+}
+
+/** Puts an entry at the end of a chain, and takes out the one that it replaces. */
+function chainWith(entry: FlowEntry, chain: Filed | undefined): Filed {
+  const added = flattened(entry);
+  let first: Filed | undefined;
+  let last: Filed | undefined;
+  for (let each = chain; each; each = each.next) {
+    if (each.priority === entry.priority && placeText(each.entry) === placeText(entry)) continue;
+    if (last) last.next = each;
+    first ??= each;
+    last = each;
+  }
+  if (last) last.next = added;
+  return first ?? added;
+}
+
+function flattened(entry: FlowEntry): Filed {
+  const { inPort, metadata, ethType, vlanId, mplsLabel, ipDst, fields, otherFields } = entry.match;
+  const { priority, actions, writeMetadata, gotoTable } = entry;
+  return {
+    inPort,
+    metadata,
+    ethType,
+    vlanId,
+    mplsLabel,
+    ipDst,
+    fields,
+    otherFields,
+    priority,
+    actions,
+    writeMetadata,
+    gotoTable,
+    entry,
+    next: undefined,
+  };
 }

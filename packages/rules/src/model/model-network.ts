@@ -1,36 +1,48 @@
 import { CONTROLLER } from "@sentinel/openflow";
 import { neighbourTag } from "../site/neighbours.ts";
 import { gatewayMacOf, hasNeighbours } from "../site/segments.ts";
-import type { LinkEnd, WiredLink, WiredSwitch } from "../wiring.ts";
+import type { WiredLink, WiredSwitch } from "../wiring.ts";
+import type { FlowTable } from "./flow-table.ts";
+import { appended } from "./appended.ts";
+import { arrivalOf, Follower, type Arrival, type Crossing, type Loss, type Reaction } from "./follow.ts";
 import type { ModelSwitch, Outcome } from "./model-switch.ts";
-import { labelOf, type Packet } from "./packet.ts";
+import { labelOf } from "./packet.ts";
 import type { Probe } from "./probes.ts";
-
-/** Where a share of a probe's packets ended, other than at their destination. */
-export interface Loss {
-  /** `unknown` is at a switch whose rules the model does not have. */
-  readonly kind: "dropped" | "looped" | "unknown";
-  readonly share: number;
-  readonly at: string;
-  readonly cause: string;
-}
 
 export interface Walk {
   /** The share of the packets that crossed each link. */
   readonly shares: Map<WiredLink, number>;
   readonly losses: Loss[];
-  /** The walk would be the same with any other circuit down. */
-  readonly dependsOn: Set<string>;
 }
 
 type Sent = Extract<Outcome, { port: number }>;
 
 export type PortIsLive = (at: WiredSwitch, port: number) => boolean;
 
+/** The ports of one switch, and which of them have been asked about. */
+class Ports {
+  readonly at: WiredSwitch;
+  asked: readonly number[] = [];
+  readonly #isLive: PortIsLive;
+
+  constructor(at: WiredSwitch, isLive: PortIsLive) {
+    this.at = at;
+    this.#isLive = isLive;
+  }
+
+  isLive(port: number): boolean {
+    if (!this.asked.includes(port)) this.asked = appended(this.asked, port);
+    return this.#isLive(this.at, port);
+  }
+}
+
 /** Model switches joined by links. Switches are known by their datapath ids. */
 export class ModelNetwork {
   readonly #switches: ReadonlyMap<string, ModelSwitch>;
-  readonly #linksFrom = new Map<string, Map<number, WiredLink>>();
+  readonly #links: readonly WiredLink[];
+  /** By switch, then by port: the position of the link that leaves there. */
+  readonly #exits = new Map<string, Map<number, number>>();
+  readonly #follower: Follower;
   readonly #miscabled: ReadonlySet<string>;
 
   /** A miscabled circuit looks live to its switches, and loses all that they send into it. */
@@ -41,64 +53,76 @@ export class ModelNetwork {
   ) {
     this.#miscabled = new Set(miscabled);
     this.#switches = switches;
-    for (const link of links) {
-      const { datapathId } = link.from.switch;
-      const byPort = this.#linksFrom.get(datapathId) ?? new Map<number, WiredLink>();
-      this.#linksFrom.set(datapathId, byPort.set(link.from.port, link));
-    }
+    this.#links = links;
+    this.#follower = new Follower(links.length);
+    links.forEach(({ from }, position) => {
+      const byPort = this.#exits.get(from.switch.datapathId) ?? new Map<number, number>();
+      this.#exits.set(from.switch.datapathId, byPort.set(from.port, position));
+    });
+  }
+
+  get linkCount(): number {
+    return this.#links.length;
+  }
+
+  linkFrom({ datapathId }: WiredSwitch, port: number): WiredLink | undefined {
+    const position = this.#exits.get(datapathId)?.get(port);
+    return position === undefined ? undefined : this.#links[position];
   }
 
   /** Follows every way that the probe's packets can take. */
   walk(probe: Probe, isLive: PortIsLive): Walk {
-    const walk: Walk = { shares: new Map(), losses: [], dependsOn: new Set() };
-    const trail: { link: WiredLink; label: number | undefined }[] = [];
+    const { ingress, inPort } = probe;
+    if (!isLive(ingress, inPort)) return { shares: new Map(), losses: [dropped(ingress, 1, `port ${inPort} is down`)] };
+    this.#follower.follow(startOf(probe), { reactionTo: (arrival) => this.react(arrival, isLive) });
+    const { shares, losses } = this.#follower;
+    return { shares: new Map(shares.entries().map(([link, share]) => [this.#links[link], share])), losses };
+  }
 
-    const visit = ({ switch: at, port: inPort }: LinkEnd, packet: Packet, share: number): void => {
-      const lose = (kind: Loss["kind"], part: number, cause: string): void => {
-        walk.losses.push({ kind, share: share * part, at: at.name, cause });
-      };
-      const links = this.#linksFrom.get(at.datapathId);
-      const isLiveHere = (port: number): boolean => {
-        const link = links?.get(port);
-        if (link) walk.dependsOn.add(link.circuit);
-        return isLive(at, port);
-      };
-      const model = this.#switches.get(at.datapathId);
-      if (!model) lose("unknown", 1, "its rules are not known");
+  /** One hop of a walk. `standIn` takes the place of one of the switch's tables. */
+  react({ switch: at, port: inPort, packet, probe }: Arrival, isLive: PortIsLive, standIn?: FlowTable): Reaction {
+    const model = this.#switches.get(at.datapathId);
+    if (!model) {
+      const unknown: Loss = { kind: "unknown", share: 1, at: at.name, cause: "its rules are not known" };
+      return { ways: [unknown], askedPorts: [], lastTable: 0 };
+    }
+    const ports = new Ports(at, isLive);
+    const { outcomes, lastTable } = model.receive(packet, inPort, ports, standIn);
+    const ways = outcomes.map((outcome) => this.#wayOf(outcome, probe, ports, isLive));
+    const areAllWays = ways.every((way) => way !== undefined);
+    return { ways: areAllWays ? ways : ways.filter((way) => way !== undefined), askedPorts: ports.asked, lastTable };
+  }
 
-      for (const outcome of model?.receive(packet, inPort, isLiveHere) ?? []) {
-        if ("dropCause" in outcome) {
-          const dead = new Set(outcome.deadPorts?.flatMap((port) => links?.get(port)?.circuit ?? []));
-          lose("dropped", outcome.share, dead.size > 0 ? downText([...dead]) : outcome.dropCause);
-          continue;
-        }
-        const link = links?.get(outcome.port);
-        const label = labelOf(outcome.packet);
-        const port = outcome.port === CONTROLLER ? probe.edge.port : outcome.port;
-        if (link && this.#miscabled.has(link.circuit))
-          lose("dropped", outcome.share, `circuit ${link.circuit} is miscabled`);
-        else if (!isLiveHere(port) || (link && !isLive(link.to.switch, link.to.port)))
-          lose("dropped", outcome.share, link ? downText([link.circuit]) : `port ${port} is down`);
-        else if (!link) {
-          const cause = misdelivery(probe, at, outcome);
-          if (cause !== undefined) lose("dropped", outcome.share, cause);
-        } else if (trail.some((passed) => passed.link === link && passed.label === label))
-          lose("looped", outcome.share, `it takes circuit ${link.circuit} again with the same label`);
-        else {
-          walk.shares.set(link, (walk.shares.get(link) ?? 0) + share * outcome.share);
-          trail.push({ link, label });
-          visit(link.to, outcome.packet, share * outcome.share);
-          trail.pop();
-        }
-      }
-    };
-
-    const { ingress, inPort, packet } = probe;
-    if (isLive(ingress, inPort)) visit({ switch: ingress, port: inPort }, packet, 1);
-    else walk.losses.push({ kind: "dropped", share: 1, at: ingress.name, cause: `port ${inPort} is down` });
-    return walk;
+  /** Undefined if the packets are delivered. */
+  #wayOf(outcome: Outcome, probe: Probe, ports: Ports, isLive: PortIsLive): Crossing | Loss | undefined {
+    const { share } = outcome;
+    const { at } = ports;
+    if ("dropCause" in outcome) {
+      const dead = new Set(outcome.deadPorts?.flatMap((port) => this.linkFrom(at, port)?.circuit ?? []));
+      return dropped(at, share, dead.size > 0 ? downText([...dead]) : outcome.dropCause);
+    }
+    const position = this.#exits.get(at.datapathId)?.get(outcome.port);
+    if (position === undefined) {
+      const port = outcome.port === CONTROLLER ? probe.edge.port : outcome.port;
+      const cause = ports.isLive(port) ? misdelivery(probe, at, outcome) : `port ${port} is down`;
+      return cause === undefined ? undefined : dropped(at, share, cause);
+    }
+    const link = this.#links[position];
+    const { circuit, to } = link;
+    if (this.#miscabled.has(circuit)) return dropped(at, share, `circuit ${circuit} is miscabled`);
+    if (!ports.isLive(outcome.port) || !isLive(to.switch, to.port)) return dropped(at, share, downText([circuit]));
+    return { share, link, position, next: arrivalOf(probe, to.switch, to.port, outcome.packet) };
   }
 }
+
+export const startOf = (probe: Probe): Arrival => arrivalOf(probe, probe.ingress, probe.inPort, probe.packet);
+
+const dropped = (at: WiredSwitch, share: number, cause: string): Loss => ({
+  kind: "dropped",
+  share,
+  at: at.name,
+  cause,
+});
 
 export const downText = (circuits: readonly string[]): string =>
   circuits.length === 1 ? `circuit ${circuits[0]} is down` : `circuits ${circuits.join(", ")} are down`;

@@ -1,6 +1,7 @@
 import { IN_PORT, type Action, type Bucket, type FlowEntry, type Group } from "@sentinel/openflow";
 import type { Rules } from "../rule-set.ts";
-import { FlowTable } from "./flow-table.ts";
+import { appended } from "./appended.ts";
+import { FlowTable, type Filed } from "./flow-table.ts";
 import { hashSlots } from "./hash-slots.ts";
 import { rewrite, type Packet } from "./packet.ts";
 
@@ -13,14 +14,24 @@ export type Outcome = { readonly share: number } & (
   | { readonly dropCause: string; readonly deadPorts?: readonly number[] }
 );
 
+export interface PortStates {
+  isLive(port: number): boolean;
+}
+
+export interface Reception {
+  readonly outcomes: readonly Outcome[];
+  /** No later table was looked at. */
+  readonly lastTable: number;
+}
+
 interface Visit {
   inPort: number;
   metadata: bigint;
-  readonly isLive: (port: number) => boolean;
-  readonly outcomes: Outcome[];
+  readonly ports: PortStates;
+  outcomes: readonly Outcome[];
 }
 
-/** A way through a group. Buckets of a select group that do the same are taken together. */
+/** A way through a select group. Buckets that do the same are taken together. */
 interface Choice {
   readonly bucket: Bucket;
   /** In the order in which they run. */
@@ -47,21 +58,30 @@ export class ModelSwitch {
   }
 
   add(entry: FlowEntry): void {
-    (this.#tables[entry.table] ??= new FlowTable()).add(entry);
+    (this.#tables[entry.table] ??= new FlowTable(entry.table)).add(entry);
   }
 
-  receive(arrived: Packet, inPort: number, isLive: (port: number) => boolean): Outcome[] {
-    const visit: Visit = { inPort, metadata: 0n, isLive, outcomes: [] };
+  /** The entry's table as `add` would leave it. The switch stays as it is. */
+  tableWith(entry: FlowEntry): FlowTable {
+    const table = new FlowTable(entry.table);
+    for (const each of [...(this.#tables[entry.table]?.entries() ?? []), entry]) table.add(each);
+    return table;
+  }
+
+  /** `standIn` takes the place of the table with its id. */
+  receive(arrived: Packet, inPort: number, ports: PortStates, standIn?: FlowTable): Reception {
+    const visit: Visit = { inPort, metadata: 0n, ports, outcomes: [] };
     let packet: Packet | undefined = arrived;
     for (let table = 0; ;) {
-      const entry: FlowEntry | undefined = this.#tables[table]?.lookUp(packet, visit.inPort, visit.metadata);
-      if (!entry) return [{ share: 1, dropCause: `no entry of table ${table} matches` }];
+      const entries = table === standIn?.id ? standIn : this.#tables[table];
+      const entry: Filed | undefined = entries?.lookUp(packet, visit.inPort, visit.metadata);
+      if (!entry) return droppedIn(table, `no entry of table ${table} matches`);
       packet = this.#apply(entry.actions, packet, 1, visit, 0);
-      if (!packet) return visit.outcomes;
+      if (!packet) return { outcomes: visit.outcomes, lastTable: table };
       if (entry.writeMetadata)
         visit.metadata = (visit.metadata & ~entry.writeMetadata.mask) | entry.writeMetadata.value;
       if (entry.gotoTable === undefined || entry.gotoTable <= table)
-        return [{ share: 1, dropCause: `an entry of table ${table} drops it` }];
+        return droppedIn(table, `an entry of table ${table} drops it`);
       table = entry.gotoTable;
     }
   }
@@ -72,7 +92,7 @@ export class ModelSwitch {
     let isGone = false;
     for (const action of actions) {
       if (action.type === "group") this.#runGroup(action.groupId, packet, share, visit, depth + 1);
-      else if (action.type === "output") visit.outcomes.push(output(action.port, packet, share, visit));
+      else if (action.type === "output") note(visit, output(action.port, packet, share, visit));
       else if (action.type === "setField" && action.field === "inPort") {
         visit.inPort = Number(action.value);
         continue;
@@ -82,7 +102,7 @@ export class ModelSwitch {
           packet = rewritten;
           continue;
         }
-        visit.outcomes.push({ share, dropCause: `the action ${action.type} does not fit the packet` });
+        note(visit, { share, dropCause: `the action ${action.type} does not fit the packet` });
         return undefined;
       }
       isGone = true;
@@ -92,29 +112,35 @@ export class ModelSwitch {
 
   #runGroup(id: number, packet: Packet, share: number, visit: Visit, depth: number): void {
     const group = depth > MAX_CHAIN ? undefined : this.#groups.get(id);
-    const choices = group ? this.#liveChoices(group, visit) : [];
-    const liveShare = choices.reduce((sum, choice) => sum + choice.share, 0);
-    if (choices.length === 0)
-      visit.outcomes.push({
-        share,
-        dropCause: `group ${id} ${group ? "has no bucket that it can use" : "is missing"}`,
-        deadPorts: group && this.#portsWatchedBy(group, 0),
-      });
-    for (const choice of choices) {
-      // A real switch also gives a dead bucket's share to the others, though not in proportion.
-      const part = (share * choice.share) / liveShare;
-      if (this.#apply(choice.actions, packet, part, visit, depth))
-        visit.outcomes.push({ share: part, dropCause: `a bucket of group ${id} has no output` });
-    }
+    if (group?.type === "select" && this.#select(group, packet, share, visit, depth)) return;
+    if (group && group.type !== "select" && group.type !== "all")
+      for (const bucket of group.buckets) {
+        if (!this.#isLive(bucket, visit, 0)) continue;
+        this.#runBucket(id, asSet(bucket.actions), packet, share, visit, depth);
+        return;
+      }
+    note(visit, {
+      share,
+      dropCause: `group ${id} ${group ? "has no bucket that it can use" : "is missing"}`,
+      deadPorts: group && this.#portsWatchedBy(group, 0),
+    });
   }
 
-  #liveChoices(group: Group, visit: Visit): Choice[] {
+  /** Returns whether any bucket is live. */
+  #select(group: Group, packet: Packet, share: number, visit: Visit, depth: number): boolean {
     let choices = this.#choices.get(group);
     if (!choices) this.#choices.set(group, (choices = choicesOf(group)));
-    const isLive = ({ bucket }: Choice): boolean => this.#isLive(bucket, visit, 0);
-    if (group.type === "select") return choices.filter(isLive);
-    const first = choices.find(isLive);
-    return first ? [first] : [];
+    const live = choices.filter(({ bucket }) => this.#isLive(bucket, visit, 0));
+    const liveShare = live.reduce((sum, choice) => sum + choice.share, 0);
+    // A real switch also gives a dead bucket's share to the others, though not in proportion.
+    for (const choice of live)
+      this.#runBucket(group.id, choice.actions, packet, (share * choice.share) / liveShare, visit, depth);
+    return live.length > 0;
+  }
+
+  #runBucket(id: number, actions: readonly Action[], packet: Packet, share: number, visit: Visit, depth: number): void {
+    if (this.#apply(actions, packet, share, visit, depth))
+      note(visit, { share, dropCause: `a bucket of group ${id} has no output` });
   }
 
   #portsWatchedBy({ buckets }: Group, depth: number): number[] {
@@ -128,31 +154,45 @@ export class ModelSwitch {
   }
 
   #isLive({ watchPort, watchGroup }: Bucket, visit: Visit, depth: number): boolean {
-    if (watchPort !== undefined && visit.isLive(watchPort)) return true;
+    if (watchPort !== undefined && visit.ports.isLive(watchPort)) return true;
     if (watchGroup === undefined) return watchPort === undefined;
     const watched = depth > MAX_CHAIN ? undefined : this.#groups.get(watchGroup);
-    return watched?.buckets.some((bucket) => this.#isLive(bucket, visit, depth + 1)) ?? false;
+    for (const bucket of watched?.buckets ?? []) if (this.#isLive(bucket, visit, depth + 1)) return true;
+    return false;
   }
 }
+
+const droppedIn = (lastTable: number, dropCause: string): Reception => ({
+  outcomes: [{ share: 1, dropCause }],
+  lastTable,
+});
 
 function output(port: number, packet: Packet, share: number, { inPort, metadata }: Visit): Outcome {
   if (port === inPort) return { share, dropCause: `it is sent back out of port ${port} without IN_PORT` };
   return { share, port: port === IN_PORT ? inPort : port, packet, metadata };
 }
 
-function choiceOf(bucket: Bucket, share: number): Choice {
-  const actions = bucket.actions.toSorted((a, b) => SET_ORDER[a.type] - SET_ORDER[b.type]);
-  const hasGroup = actions.some(({ type }) => type === "group");
-  return { bucket, share, actions: actions.filter(({ type }) => !hasGroup || type !== "output") };
+function note(visit: Visit, outcome: Outcome): void {
+  visit.outcomes = appended(visit.outcomes, outcome);
 }
 
-function choicesOf({ type, buckets }: Group): Choice[] {
-  if (type !== "select") return type === "all" ? [] : buckets.map((bucket) => choiceOf(bucket, 1));
+/** What runs of a bucket's actions, in order. A group takes the place of any output. */
+function asSet(actions: readonly Action[]): readonly Action[] {
+  let isAsListed = true;
+  for (let at = 1; at < actions.length; at++)
+    isAsListed &&= actions[at - 1].type !== "group" && SET_ORDER[actions[at - 1].type] <= SET_ORDER[actions[at].type];
+  if (isAsListed) return actions;
+  const sorted = actions.toSorted((a, b) => SET_ORDER[a.type] - SET_ORDER[b.type]);
+  return sorted.some(({ type }) => type === "group") ? sorted.filter(({ type }) => type !== "output") : sorted;
+}
+
+function choicesOf({ buckets }: Group): Choice[] {
   const slots = hashSlots(buckets.map(({ weight = 0 }) => weight)) ?? [];
-  const keys = buckets.map((bucket) => JSON.stringify({ ...bucket, weight: 0 }));
+  const keys = buckets.map(({ watchPort, watchGroup, actions }) => JSON.stringify([watchPort, watchGroup, actions]));
   const choices = new Map<string, Choice>();
   for (const position of slots) {
-    const choice = choices.get(keys[position]) ?? choiceOf(buckets[position], 0);
+    const bucket = buckets[position];
+    const choice = choices.get(keys[position]) ?? { bucket, actions: asSet(bucket.actions), share: 0 };
     choice.share += 1 / slots.length;
     choices.set(keys[position], choice);
   }

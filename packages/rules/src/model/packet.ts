@@ -15,6 +15,15 @@ export interface Packet {
 
 export const labelOf = ({ mplsLabel, vlanId }: Packet): number | undefined => mplsLabel ?? vlanId;
 
+export const isSamePacket = (a: Packet, b: Packet): boolean =>
+  a.ethType === b.ethType &&
+  a.inPrefixes === b.inPrefixes &&
+  a.vlanId === b.vlanId &&
+  a.mplsLabel === b.mplsLabel &&
+  a.ethDst === b.ethDst &&
+  a.ethSrc === b.ethSrc &&
+  a.ttl === b.ttl;
+
 export function matches(match: Match, packet: Packet, inPort: number, metadata: bigint): boolean {
   const { vlanId, mplsLabel } = packet;
   return (
@@ -37,32 +46,28 @@ function hasFields(packet: Packet, { ethDst, ttl, ...others }: FieldValues): boo
   return agrees(ethDst, packet.ethDst) && agrees(ttl, packet.ttl) && Object.keys(others).length === 0;
 }
 
+function labelled({ ethType, inPrefixes, ethDst, ethSrc, ttl }: Packet, vlanId?: number, mplsLabel?: number): Packet {
+  return { ethType, inPrefixes, vlanId, mplsLabel, ethDst, ethSrc, ttl };
+}
+
 /** The packet after an action on its headers, or undefined if the action does not fit it. */
 export function rewrite(packet: Packet, action: Action): Packet | undefined {
-  const { ethType, inPrefixes, ethDst, ethSrc, ttl } = packet;
-  const [isVlan, isMpls] = [packet.vlanId !== undefined, packet.mplsLabel !== undefined];
-  const labelled = (vlanId?: number, mplsLabel?: number): Packet => ({
-    ethType,
-    inPrefixes,
-    vlanId,
-    mplsLabel,
-    ethDst,
-    ethSrc,
-    ttl,
-  });
+  const { ethType, ttl } = packet;
+  const isVlan = packet.vlanId !== undefined;
+  const isMpls = packet.mplsLabel !== undefined;
   switch (action.type) {
     case "pushVlan":
-      return isVlan || isMpls ? undefined : labelled(0);
+      return isVlan || isMpls ? undefined : labelled(packet, 0);
     case "pushMpls":
-      return isVlan || isMpls ? undefined : labelled(undefined, 0);
+      return isVlan || isMpls ? undefined : labelled(packet, undefined, 0);
     case "setVlanId":
-      return isVlan ? labelled(action.value) : undefined;
+      return isVlan ? labelled(packet, action.value) : undefined;
     case "setMplsLabel":
-      return isMpls ? labelled(undefined, action.value) : undefined;
+      return isMpls ? labelled(packet, undefined, action.value) : undefined;
     case "popVlan":
-      return isVlan ? labelled() : undefined;
+      return isVlan ? labelled(packet) : undefined;
     case "popMpls":
-      return isMpls && action.ethType === ethType ? labelled() : undefined;
+      return isMpls && action.ethType === ethType ? labelled(packet) : undefined;
     case "setEthDst":
       return { ...packet, ethDst: action.mac };
     case "decrementTtl":

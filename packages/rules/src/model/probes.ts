@@ -1,6 +1,6 @@
 import { Prefix } from "../prefix.ts";
 import type { Rules } from "../rule-set.ts";
-import { edgesOn, gatewayMacOf, gatewaysOn, isRouted, segmentsOf } from "../site/segments.ts";
+import { edgesOn, gatewayMacOf, gatewaysOn, isRouted, segmentsOf, type Segment } from "../site/segments.ts";
 import type { WiredEdge, WiredSwitch, Wiring } from "../wiring.ts";
 import type { Packet } from "./packet.ts";
 
@@ -46,20 +46,35 @@ export function probeMaker(wiring: Wiring, rules: Iterable<Rules>): (ingress: st
     });
   }
 
+  const entrances = new Map(wiring.switches.map((at) => [at, entrancesOf(at)]));
   return (from, to) => {
     const [ingress, egress] = [wiring.switchNamed(from), wiring.switchNamed(to)];
-    return segmentsOf(ingress).flatMap((segment) =>
-      egress.edges.flatMap((edge) => {
+    const probes: Probe[] = [];
+    for (const { port, vlan, routes, takesAnyFrame } of entrances.get(ingress) ?? [])
+      for (const edge of egress.edges) {
         const bare = packets.get(edge);
-        const hasGateway = gatewaysOn(ingress, segment, edge.prefix.family).length > 0;
+        const hasGateway = routes[edge.prefix.family];
         // Hosts whose only gateway is of the other family cannot send this one.
-        if (!bare || (!hasGateway && edgesOn(ingress, segment).every(isRouted))) return [];
-        const isBare = !hasGateway && segment.vlan === undefined;
+        if (!bare || !(hasGateway || takesAnyFrame)) continue;
+        const isBare = !hasGateway && vlan === undefined;
         const packet = isBare
           ? bare
-          : { ...bare, vlanId: segment.vlan, ethDst: hasGateway ? gatewayMacOf(ingress) : undefined };
-        return [{ ingress, inPort: segment.port, packet, isRouted: hasGateway, egress, edge }];
-      }),
-    );
+          : { ...bare, vlanId: vlan, ethDst: hasGateway ? gatewayMacOf(ingress) : undefined };
+        probes.push({ ingress, inPort: port, packet, isRouted: hasGateway, egress, edge });
+      }
+    return probes;
   };
 }
+
+interface Entrance extends Segment {
+  /** By address family: whether it has a gateway. */
+  readonly routes: Readonly<Record<4 | 6, boolean>>;
+  readonly takesAnyFrame: boolean;
+}
+
+const entrancesOf = (at: WiredSwitch): Entrance[] =>
+  segmentsOf(at).map((segment) => ({
+    ...segment,
+    routes: { 4: gatewaysOn(at, segment, 4).length > 0, 6: gatewaysOn(at, segment, 6).length > 0 },
+    takesAnyFrame: !edgesOn(at, segment).every(isRouted),
+  }));

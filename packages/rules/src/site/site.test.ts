@@ -5,7 +5,7 @@ import { inRepository } from "../../../../test/support/planning.ts";
 import { damaged, examplePlan, switchOf } from "../../../../test/support/wired-plans.ts";
 import { compile } from "../compile/compile.ts";
 import { baselineTableIn, lastTablesAt, TABLE, TABLES } from "../compile/tables.ts";
-import { verify } from "../verify.ts";
+import { verify } from "../verify/verify.ts";
 import { advertisingEntry, neighbourEntries, neighbourIn } from "./neighbours.ts";
 
 /** Every kind of edge, beside the example's own. */
