@@ -63,10 +63,11 @@ export class Walk {
     if (this.#stopped.has(position)) return [STOPPED];
     const change = this.#changes.get(position);
     const routes: Route[] = [];
-    tunnels.forEach(({ id, links, weight: baseline }, tunnel) => {
+    for (let tunnel = 0; tunnel < tunnels.length; tunnel++) {
+      const { id, links, weight: baseline } = tunnels[tunnel];
       const weight = change?.weights[tunnel] ?? baseline;
       if (weight > 0) routes.push(this.#follow(links, weight, tunnel, id));
-    });
+    }
     for (const { links, weight } of change?.paths ?? []) routes.push(this.#follow(links, weight));
     return routes;
   }
@@ -74,19 +75,21 @@ export class Walk {
   /** At its first dead link a tunnel takes the backup of that circuit's case. From then on it takes deeper backups. */
   #follow(start: readonly number[], weight: number, tunnel?: number, id = 0): Route {
     let path = start;
-    let loaded: readonly number[] = [];
     let met: readonly number[] = [];
-    for (const backups: (readonly number[])[] = []; ; backups.push(path)) {
-      const hop = path.findIndex((link) => this.#backups.has(link));
-      if (hop < 0)
-        return { tunnel, weight, backups, links: loaded.length > 0 ? [...loaded, ...path] : path, arrives: true };
+    let backups: Route["backups"] = [];
+    const loaded: number[] = [];
+    for (;;) {
+      let hop = 0;
+      while (hop < path.length && !this.#backups.has(path[hop])) loaded.push(path[hop++]);
+      if (hop === path.length)
+        return { tunnel, weight, backups, links: backups.length > 0 ? loaded : start, arrives: true };
 
-      loaded = [...loaded, ...path.slice(0, hop)];
       const own = backups.length === 0 ? this.#backups.get(path[hop])?.get(id) : undefined;
       const next = own ?? this.#deeper?.at(path, hop, met);
       if (!next) return { tunnel, weight, backups, links: loaded, arrives: false };
       met = this.#deeper?.meeting(path[hop], met) ?? met;
       path = next.links;
+      backups = backups.length === 0 ? [path] : [...backups, path];
     }
   }
 }

@@ -33,6 +33,11 @@ export class Evaluator {
   readonly graph: Graph;
   readonly #baselineMbps: Float64Array;
   readonly #flowsOn = new Map<string, number[]>();
+  /** By flow: the positions of its two switches. */
+  readonly #ingress: Int32Array;
+  readonly #egress: Int32Array;
+  /** By flow, while a state is judged: what has yet to arrive. NaN for a flow that follows its baseline. */
+  readonly #undeliveredMbps: Float64Array;
   #reachability: Reachability | undefined;
 
   constructor(network: Network, flows: readonly Flow[]) {
@@ -40,6 +45,9 @@ export class Evaluator {
     this.flows = flows;
     this.graph = new Graph(network);
     this.#baselineMbps = baselineLoads(network, flows);
+    this.#ingress = new Int32Array(flows.map(({ ingress }) => this.graph.switchNamed(ingress)));
+    this.#egress = new Int32Array(flows.map(({ egress }) => this.graph.switchNamed(egress)));
+    this.#undeliveredMbps = new Float64Array(flows.length).fill(NaN);
     const byLink = network.links.map(({ circuit }) => {
       const crossing = this.#flowsOn.get(circuit) ?? [];
       this.#flowsOn.set(circuit, crossing);
@@ -59,12 +67,10 @@ export class Evaluator {
 
   /** The traffic of the flows that have no path left. */
   cutOffMbps(down: Down): number {
-    const { graph, flows } = this;
     const hasPath = (this.#reachability ??= new Reachability(this.network)).without(down.links);
-    const affected = this.affectedBy(down).map((flow) => flows[flow]);
     return sum(
-      affected.map(({ ingress, egress, rateMbps }) =>
-        hasPath(graph.switchNamed(ingress), graph.switchNamed(egress)) ? 0 : rateMbps,
+      this.affectedBy(down).map((flow) =>
+        hasPath(this.#ingress[flow], this.#egress[flow]) ? 0 : this.flows[flow].rateMbps,
       ),
     );
   }
@@ -74,9 +80,12 @@ export class Evaluator {
     const loadMbps = this.#baselineMbps.slice();
     for (const flow of flows) {
       const { rateMbps, tunnels } = this.flows[flow];
-      for (const { links, weight } of tunnels) for (const link of links) loadMbps[link] -= rateMbps * weight;
+      for (const { links, weight } of tunnels)
+        if (weight > 0) for (const link of links) loadMbps[link] -= rateMbps * weight;
     }
-    return loadMbps.map((load, link) => (load > this.#baselineMbps[link] * 1e-12 ? load : 0));
+    for (let link = 0; link < loadMbps.length; link++)
+      if (!(loadMbps[link] > this.#baselineMbps[link] * 1e-12)) loadMbps[link] = 0;
+    return loadMbps;
   }
 
   baseline(): Verdict {
@@ -88,34 +97,42 @@ export class Evaluator {
    * on live links is lost, so a scheme cannot lower its peak by dropping traffic unseen.
    */
   judge(down: Down, strands: readonly Strand[]): Verdict {
-    const { graph } = this;
-    const dead = new Set(down.links);
-    const undelivered = new Map<number, number>();
-    for (const flow of this.affectedBy(down)) undelivered.set(flow, this.flows[flow].rateMbps);
-    for (const { flow } of strands) undelivered.set(flow, this.flows[flow].rateMbps);
-    const loadMbps = this.loadWithout(undelivered.keys());
+    const { from, to } = this.graph;
+    const undeliveredMbps = this.#undeliveredMbps;
+    const moved: number[] = [];
+    const move = (flow: number): void => {
+      if (Number.isNaN(undeliveredMbps[flow])) moved.push(flow);
+      undeliveredMbps[flow] = this.flows[flow].rateMbps;
+    };
+    for (const flow of this.affectedBy(down)) move(flow);
+    for (const { flow } of strands) move(flow);
+    const loadMbps = this.loadWithout(moved);
 
+    const isDead = new Uint8Array(loadMbps.length);
+    for (const link of down.links) isDead[link] = 1;
     for (const { flow, links, rateMbps } of strands) {
-      let at = graph.switchNamed(this.flows[flow].ingress);
+      let at = this.#ingress[flow];
       for (const link of links) {
-        if (graph.from[link] !== at || dead.has(link)) break;
+        if (from[link] !== at || isDead[link] === 1) break;
         loadMbps[link] += rateMbps;
-        at = graph.to[link];
+        at = to[link];
       }
-      if (at === graph.switchNamed(this.flows[flow].egress))
-        undelivered.set(flow, (undelivered.get(flow) ?? 0) - rateMbps);
+      if (at === this.#egress[flow]) undeliveredMbps[flow] -= rateMbps;
     }
 
     let lostMbps = 0;
-    for (const [flow, rateMbps] of undelivered) if (rateMbps > this.flows[flow].rateMbps * DUST) lostMbps += rateMbps;
+    for (const flow of moved) {
+      if (undeliveredMbps[flow] > this.flows[flow].rateMbps * DUST) lostMbps += undeliveredMbps[flow];
+      undeliveredMbps[flow] = NaN;
+    }
     return this.#verdict(loadMbps, lostMbps);
   }
 
   #verdict(loadMbps: Float64Array, lostMbps: number): Verdict {
-    const overloadMbps = this.graph.capacityMbps.reduce(
-      (total, capacity, link) => total + (loadMbps[link] > capacity * (1 + DUST) ? loadMbps[link] - capacity : 0),
-      0,
-    );
+    const { capacityMbps } = this.graph;
+    let overloadMbps = 0;
+    for (let link = 0; link < loadMbps.length; link++)
+      if (loadMbps[link] > capacityMbps[link] * (1 + DUST)) overloadMbps += loadMbps[link] - capacityMbps[link];
     return { ...peakOf(loadMbps, this.graph.capacityMbps), loadMbps, lostMbps, overloadMbps };
   }
 }

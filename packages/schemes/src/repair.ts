@@ -13,7 +13,8 @@ export function strandsOf(evaluator: Evaluator, circuit: Circuit, { backups, rew
 /** The traffic of the affected and the changed flows in one state of the network. */
 export function strandsIn(evaluator: Evaluator, down: Down, walk: Walk): Strand[] {
   const strands: Strand[] = [];
-  for (const position of new Set([...evaluator.affectedBy(down), ...walk.changedFlows])) {
+  const [affected, changed] = [evaluator.affectedBy(down), walk.changedFlows];
+  for (const position of changed.length === 0 ? affected : new Set([...affected, ...changed])) {
     const flow = evaluator.flows[position];
     for (const { links, weight } of walk.routesOf(flow, position))
       strands.push({ flow: position, links, rateMbps: flow.rateMbps * weight });

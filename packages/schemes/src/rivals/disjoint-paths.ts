@@ -1,13 +1,17 @@
 import type { Metric } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { bridgesOf, Graph, PathTree } from "@sentinel/te";
+import { PathSearch } from "./path-search.ts";
 
 /** Finds paths that share no circuit but bridges, which no path can avoid. */
 export class DisjointPaths {
   /** The network, with a reverse for each one-way link. Those are closed, except to undo the use of their link. */
   readonly #graph: Graph;
   readonly #tree: PathTree;
+  readonly #search: PathSearch;
   readonly #openCost: Float64Array;
+  /** Equal to `#openCost` between calls. */
+  readonly #cost: Float64Array;
   readonly #isBridge: Uint8Array;
   readonly #reverse: Int32Array;
   readonly #hasOneWayLinks: boolean;
@@ -21,6 +25,9 @@ export class DisjointPaths {
     this.#graph = new Graph({ ...network, links }, metric);
     this.#tree = new PathTree(this.#graph);
     this.#openCost = this.#graph.length.slice().fill(Infinity, network.links.length);
+    this.#cost = this.#openCost.slice();
+    const turned = links.map((link) => ({ ...link, from: link.to, to: link.from }));
+    this.#search = new PathSearch(this.#graph, new Graph({ ...network, links: turned }, metric));
     const bridges = new Set(bridgesOf(network));
     this.#isBridge = Uint8Array.from(links, ({ circuit }) => +bridges.has(circuit));
     this.#reverse = new Int32Array(links.length);
@@ -38,32 +45,61 @@ export class DisjointPaths {
     const graph = this.#graph;
     const [first] = given;
     const [from, to] = [graph.from[first[0]], graph.to[first[first.length - 1]]];
-    const shared = new Set(first.filter((link) => this.#isUnavoidable(link, from, to)));
-    const avoidable = (path: readonly number[]): number[] => path.filter((link) => !shared.has(link));
-    if (avoidable(first).length === 0) return [first];
+    const shared = first.filter((link) => this.#isUnavoidable(link, from, to));
+    if (shared.length === first.length) return [first];
+    // From this hop on, all paths are the same.
+    const joinAt = first.findLastIndex((link) => !shared.includes(link)) + 1;
+    const join = graph.to[first[joinAt - 1]];
 
     const paths = [...given];
-    const cost = this.#openCost.slice();
-    graph.closeCircuits(avoidable(given.flat()), cost);
-    while (paths.length < most) {
-      const path = this.#shortest(from, to, cost);
+    for (const path of given) this.#close(path, shared);
+    // The search is by far the dearest step, and most flows run out of links at one of their ends.
+    while (paths.length < most && this.#canEnter(join, first.at(joinAt))) {
+      const path = this.#search.shortest(from, to, this.#cost);
       if (!path) break;
       paths.push(path);
-      graph.closeCircuits(avoidable(path), cost);
+      this.#close(path, shared);
     }
-    if (paths.length > 1 || most === 1) return paths;
+    const found = paths.length > 1 || most === 1 ? paths : (this.#pairInPlaceOf(first, shared) ?? paths);
+    for (const path of paths) this.#reopen(path);
+    return found;
+  }
 
-    // Suurballe's step: a second path may run against the first, and the two then trade their tails.
+  #close(path: readonly number[], except: readonly number[]): void {
+    for (const link of path) if (!except.includes(link)) this.#cost[link] = this.#cost[this.#reverse[link]] = Infinity;
+  }
+
+  #reopen(path: readonly number[]): void {
+    for (const link of path) {
+      this.#cost[link] = this.#openCost[link];
+      this.#cost[this.#reverse[link]] = this.#openCost[this.#reverse[link]];
+    }
+  }
+
+  /** Whether an open link leads to a switch, other than the reverse of `exit`. */
+  #canEnter(at: number, exit: number | undefined): boolean {
+    const { outStart, outLinks } = this.#graph;
+    for (let slot = outStart[at]; slot < outStart[at + 1]; slot++)
+      if (outLinks[slot] !== exit && this.#cost[this.#reverse[outLinks[slot]]] < Infinity) return true;
+    return false;
+  }
+
+  /** Suurballe's step: a second path may run against the first, and the two then trade their tails. */
+  #pairInPlaceOf(first: number[], shared: readonly number[]): number[][] | undefined {
+    const graph = this.#graph;
+    const [from, to] = [graph.from[first[0]], graph.to[first[first.length - 1]]];
+    const avoidable = (path: readonly number[]): number[] => path.filter((link) => !shared.includes(link));
+    const cost = this.#cost.slice();
     for (const link of avoidable(first)) cost[this.#reverse[link]] = 0;
     const second = this.#shortest(from, to, cost);
-    if (!second) return paths;
+    if (!second) return undefined;
     const both = [...first, ...second];
     cost.fill(Infinity);
     for (const link of both) if (!both.includes(this.#reverse[link])) cost[link] = graph.length[link];
     const one = this.#shortest(from, to, cost) ?? first;
     graph.closeCircuits(avoidable(one), cost);
     const other = this.#shortest(from, to, cost);
-    return other ? [one, other] : paths;
+    return other ? [one, other] : undefined;
   }
 
   #isUnavoidable(link: number, from: number, to: number): boolean {
@@ -74,11 +110,8 @@ export class DisjointPaths {
     return !this.#shortest(from, to, cost);
   }
 
+  /** At any costs, unlike `#search`. */
   #shortest(from: number, to: number, cost: Float64Array): number[] | undefined {
-    // The search is by far the dearest step, and most flows run out of links at one of their ends.
-    const { outStart, outLinks } = this.#graph;
-    const linksAt = (at: number): Int32Array => outLinks.subarray(outStart[at], outStart[at + 1]);
-    if (linksAt(to).every((link) => cost[this.#reverse[link]] === Infinity)) return undefined;
     this.#tree.grow(from, cost);
     return this.#tree.reaches(to) ? this.#tree.linksTo(to) : undefined;
   }
