@@ -1,24 +1,25 @@
 // The victims, backups and new weights of one case, as the page is given them.
-import { backupsByTunnel, type Walk } from "@sentinel/model";
+import type { Walk } from "@sentinel/model";
 import type { WholeFailure } from "@sentinel/proto";
 import type { Evaluator } from "@sentinel/schemes";
 import type { CaseDetails } from "./model.ts";
+import { rounded } from "./rounding.ts";
 
 type CaseRoutes = Pick<CaseDetails, "backups" | "victims" | "reweights" | "paths">;
 
-/** More digits than a map or a table shows would only make the file larger. */
-export const rounded = (value: number): number => Number(value.toPrecision(6));
-
 function victimsOf(evaluator: Evaluator, failure: WholeFailure): CaseDetails["victims"] {
-  const backupOf = backupsByTunnel(failure);
-  const positions = new Map(failure.backups.map((backup, position) => [backup, position]));
-  return evaluator.affectedBy(failure).flatMap((flow) =>
-    evaluator.flows[flow].tunnels.flatMap(({ id, links, weight }, tunnel) => {
-      const backup = backupOf.get(id);
-      const isVictim = backup ?? (weight > 0 && links.some((link) => failure.links.includes(link)));
-      return isVictim ? [[flow, tunnel, (backup && positions.get(backup)) ?? -1] as const] : [];
-    }),
-  );
+  const backupOf = new Map<number, number>();
+  failure.backups.forEach(({ tunnelIds }, position) => {
+    for (const id of tunnelIds) backupOf.set(id, position);
+  });
+  const isDead = (link: number): boolean => failure.links.includes(link);
+  const victims: CaseDetails["victims"][number][] = [];
+  for (const flow of evaluator.affectedBy(failure))
+    evaluator.flows[flow].tunnels.forEach(({ id, links, weight }, tunnel) => {
+      const backup = backupOf.get(id) ?? -1;
+      if (backup >= 0 || (weight > 0 && links.some(isDead))) victims.push([flow, tunnel, backup]);
+    });
+  return victims;
 }
 
 /** Under a risk a victim may take several backups in turn, which are shown as one. */

@@ -1,14 +1,14 @@
-import { gzipSync } from "node:zlib";
 import { casesOf, circuitNamesOf, demandsOf, linkLabel, Walk } from "@sentinel/model";
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
 import { Evaluator, SCHEMES, strandsIn, type Protection, type Verdict } from "@sentinel/schemes";
-import { circuitRoutes, riskRoutes, rounded } from "./case-routes.ts";
+import { circuitRoutes, riskRoutes } from "./case-routes.ts";
 import { layOut } from "./layout.ts";
-import type { CaseDetails, Changes, Figures, Packed, Report, ReportFailure, WorstCase } from "./model.ts";
+import type { CaseDetails, Figures, Report, ReportFailure } from "./model.ts";
 import { countsText } from "./network-size.ts";
+import { Packer } from "./packer.ts";
 import { gapOf, gapsOf, summarisePlan } from "./plan-summary.ts";
-
-const pack = <Value>(value: Value): Packed<Value> => gzipSync(JSON.stringify(value)).toString("base64");
+import { rounded } from "./rounding.ts";
+import { Utilizations } from "./utilizations.ts";
 
 function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transient"] | Verdict): Figures {
   return { peak: maxUtilization, peakLink, lostMbps };
@@ -19,34 +19,15 @@ function rescalingFor({ network, flows }: WholePlan): Protection {
   return SCHEMES.rescaling({ network, demands: demandsOf(flows) }, {});
 }
 
-/** The utilisation of each link under one scheme, with no failure and as failures change it. */
-class Utilizations {
-  readonly baseline: number[];
-  /** By link, over the failures seen. */
-  readonly worst: WorstCase[];
-  readonly #capacityMbps: Float64Array;
-
-  constructor(evaluator: Evaluator) {
-    this.#capacityMbps = evaluator.graph.capacityMbps;
-    this.baseline = Array.from(evaluator.baseline().loadMbps, (load, link) => rounded(load / this.#capacityMbps[link]));
-    this.worst = this.baseline.map((utilization) => ({ utilization }));
-  }
-
-  changesIn(failure: number, { loadMbps }: Verdict): Changes {
-    const changes: [number, number][] = [];
-    loadMbps.forEach((load, link) => {
-      const exact = load / this.#capacityMbps[link];
-      if (Math.abs(exact - this.baseline[link]) <= 1e-5 * exact) return;
-      const utilization = rounded(exact);
-      if (utilization > this.worst[link].utilization) this.worst[link] = { utilization, failure };
-      changes.push([link, Number(utilization.toFixed(4))]);
-    });
-    return changes;
-  }
-}
-
 export async function gatherReport(plan: WholePlan, withRescaling: boolean): Promise<Report> {
   const { network, flows } = plan;
+  const packer = new Packer();
+  const packedFlows = packer.pack(
+    flows.map(
+      ({ rateMbps, tunnels }) =>
+        [rateMbps, tunnels.map(({ weight, links }) => [rounded(weight), links] as const)] as const,
+    ),
+  );
   const summary = summarisePlan(plan);
   const evaluator = new Evaluator(network, flows);
   const [transient, settled] = [new Utilizations(evaluator), new Utilizations(evaluator)];
@@ -55,10 +36,13 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
   const cutOff = new Map(summary.unprotected.map((bridge) => [bridge.circuit, bridge.cutOff]));
   for (const risk of summary.risks) if (risk.cutOff.length > 0) cutOff.set(risk.name, risk.cutOff);
 
-  const failures = casesOf(plan).map((failure, position): ReportFailure => {
+  const describe = async (failure: WholeFailure, position: number): Promise<ReportFailure> => {
     const { name, links, risk } = failure;
-    const [beforeFlip, afterFlip] = [Walk.through(plan, failure), Walk.through(plan, failure, failure)];
     const judged = (walk: Walk): Verdict => evaluator.judge(failure, strandsIn(evaluator, failure, walk));
+    const beforeFlip = Walk.through(plan, failure);
+    const before = judged(beforeFlip);
+    const hasFlip = failure.reweights.length > 0 || risk !== undefined;
+    const after = hasFlip ? judged(Walk.through(plan, failure, failure)) : before;
     const rival = rescaling?.evaluator.judge(failure, rescaling.after(failure));
     return {
       name,
@@ -70,14 +54,19 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
       lowerBound: failure.settled.lowerBound,
       gap: gapOf(failure.settled),
       cutOff: cutOff.get(name),
-      details: pack<CaseDetails>({
-        transient: transient.changesIn(position, judged(beforeFlip)),
-        settled: settled.changesIn(position, judged(afterFlip)),
+      details: await packer.pack<CaseDetails>({
+        transient: transient.changesIn(position, before),
+        settled: settled.changesIn(position, after),
         rescaling: rescaled && rival ? rescaled.changesIn(position, rival) : [],
         ...(risk ? riskRoutes(evaluator, failure, beforeFlip) : circuitRoutes(evaluator, failure)),
       }),
     };
-  });
+  };
+  const failures: Promise<ReportFailure>[] = [];
+  for (const [position, failure] of casesOf(plan).entries()) {
+    await packer.room();
+    failures.push(describe(failure, position));
+  }
 
   const { points, land } = await layOut(network);
   const switchAt = new Map(network.switches.map(({ name }, position) => [name, position]));
@@ -100,14 +89,9 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
       worstTransient: transient.worst[position],
       worstSettled: settled.worst[position],
     })),
-    failures,
+    failures: await Promise.all(failures),
     unroutable: summary.unroutable,
     rescalingBaseline: rescaled?.baseline,
-    flows: pack(
-      flows.map(
-        ({ rateMbps, tunnels }) =>
-          [rateMbps, tunnels.map(({ weight, links }) => [rounded(weight), links] as const)] as const,
-      ),
-    ),
+    flows: await packedFlows,
   };
 }
