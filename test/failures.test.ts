@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { indexBaseline, solveCase } from "@sentinel/te";
 import { describe, expect, test } from "vitest";
 import { demand, failureOf, networkOf, pathOf, wanLike } from "./support/networks.ts";
@@ -169,7 +170,8 @@ describe("extra tunnels", () => {
 test("a case's result depends on nothing but its arguments", async () => {
   const { network, demands } = wanLike(14, 3);
   const index = indexBaseline(await auditedPlan(network, demands));
-  const untouched = structuredClone(index);
+  // A clone would share the memory of its arrays.
+  const untouched = inspect(index, { depth: null, maxArrayLength: null });
   const names = [...new Set(network.links.map(({ circuit }) => circuit))];
   const eachAfresh = names.map((name) => solveCase(structuredClone(index), name));
   expect(
@@ -178,6 +180,6 @@ test("a case's result depends on nothing but its arguments", async () => {
       .map((name) => solveCase(index, name))
       .reverse(),
   ).toEqual(eachAfresh);
-  expect(index).toEqual(untouched);
+  expect(inspect(index, { depth: null, maxArrayLength: null })).toBe(untouched);
   expect(() => solveCase(index, "nowhere")).toThrow(/unknown circuit "nowhere"/);
 });

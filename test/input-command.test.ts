@@ -80,7 +80,8 @@ test("what would not fit in memory is refused at the start, with what to change"
     "ring.csv",
     `from,to,capacity\n${Array.from({ length: 600 }, (_, at) => `s${at},s${(at + 1) % 600},1G\n`).join("")}`,
   );
-  expect(withLittle("plan", ring, "--gravity", "0.5")).toMatchObject(
+  // A plain plan keeps its flows off the heap. One with risks does not.
+  expect(withLittle("plan", ring, "--gravity", "0.5", "--protect", "switches")).toMatchObject(
     refusal(/359,400 flows.*--flows.*--max-old-space-size=\d+\n$/),
   );
   expect(withLittle("inspect", ring, "--gravity", "0.5", "--flows", "20").status).toBe(0);

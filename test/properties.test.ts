@@ -2,7 +2,7 @@ import { whatIf } from "@sentinel/model";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";
-import { baselineOptimum, failureOptimum } from "./reference/optima.ts";
+import { baselineOptimum, failureOptimum, riskOptimum } from "./reference/optima.ts";
 import { anyInstance, wanLike } from "./support/networks.ts";
 import { auditedPlan } from "./support/planning.ts";
 
@@ -42,6 +42,26 @@ test("bound <= HiGHS's optimum <= result, under any options", { tags: ["slow"] }
     for (const { links, settled } of plan.failures) expectBetween(settled, failureOptimum(plan, links).value);
   }),
 );
+
+test(
+  "the bound on any path is below the other, and below HiGHS's optimum with the broken flows free",
+  { tags: ["slow"] },
+  () =>
+    forAnyPlan(anyOptions, (plan) => {
+      for (const { links, settled } of plan.failures) {
+        expect(settled.anyPathBound).toBeLessThanOrEqual(settled.lowerBound);
+        if (settled.lostMbps > 0) continue;
+        const optimum = riskOptimum(plan, links).value;
+        expectBetween({ ...settled, lowerBound: settled.anyPathBound }, optimum);
+        expect(settled.anyPathBound).toBeGreaterThanOrEqual(0.97 * optimum);
+      }
+    }),
+);
+
+test("by default a case is within 5% of what its flows could reach on any paths", () =>
+  forAnyPlan(fc.constant({}), ({ failures }) => {
+    for (const { settled } of failures) expect(settled.maxUtilization).toBeLessThanOrEqual(1.05 * settled.anyPathBound);
+  }));
 
 test("by default the baseline is proven to within 1%", () =>
   forAnyPlan(fc.constant({}), ({ baseline }) => {

@@ -153,7 +153,8 @@ describe("a plan file with risks", () => {
 
 test("what-if names what is cut off, gives each flow's loss, and can plan again", async () => {
   const file = scratch()("plan.json");
-  const split = demand(conduit, "a", "c", 4, "a c: 3", "a b c: 1");
+  // With a--c this full, the backup of the second tunnel keeps to b.
+  const split = demand(conduit, "a", "c", 6, "a c: 5", "a b c: 1");
   await writePlan(
     await planNetwork({ ...conduit, protection: undefined }, [split, ...conduitDemands.toSpliced(1, 1)]),
     file,
@@ -162,8 +163,8 @@ test("what-if names what is cut off, gives each flow's loss, and can plan again"
   expect(stdout).toMatch(/^No path +d is cut off; 3 Mbit\/s cannot be saved$/m);
   expect(stdout).toMatch(/4 Mbit\/s lost, 1 Mbit\/s of it avoidable/);
   const { brokenFlows, replanned } = json("what-if", file, "--fail", "b", "--replan");
-  expect(brokenFlows).toContainEqual({ ingress: "a", egress: "c", rateMbps: 4, lostMbps: 1 });
-  expect(replanned).toMatchObject({ maxUtilization: 0.4, lostMbps: 3, avoidableMbps: 0 });
+  expect(brokenFlows).toContainEqual({ ingress: "a", egress: "c", rateMbps: 6, lostMbps: 1 });
+  expect(replanned).toMatchObject({ maxUtilization: 0.6, lostMbps: 3, avoidableMbps: 0 });
 });
 
 test("under a risk, blind backups lose traffic, risk-disjoint ones crowd it, and Sentinel meets the bound", async () => {

@@ -213,7 +213,7 @@ describe("verify catches", () => {
 describe("limits", () => {
   test.each([
     ["entries", 19, "switch R4 needs 20 entries, but its limit is 19"],
-    ["groups", 6, "switch R4 needs 7 groups, but its limit is 6"],
+    ["groups", 7, "switch R4 needs 8 groups, but its limit is 7"],
     ["labels", 1, "switch R4 needs 2 labels, but its limit is 1"],
     ["tables", 5, "switch R4 needs 6 tables, but its limit is 5"],
   ])("a plan with one too many %s is refused", (kind, limit, message) => {
@@ -223,8 +223,8 @@ describe("limits", () => {
   });
 
   test("a switch's own limit comes before the default", () => {
-    expect(() => compile(paper, { limits: { groups: 6 } })).toThrow(/R4 needs 7 groups/);
-    const roomy = changed(paper, (network) => (switchOf(network, "R4").limits = { groups: 7 }));
+    expect(() => compile(paper, { limits: { groups: 6 } })).toThrow(/R4 needs 8 groups/);
+    const roomy = changed(paper, (network) => (switchOf(network, "R4").limits = { groups: 8 }));
     expect(compile(roomy, { limits: { groups: 6 } }).labels).toBe("vlan");
   });
 

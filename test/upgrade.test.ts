@@ -92,7 +92,7 @@ const toD = [demand(triangle, "a", "d", 20)];
 
 test("names the failure that forces each item, and scales the demands", async () => {
   const { upgrades, demands, utilizationBefore } = await upgrade(triangle, toD, { maxUtilization: 1, growth: 0.5 });
-  expect([demands[0].rateMbps, utilizationBefore]).toEqual([30, 3]);
+  expect([demands[0].rateMbps, utilizationBefore]).toEqual([30, expect.closeTo(3, 12)]);
   expect(upgrades).toEqual([
     { circuit: "a--b", addedMbps: 20, cost: 0.02, isNew: false, forcedBy: "a--c" },
     { circuit: "a--c", addedMbps: 20, cost: 0.02, isNew: false, forcedBy: "a--b" },

@@ -2,7 +2,7 @@ export { checkMemory } from "./limits.ts";
 export { nativeText, writeNetwork } from "./native/write.ts";
 export { MATRIX_SUMMARIES, type ReadDemandsOptions, type ReadNetworkOptions } from "./options.ts";
 export { readPlan } from "./plan/read.ts";
-export { writePlan } from "./plan/write.ts";
+export { isBinaryPlan, writePackedPlan, writePlan } from "./plan/write.ts";
 export { parseDelayMs, parseRateMbps } from "./quantities.ts";
 export { readDemands, readNetwork, type NetworkInput } from "./read-network.ts";
 export { checkOutput, replaceFile } from "./replace-file.ts";

@@ -11,11 +11,14 @@ export function checkDepth(file: string, line: number, depth: number): void {
   if (depth > MAX_DEPTH) throw faultAt(file, line, `nested deeper than the limit of ${MAX_DEPTH}`);
 }
 
-/** Refuses work that would end in a crash for lack of memory. `remedy` says how to ask for less. */
-export function checkMemory(what: string, bytes: number, remedy: string): void {
+/**
+ * Refuses work that would end in a crash for lack of memory.
+ * `remedy` says how to ask for less. Work that keeps its bulk in typed arrays is not bound by the heap's limit.
+ */
+export function checkMemory(what: string, bytes: number, remedy: string, isOnHeap = true): void {
   // Node 20 gives undefined, 0 or 2^64 where no container sets a limit.
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const heap = getHeapStatistics().heap_size_limit;
+  const heap = isOnHeap ? getHeapStatistics().heap_size_limit : Infinity;
   if (bytes <= Math.min(machine, heap)) return;
   const mib = (size: number): number => Math.ceil(size / 2 ** 20);
   const more =

@@ -32,8 +32,10 @@ export async function checkOutput(file: string, inputs: readonly string[]): Prom
   }
 }
 
+export type Chunks = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+
 /** Writes a file whole or not at all: whatever fails, a file that was there stays as it was. */
-export async function replaceFile(file: string, chunks: Iterable<string | Uint8Array>): Promise<void> {
+export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
   let draft: string | undefined;
   try {
     const existing = await statIfPresent(file);

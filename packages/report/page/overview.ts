@@ -14,7 +14,7 @@ const tile = (title: string, figure: Content, remark: string): HTMLElement =>
 
 /** The name of the network, and the few figures that say how it stands. */
 export function overview(report: Report): HTMLElement {
-  const { baseline, failures, gap, links } = report;
+  const { baseline, failures, gap, anyPathGap, links } = report;
   const worst = worstFirst(report).at(0);
   const overloading = (state: "transient" | "settled"): number =>
     failures.filter((each) => isOverloaded(each[state].peak)).length;
@@ -45,7 +45,7 @@ export function overview(report: Report): HTMLElement {
       tile(
         "Gap to the bound",
         `${percent(gap.mean)} on average`,
-        `${percent(gap.worst)} at worst; baseline ${percent(baseline.gap)}`,
+        `${percent(gap.worst)} at worst; baseline ${percent(baseline.gap)}${anyPathGap ? `; on any path ${percent(anyPathGap.worst)} at worst` : ""}`,
       ),
     ),
   );

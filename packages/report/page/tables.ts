@@ -66,6 +66,9 @@ export function failureTable(report: Report, onPick: PickFailure): DataTable<Rep
         ? [load("Rescaling", ({ rescaling }) => rescaling?.peak ?? 0, "With no backups")]
         : []),
       share("Gap", ({ gap }) => gap, "How far the settled peak is above its proven lower bound"),
+      ...(report.anyPathGap
+        ? [share("Any path", ({ anyPathGap = 0 }) => anyPathGap, "The gap to a bound that holds for any tunnels")]
+        : []),
       ...(hasLoss ? [traffic("Lost", ({ settled }) => settled.lostMbps)] : []),
     ],
     keywords: ({ links, circuits }) =>

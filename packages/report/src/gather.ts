@@ -6,7 +6,7 @@ import { layOut } from "./layout.ts";
 import type { CaseDetails, Figures, Report, ReportFailure } from "./model.ts";
 import { countsText } from "./network-size.ts";
 import { Packer } from "./packer.ts";
-import { gapOf, gapsOf, summarisePlan } from "./plan-summary.ts";
+import { anyPathGapOf, anyPathGapsOf, gapOf, gapsOf, summarisePlan } from "./plan-summary.ts";
 import { rounded } from "./rounding.ts";
 import { Utilizations } from "./utilizations.ts";
 
@@ -53,6 +53,7 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
       rescaling: rival && figuresOf(rival),
       lowerBound: failure.settled.lowerBound,
       gap: gapOf(failure.settled),
+      anyPathGap: anyPathGapOf(failure),
       cutOff: cutOff.get(name),
       details: await packer.pack<CaseDetails>({
         transient: transient.changesIn(position, before),
@@ -77,6 +78,7 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
     demandMbps: summary.demandMbps,
     baseline: { ...figuresOf({ ...plan.baseline, lostMbps: 0 }), gap: summary.baseline.gap },
     gap: gapsOf(casesOf(plan)),
+    anyPathGap: anyPathGapsOf(casesOf(plan)),
     switches: network.switches.map(({ name }, at) => ({ name, x: rounded(points[at].x), y: rounded(points[at].y) })),
     land,
     links: network.links.map((link, position) => ({

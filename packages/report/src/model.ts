@@ -43,6 +43,8 @@ export interface ReportFailure {
   readonly rescaling?: Figures;
   readonly lowerBound: number;
   readonly gap: number;
+  /** To the bound over any paths, if the plan has one. */
+  readonly anyPathGap?: number;
   /** If it is a bridge, or a risk that parts other switches than its own from the rest. */
   readonly cutOff?: readonly string[];
   readonly details: Packed<CaseDetails>;
@@ -122,6 +124,7 @@ export interface Report extends Answers {
   readonly demandMbps: number;
   readonly baseline: Figures & { readonly gap: number };
   readonly gap: { readonly mean: number; readonly worst: number };
+  readonly anyPathGap?: Report["gap"];
   readonly switches: readonly ReportSwitch[];
   /** The countries under a geographic map, as an SVG path. */
   readonly land?: string;

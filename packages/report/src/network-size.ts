@@ -10,13 +10,24 @@ export interface NetworkSize {
   readonly demandMbps: number;
 }
 
-export function networkSize({ name, switches, links }: Network, flows: readonly { rateMbps: number }[]): NetworkSize {
+export const networkSize = (network: Network, flows: readonly { rateMbps: number }[]): NetworkSize =>
+  sizeOf(
+    network,
+    Float64Array.from(flows, ({ rateMbps }) => rateMbps),
+  );
+
+export function sizeOf({ name, switches, links }: Network, rateMbps: Float64Array): NetworkSize {
+  let [flows, demandMbps] = [0, 0];
+  for (let flow = 0; flow < rateMbps.length; flow++) {
+    if (rateMbps[flow] > 0) flows++;
+    demandMbps += rateMbps[flow];
+  }
   return {
     name,
     switches: switches.length,
     circuits: new Set(links.map(({ circuit }) => circuit)).size,
-    flows: flows.filter(({ rateMbps }) => rateMbps > 0).length,
-    demandMbps: flows.reduce((sum, { rateMbps }) => sum + rateMbps, 0),
+    flows,
+    demandMbps,
   };
 }
 

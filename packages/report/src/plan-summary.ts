@@ -1,13 +1,26 @@
-import { circuitNamesOf, Reachability, risksOf, largest, mean, peakLinkLabel } from "@sentinel/model";
+import {
+  backupCount,
+  circuitNamesOf,
+  largest,
+  mean,
+  packPlan,
+  peakLinkLabel,
+  Reachability,
+  risksOf,
+  sum,
+} from "@sentinel/model";
+import type { PackedPlan } from "@sentinel/model";
 import type { Network, WholeFailure, WholePlan } from "@sentinel/proto";
 import { findBridges } from "@sentinel/te";
-import { networkSize, type NetworkSize } from "./network-size.ts";
+import { sizeOf, type NetworkSize } from "./network-size.ts";
 
 export interface FailureSummary {
   readonly name: string;
   readonly transientUtilization: number;
   readonly settledUtilization: number;
   readonly lowerBound: number;
+  /** Undefined in a plan of an earlier release. */
+  readonly anyPathBound: number | undefined;
   /** The fullest link in the settled state. */
   readonly peakLink: string | undefined;
   readonly lostMbps: number;
@@ -28,8 +41,10 @@ export interface PlanSummary extends NetworkSize {
   readonly spareTunnels: number;
   readonly backups: number;
   readonly baseline: { maxUtilization: number; lowerBound: number; gap: number; peakLink: string | undefined };
-  /** How far the settled peaks are above their bounds, as a share. */
+  /** How far the settled peaks are above their bounds over the plan's tunnels, as a share. */
   readonly gap: { mean: number; worst: number };
+  /** The same for their bounds over any paths. Undefined for a plan of an earlier release. */
+  readonly anyPathGap: { mean: number; worst: number } | undefined;
   /** From the exact solver: how many cases are proven the best over their candidates, and the widest gap left. */
   readonly mip?: { proven: number; worstGap: number };
   /** Worst first. */
@@ -48,17 +63,28 @@ export interface PlanSummary extends NetworkSize {
 export const gapOf = ({ maxUtilization, lowerBound }: { maxUtilization: number; lowerBound: number }): number =>
   maxUtilization === lowerBound ? 0 : maxUtilization / lowerBound - 1;
 
-export function gapsOf(cases: readonly WholeFailure[]): PlanSummary["gap"] {
+type Case = Omit<WholeFailure, "backups">;
+
+export function gapsOf(cases: readonly Case[]): PlanSummary["gap"] {
   const gaps = cases.map(({ settled }) => gapOf(settled));
   return { mean: mean(gaps), worst: largest(gaps) };
 }
 
-function summariseFailure({ links }: Network, { name, transient, settled }: WholeFailure): FailureSummary {
+export const anyPathGapOf = ({ settled: { maxUtilization, anyPathBound } }: Case): number | undefined =>
+  anyPathBound === undefined ? undefined : gapOf({ maxUtilization, lowerBound: anyPathBound });
+
+export function anyPathGapsOf(cases: readonly Case[]): PlanSummary["anyPathGap"] {
+  const gaps = cases.flatMap((each) => anyPathGapOf(each) ?? []);
+  return gaps.length === cases.length ? { mean: mean(gaps), worst: largest(gaps) } : undefined;
+}
+
+function summariseFailure({ links }: Network, { name, transient, settled }: Case): FailureSummary {
   return {
     name,
     transientUtilization: transient.maxUtilization,
     settledUtilization: settled.maxUtilization,
     lowerBound: settled.lowerBound,
+    anyPathBound: settled.anyPathBound,
     peakLink: peakLinkLabel(links, settled.peakLink),
     lostMbps: settled.lostMbps,
   };
@@ -66,7 +92,7 @@ function summariseFailure({ links }: Network, { name, transient, settled }: Whol
 
 const worstFirst = (a: FailureSummary, b: FailureSummary): number => b.settledUtilization - a.settledUtilization;
 
-function summariseRisks({ network, risks }: WholePlan): RiskSummary[] {
+function summariseRisks({ network, risks }: PackedPlan): RiskSummary[] {
   if (!risks) return [];
   const reachability = new Reachability(network);
   const ownSwitches = new Map(risksOf(network).map(({ name, switches }) => [name, switches]));
@@ -79,25 +105,37 @@ function summariseRisks({ network, risks }: WholePlan): RiskSummary[] {
   }));
 }
 
-export function summarisePlan(plan: WholePlan): PlanSummary {
+function unroutableOf({ network: { switches }, flows }: PackedPlan): PlanSummary["unroutable"] {
+  const { flowIngress, flowEgress, flowRate, tunnelStart } = flows;
+  const unroutable = [];
+  for (let flow = 0; flow < flowRate.length; flow++)
+    if (tunnelStart[flow + 1] === tunnelStart[flow] && flowRate[flow] > 0)
+      unroutable.push({
+        ingress: switches[flowIngress[flow]].name,
+        egress: switches[flowEgress[flow]].name,
+        rateMbps: flowRate[flow],
+      });
+  return unroutable.sort((a, b) => b.rateMbps - a.rateMbps);
+}
+
+export const summarisePlan = (plan: WholePlan): PlanSummary => summarisePacked(packPlan(plan));
+
+export function summarisePacked(plan: PackedPlan): PlanSummary {
   const { network, flows, baseline, failures } = plan;
   const lostBy = new Map(failures.map(({ name, settled }) => [name, settled.lostMbps]));
   const mipGaps = failures.flatMap(({ settled }) => settled.mipGap ?? []);
-  let tunnels = 0;
+  const { tunnelWeight } = flows;
   let spareTunnels = 0;
-  for (const flow of flows)
-    for (const { weight } of flow.tunnels) {
-      tunnels++;
-      if (weight === 0) spareTunnels++;
-    }
+  for (let tunnel = 0; tunnel < tunnelWeight.length; tunnel++) if (tunnelWeight[tunnel] === 0) spareTunnels++;
 
   return {
-    ...networkSize(network, flows),
-    tunnels,
+    ...sizeOf(network, flows.flowRate),
+    tunnels: tunnelWeight.length,
     spareTunnels,
-    backups: failures.reduce((sum, { backups }) => sum + backups.length, 0),
+    backups: sum(failures.map(backupCount)),
     baseline: { ...baseline, gap: gapOf(baseline), peakLink: peakLinkLabel(network.links, baseline.peakLink) },
     gap: gapsOf(failures),
+    anyPathGap: anyPathGapsOf(failures),
     ...(mipGaps.length > 0 && {
       mip: { proven: mipGaps.filter((gap) => gap === 0).length, worstGap: largest(mipGaps) },
     }),
@@ -109,9 +147,6 @@ export function summarisePlan(plan: WholePlan): PlanSummary {
     unprotected: findBridges(network)
       .map((bridge) => ({ ...bridge, lostMbps: lostBy.get(bridge.circuit) ?? 0 }))
       .sort((a, b) => b.lostMbps - a.lostMbps),
-    unroutable: flows
-      .filter((flow) => flow.tunnels.length === 0 && flow.rateMbps > 0)
-      .map(({ ingress, egress, rateMbps }) => ({ ingress, egress, rateMbps }))
-      .sort((a, b) => b.rateMbps - a.rateMbps),
+    unroutable: unroutableOf(plan),
   };
 }

@@ -1,5 +1,5 @@
 // The fields that records of version 1 can have. The release that reads only version 1 knows no others, and would drop
-// them without a word. This table is a stored format: it never grows.
+// them without a word. This table is a stored format: it grows only by a field whose loss does no harm.
 import { Failure, Network, Plan } from "@sentinel/proto";
 import { NetworkInfo } from "@sentinel/proto/api";
 import { BaselineBody, DemandList, Job, JobResult, Round } from "@sentinel/proto/records";
@@ -28,7 +28,7 @@ const failure = fields("name links", {
   backups: fields("links tunnelIds"),
   reweights: fields("flow weights"),
   transient: fields("maxUtilization lostMbps peakLink"),
-  settled: fields("maxUtilization lostMbps peakLink lowerBound mipGap"),
+  settled: fields("maxUtilization lostMbps peakLink lowerBound mipGap anyPathBound"),
 });
 const options = fields("maxTunnels metric disjointTunnels backupsAvoidIngress noExtraTunnels");
 
@@ -46,7 +46,7 @@ export const FIRST_VERSION = new Map<object, Fields>([
   [BaselineBody, { network, flows: flow, figures: baseline, options }],
   [Plan, fields("formatVersion", { network, flows: flow, baseline, failures: failure })],
   [Failure, failure],
-  [Round, fields("extraTunnels", { changedFlows: { "*": flow } })],
+  [Round, fields("extraTunnels takesSpares", { changedFlows: { "*": flow } })],
   [Job, fields("name planId round circuit")],
   [
     JobResult,

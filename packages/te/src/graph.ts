@@ -1,11 +1,12 @@
-import { circuitsOf, type Circuit, type Metric } from "@sentinel/model";
+import { circuitsOf, switchFinder, type Circuit, type Metric } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
+import { wiringOf, type Wiring } from "./engine/path-tree.ts";
 
 /** A link of no delay still counts for this share of an average one, so that needless hops are never free. */
 const MIN_LENGTH = 1e-3;
 
 /** A network with switches, links and circuits numbered from 0. */
-export class Graph {
+export class Graph implements Wiring {
   readonly switchCount: number;
   readonly linkCount: number;
   readonly circuits: readonly Circuit[];
@@ -15,22 +16,33 @@ export class Graph {
   readonly capacityMbps: Float64Array;
   /** In hops, or in delays of an average link. */
   readonly length: Float64Array;
-  /** The links that leave switch `s` are `outLinks[outStart[s]]` up to, but without, `outLinks[outStart[s + 1]]`. */
+  readonly smallestCapacityMbps: number;
+  readonly onward: Int32Array;
   readonly outStart: Int32Array;
   readonly outLinks: Int32Array;
-  readonly #positions: Map<string, number>;
+  /** The part that another thread can be sent. */
+  readonly wiring: Wiring;
+  readonly switchNamed: (name: string) => number;
 
   constructor(network: Network, metric: Metric = "hops") {
     const { switches, links } = network;
     this.switchCount = switches.length;
     this.linkCount = links.length;
-    this.#positions = new Map(switches.map(({ name }, position) => [name, position]));
-    this.from = Int32Array.from(links, ({ from }) => this.switchNamed(from));
-    this.to = Int32Array.from(links, ({ to }) => this.switchNamed(to));
+    this.switchNamed = switchFinder(network);
+    const [tails, heads] = (["from", "to"] as const).map((end) => links.map((link) => this.switchNamed(link[end])));
+    this.wiring = wiringOf(switches.length, tails, heads);
+    ({
+      from: this.from,
+      to: this.to,
+      onward: this.onward,
+      outStart: this.outStart,
+      outLinks: this.outLinks,
+    } = this.wiring);
     this.capacityMbps = Float64Array.from(links, ({ circuit, capacityMbps }) => {
       if (capacityMbps > 0 && capacityMbps < Infinity) return capacityMbps;
       throw new SentinelError("invalid-argument", `circuit ${circuit} has the capacity ${capacityMbps}`);
     });
+    this.smallestCapacityMbps = this.capacityMbps.reduce((a, b) => Math.min(a, b), Infinity);
     this.length = metric === "hops" ? new Float64Array(links.length).fill(1) : relativeDelays(network);
 
     this.circuits = circuitsOf(network);
@@ -38,17 +50,6 @@ export class Graph {
     this.circuits.forEach((circuit, position) => {
       for (const link of circuit.links) this.circuitOf[link] = position;
     });
-
-    this.outLinks = Int32Array.from(links.keys()).sort((a, b) => this.from[a] - this.from[b] || a - b);
-    this.outStart = new Int32Array(switches.length + 1);
-    for (const from of this.from) this.outStart[from + 1]++;
-    for (let at = 0; at < switches.length; at++) this.outStart[at + 1] += this.outStart[at];
-  }
-
-  switchNamed(name: string): number {
-    const position = this.#positions.get(name);
-    if (position === undefined) throw new SentinelError("not-found", `unknown switch ${JSON.stringify(name)}`);
-    return position;
   }
 
   isSimplePath(links: readonly number[], from: number, to: number): boolean {

@@ -1,14 +1,26 @@
-export { dropUnusedSpares } from "./baseline/extra-tunnels.ts";
+export { dropUnusedSpares } from "./extra-tunnels.ts";
+export { packDemands, unpackDemands, type DemandTable } from "./baseline/demands.ts";
+export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
+export { PRICE_FLOWS, SCREEN_BLOCK } from "./baseline/screening.ts";
 export { countUnchanged } from "./baseline/keep-routes.ts";
 export { planBaseline } from "./baseline/plan-baseline.ts";
 export { proveShortfall, type CapacityProof } from "./baseline/shortfall.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";
 export { PathTree } from "./engine/path-tree.ts";
 export { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
-export { solveCase, type CaseResult } from "./failure/solve-case.ts";
+export { SOLVE_CASES, solveCase, unpackResult, type CaseResult } from "./failure/solve-case.ts";
 export { Graph } from "./graph.ts";
 export { settingsFrom } from "./options.ts";
-export { planFailures, planNetwork, withRisks, type CaseRunner, type Round } from "./plan.ts";
+export {
+  planFailures,
+  planNetwork,
+  planPacked,
+  runnerOn,
+  withRisks,
+  type CaseRunner,
+  type PackedRunner,
+  type Round,
+} from "./plan.ts";
 export { indexWithBackups } from "./later-cases.ts";
 export { transientRoutes, type RouteVisitor } from "./risk/transient-routes.ts";
 

@@ -1,25 +1,39 @@
-import { circuitsOf, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
-import { planVersionFor, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
-import { addExtraTunnels, dropUnusedSpares } from "./baseline/extra-tunnels.ts";
-import { planBaseline } from "./baseline/plan-baseline.ts";
-import { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
-import { POOR_GAP } from "./failure/case-search.ts";
-import { solveCase, type CaseResult } from "./failure/solve-case.ts";
-import { planMoves } from "./moves/plan-moves.ts";
-import { settingsFrom } from "./options.ts";
-import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
+import { ALONE, packFlows, packPlan, unpackPlan } from "@sentinel/model";
+import type { Crew, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
+import type { Demand, Flow, Network, WholePlan } from "@sentinel/proto";
+import { packDemands } from "./baseline/demands.ts";
+import { routeBaseline } from "./baseline/route-baseline.ts";
+import { dropUnusedSpares, flowsWith } from "./extra-tunnels.ts";
+import { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
+import { planCircuits } from "./failure/plan-circuits.ts";
+import { packResult, SOLVE_CASES, solveCase, unpackResult } from "./failure/solve-case.ts";
+import type { CaseResult, PackedResult } from "./failure/solve-case.ts";
 import { indexWithBackups } from "./later-cases.ts";
-
-/** Each round but the last may add tunnels. Most plans need two. */
-const MOST_ROUNDS = 4;
+import { planMoves } from "./moves/plan-moves.ts";
+import { settingsFrom, type Settings } from "./options.ts";
+import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
 
 /** Calls `solveCase` for each circuit or risk, anywhere and in any order, and returns the results in the names' order. */
 export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<CaseResult[]>;
+/** The same for `solvePacked`. */
+export type PackedRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<PackedResult[]>;
 
 const inThisThread: CaseRunner = (index, circuits) =>
   Promise.resolve(circuits.map((circuit) => solveCase(index, circuit)));
 
-/** What one round of cases is solved against: `indexBaseline({ network, flows }, options)`. */
+/** Spreads the cases over a crew, and tells `onProgress` how many are done. */
+export const runnerOn =
+  (crew: Crew, onProgress?: (done: number) => void): PackedRunner =>
+  async (index, names) => {
+    const results: PackedResult[] = [];
+    for await (const result of crew.map(SOLVE_CASES, { index, names }, names.length)) {
+      results.push(result);
+      onProgress?.(results.length);
+    }
+    return results;
+  };
+
+/** What one round of cases is solved against: `indexBaseline({ network, flows, baseline }, options)`. */
 export interface Round {
   /** From 1. */
   readonly number: number;
@@ -37,53 +51,69 @@ export async function planNetwork(
   network: Network,
   demands: readonly Demand[],
   options: PlanOptions = {},
-  runCases: CaseRunner = inThisThread,
+  runCases?: CaseRunner,
 ): Promise<WholePlan> {
-  return planFailures(planBaseline(network, demands, options), options, (round) =>
-    runCases(round.later?.index ?? indexBaseline({ network, flows: round.flows }, round.options), round.circuits),
+  const routed = routeBaseline(network, packDemands(network, demands), options);
+  const run: PackedRunner | undefined =
+    runCases && (async (index, names) => (await runCases(index, names)).map(packResult));
+  return unpackPlan(await planPacked(routed, options, run));
+}
+
+/** The second half of `planNetwork`, with no object for each flow or backup unless there are risks or moves. */
+export async function planPacked(
+  routed: PackedBaseline,
+  options: PlanOptions = {},
+  runCases = runnerOn(ALONE),
+): Promise<PackedPlan> {
+  const settings = settingsFrom(options);
+  const index = indexTable(routed, settings);
+  const plan = await planCircuits(routed, settings, (round) =>
+    runCases(indexForRound(index, round.changed, round.options), round.circuits),
+  );
+  if (!settings.moveUnaffected && !routed.network.protection) return plan;
+  return packPlan(
+    await withLaterRounds(unpackPlan(plan), settings, async ({ later, circuits }) =>
+      (await runCases(later.index, circuits)).map(unpackResult),
+    ),
   );
 }
 
-/** The second half of `planNetwork`. Given the same results it asks for the same rounds, so it can be replayed. */
+/** The same through rounds that can be sent to other machines. Given the same results it asks for the same rounds. */
 export async function planFailures(
   routed: RoutedNetwork,
   options: PlanOptions,
   runRound: (round: Round) => Promise<CaseResult[]>,
 ): Promise<WholePlan> {
   const settings = settingsFrom(options);
-  const { network } = routed;
-  const results = new Map<string, CaseResult>();
-  let { flows } = routed;
-  let unsolved = circuitsOf(network).map(({ name }) => name);
+  const packed = { ...routed, flows: packFlows(routed.network, routed.flows) };
+  let number = 0;
+  const plan = await planCircuits(packed, settings, async ({ changed, ...round }) =>
+    (await runRound({ ...round, number: ++number, flows: flowsWith(routed.flows, changed) })).map(packResult),
+  );
+  const whole = unpackPlan(plan);
+  const flows = whole.flows.map((flow, at) =>
+    flow.tunnels.length === routed.flows[at].tunnels.length ? routed.flows[at] : flow,
+  );
+  return withLaterRounds({ ...whole, flows }, settings, (round) => runRound({ ...round, number: ++number }));
+}
 
-  let round = 1;
-  for (; unsolved.length > 0; round++) {
-    const extraTunnels = settings.extraTunnels && round < MOST_ROUNDS;
-    const solved = await runRound({ number: round, flows, options: { ...settings, extraTunnels }, circuits: unsolved });
-    for (const result of solved) results.set(result.failure.name, result);
-
-    const before = flows;
-    flows = addExtraTunnels(network, before, round === 1 ? solved : solved.filter(isFarFromBound), settings);
-    // A new tunnel is open to every case that affects its flow, so each of those needs new weights and a new bound.
-    unsolved = circuitsAffecting(
-      network,
-      flows.filter((flow, position) => flow !== before[position]),
-    );
-  }
-
-  const failures = [...results.values()].map(({ failure }) => failure);
-  const head = { formatVersion: planVersionFor(network), network, baseline: routed.baseline };
-  let plan = { ...head, ...dropUnusedSpares(flows, failures) };
+/** Adds the moves of `moveUnaffected` and the risks to a plan whose circuits are planned. */
+async function withLaterRounds(
+  first: WholePlan,
+  settings: Settings,
+  runRound: (round: Required<Omit<Round, "number">>) => Promise<CaseResult[]>,
+): Promise<WholePlan> {
+  let plan = first;
   if (settings.moveUnaffected) {
-    const moved = await planMoves(plan, settings, (extended, fitted, circuits) => {
-      const backups = { failures: fitted, deeper: [] };
-      const index = indexWithBackups(indexBaseline({ network, flows: extended }, settings), backups);
-      return runRound({ number: round++, flows: extended, options: settings, circuits, later: { backups, index } });
+    const moved = await planMoves(plan, settings, (flows, failures, circuits) => {
+      const backups = { failures, deeper: [] };
+      const index = indexWithBackups(indexBaseline({ ...first, flows }, settings), backups);
+      return runRound({ flows, options: settings, circuits, later: { backups, index } });
     });
-    plan = { ...head, ...dropUnusedSpares(moved.flows, moved.failures) };
+    plan = { ...first, ...dropUnusedSpares(moved.flows, moved.failures) };
   }
   return withRisks(plan, settings, (index, circuits, backups) =>
-    runRound({ number: round, flows: plan.flows, options: settings, circuits, later: { backups, index } }),
+    runRound({ flows: plan.flows, options: settings, circuits, later: { backups, index } }),
   );
 }
 
@@ -95,14 +125,4 @@ export async function withRisks(
 ): Promise<WholePlan> {
   const risks = await planRisks(plan, options, runCases);
   return risks ? { ...plan, risks } : plan;
-}
-
-/** After the first round, only such cases get more tunnels. */
-function isFarFromBound({ failure: { settled }, splits }: CaseResult): boolean {
-  return splits.length > 0 || settled.maxUtilization > settled.lowerBound * (1 + POOR_GAP);
-}
-
-function circuitsAffecting({ links }: Network, flows: readonly Flow[]): string[] {
-  const weighted = flows.flatMap(({ tunnels }) => tunnels.filter(({ weight }) => weight > 0));
-  return [...new Set(weighted.flatMap((tunnel) => tunnel.links.map((link) => links[link].circuit)))];
 }

@@ -38,11 +38,11 @@ function indexFor({ name, tag, round, roundRecord, bodyRecord }: SolverRequest):
   for (const old of [...loaded.keys()].slice(0, -NETWORKS_KEPT)) loaded.delete(old);
 
   if (plan.current?.round !== round) {
-    const { network, flows, options } = plan.baseline;
-    const { changedFlows, extraTunnels, backups } = fromRecord(Round, roundRecord);
+    const { network, flows, baseline, options } = plan.baseline;
+    const { changedFlows, extraTunnels, takesSpares, backups } = fromRecord(Round, roundRecord);
     const index = indexBaseline(
-      { network, flows: Object.assign([...flows], changedFlows) },
-      { ...options, extraTunnels },
+      { network, flows: Object.assign([...flows], changedFlows), baseline },
+      { ...options, extraTunnels: extraTunnels && (takesSpares || backups !== undefined) },
     );
     plan.current = { round, index: backups ? indexWithBackups(index, backups) : index };
   }

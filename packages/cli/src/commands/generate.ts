@@ -82,7 +82,7 @@ function demandsFor(topology: Topology, network: Network, flags: GenerateFlags):
   if (flags.gravity !== undefined) return gravityDemands(network, flags.gravity, flags);
   const allPairs = network.switches.length * (network.switches.length - 1);
   const { flows = SETTINGS[topology].flows ?? allPairs, rate = SETTINGS[topology].rateMbps, seed } = flags;
-  checkMemoryFor(network, Math.min(flows, allPairs));
+  checkMemoryFor(network, Math.min(flows, allPairs), "objects");
   const demands = equalFlows(network, flows, rate, seed);
   return flags.peak === undefined ? demands : scaledToPeak(network, demands, flags.peak);
 }

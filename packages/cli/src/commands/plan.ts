@@ -1,16 +1,17 @@
 import { parse } from "node:path";
-import { writePlan } from "@sentinel/formats";
-import { casesOf, count, exceeds, type PlanOptions } from "@sentinel/model";
-import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
-import { summarisePlan } from "@sentinel/report";
-import { planNetwork } from "@sentinel/te";
+import { isBinaryPlan, writePackedPlan, type NetworkInput } from "@sentinel/formats";
+import { count, exceeds, packPlan, unpackPlan, type Crew, type PackedPlan, type PlanOptions } from "@sentinel/model";
+import { SentinelError } from "@sentinel/proto";
+import { summarisePacked } from "@sentinel/report";
+import { planPacked, routeBaseline, runnerOn, unpackDemands } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { EXIT } from "../exit-codes.ts";
+import type { PlanForm } from "../memory.ts";
 import { planText } from "../output/plan-text.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { printResult } from "../output/text.ts";
-import { poolFor } from "../threads/case-pool.ts";
+import { withThreads } from "../threads/thread-pool.ts";
 import { utilization } from "./arguments.ts";
 import { checkOutputs } from "./outputs.ts";
 import {
@@ -20,7 +21,7 @@ import {
   threadsOption,
   type SolverFlags,
 } from "./plan-options.ts";
-import { inputFiles, printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
+import { inputFiles, matrixToPlan, printNotes, readFiles, takingNetwork, type NetworkFlags } from "./reading.ts";
 import { drawReport, takingReportOptions, type ReportFlags } from "./report.ts";
 
 interface PlanFlags extends NetworkFlags, PlanOptions, SolverFlags, ReportFlags {
@@ -65,16 +66,16 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
       "invalid-argument",
       `--solver ${flags.solver} keeps to the paper's model, so it cannot --move-unaffected`,
     );
-  const { network, demands, notes } = await readNetworkToPlan(file, flags);
+  const input = await readFiles(file, flags);
   stopwatch.endOf("readMs");
 
-  const options = flags.solver === "paper" ? { ...flags, extraTunnels: false } : flags;
-  const planner = flags.cluster ? (await import("../cluster/planning.ts")).planOnCluster : planOnThreads;
-  const first = await planner(network, demands, options, stopwatch);
-  const plan = await withSolver(first, flags, stopwatch);
-  if (flags.out !== undefined) await writePlan(plan, flags.out);
-  if (reportFile !== undefined) await drawReport(plan, reportFile, flags);
-  const summary = summarisePlan(plan);
+  const { plan, notes } = await withThreads(input.network, flags.threads, async (crew) => {
+    const made = await makePlan(input, file, flags, crew, stopwatch);
+    if (flags.out !== undefined) await writePackedPlan(made.plan, flags.out, crew);
+    return made;
+  });
+  if (reportFile !== undefined) await drawReport(unpackPlan(plan), reportFile, flags);
+  const summary = summarisePacked(plan);
   stopwatch.endOf("writeMs");
 
   printNotes(notes);
@@ -87,49 +88,76 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   if (flags.maxUtilization !== undefined) gate(plan, flags.maxUtilization);
 }
 
-async function planOnThreads(
-  network: Network,
-  demands: readonly Demand[],
+/** Only the cases of circuits, and their JSON, need no object for each flow. */
+function formOf({ network }: NetworkInput, flags: PlanFlags): PlanForm {
+  const needsObjects = [
+    network.protection,
+    flags.moveUnaffected,
+    flags.cluster,
+    flags.report,
+    flags.solver !== "sentinel",
+  ];
+  return needsObjects.some(Boolean) || (flags.out !== undefined && isBinaryPlan(flags.out)) ? "objects" : "packed";
+}
+
+async function makePlan(
+  input: NetworkInput,
+  file: string,
   flags: PlanFlags,
+  crew: Crew,
   stopwatch: Stopwatch,
-): Promise<WholePlan> {
+): Promise<{ plan: PackedPlan; notes: readonly string[] }> {
+  const { network } = input;
+  const options = flags.solver === "paper" ? { ...flags, extraTunnels: false } : flags;
   const progress = new ProgressBar(process.stderr);
-  const pool = poolFor(network, flags.threads);
-  let label = "Planning failures";
   try {
     progress.show("Routing the baseline");
-    return await planNetwork(network, demands, flags, async (index, circuits) => {
-      // Deeper backups are chosen before the round of the risks.
-      stopwatch.endOf(index.backups ? "failuresMs" : "baselineMs");
+    const { demands, routed, notes } = matrixToPlan(input, file, flags, formOf(input, flags), crew);
+    if (flags.cluster) {
+      progress.clear();
+      const { planOnCluster } = await import("../cluster/planning.ts");
+      const plan = await planOnCluster(network, unpackDemands(network, demands), options, stopwatch);
+      return { plan: await withSolver(packPlan(plan), flags, stopwatch), notes };
+    }
+
+    const hasDefaultBaseline = (flags.maxTunnels ?? flags.metric ?? flags.disjointTunnels) === undefined;
+    const isRouted = routed && hasDefaultBaseline && (flags.gravity ?? 0) <= 1;
+    const baseline = isRouted ? routed : routeBaseline(network, demands, options, crew);
+    stopwatch.endOf("baselineMs");
+    let label = "Planning failures";
+    const plan = await planPacked(baseline, options, async (index, circuits) => {
       if (index.backups) label = index.reweights ? "Moving unaffected flows" : "Planning risks";
-      const results = await pool.solve(index, circuits, (done) => progress.show(label, done, circuits.length));
-      stopwatch.endOf("failuresMs");
+      const results = await runnerOn(crew, (done) => progress.show(label, done, circuits.length))(index, circuits);
       label = "Planning again with extra tunnels";
       return results;
     });
+    stopwatch.endOf("failuresMs");
+    progress.clear();
+    return { plan: await withSolver(plan, flags, stopwatch), notes };
   } finally {
     progress.clear();
-    await pool.close();
   }
 }
 
 /** The other solvers take their tunnels and bounds from the default one's plan. */
-async function withSolver(plan: WholePlan, flags: PlanFlags, stopwatch: Stopwatch): Promise<WholePlan> {
+async function withSolver(plan: PackedPlan, flags: PlanFlags, stopwatch: Stopwatch): Promise<PackedPlan> {
   const { solver } = flags;
   if (solver === "sentinel") return plan;
   const { resolveCases } = await import("@sentinel/schemes");
   const progress = new ProgressBar(process.stderr);
   const onProgress = (done: number): void => progress.show(`Solving with ${solver}`, done, plan.failures.length);
-  const resolved = await resolveCases(plan, solver, solverOptions(flags), onProgress).finally(() => progress.clear());
+  const resolved = await resolveCases(unpackPlan(plan), solver, solverOptions(flags), onProgress).finally(() =>
+    progress.clear(),
+  );
   stopwatch.endOf("failuresMs");
-  return resolved;
+  return packPlan(resolved);
 }
 
-function gate(plan: WholePlan, limit: number): void {
+function gate(plan: PackedPlan, limit: number): void {
   const { baseline } = plan;
   const isAbove = (peak: number): boolean => exceeds(peak, limit);
   const digits = (peak: number): string => (Number(peak.toFixed(3)) > limit ? peak.toFixed(3) : peak.toPrecision(10));
-  const above = casesOf(plan)
+  const above = [...plan.failures, ...(plan.risks?.cases ?? [])]
     .filter(({ settled }) => isAbove(settled.maxUtilization))
     .sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization);
 

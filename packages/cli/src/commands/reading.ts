@@ -6,11 +6,12 @@ import {
   type ReadDemandsOptions,
   type ReadNetworkOptions,
 } from "@sentinel/formats";
-import { count, protectingSwitches } from "@sentinel/model";
+import { ALONE, count, protectingSwitches, type Crew, type PackedBaseline } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
-import { gravityFlows, scaledToPeak } from "@sentinel/schemes/demands";
+import { gravityTable } from "@sentinel/schemes/demands";
+import { packDemands, routeAtPeak, unpackDemands, type DemandTable } from "@sentinel/te";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { checkMemoryFor } from "../memory.ts";
+import { checkMemoryFor, type PlanForm } from "../memory.ts";
 import { fromZero, rateMbps, utilization, wholeNumber, within } from "./arguments.ts";
 
 export const DEMANDS_HINT = "give a file with --demands, or make some with --gravity PEAK, such as --gravity 0.7";
@@ -113,10 +114,28 @@ export function printNotes(notes: readonly string[]): void {
   for (const note of notes) console.error(`note: ${note}`);
 }
 
-export function gravityDemands(network: Network, toPeak: number, { flows, seed }: GravityFlags): Demand[] {
+/** Demands as a table. Those of `--gravity` come with the baseline that has set their scale, under default options. */
+interface Matrix {
+  readonly demands: DemandTable;
+  readonly routed?: PackedBaseline;
+}
+
+function gravityMatrix(
+  network: Network,
+  toPeak: number,
+  { flows, seed }: GravityFlags,
+  form: PlanForm,
+  crew: Crew,
+): Matrix {
   const pairs = network.switches.length * (network.switches.length - 1);
-  checkMemoryFor(network, Math.min(flows ?? pairs, pairs));
-  return scaledToPeak(network, gravityFlows(network, flows, seed), toPeak);
+  checkMemoryFor(network, Math.min(flows ?? pairs, pairs), form);
+  const unscaled = gravityTable(network, flows, seed);
+  const routed = routeAtPeak(network, unscaled, toPeak, {}, crew);
+  return { demands: { ...unscaled, rateMbps: routed.flows.flowRate.subarray(0, unscaled.rateMbps.length) }, routed };
+}
+
+export function gravityDemands(network: Network, toPeak: number, flags: GravityFlags): Demand[] {
+  return unpackDemands(network, gravityMatrix(network, toPeak, flags, "objects", ALONE).demands);
 }
 
 function pairsLeftOut({ switches }: Network, made: number, { flows }: GravityFlags): string {
@@ -132,8 +151,9 @@ function pairsLeftOut({ switches }: Network, made: number, { flows }: GravityFla
   return `; --gravity left out ${count(all - made, "pair")} of switches, as ${reasons.join(", or ")}`;
 }
 
-export async function readNetworkArgument(file: string, flags: NetworkFlags): Promise<NetworkInput> {
-  const { gravity, flows, seed } = flags;
+/** What the files hold, before `--gravity` replaces their demands. */
+export async function readFiles(file: string, flags: NetworkFlags): Promise<NetworkInput> {
+  const { gravity, flows } = flags;
   if (flows !== undefined && gravity === undefined)
     throw new SentinelError("invalid-argument", "--flows says how many flows --gravity makes; give that too");
   const read = await readNetwork(file, {
@@ -145,27 +165,52 @@ export async function readNetworkArgument(file: string, flags: NetworkFlags): Pr
     // Gravity replaces the file's own demands, so nobody need choose among them.
     ...(gravity !== undefined && { matrix: 0 }),
   });
-  const input = flags.protect
-    ? { ...read, network: protectingSwitches(read.network, flags.protect === "switches") }
-    : read;
-  if (gravity === undefined) return input;
+  return flags.protect ? { ...read, network: protectingSwitches(read.network, flags.protect === "switches") } : read;
+}
 
-  const demands = gravityDemands(input.network, gravity, flags);
-  const made = `${count(demands.length, "gravity flow")} made with seed ${seed}, scaled to a baseline peak of ${gravity}`;
-  const replaced = input.demands.length > 0 ? `, in place of the demands in ${file}` : "";
-  return {
-    ...input,
-    demands,
-    notes: [...input.notes, made + replaced + pairsLeftOut(input.network, demands.length, flags)],
-  };
+function withGravityNote(
+  { network, demands, notes }: NetworkInput,
+  made: number,
+  file: string,
+  flags: NetworkFlags,
+): string[] {
+  const what = `${count(made, "gravity flow")} made with seed ${flags.seed}, scaled to a baseline peak of ${flags.gravity}`;
+  const replaced = demands.length > 0 ? `, in place of the demands in ${file}` : "";
+  return [...notes, what + replaced + pairsLeftOut(network, made, flags)];
+}
+
+export async function readNetworkArgument(file: string, flags: NetworkFlags): Promise<NetworkInput> {
+  const input = await readFiles(file, flags);
+  if (flags.gravity === undefined) return input;
+  const demands = gravityDemands(input.network, flags.gravity, flags);
+  return { ...input, demands, notes: withGravityNote(input, demands.length, file, flags) };
+}
+
+/** The demands to plan for, from what `readFiles` has read, if there are any and their plan fits in memory. */
+export function matrixToPlan(
+  input: NetworkInput,
+  file: string,
+  flags: NetworkFlags,
+  form: PlanForm,
+  crew = ALONE,
+): Matrix & Pick<NetworkInput, "notes"> {
+  const { network } = input;
+  const edgeSwitches = network.switches.filter(({ edges }) => edges.length > 0).length;
+  const routedPairs = edgeSwitches * (edgeSwitches - 1);
+  if (flags.gravity !== undefined) {
+    if (routedPairs > 0) checkMemoryFor(network, routedPairs, form);
+    const matrix = gravityMatrix(network, flags.gravity, flags, form, crew);
+    return { ...matrix, notes: withGravityNote(input, matrix.demands.rateMbps.length, file, flags) };
+  }
+  if (input.demands.length === 0 && routedPairs === 0)
+    throw new SentinelError("invalid-argument", `${flags.demands ?? file}: no demands to plan for; ${DEMANDS_HINT}`);
+  const demands = packDemands(network, input.demands);
+  checkMemoryFor(network, Math.max(input.demands.length, routedPairs), form, demands);
+  return { demands, notes: input.notes };
 }
 
 export async function readNetworkToPlan(file: string, flags: NetworkFlags): Promise<NetworkInput> {
-  const input = await readNetworkArgument(file, flags);
-  const { network, demands } = input;
-  const edgeSwitches = network.switches.filter(({ edges }) => edges.length > 0).length;
-  if (demands.length === 0 && edgeSwitches < 2)
-    throw new SentinelError("invalid-argument", `${flags.demands ?? file}: no demands to plan for; ${DEMANDS_HINT}`);
-  checkMemoryFor(network, Math.max(demands.length, edgeSwitches * (edgeSwitches - 1)), demands);
-  return input;
+  const input = await readFiles(file, flags);
+  const { demands, notes, routed } = matrixToPlan(input, file, flags, "objects");
+  return { ...input, notes, demands: routed ? unpackDemands(input.network, demands) : input.demands };
 }

@@ -3,12 +3,13 @@ import { readNetwork, writeNetwork } from "@sentinel/formats";
 import type { PlanOptions } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import { networkSize } from "@sentinel/report";
+import { runnerOn, unpackResult } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { EXIT } from "../exit-codes.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { printResult } from "../output/text.ts";
 import { upgradeCsv, upgradeText } from "../output/upgrade-text.ts";
-import { poolFor } from "../threads/case-pool.ts";
+import { withThreads } from "../threads/thread-pool.ts";
 import { plainNumber, rateMbps, share, utilization, within } from "./arguments.ts";
 import { checkOutputs } from "./outputs.ts";
 import { takingPlanOptions, threadsOption } from "./plan-options.ts";
@@ -65,19 +66,17 @@ async function runUpgrade(file: string, flags: UpgradeFlags): Promise<void> {
   printNotes([...input.notes, ...(candidates?.notes ?? [])]);
 
   const progress = new ProgressBar(process.stderr);
-  const pool = poolFor(input.network, flags.threads);
   const options = {
     ...flags,
     stepMbps: flags.step,
     candidates: candidates?.network,
     onProgress: (label: string) => progress.show(label),
   };
-  const { network, demands, plan, ...result } = await upgrade(input.network, input.demands, options, (index, names) =>
-    pool.solve(index, names, () => undefined),
-  ).finally(() => {
-    progress.clear();
-    return pool.close();
-  });
+  const { network, demands, plan, ...result } = await withThreads(input.network, flags.threads, (crew) =>
+    upgrade(input.network, input.demands, options, async (index, names) =>
+      (await runnerOn(crew)(index, names)).map(unpackResult),
+    ),
+  ).finally(() => progress.clear());
 
   // A network that is not what was asked for must not pass for one.
   const out = result.shortfall === undefined ? flags.out : undefined;

@@ -9,13 +9,17 @@ const overloading = (cases: Cases): number =>
 
 const worstOf = (title: string, cases: Cases): string[] =>
   section(
-    [title, "transient", "settled", "bound", "fullest link"],
-    cases.map(({ name, transientUtilization, settledUtilization, lowerBound, peakLink = "" }) => [
+    [title, "transient", "settled", "bound", "on any path", "fullest link"],
+    cases.map(({ name, transientUtilization, settledUtilization, lowerBound, anyPathBound, peakLink = "" }) => [
       name,
       ...[transientUtilization, settledUtilization, lowerBound].map(ratio),
+      anyPathBound === undefined ? "" : ratio(anyPathBound),
       peakLink,
     ]),
   );
+
+const gapText = ({ mean, worst }: PlanSummary["gap"]): string =>
+  `${percent(mean)} on average, ${percent(worst)} at worst`;
 
 function riskRows({ risks, protectsSwitches }: PlanSummary): string[][] {
   const splitting = risks.filter(({ cutOff }) => cutOff.length > 0).length;
@@ -31,7 +35,7 @@ export function planText(
   summary: PlanSummary,
   { out: writtenTo, moveUnaffected }: { out?: string; moveUnaffected?: boolean },
 ): string[] {
-  const { baseline, failures, gap, mip, risks, unprotected, unroutable } = summary;
+  const { baseline, failures, gap, anyPathGap, mip, risks, unprotected, unroutable } = summary;
   const where = baseline.peakLink === undefined ? "" : ` on ${baseline.peakLink}`;
   return [
     sizeText(summary),
@@ -46,13 +50,9 @@ export function planText(
         `${failures.length} planned, ${overloading(failures)} with a link overloaded, ${unprotected.length} with no way round`,
       ],
       ...riskRows(summary),
-      [
-        "Gap to bound",
-        `baseline ${percent(baseline.gap)}; failures ${percent(gap.mean)} on average, ${percent(gap.worst)} at worst`,
-      ],
-      ...(risks.length > 0
-        ? [["", `risks ${percent(summary.riskGap.mean)} on average, ${percent(summary.riskGap.worst)} at worst`]]
-        : []),
+      ["Gap to bound", `baseline ${percent(baseline.gap)}; failures ${gapText(gap)}`],
+      ...(anyPathGap ? [["", `failures on any path ${gapText(anyPathGap)}`]] : []),
+      ...(risks.length > 0 ? [["", `risks ${gapText(summary.riskGap)}`]] : []),
       ...(mip
         ? [
             [

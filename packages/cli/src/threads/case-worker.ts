@@ -1,7 +1,40 @@
+// A worker of `ThreadPool`.
 import { parentPort } from "node:worker_threads";
-import { pack } from "./packing.ts";
-import { workThrough, type Share } from "./share.ts";
+import { WRITE_FAILURES, WRITE_FLOWS } from "@sentinel/formats/plan-lines";
+import type { Task } from "@sentinel/model";
+import { PRICE_FLOWS, SCREEN_BLOCK, SOLVE_CASES } from "@sentinel/te";
+import { claim, DONE, FAILED, type Batch, type Job } from "./job.ts";
 
-parentPort?.on("message", (share: Share) => {
-  for (const batch of workThrough(share)) parentPort?.postMessage(batch.map(pack));
+const TASKS: Task<never, unknown>[] = [SCREEN_BLOCK, PRICE_FLOWS, SOLVE_CASES, WRITE_FLOWS, WRITE_FAILURES];
+/** Long enough that messages cost little, short enough that the progress bar moves. */
+const BATCH_MS = 20;
+
+function workOn(job: Job): void {
+  let item = claim(job);
+  if (item === undefined) return;
+  const task = TASKS.find(({ name }) => name === job.task);
+  if (!task) throw new Error(`a worker does not know the task "${job.task}"`);
+  const run = task.prepare(job.input as never);
+  while (item !== undefined) {
+    const batch: Batch = { jobId: job.id, results: [] };
+    for (
+      const until = performance.now() + BATCH_MS;
+      item !== undefined && performance.now() < until;
+      item = claim(job)
+    ) {
+      batch.results.push([item, run(item)]);
+      if (Atomics.add(job.counts, DONE, 1) === job.itemCount - 1) Atomics.notify(job.counts, DONE);
+    }
+    if (job.hasResults) parentPort?.postMessage(batch);
+  }
+}
+
+parentPort?.on("message", (job: Job) => {
+  try {
+    workOn(job);
+  } catch (error) {
+    // The main thread may be waiting where no event can reach it.
+    Atomics.store(job.counts, FAILED, 1);
+    throw error;
+  }
 });

@@ -1,49 +1,57 @@
-import type { PlanOptions } from "@sentinel/model";
+import { sharedFloats, sharedInts, type PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network } from "@sentinel/proto";
-import { Graph, PathTree, planBaseline } from "@sentinel/te";
+import { Graph, packDemands, PathTree, routeAtPeak, unpackDemands, type DemandTable } from "@sentinel/te";
 import { below, seeded, type Random } from "../random.ts";
 
 /**
  * `count` different pairs of switches that a path joins, or all of them, in the order of the switches. Where some
  * switches have edge prefixes, only those send and receive.
  */
-function pairsOf(network: Network, count: number | undefined, random: Random): [number, number][] {
+function pairsOf(network: Network, count: number | undefined, random: Random): DemandTable {
   const graph = new Graph(network);
   const tree = new PathTree(graph);
   const all = [...network.switches.keys()];
   const withEdges = all.filter((at) => network.switches[at].edges.length > 0);
   const sites = withEdges.length > 1 ? withEdges : all;
+  // Without one-way links, a switch that the last tree reached has the same reach.
+  const isTwoWay = graph.circuits.every(({ links }) => links.length === 2);
 
-  // Reservoir sampling, as a large network has too many pairs to list.
-  const chosen: [number, number][] = [];
+  // Reservoir sampling, as a large network has too many pairs to list. A pair is one number.
+  const chosen = new Float64Array(Math.min(count ?? Infinity, sites.length ** 2));
   let seen = 0;
   for (const ingress of sites) {
-    tree.grow(ingress, graph.length);
+    if (!isTwoWay || ingress === sites[0] || !tree.reaches(ingress)) tree.grow(ingress, graph.length);
     for (const egress of sites) {
       if (egress === ingress || !tree.reaches(egress)) continue;
-      const slot = count === undefined || seen < count ? seen : below(seen + 1, random);
-      if (slot < (count ?? Infinity)) chosen[slot] = [ingress, egress];
+      const slot = seen < chosen.length ? seen : below(seen + 1, random);
+      if (slot < chosen.length) chosen[slot] = ingress * all.length + egress;
       seen++;
     }
   }
   if (seen < (count ?? 1))
     throw new SentinelError("invalid-argument", `only ${seen} pairs of switches have a path between them`);
-  return chosen.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-}
+  if (seen > chosen.length) chosen.sort();
 
-function demandBetween({ switches }: Network, [ingress, egress]: [number, number], rateMbps: number): Demand {
-  return { ingress: switches[ingress].name, egress: switches[egress].name, rateMbps, pinnedTunnels: [] };
+  const size = count ?? seen;
+  const [ingress, egress] = [sharedInts(size), sharedInts(size)];
+  for (let pair = 0; pair < size; pair++) {
+    ingress[pair] = Math.floor(chosen[pair] / all.length);
+    egress[pair] = chosen[pair] - ingress[pair] * all.length;
+  }
+  return { ingress, egress, rateMbps: sharedFloats(size), pinnedTunnels: new Map() };
 }
 
 export function equalFlows(network: Network, count: number, rateMbps: number, seed: number): Demand[] {
-  return pairsOf(network, count, seeded(seed, "pairs")).map((pair) => demandBetween(network, pair, rateMbps));
+  const pairs = pairsOf(network, count, seeded(seed, "pairs"));
+  pairs.rateMbps.fill(rateMbps);
+  return unpackDemands(network, pairs);
 }
 
 /**
  * Each pair's rate is the product of what its ingress sends and what its egress takes. Both are drawn from an
  * exponential distribution (M. Roughan, CCR 35(5), 2005) whose mean is the capacity at the switch.
  */
-export function gravityFlows(network: Network, count: number | undefined, seed: number): Demand[] {
+export function gravityTable(network: Network, count: number | undefined, seed: number): DemandTable {
   const capacityAt = new Map<string, number>();
   for (const { from, to, capacityMbps } of network.links)
     for (const end of [from, to]) capacityAt.set(end, (capacityAt.get(end) ?? 0) + capacityMbps);
@@ -53,18 +61,24 @@ export function gravityFlows(network: Network, count: number | undefined, seed: 
   const masses = (): number[] =>
     network.switches.map(({ name }) => -Math.log1p(-random()) * (capacityAt.get(name) ?? 0));
   const [sends, takes] = [masses(), masses()];
-  return pairsOf(network, count, seeded(seed, "pairs")).map((pair) =>
-    demandBetween(network, pair, (sends[pair[0]] * takes[pair[1]]) / total),
-  );
+  const pairs = pairsOf(network, count, seeded(seed, "pairs"));
+  const { ingress, egress, rateMbps } = pairs;
+  for (let pair = 0; pair < rateMbps.length; pair++)
+    rateMbps[pair] = (sends[ingress[pair]] * takes[egress[pair]]) / total;
+  return pairs;
 }
 
-/** Multiplies all rates so that the baseline has this peak. They keep six digits, to read well in a file. */
+export function gravityFlows(network: Network, count: number | undefined, seed: number): Demand[] {
+  return unpackDemands(network, gravityTable(network, count, seed));
+}
+
+/** Multiplies all rates so that the baseline has this peak. */
 export function scaledToPeak(
   network: Network,
   demands: readonly Demand[],
   peak: number,
   options: PlanOptions = {},
 ): Demand[] {
-  const factor = peak / planBaseline(network, demands, options).baseline.maxUtilization;
-  return demands.map((demand) => ({ ...demand, rateMbps: Number((demand.rateMbps * factor).toPrecision(6)) }));
+  const { flowRate } = routeAtPeak(network, packDemands(network, demands), peak, options).flows;
+  return demands.map((demand, flow) => ({ ...demand, rateMbps: flowRate[flow] }));
 }

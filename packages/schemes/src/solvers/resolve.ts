@@ -52,7 +52,8 @@ export async function resolveCases(
       ? solveExactly(highs, problem, decisionsIn(known, problem), timeLimitMs)
       : { decisions: solveAsInPaper(problem, epsilon, seeded(seed, known.name)), gap: undefined };
     const failure = failureOf(evaluator, known, repairFrom(problem, decisions), known.settled.lowerBound);
-    return gap === undefined ? failure : { ...failure, settled: { ...failure.settled, mipGap: gap } };
+    const anyPathBound = Math.min(known.settled.anyPathBound ?? 0, failure.settled.lowerBound);
+    return { ...failure, settled: { ...failure.settled, ...(gap !== undefined && { mipGap: gap }), anyPathBound } };
   });
   return withRisks({ ...plan, ...dropUnusedSpares(plan.flows, failures) }, options);
 }

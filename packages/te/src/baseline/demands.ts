@@ -1,42 +1,109 @@
-import { SentinelError, type Demand, type Network } from "@sentinel/proto";
+import { sharedFloats, sharedInts, switchFinder } from "@sentinel/model";
+import { SentinelError, type Demand, type Network, type PinnedTunnel } from "@sentinel/proto";
 import type { Graph } from "../graph.ts";
 
-function faultIn({ ingress, egress, rateMbps, pinnedTunnels }: Demand, graph: Graph): string | undefined {
-  if (ingress === egress) return "starts where it ends";
-  if (!(rateMbps >= 0 && rateMbps < Infinity)) return `has the rate ${rateMbps}`;
-  if (pinnedTunnels.length === 0) return undefined;
-  if (
-    !pinnedTunnels.every(({ links }) =>
-      graph.isSimplePath(links, graph.switchNamed(ingress), graph.switchNamed(egress)),
-    )
-  )
+/** Demands as columns, with switches by position. */
+export interface DemandTable {
+  readonly ingress: Int32Array;
+  readonly egress: Int32Array;
+  readonly rateMbps: Float64Array;
+  /** By position, for the demands that have any. */
+  readonly pinnedTunnels: ReadonlyMap<number, readonly PinnedTunnel[]>;
+}
+
+export function packDemands(network: Network, demands: readonly Demand[]): DemandTable {
+  const switchNamed = switchFinder(network);
+  const [ingress, egress] = [sharedInts(demands.length), sharedInts(demands.length)];
+  const rateMbps = sharedFloats(demands.length);
+  const pinnedTunnels = new Map<number, PinnedTunnel[]>();
+  for (let flow = 0; flow < demands.length; flow++) {
+    const demand = demands[flow];
+    ingress[flow] = switchNamed(demand.ingress);
+    egress[flow] = switchNamed(demand.egress);
+    rateMbps[flow] = demand.rateMbps;
+    if (demand.pinnedTunnels.length > 0) pinnedTunnels.set(flow, demand.pinnedTunnels);
+  }
+  return { ingress, egress, rateMbps, pinnedTunnels };
+}
+
+export function unpackDemands({ switches }: Network, demands: DemandTable): Demand[] {
+  return Array.from(demands.rateMbps, (rateMbps, flow) => ({
+    ingress: switches[demands.ingress[flow]].name,
+    egress: switches[demands.egress[flow]].name,
+    rateMbps,
+    pinnedTunnels: [...(demands.pinnedTunnels.get(flow) ?? [])],
+  }));
+}
+
+/** The flows of ingress `s` are `flows[start[s]]` up to, but without, `flows[start[s + 1]]`, in their order. */
+export function byIngress({ ingress }: DemandTable, switchCount: number): { start: Int32Array; flows: Int32Array } {
+  const start = new Int32Array(switchCount + 1);
+  for (let flow = 0; flow < ingress.length; flow++) start[ingress[flow] + 1]++;
+  for (let at = 0; at < switchCount; at++) start[at + 1] += start[at];
+  const flows = new Int32Array(ingress.length);
+  const filled = start.slice();
+  for (let flow = 0; flow < ingress.length; flow++) flows[filled[ingress[flow]]++] = flow;
+  return { start, flows };
+}
+
+function faultInPins(
+  tunnels: readonly PinnedTunnel[],
+  ingress: number,
+  egress: number,
+  graph: Graph,
+): string | undefined {
+  if (!tunnels.every(({ links }) => graph.isSimplePath(links, ingress, egress)))
     return "pins a tunnel that is not a simple path between the two";
-  const weights = pinnedTunnels.flatMap(({ weight }) => weight ?? []);
+  const weights = tunnels.flatMap(({ weight }) => weight ?? []);
   const isSplit =
-    weights.length === pinnedTunnels.length &&
+    weights.length === tunnels.length &&
     weights.every((weight) => weight >= 0 && weight < Infinity) &&
     weights.some((weight) => weight > 0);
   return weights.length === 0 || isSplit ? undefined : "must weight all of its tunnels or none, with a sum above 0";
 }
 
 /** Checks the demands, and adds one of no traffic between any two switches with edge prefixes that lack one. */
-export function completeDemands(network: Network, graph: Graph, demands: readonly Demand[]): Demand[] {
-  const pairOf = (ingress: string, egress: string): number =>
-    graph.switchNamed(ingress) * graph.switchCount + graph.switchNamed(egress);
-  const pairs = new Set<number>();
-  for (const demand of demands) {
-    const pair = pairOf(demand.ingress, demand.egress);
-    const fault = pairs.has(pair) ? "is given twice" : faultIn(demand, graph);
-    if (fault)
-      throw new SentinelError("invalid-argument", `the demand from ${demand.ingress} to ${demand.egress} ${fault}`);
-    pairs.add(pair);
+export function completeDemands({ switches }: Network, graph: Graph, demands: DemandTable): DemandTable {
+  const { ingress, egress, rateMbps, pinnedTunnels } = demands;
+  const refuse = (flow: number, fault: string): never => {
+    const [from, to] = [ingress, egress].map((end) => switches[end[flow]].name);
+    throw new SentinelError("invalid-argument", `the demand from ${from} to ${to} ${fault}`);
+  };
+  const edgeSwitches = [...switches.keys()].filter((at) => switches[at].edges.length > 0);
+  const added = { ingress: new Array<number>(), egress: new Array<number>() };
+  const { start, flows } = byIngress(demands, switches.length);
+  const lastIngressTo = new Int32Array(switches.length).fill(-1);
+  for (let from = 0; from < switches.length; from++) {
+    for (let slot = start[from]; slot < start[from + 1]; slot++) {
+      const flow = flows[slot];
+      if (lastIngressTo[egress[flow]] === from) refuse(flow, "is given twice");
+      if (egress[flow] === from) refuse(flow, "starts where it ends");
+      if (!(rateMbps[flow] >= 0 && rateMbps[flow] < Infinity)) refuse(flow, `has the rate ${rateMbps[flow]}`);
+      lastIngressTo[egress[flow]] = from;
+    }
+    for (const to of switches[from].edges.length > 0 ? edgeSwitches : []) {
+      if (to === from || lastIngressTo[to] === from) continue;
+      added.ingress.push(from);
+      added.egress.push(to);
+    }
   }
+  for (const [flow, tunnels] of pinnedTunnels) {
+    const fault = faultInPins(tunnels, ingress[flow], egress[flow], graph);
+    if (fault) refuse(flow, fault);
+  }
+  if (added.ingress.length === 0) return demands;
 
-  const complete = [...demands];
-  const edgeSwitches = network.switches.filter(({ edges }) => edges.length > 0).map(({ name }) => name);
-  for (const ingress of edgeSwitches)
-    for (const egress of edgeSwitches)
-      if (ingress !== egress && !pairs.has(pairOf(ingress, egress)))
-        complete.push({ ingress, egress, rateMbps: 0, pinnedTunnels: [] });
+  const count = ingress.length + added.ingress.length;
+  const complete = {
+    ingress: sharedInts(count),
+    egress: sharedInts(count),
+    rateMbps: sharedFloats(count),
+    pinnedTunnels,
+  };
+  complete.rateMbps.set(rateMbps);
+  for (const end of ["ingress", "egress"] as const) {
+    complete[end].set(demands[end]);
+    complete[end].set(added[end], ingress.length);
+  }
   return complete;
 }

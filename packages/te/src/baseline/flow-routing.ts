@@ -1,9 +1,23 @@
-import type { Demand } from "@sentinel/proto";
+import { ALONE, sharedFloats, sharedInts, type Crew } from "@sentinel/model";
+import type { PinnedTunnel } from "@sentinel/proto";
 import type { Routing } from "../engine/descent.ts";
-import { LinkPrices } from "../engine/link-prices.ts";
+import { sortLargestFirst } from "../engine/largest-first.ts";
+import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
 import { Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
+import { byIngress, type DemandTable } from "./demands.ts";
+import { PRICE_FLOWS, screen, SCREEN_BLOCK, type Block, type FreeFlows } from "./screening.ts";
+
+/**
+ * A network with this many switches that send is screened in blocks of ingresses, each at the prices of the block
+ * before, so that threads can work ahead. With fewer, such prices are too stale, and a block is too little work.
+ */
+const SENDERS_FOR_BLOCKS = 512;
+const BLOCK_SIZE = 16;
+
+/** Moves the traffic of one owner, given the cheapest paths from its ingress. Returns what it cost in excess. */
+export type Rebalancer = (owner: number, tree: PathTree) => number;
 
 /**
  * All flows, each split over any number of tunnels: the multicommodity problem.
@@ -11,108 +25,187 @@ import type { Graph } from "../graph.ts";
  * The constructor puts each demand on its pinned tunnels, or else on its shortest path. A sweep grows one tree of
  * cheapest paths for each ingress, and rebalances the flows of that ingress against the tree. Every flow that has a
  * path stays routed in full. The limits on tunnels are left to `LimitedRouting`.
+ *
+ * Flows own their paths under numbers of this class. The free flows come first, in the order of a sweep, so that it
+ * reads memory in a straight line. They are those with traffic whose tunnels the planner chooses.
  */
 export class FlowRouting implements Routing {
   readonly graph: Graph;
   readonly prices: LinkPrices;
-  /** Owned by the flows, which are numbered as the demands are. */
   readonly tunnels: Multipath;
+  /** By demand. */
+  readonly ownerOf: Int32Array;
+  /** By owner. */
   readonly egress: Int32Array;
   readonly rate: Float64Array;
-  /** For each ingress, the flows with traffic whose tunnels the planner chooses, largest first. */
-  readonly freeFlows: readonly number[][];
-  /** Flows whose tunnels are pinned and whose weights are not. */
-  readonly weighableFlows: number[] = [];
+  private readonly free: FreeFlows;
+  /** The owners whose tunnels are pinned and whose weights are not. */
+  private readonly weighable: number[] = [];
   /** The load of flows whose weights are pinned too. */
   private readonly pinnedLoad: Float64Array;
   private readonly tree: PathTree;
+  private readonly listed: Int32Array;
+  private readonly crew: Crew;
+  /** Two, of which one is screened while the flows of the other move. None on a small network. */
+  private readonly blocks: Pick<Block, "listEnd" | "distance" | "lastLink">[];
 
-  constructor(graph: Graph, demands: readonly Demand[]) {
+  constructor(graph: Graph, demands: DemandTable, crew = ALONE) {
+    const { switchCount } = graph;
+    const count = demands.rateMbps.length;
     this.graph = graph;
     this.prices = new LinkPrices(graph);
     this.tunnels = new Multipath(graph, this.prices);
     this.tree = new PathTree(graph);
-    this.egress = new Int32Array(demands.length);
-    this.rate = new Float64Array(demands.length);
+    this.ownerOf = new Int32Array(count);
+    this.egress = sharedInts(count);
+    this.rate = sharedFloats(count);
+    this.listed = sharedInts(count);
+    this.free = { start: sharedInts(switchCount + 1), egress: this.egress, rate: this.rate };
     this.pinnedLoad = new Float64Array(graph.linkCount);
-    this.tunnels.paths.reset(demands.length);
+    this.tunnels.paths.reset(count);
+    this.routeFirst(demands);
 
-    const unpinned = Array.from({ length: graph.switchCount }, (): number[] => []);
-    demands.forEach((demand, flow) => {
-      this.egress[flow] = graph.switchNamed(demand.egress);
-      this.rate[flow] = demand.rateMbps;
-      if (demand.pinnedTunnels.length > 0) this.pin(flow, demand);
-      else unpinned[graph.switchNamed(demand.ingress)].push(flow);
-    });
-    this.freeFlows = unpinned.map((flows, ingress) => this.routeOnShortestPaths(ingress, flows));
+    const { start } = this.free;
+    const hasBlocks = start.filter((first, root) => start[root + 1] > first).length >= SENDERS_FOR_BLOCKS;
+    this.crew = hasBlocks ? crew : ALONE;
+    this.blocks = Array.from({ length: hasBlocks ? 2 : 0 }, () => ({
+      listEnd: sharedInts(BLOCK_SIZE),
+      distance: sharedFloats(BLOCK_SIZE * switchCount),
+      lastLink: sharedInts(BLOCK_SIZE * switchCount),
+    }));
   }
 
   /** The switch at which a flow starts. The flow must have a tunnel. */
-  ingressOf(flow: number): number {
+  ingressOf(owner: number): number {
     const { links, start, first } = this.tunnels.paths;
-    return this.graph.from[links[start[first[flow]]]];
+    return this.graph.from[links[start[first[owner]]]];
   }
 
   /** The free flows that have more than one tunnel now. */
   splitFlows(): number[] {
     const { first, next } = this.tunnels.paths;
-    return this.freeFlows.flatMap((flows) => flows.filter((flow) => next[first[flow]] !== NONE));
+    const split = [];
+    for (let owner = 0, end = this.free.start[this.graph.switchCount]; owner < end; owner++)
+      if (next[first[owner]] !== NONE) split.push(owner);
+    return split;
+  }
+
+  /** Multiplies all traffic. */
+  scaleBy(factor: number): void {
+    for (const values of [this.rate, this.tunnels.paths.rate, this.prices.load, this.pinnedLoad])
+      for (let at = 0; at < values.length; at++) values[at] *= factor;
   }
 
   sweep(): number {
-    return this.sweepWith((flow, tree) => this.tunnels.rebalance(flow, tree, this.egress[flow]));
+    return this.sweepWith(this.rebalance);
   }
 
-  /** A sweep in which `rebalance` handles each free flow, given the cheapest paths from its ingress. */
-  sweepWith(rebalance: (flow: number, tree: PathTree) => number): number {
-    let excess = 0;
-    this.freeFlows.forEach((flows, ingress) => {
-      if (flows.length > 0) this.tree.grow(ingress, this.prices.cost);
-      for (let i = 0; i < flows.length; i++) excess += rebalance(flows[i], this.tree);
-    });
-    for (const flow of this.weighableFlows) excess += this.tunnels.rebalance(flow, undefined, NONE);
+  sweepWith(rebalance: Rebalancer): number {
+    let excess = this.blocks.length > 0 ? this.sweepInBlocks(rebalance) : this.sweepInTurn(rebalance);
+    for (const owner of this.weighable) excess += this.tunnels.rebalance(owner, undefined, NONE);
     return excess;
   }
 
   leastCost(linkPrices: Float64Array): number {
-    const { tree, rate, egress } = this;
+    const { graph, free } = this;
     const { paths } = this.tunnels;
-    let sum = this.pinnedLoad.reduce((total, load, link) => total + load * linkPrices[link], 0);
-    this.freeFlows.forEach((flows, ingress) => {
-      if (flows.length > 0) tree.grow(ingress, linkPrices);
-      let fromIngress = 0;
-      for (let i = 0; i < flows.length; i++) fromIngress += rate[flows[i]] * tree.distance[egress[flows[i]]];
-      sum += fromIngress;
-    });
-    for (const flow of this.weighableFlows)
-      sum += rate[flow] * Math.min(...paths.pathsOf(flow).map((path) => paths.costOf(path, linkPrices)));
+    const leastCost = sharedFloats(graph.switchCount);
+    this.crew.start(PRICE_FLOWS, { wiring: graph.wiring, free, linkPrices, leastCost }, graph.switchCount)();
+    let sum = leastCost.reduce((a, b) => a + b, priceOfLoad(this.pinnedLoad, linkPrices));
+    for (const owner of this.weighable)
+      sum += this.rate[owner] * paths.costOf(paths.cheapest(owner, linkPrices), linkPrices);
     return sum;
   }
 
-  private pin(flow: number, { pinnedTunnels, rateMbps }: Demand): void {
-    const { paths } = this.tunnels;
-    const isWeighable = pinnedTunnels.every(({ weight }) => weight === undefined);
-    const totalWeight = pinnedTunnels.reduce((sum, { weight = 1 }) => sum + weight, 0);
-    // Added last to first, so that they are listed in the user's order.
-    for (const { links, weight = 1 } of pinnedTunnels.toReversed()) {
-      const rate = (rateMbps * weight) / totalWeight;
-      const path = paths.add(flow, links, 0, links.length, rate);
-      paths.addLoad(path, this.prices.load, rate);
-      if (!isWeighable) paths.addLoad(path, this.pinnedLoad, rate);
+  private readonly rebalance: Rebalancer = (owner, tree) => this.tunnels.rebalance(owner, tree, this.egress[owner]);
+
+  private sweepInTurn(rebalance: Rebalancer): number {
+    const { tree, free, listed } = this;
+    const { cost } = this.prices;
+    let excess = 0;
+    for (let root = 0; root < this.graph.switchCount; root++) {
+      if (free.start[root + 1] === free.start[root]) continue;
+      tree.grow(root, cost);
+      excess += this.moveListed(root, screen(root, tree, cost, free, this.tunnels.paths, listed), rebalance);
     }
-    if (isWeighable) this.weighableFlows.push(flow);
+    return excess;
   }
 
-  /** Returns the flows that have both a path and traffic, largest first. */
-  private routeOnShortestPaths(ingress: number, flows: readonly number[]): number[] {
-    const { tree, tunnels, rate, egress } = this;
-    if (flows.length > 0) tree.grow(ingress, this.graph.length);
-    const routable = flows.filter((flow) => tree.reaches(egress[flow]));
-    for (const flow of routable) {
-      const path = tunnels.treePath(flow, tree, egress[flow]);
-      tunnels.paths.rate[path] = rate[flow];
-      tunnels.paths.addLoad(path, this.prices.load, rate[flow]);
+  private sweepInBlocks(rebalance: Rebalancer): number {
+    const { tree, free, listed, blocks } = this;
+    const { switchCount, wiring } = this.graph;
+    const blockAt = (firstRoot: number): (typeof blocks)[number] => blocks[(firstRoot / BLOCK_SIZE) % 2];
+    const sizeAt = (firstRoot: number): number => Math.max(0, Math.min(BLOCK_SIZE, switchCount - firstRoot));
+    const begin = (firstRoot: number): (() => void) => {
+      const [paths, cost] = [this.tunnels.paths.columns(), this.prices.cost.slice()];
+      const block = { ...blockAt(firstRoot), wiring, free, paths, cost, firstRoot, listed };
+      return this.crew.start(SCREEN_BLOCK, block, sizeAt(firstRoot));
+    };
+
+    let excess = 0;
+    for (let firstRoot = 0, finish = begin(0); firstRoot < switchCount; firstRoot += BLOCK_SIZE) {
+      const finishNext = begin(firstRoot + BLOCK_SIZE);
+      finish();
+      finish = finishNext;
+      const { listEnd, distance, lastLink } = blockAt(firstRoot);
+      for (let item = 0; item < sizeAt(firstRoot); item++) {
+        if (listEnd[item] === free.start[firstRoot + item]) continue;
+        tree.distance.set(distance.subarray(item * switchCount, (item + 1) * switchCount));
+        tree.lastLink.set(lastLink.subarray(item * switchCount, (item + 1) * switchCount));
+        excess += this.moveListed(firstRoot + item, listEnd[item], rebalance);
+      }
     }
-    return routable.filter((flow) => rate[flow] > 0).sort((a, b) => rate[b] - rate[a]);
+    return excess;
+  }
+
+  private moveListed(root: number, listEnd: number, rebalance: Rebalancer): number {
+    const { listed, tree } = this;
+    let excess = 0;
+    for (let slot = this.free.start[root]; slot < listEnd; slot++) excess += rebalance(listed[slot], tree);
+    return excess;
+  }
+
+  /** Numbers the flows, and gives them their first tunnels. The free flows of an ingress are numbered largest first. */
+  private routeFirst(demands: DemandTable): void {
+    const { graph, tree, tunnels, free } = this;
+    const { egress, rateMbps, pinnedTunnels } = demands;
+    const { start, flows } = byIngress(demands, graph.switchCount);
+    let [freeCount, lastOwner] = [0, flows.length];
+    const number = (flow: number, isFree: boolean): number => {
+      const owner = (this.ownerOf[flow] = isFree ? freeCount++ : --lastOwner);
+      this.egress[owner] = egress[flow];
+      this.rate[owner] = rateMbps[flow];
+      return owner;
+    };
+    for (const [flow, pins] of pinnedTunnels) this.pin(number(flow, false), pins);
+    tunnels.keptBelow = tunnels.paths.pathLimit;
+
+    for (let root = 0; root < graph.switchCount; root++) {
+      const own = flows.subarray(start[root], start[root + 1]);
+      if (own.length > 0) tree.grow(root, graph.length);
+      sortLargestFirst(own, own.length, rateMbps);
+      for (let slot = 0; slot < own.length; slot++) {
+        const flow = own[slot];
+        if (pinnedTunnels.size > 0 && pinnedTunnels.has(flow)) continue;
+        const isRouted = tree.reaches(egress[flow]);
+        const owner = number(flow, isRouted && rateMbps[flow] > 0);
+        if (isRouted) tunnels.addTraffic(tunnels.treePath(owner, tree, egress[flow]), rateMbps[flow]);
+      }
+      free.start[root + 1] = freeCount;
+    }
+  }
+
+  private pin(owner: number, pins: readonly PinnedTunnel[]): void {
+    const { tunnels } = this;
+    const isWeighable = pins.every(({ weight }) => weight === undefined);
+    const totalWeight = pins.reduce((sum, { weight = 1 }) => sum + weight, 0);
+    // Added last to first, so that they are listed in the user's order.
+    for (const { links, weight = 1 } of pins.toReversed()) {
+      const rate = (this.rate[owner] * weight) / totalWeight;
+      const path = tunnels.paths.add(owner, links, 0, links.length);
+      tunnels.addTraffic(path, rate);
+      if (!isWeighable) tunnels.paths.addLoad(path, this.pinnedLoad, rate);
+    }
+    if (isWeighable) this.weighable.push(owner);
   }
 }

@@ -6,7 +6,7 @@ import type { Settings } from "../options.ts";
 import type { FlowRouting } from "./flow-routing.ts";
 
 /**
- * A flow above this share of the smallest link changes prices by moving, so the tree that its ingress shares can
+ * A flow above this share of what the smallest link carries at the peak changes prices by moving, so the tree that its ingress shares can
  * mislead it. Each of its tunnels gets a search at the cost of carrying that tunnel's whole rate.
  */
 const LARGE_FLOW = 0.005;
@@ -24,7 +24,8 @@ export class LimitedRouting implements Routing {
   private readonly settings: Settings;
   private readonly ownTree: PathTree;
   private readonly ownCost: Float64Array;
-  private readonly smallestCapacity: number;
+  /** The rate from which a flow counts as large. */
+  private readonly largeRate: number;
 
   constructor(flows: FlowRouting, settings: Settings) {
     this.prices = flows.prices;
@@ -32,7 +33,7 @@ export class LimitedRouting implements Routing {
     this.settings = settings;
     this.ownTree = new PathTree(flows.graph);
     this.ownCost = new Float64Array(flows.graph.linkCount);
-    this.smallestCapacity = flows.graph.capacityMbps.reduce((a, b) => Math.min(a, b), Infinity);
+    this.largeRate = LARGE_FLOW * flows.graph.smallestCapacityMbps * flows.prices.peak();
   }
 
   /** Keeps each flow's largest tunnels that fit the limits together. Returns whether any had to go. */
@@ -66,29 +67,20 @@ export class LimitedRouting implements Routing {
     const { tunnels, egress, rate } = this.flows;
     const { paths } = tunnels;
     const { cost } = this.prices;
-    const hasRoom = paths.pathsOf(flow).length < this.settings.maxTunnels;
+    const hasRoom = paths.countOf(flow) < this.settings.maxTunnels;
     if (hasRoom && !this.settings.disjointTunnels) return tunnels.rebalance(flow, tree, egress[flow]);
 
-    let excess = this.reweigh(flow);
+    let excess = tunnels.rebalance(flow, undefined, NONE);
     const dearest = Math.max(...paths.pathsOf(flow).map((path) => paths.costOf(path, cost)));
     if (dearest <= tree.distance[egress[flow]] + LEAST_SAVING) return excess;
     excess += this.offer(flow, tree);
-    if (rate[flow] < LARGE_FLOW * this.smallestCapacity) return excess;
+    if (rate[flow] < this.largeRate) return excess;
 
     for (const path of paths.pathsOf(flow)) excess += this.reroute(flow, path);
-    if (this.settings.disjointTunnels && paths.pathsOf(flow).length < this.settings.maxTunnels) {
+    if (this.settings.disjointTunnels && paths.countOf(flow) < this.settings.maxTunnels) {
       this.ownCost.set(cost);
       if (this.growOwnTree(flow, NONE)) excess += this.offer(flow, this.ownTree);
     }
-    return excess;
-  }
-
-  /** Rebalances a flow over the tunnels that it has, and drops those left empty. */
-  private reweigh(flow: number): number {
-    const { tunnels } = this.flows;
-    const { paths } = tunnels;
-    const excess = tunnels.rebalance(flow, undefined, NONE);
-    for (const path of paths.pathsOf(flow)) if (paths.rate[path] === 0) paths.remove(flow, path);
     return excess;
   }
 
@@ -101,7 +93,8 @@ export class LimitedRouting implements Routing {
     if (present.includes(offered)) return 0;
 
     const clashing = present.filter((path) => this.clash(path, offered));
-    if (clashing.length === 0 && present.length < this.settings.maxTunnels) return this.reweigh(flow);
+    if (clashing.length === 0 && present.length < this.settings.maxTunnels)
+      return tunnels.rebalance(flow, undefined, NONE);
     const replaceable = clashing.length === 0 ? present : clashing.length === 1 ? clashing : [];
     return this.swapIfCheaper(flow, replaceable, offered);
   }

@@ -1,7 +1,8 @@
-import { baselineLoads, peakOf, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
+import { baselineLoads, peakOf, unpackFlows, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
 import { settingsFrom } from "../options.ts";
+import { packDemands } from "./demands.ts";
 import { keepRoutes } from "./keep-routes.ts";
 import { routeBaseline } from "./route-baseline.ts";
 
@@ -16,7 +17,8 @@ export function planBaseline(
   previous?: Pick<RoutedNetwork, "network" | "flows">,
 ): RoutedNetwork {
   const settings = settingsFrom(options);
-  const fresh = { network, ...routeBaseline(network, demands, settings) };
+  const packed = routeBaseline(network, packDemands(network, demands), settings);
+  const fresh = { ...packed, flows: unpackFlows(network, packed.flows) };
   if (!previous) return fresh;
 
   const graph = new Graph(network, settings.metric);

@@ -1,12 +1,14 @@
-import { baselineLoads, peakOf } from "@sentinel/model";
-import type { Baseline, Demand, Flow, Network, Tunnel } from "@sentinel/proto";
-import { lowerPeak, type Effort } from "../engine/descent.ts";
+import { ALONE, exceeds, peakOf, sharedFloats, tableLoads } from "@sentinel/model";
+import type { Crew, FlowTable, PackedBaseline, PlanOptions } from "@sentinel/model";
+import type { Network } from "@sentinel/proto";
+import { lowerPeak, SOFTEST, type Effort } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
 import { Graph } from "../graph.ts";
-import type { Settings } from "../options.ts";
-import { completeDemands } from "./demands.ts";
+import { settingsFrom, type Settings } from "../options.ts";
+import { completeDemands, type DemandTable } from "./demands.ts";
+import { describeFlows } from "./describe-flows.ts";
 import { FlowRouting } from "./flow-routing.ts";
 import { LimitedRouting } from "./limited-routing.ts";
 import { mergeNeedlessSplits, mergeSlivers } from "./merge-splits.ts";
@@ -23,24 +25,93 @@ const TIGHTEN: Effort = { ...SEARCH, sweepsPerSharpness: 3, sharpest: 2048 };
 const MESH_GAP = 0.002;
 /** If the limits on tunnels raise the peak by more than this share, the search is made again under the limits. */
 const HARMLESS_RISE = 0.01;
-/** The first sharpness of the search from shortest paths, where the peak has furthest to fall. */
-const SOFTEST = 4;
-/** The first sharpness of the search under the limits, which starts from a routing that is nearly balanced. */
-const SOFTEST_UNDER_LIMITS = 16;
+/** The most by which `sharesOf` rounds a share. */
+const SHARE_ROUNDING = 2 ** -24;
+/** Rates that are made from shares keep this many digits: enough to give the same shares again. */
+const RATE_DIGITS = 9;
+
+const largestOf = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
+
+function scaled(values: Float64Array, scale: (value: number) => number): Float64Array {
+  const result = sharedFloats(values.length);
+  for (let at = 0; at < values.length; at++) result[at] = scale(values[at]);
+  return result;
+}
+
+/** Each rate over the largest, in single precision. A matrix has the same shares at any scale. */
+function sharesOf(rateMbps: Float64Array): Float64Array {
+  const largest = largestOf(rateMbps);
+  return scaled(rateMbps, (rate) => (rate > 0 ? Math.fround(rate / largest) || 2 ** -149 : 0));
+}
+
+function rounded(rate: number): number {
+  const perUnit = 10 ** (RATE_DIGITS - 1 - Math.floor(Math.log10(rate)));
+  return rate > 0 ? Math.round(rate * perUnit) / perUnit : 0;
+}
 
 /** Tunnels and weights that minimise the peak utilisation, and then the length of the paths. */
 export function routeBaseline(
   network: Network,
-  offered: readonly Demand[],
+  offered: DemandTable,
+  options: PlanOptions = {},
+  crew = ALONE,
+): PackedBaseline {
+  const { flows, boundPerMbps } = routeShares(network, offered, settingsFrom(options), true, crew);
+  return withFigures(network, flows, boundPerMbps);
+}
+
+/**
+ * Multiplies all rates so that the baseline has the given peak, with one search. Up to a peak of 1, the result is
+ * exactly what `routeBaseline` makes of the new rates. Above it, `routeBaseline` would also lessen overload.
+ */
+export function routeAtPeak(
+  network: Network,
+  offered: DemandTable,
+  peak: number,
+  options: PlanOptions = {},
+  crew = ALONE,
+): PackedBaseline {
+  const shares = { ...offered, rateMbps: sharesOf(offered.rateMbps) };
+  const { flows, boundPerMbps } = routeShares(network, shares, settingsFrom(options), false, crew);
+  const factor = peak / withFigures(network, flows, boundPerMbps).baseline.maxUtilization;
+  const flowRate = scaled(flows.flowRate, (share) => rounded(share * factor));
+  return withFigures(network, { ...flows, flowRate }, boundPerMbps);
+}
+
+function withFigures(network: Network, flows: FlowTable, boundPerMbps: number): PackedBaseline {
+  const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
+  const { maxUtilization, peakLink } = peakOf(tableLoads(network, flows), capacityMbps);
+  const lowerBound = Math.min(boundPerMbps * largestOf(flows.flowRate), maxUtilization);
+  return { network, flows, baseline: { maxUtilization, lowerBound, peakLink } };
+}
+
+/**
+ * The search itself. It sees only the shares of the rates, unless the network proves to be overloaded, so its routes
+ * do not depend on the scale of the matrix. The bound is for each Mbit/s of the largest flow.
+ */
+function routeShares(
+  network: Network,
+  offered: DemandTable,
   settings: Settings,
-): { flows: Flow[]; baseline: Baseline } {
+  mindsOverload: boolean,
+  crew: Crew,
+): { flows: FlowTable; boundPerMbps: number } {
   const graph = new Graph(network, settings.metric);
   const demands = completeDemands(network, graph, offered);
-  const routing = new FlowRouting(graph, demands);
+  const largestMbps = largestOf(demands.rateMbps);
+  // The rate of the largest flow in the search: so small that no link is full, even with all flows on it.
+  let unit = 2 ** Math.floor(Math.log2(Math.min(graph.smallestCapacityMbps, 1) / (demands.rateMbps.length + 1)));
+  const rateMbps = scaled(sharesOf(demands.rateMbps), (share) => share * unit);
+  const routing = new FlowRouting(graph, { ...demands, rateMbps }, crew);
   const { prices } = routing;
   const bound = new LowerBound(graph.linkCount);
 
   lowerPeak(routing, bound, SEARCH, SOFTEST);
+  if (mindsOverload && exceeds(((bound.value * largestMbps) / unit) * (1 - 2 * SHARE_ROUNDING), 1)) {
+    routing.scaleBy(largestMbps / unit);
+    bound.value *= largestMbps / unit;
+    unit = largestMbps;
+  }
   shorten(routing, prices.peak());
   untangle(routing);
   mergeNeedlessSplits(routing);
@@ -55,33 +126,11 @@ export function routeBaseline(
   const limited = new LimitedRouting(routing, settings);
   if (limited.enforce()) {
     if (prices.peak() > unlimitedPeak * (1 + HARMLESS_RISE)) {
-      lowerPeak(limited, bound, SEARCH, SOFTEST_UNDER_LIMITS);
+      lowerPeak(limited, bound, SEARCH, 4 * SOFTEST);
       shorten(limited, prices.peak());
     }
     lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);
   }
   mergeSlivers(routing);
-
-  const flows = describeFlows(routing, demands);
-  const { maxUtilization, peakLink } = peakOf(baselineLoads(network, flows), graph.capacityMbps);
-  return { flows, baseline: { maxUtilization, lowerBound: Math.min(bound.value, maxUtilization), peakLink } };
-}
-
-function describeFlows(routing: FlowRouting, demands: readonly Demand[]): Flow[] {
-  const { paths } = routing.tunnels;
-  let lastId = 0;
-  return demands.map(({ ingress, egress, rateMbps, pinnedTunnels }, flow): Flow => {
-    const own = paths.pathsOf(flow);
-    if (pinnedTunnels.length === 0 && own.length > 1) own.sort((a, b) => paths.rate[b] - paths.rate[a]);
-    const shares = own.map(
-      (path, position) => pinnedTunnels.at(position)?.weight ?? (rateMbps > 0 ? paths.rate[path] : 1),
-    );
-    const total = shares.reduce((sum, share) => sum + share, 0);
-    const tunnels = own.map((path, position): Tunnel => ({
-      id: ++lastId,
-      links: paths.linksOf(path),
-      weight: shares[position] / total,
-    }));
-    return { ingress, egress, rateMbps, tunnels, pinned: pinnedTunnels.length > 0 };
-  });
+  return { flows: describeFlows(routing, demands), boundPerMbps: (bound.value / unit) * (1 - SHARE_ROUNDING) };
 }

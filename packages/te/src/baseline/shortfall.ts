@@ -1,13 +1,13 @@
 import type { Demand, Network } from "@sentinel/proto";
-import { lowerPeak, type Effort, type Routing } from "../engine/descent.ts";
+import { lowerPeak, SOFTEST, type Effort, type Routing } from "../engine/descent.ts";
 import { priceOfLoad } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
 import { Graph } from "../graph.ts";
+import { packDemands } from "./demands.ts";
 import { FlowRouting } from "./flow-routing.ts";
 
 const SEARCH: Effort = { gap: 0.004, heat: 1 / 16, excess: 1, sweepsPerSharpness: 6, sharpest: 512 };
-const SOFTEST = 4;
 /** A gap still wider than this means that the bottleneck is not a cut, and needs `levelByMultipliers`. */
 const MESH_GAP = 0.02;
 /** A proof counts if its bound is above the limit by this share. Less would cost a search and gain next to nothing. */
@@ -24,7 +24,7 @@ export interface CapacityProof {
 /** The best proofs that no routing keeps the peak under `limit`. Empty if one does, or nearly does. */
 export function proveShortfall(network: Network, demands: readonly Demand[], limit: number): CapacityProof[] {
   const graph = new Graph(network);
-  const flows = new FlowRouting(graph, demands);
+  const flows = new FlowRouting(graph, packDemands(network, demands));
   const proofs: (CapacityProof & { bound: number })[] = [];
   const routing: Routing = {
     prices: flows.prices,

@@ -9,6 +9,17 @@ const FAST_FALL = 1.5;
 /** At this sharpness, links that differ by 0.05% of the peak differ in heat by a factor of e. */
 const DEFAULT_SHARPEST = 2048;
 
+/** The first sharpness of a descent from shortest paths, where the peak has furthest to fall. */
+export const SOFTEST = 4;
+/** The range of the first sharpness of any other descent. Softer prices would move flows that are far from the peak. */
+const [SOFT_START, SHARP_START] = [16, 128];
+/** Such a descent starts with a link at the peak about e to this power times as hot as a link at the goal. */
+const START_CONTRAST = 8;
+
+/** The first sharpness of a descent from `peak` to `goal`. The further the peak has to fall, the softer the start. */
+export const sharpnessFor = (peak: number, goal: number): number =>
+  peak > goal ? Math.min(SHARP_START, Math.max(SOFT_START, (START_CONTRAST * peak) / (peak - goal))) : SHARP_START;
+
 /** A routing that can be improved at given link prices: the baseline, or a failure case. */
 export interface Routing extends Priceable {
   readonly prices: LinkPrices;
@@ -34,8 +45,6 @@ export interface Effort {
   readonly sweepsPerSharpness: number;
   /** The last sharpness to try. */
   readonly sharpest?: number;
-  /** Ends the descent when all the sweeps at one sharpness have lowered the peak by less than a tenth of `gap`. */
-  readonly givesUp?: boolean;
 }
 
 /**
@@ -44,12 +53,16 @@ export interface Effort {
  *
  * `softest` is the first sharpness. The routing is changed in place, and `bound` is raised along the way.
  */
-export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, softest: number): void {
+export function lowerPeak(
+  routing: Routing,
+  bound: LowerBound,
+  effort: Effort,
+  softest = sharpnessFor(routing.prices.peak(), bound.value),
+): void {
   const { prices } = routing;
   const { gap, heat, sweepsPerSharpness, sharpest = DEFAULT_SHARPEST } = effort;
   let peak = prices.peak();
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
-    const peakBefore = peak;
     for (let sweep = 1, fall = 0; ; sweep++) {
       // Prices are set for a peak lower than the present one by `lead`, which pushes traffic off the fullest links. A
       // peak that still falls after two sweeps has far to go, so the lead is then at least the last fall.
@@ -66,6 +79,5 @@ export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, s
     }
     bound.raise(routing, prices, peak, gap);
     if (bound.proves(peak, gap)) return;
-    if (effort.givesUp && sharpness > softest && peak > peakBefore * (1 - gap / 10)) return;
   }
 }

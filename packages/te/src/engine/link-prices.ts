@@ -14,6 +14,9 @@ const HOLDING_HEAT = 4 * STRICT_OVERLOAD_COST;
 /** The overload charge starts to rise at most this share of capacity before a link is full. */
 const WIDEST_RAMP = 0.05;
 
+/** What is left of a link's load below this share of it is rounding error, not traffic. */
+export const DUST = 1e-10;
+
 /** Heat below e^-5 of a hop steers nothing, so most links skip the exponential. */
 const COLDEST_EXPONENT = -5;
 /** Past this exponent the heat grows in a straight line, so that no trial move overflows. */

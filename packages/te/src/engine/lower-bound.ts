@@ -21,10 +21,24 @@ export interface Priceable {
  */
 export class LowerBound {
   value = 0;
-  private readonly linkPrices: Float64Array;
+  private linkPrices: Float64Array;
+  /** The prices that proved `value`, and what all capacity costs at them. 0 if `value` was only set. */
+  private proof: Float64Array;
+  private proofSupply = 0;
 
   constructor(linkCount: number) {
     this.linkPrices = new Float64Array(linkCount);
+    this.proof = new Float64Array(linkCount);
+  }
+
+  reset(value: number): void {
+    this.value = value;
+    this.proofSupply = 0;
+  }
+
+  /** Tries the prices that proved another bound on the same links. One bottleneck often holds for both. */
+  borrow(traffic: Priceable, { proof, proofSupply }: LowerBound): void {
+    if (proofSupply > 0) this.value = Math.max(this.value, traffic.leastCost(proof) / proofSupply);
   }
 
   proves(peak: number, gap: number): boolean {
@@ -60,6 +74,10 @@ export class LowerBound {
     }
     // The cheapest routing costs no more than the present one, which shows what the prices can prove at best.
     if (presentCost <= worthTrying * supply) return;
-    this.value = Math.max(this.value, traffic.leastCost(linkPrices) / supply);
+    const value = traffic.leastCost(linkPrices) / supply;
+    if (!(value > this.value)) return;
+    [this.linkPrices, this.proof] = [this.proof, linkPrices];
+    this.proofSupply = supply;
+    this.value = value;
   }
 }

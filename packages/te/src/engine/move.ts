@@ -148,8 +148,8 @@ export class Move {
     return sum;
   }
 
-  /** Whether moving `amount` takes no link past `peak` and adds no overload in total. */
-  isHarmless(prices: LinkPrices, amount: number, peak: number): boolean {
+  /** Whether moving `amount` takes no link past `peak` and, if that counts, adds no overload in total. */
+  isHarmless(prices: LinkPrices, amount: number, peak: number, mindsOverload = true): boolean {
     const { links, gain } = this;
     const { load, capacity } = prices;
     let addedOverload = 0;
@@ -161,7 +161,7 @@ export class Move {
       addedOverload += Math.max(load[link] + added, capacity[link]) - Math.max(load[link], capacity[link]);
       moved = Math.max(moved, added);
     }
-    return addedOverload <= moved * ROUNDING_SHARE;
+    return !mindsOverload || addedOverload <= moved * ROUNDING_SHARE;
   }
 
   apply(prices: LinkPrices, amount: number): void {

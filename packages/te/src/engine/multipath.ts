@@ -6,6 +6,11 @@ import { NONE, type PathTree } from "./path-tree.ts";
 
 /** A move that saves less than this, in hops, is not worth a new path. */
 export const LEAST_SAVING = 0.02;
+/**
+ * The `slack` of a failure case. Heat is so steep that hot links with prices this close differ in utilisation by far
+ * less than a case's gap.
+ */
+export const COST_SLACK = 0.08;
 
 /**
  * Traffic that may be split over any paths: the flows of the baseline, or the detours of a failure case.
@@ -17,12 +22,14 @@ export const LEAST_SAVING = 0.02;
 export class Multipath {
   readonly paths = new PathSets();
   readonly move: Move;
+  /** Paths whose costs differ by less than this share count as equal. That saves many small moves, and blurs a bound. */
+  slack: number;
+  /** The paths numbered below this stay when they lose all traffic. */
+  keptBelow = 0;
   /** Room for one simple path. */
   private readonly scratch: Int32Array;
   private readonly prices: LinkPrices;
-  private readonly slack: number;
 
-  /** Paths whose costs differ by less than the share `slack` count as equal, which saves many small moves. */
   constructor(graph: Graph, prices: LinkPrices, slack = 0) {
     this.slack = slack;
     this.prices = prices;
@@ -34,6 +41,12 @@ export class Multipath {
   treePath(owner: number, tree: PathTree, target: number): number {
     const { paths, scratch } = this;
     return paths.ensure(owner, scratch, tree.writePath(target, scratch, scratch.length), scratch.length);
+  }
+
+  /** Adds traffic to a path and its links. Their prices stay as they are until `reprice`. */
+  addTraffic(path: number, rate: number): void {
+    this.paths.rate[path] += rate;
+    this.paths.addLoad(path, this.prices.load, rate);
   }
 
   /**
@@ -67,9 +80,10 @@ export class Multipath {
           least = paths.costOf(cheapest, cost);
         }
       }
-      if (tree && paths.rate[path] === 0) paths.remove(owner, path);
+      if (paths.rate[path] === 0 && path >= this.keptBelow) paths.remove(owner, path);
     }
-    if (tree && paths.rate[cheapest] === 0 && paths.next[paths.first[owner]] !== NONE) paths.remove(owner, cheapest);
+    const isIdle = paths.rate[cheapest] === 0 && cheapest >= this.keptBelow;
+    if (isIdle && paths.next[paths.first[owner]] !== NONE) paths.remove(owner, cheapest);
     return excess;
   }
 
@@ -89,11 +103,11 @@ export class Multipath {
     move.add(links, toStart, toEnd, 1);
   }
 
-  /** Moves all traffic from one of the owner's paths to another, and removes the first. */
+  /** Moves all traffic from one of the owner's paths to another, and removes the first unless it is kept. */
   merge(owner: number, from: number, to: number): void {
     this.compare(from, to);
     this.transfer(from, to, this.paths.rate[from]);
-    this.paths.remove(owner, from);
+    if (from >= this.keptBelow) this.paths.remove(owner, from);
   }
 
   /** Moves traffic between two paths of one owner until they cost the same. */

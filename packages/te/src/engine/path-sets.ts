@@ -1,3 +1,4 @@
+import { listIn, sharedInts } from "@sentinel/model";
 import { NONE } from "./path-tree.ts";
 
 function enlarged<Items extends Int32Array | Float64Array>(items: Items, into: Items): Items {
@@ -5,46 +6,54 @@ function enlarged<Items extends Int32Array | Float64Array>(items: Items, into: I
   return into;
 }
 
+/** What another thread needs to read paths. The paths of an owner stay valid in them until that owner changes. */
+export type PathColumns = Pick<PathSets, "first" | "next" | "start" | "end" | "links">;
+
 /**
  * The paths of many owners, each path with a rate, in flat arrays. Visit an owner's paths with
  * `for (let path = first[owner]; path !== NONE; path = next[path])`. Adding a path may replace the arrays.
  */
 export class PathSets {
-  first = new Int32Array(0);
-  next = new Int32Array(64);
+  first = sharedInts(0);
+  next = sharedInts(64);
   /** A path is `links[start[path]]` up to, but without, `links[end[path]]`. */
-  start = new Int32Array(64);
-  end = new Int32Array(64);
+  start = sharedInts(64);
+  end = sharedInts(64);
   rate = new Float64Array(64);
-  links = new Int32Array(256);
+  links = sharedInts(256);
   /** Every path's number is below this. */
   pathLimit = 0;
   private ownerCount = 0;
   private linksUsed = 0;
+  /** Those of `linksUsed` that belong to no removed path. */
+  private liveLinks = 0;
   private firstFree = NONE;
 
   reset(ownerCount: number): void {
-    if (this.first.length < ownerCount) this.first = new Int32Array(ownerCount * 2);
+    if (this.first.length < ownerCount) this.first = sharedInts(Math.max(ownerCount, 2 * this.first.length));
+    if (this.next.length < ownerCount) this.enlarge(ownerCount + (ownerCount >> 2));
     this.first.fill(NONE, 0, ownerCount);
     this.ownerCount = ownerCount;
     this.pathLimit = 0;
-    this.linksUsed = 0;
+    this.linksUsed = this.liveLinks = 0;
     this.firstFree = NONE;
   }
 
-  /** Puts a copy of `source[start..end)` first among the owner's paths. */
-  add(owner: number, source: ArrayLike<number>, start: number, end: number, rate: number): number {
-    if (this.linksUsed + end - start > this.links.length) this.compact(end - start);
+  /** Puts a copy of `source[start..end)` first among the owner's paths, with no traffic. */
+  add(owner: number, source: ArrayLike<number>, start: number, end: number): number {
     const path = this.claimNumber();
-    const { links } = this;
-    let used = this.linksUsed;
-    this.start[path] = used;
-    for (let i = start; i < end; i++) links[used++] = source[i];
-    this.end[path] = this.linksUsed = used;
-    this.rate[path] = rate;
+    this.writeLinks(path, source, start, end);
+    this.rate[path] = 0;
     this.next[path] = this.first[owner];
     this.first[owner] = path;
     return path;
+  }
+
+  /** Gives a path the links `source[0..length)`. */
+  replace(path: number, source: Int32Array, length: number): void {
+    const replaced = this.end[path] - this.start[path];
+    this.writeLinks(path, source, 0, length);
+    this.liveLinks -= replaced;
   }
 
   remove(owner: number, path: number): void {
@@ -58,12 +67,13 @@ export class PathSets {
     }
     next[path] = this.firstFree;
     this.firstFree = path;
+    this.liveLinks -= this.end[path] - this.start[path];
   }
 
   /** The owner's path that equals `source[start..end)`, added with no traffic if it is new. */
   ensure(owner: number, source: Int32Array, start: number, end: number): number {
     const path = this.find(owner, source, start, end);
-    return path === NONE ? this.add(owner, source, start, end, 0) : path;
+    return path === NONE ? this.add(owner, source, start, end) : path;
   }
 
   /** The owner's path that equals `source[start..end)`, or NONE. */
@@ -117,6 +127,17 @@ export class PathSets {
     for (let i = this.start[path], end = this.end[path]; i < end; i++) load[links[i]] += rate;
   }
 
+  countOf(owner: number): number {
+    let count = 0;
+    for (let path = this.first[owner]; path !== NONE; path = this.next[path]) count++;
+    return count;
+  }
+
+  columns(): PathColumns {
+    const { first, next, start, end, links } = this;
+    return { first, next, start, end, links };
+  }
+
   pathsOf(owner: number): number[] {
     const paths: number[] = [];
     for (let path = this.first[owner]; path !== NONE; path = this.next[path]) paths.push(path);
@@ -124,10 +145,17 @@ export class PathSets {
   }
 
   linksOf(path: number): number[] {
-    const start = this.start[path];
-    const links = new Array<number>(this.end[path] - start);
-    for (let i = 0; i < links.length; i++) links[i] = this.links[start + i];
-    return links;
+    return listIn(this.links, this.start[path], this.end[path]);
+  }
+
+  private writeLinks(path: number, source: ArrayLike<number>, start: number, end: number): void {
+    if (this.linksUsed + end - start > this.links.length) this.makeRoom(end - start);
+    const { links } = this;
+    let used = this.linksUsed;
+    this.start[path] = used;
+    for (let i = start; i < end; i++) links[used++] = source[i];
+    this.end[path] = this.linksUsed = used;
+    this.liveLinks += end - start;
   }
 
   private claimNumber(): number {
@@ -136,33 +164,34 @@ export class PathSets {
       this.firstFree = this.next[reused];
       return reused;
     }
-    if (this.pathLimit === this.next.length) {
-      const size = this.pathLimit * 2;
-      this.next = enlarged(this.next, new Int32Array(size));
-      this.start = enlarged(this.start, new Int32Array(size));
-      this.end = enlarged(this.end, new Int32Array(size));
-      this.rate = enlarged(this.rate, new Float64Array(size));
-    }
+    if (this.pathLimit === this.next.length) this.enlarge(2 * this.pathLimit);
     return this.pathLimit++;
   }
 
-  /** Drops the links of removed paths, and leaves at least as much room again as the others take. */
-  private compact(needed: number): void {
-    const { first, next, start, end, links } = this;
-    let live = needed;
-    for (let owner = 0; owner < this.ownerCount; owner++)
-      for (let path = first[owner]; path !== NONE; path = next[path]) live += end[path] - start[path];
+  private enlarge(size: number): void {
+    this.next = enlarged(this.next, sharedInts(size));
+    this.start = enlarged(this.start, sharedInts(size));
+    this.end = enlarged(this.end, sharedInts(size));
+    this.rate = enlarged(this.rate, new Float64Array(size));
+  }
 
-    const packed = new Int32Array(Math.max(links.length, live * 2));
+  /** Makes room for more links. Where they are is never changed in place, as another thread may be reading them. */
+  private makeRoom(needed: number): void {
+    const { first, next, start, end, links, liveLinks } = this;
+    const size = Math.max(links.length, 2 * (liveLinks + needed));
+    if (2 * liveLinks > this.linksUsed) {
+      this.links = enlarged(links, sharedInts(Math.max(size, 2 * links.length)));
+      return;
+    }
+    // Most links are those of removed paths, so they are worth dropping.
+    [this.start, this.end, this.links] = [start.length, end.length, size].map(sharedInts);
     let used = 0;
     for (let owner = 0; owner < this.ownerCount; owner++)
       for (let path = first[owner]; path !== NONE; path = next[path]) {
-        const from = start[path];
-        start[path] = used;
-        for (let i = from; i < end[path]; i++) packed[used++] = links[i];
-        end[path] = used;
+        this.start[path] = used;
+        for (let i = start[path]; i < end[path]; i++) this.links[used++] = links[i];
+        this.end[path] = used;
       }
-    this.links = packed;
     this.linksUsed = used;
   }
 }

@@ -1,17 +1,37 @@
-import type { Graph } from "../graph.ts";
+import { sharedInts } from "@sentinel/model";
 
 export const NONE = -1;
-/** In `onwardLinks`: more than one link continues this one. */
+/** In `Wiring.onward`: more than one link continues this one. */
 const FORK = -2;
 
-/** By link: the only link that continues it without turning back, NONE at a dead end, or FORK. */
-function onwardLinks({ from, to, outStart, outLinks }: Graph): Int32Array {
-  return to.map((at, link) => {
-    let onward = NONE;
-    for (let slot = outStart[at]; slot < outStart[at + 1] && onward !== FORK; slot++)
-      if (to[outLinks[slot]] !== from[link]) onward = onward === NONE ? outLinks[slot] : FORK;
-    return onward;
+/** What a search needs to know of a network, in shared memory. */
+export interface Wiring {
+  readonly switchCount: number;
+  /** By link. */
+  readonly from: Int32Array;
+  readonly to: Int32Array;
+  /** By link: the only link that continues it without turning back, NONE at a dead end, or FORK. */
+  readonly onward: Int32Array;
+  /** The links that leave switch `s` are `outLinks[outStart[s]]` up to, but without, `outLinks[outStart[s + 1]]`. */
+  readonly outStart: Int32Array;
+  readonly outLinks: Int32Array;
+}
+
+export function wiringOf(switchCount: number, tails: ArrayLike<number>, heads: ArrayLike<number>): Wiring {
+  const [from, to, onward, outLinks] = Array.from({ length: 4 }, () => sharedInts(tails.length));
+  from.set(tails);
+  to.set(heads);
+  const outStart = sharedInts(switchCount + 1);
+  for (const tail of from) outStart[tail + 1]++;
+  for (let at = 0; at < switchCount; at++) outStart[at + 1] += outStart[at];
+  const filled = outStart.slice();
+  from.forEach((tail, link) => (outLinks[filled[tail]++] = link));
+  to.forEach((at, link) => {
+    onward[link] = NONE;
+    for (let slot = outStart[at]; slot < outStart[at + 1] && onward[link] !== FORK; slot++)
+      if (to[outLinks[slot]] !== from[link]) onward[link] = onward[link] === NONE ? outLinks[slot] : FORK;
   });
+  return { switchCount, from, to, onward, outStart, outLinks };
 }
 
 /**
@@ -26,25 +46,33 @@ export class PathTree {
   readonly distance: Float64Array;
   /** The last link of the path to each switch. */
   readonly lastLink: Int32Array;
-  private readonly graph: Graph;
+  private readonly from: Int32Array;
+  private readonly to: Int32Array;
   private readonly onward: Int32Array;
+  private readonly outStart: Int32Array;
+  private readonly outLinks: Int32Array;
   /** A ring whose size is a power of two. */
   private readonly queue: Int32Array;
   private readonly isQueued: Uint8Array;
+  private readonly isInbound: boolean;
 
-  constructor(graph: Graph) {
-    this.graph = graph;
-    this.distance = new Float64Array(graph.switchCount);
-    this.lastLink = new Int32Array(graph.switchCount);
-    this.onward = onwardLinks(graph);
-    this.queue = new Int32Array(2 ** (32 - Math.clz32(graph.switchCount)));
-    this.isQueued = new Uint8Array(graph.switchCount);
+  /** An inbound tree is given the network with its links reversed, and holds the cheapest paths to its root. */
+  constructor({ switchCount, from, to, onward, outStart, outLinks }: Wiring, isInbound = false) {
+    this.isInbound = isInbound;
+    this.distance = new Float64Array(switchCount);
+    this.lastLink = new Int32Array(switchCount);
+    this.from = from;
+    this.to = to;
+    this.onward = onward;
+    this.outStart = outStart;
+    this.outLinks = outLinks;
+    this.queue = new Int32Array(2 ** (32 - Math.clz32(switchCount)));
+    this.isQueued = new Uint8Array(switchCount);
   }
 
   /** No cost may be negative, and a link of infinite cost is down. No path touches the switch `avoided`. */
   grow(root: number, cost: Float64Array, avoided = NONE): void {
-    const { distance, lastLink, queue, isQueued, onward } = this;
-    const { outStart, outLinks, to } = this.graph;
+    const { distance, lastLink, queue, isQueued, onward, outStart, outLinks, to } = this;
     const wrap = queue.length - 1;
     for (let at = 0; at < distance.length; at++) distance[at] = Infinity;
     if (avoided !== NONE) distance[avoided] = -Infinity;
@@ -82,8 +110,7 @@ export class PathTree {
 
   /** What the path to `target` costs now; `distance` is what it cost when the tree was grown. */
   costTo(target: number, cost: Float64Array): number {
-    const { lastLink } = this;
-    const { from } = this.graph;
+    const { lastLink, from } = this;
     let sum = 0;
     for (let link = lastLink[target]; link !== NONE; link = lastLink[from[link]]) sum += cost[link];
     return sum;
@@ -91,15 +118,21 @@ export class PathTree {
 
   linksTo(target: number): number[] {
     const links = [];
-    for (let link = this.lastLink[target]; link !== NONE; link = this.lastLink[this.graph.from[link]]) links.push(link);
+    for (let link = this.lastLink[target]; link !== NONE; link = this.lastLink[this.from[link]]) links.push(link);
     return links.reverse();
   }
 
   /** Writes the links to `target` so that they end just before `end`, and returns where they start. */
   writePath(target: number, into: Int32Array, end: number): number {
-    const { lastLink } = this;
-    const { from } = this.graph;
-    for (let link = lastLink[target]; link !== NONE; link = lastLink[from[link]]) into[--end] = link;
-    return end;
+    const { lastLink, from } = this;
+    let start = end;
+    for (let link = lastLink[target]; link !== NONE; link = lastLink[from[link]]) into[--start] = link;
+    if (this.isInbound)
+      for (let low = start, high = end - 1; low < high; low++, high--) {
+        const link = into[low];
+        into[low] = into[high];
+        into[high] = link;
+      }
+    return start;
   }
 }

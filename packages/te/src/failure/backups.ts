@@ -48,6 +48,18 @@ export class Backups {
     this.settledRate = new Float64Array(breakage.victimTunnel.length);
   }
 
+  /** Gives each victim the one path that its detour has at the start. */
+  takeOnlyPaths(): void {
+    const { pathOf, settledRate } = this;
+    const { detourOf, backups } = this.detours;
+    const { victimRate, victimCount } = this.breakage;
+    this.statesDiffer = false;
+    for (let victim = 0; victim < victimCount; victim++) {
+      settledRate[victim] = victimRate[victim];
+      pathOf[victim] = detourOf[victim] === NONE ? NONE : backups.paths.first[detourOf[victim]];
+    }
+  }
+
   /**
    * Algorithm 3 without randomness: a detour's victims go, largest first, to the path with the most of its fractional
    * share left.
@@ -56,14 +68,13 @@ export class Backups {
     const { detours, pathOf } = this;
     const { victimRate, victimCount } = this.breakage;
     const { paths } = detours.backups;
-    this.statesDiffer = false;
-    for (let victim = 0; victim < victimCount; victim++) {
-      this.settledRate[victim] = victimRate[victim];
+    const order = this.breakage.largestFirst();
+    this.takeOnlyPaths();
+    detours.listVictims();
+    for (let at = 0; at < victimCount; at++) {
+      const victim = order[at];
       const detour = detours.detourOf[victim];
-      if (detour === NONE) {
-        pathOf[victim] = NONE;
-        continue;
-      }
+      if (detour === NONE) continue;
       const roomiest = paths.fullest(detour);
       pathOf[victim] = roomiest;
       paths.rate[roomiest] -= victimRate[victim];
@@ -121,7 +132,9 @@ export class Backups {
     const { paths } = this.detours.backups;
     const link = settled.peakLink();
     const large = LARGE_VICTIM * settled.load[link];
-    for (let victim = 0, searches = 0; victim < this.breakage.victimCount && searches < SEARCHES_PER_SWEEP; victim++) {
+    const order = this.breakage.largestFirst();
+    for (let at = 0, searches = 0; at < this.breakage.victimCount && searches < SEARCHES_PER_SWEEP; at++) {
+      const victim = order[at];
       if (settledRate[victim] <= large || pathOf[victim] === NONE || !paths.crosses(pathOf[victim], link)) continue;
       searches++;
       const saved = this.search(victim);
@@ -130,7 +143,7 @@ export class Backups {
     return 0;
   }
 
-  assign(victim: number, path: number): void {
+  private assign(victim: number, path: number): void {
     this.detours.backups.compare(this.pathOf[victim], path);
     this.reassign(victim, path);
   }

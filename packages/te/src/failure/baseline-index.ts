@@ -1,37 +1,23 @@
-import { baselineLoads, peakOf, type PlanOptions } from "@sentinel/model";
-import type { Flow, Network, Reweight } from "@sentinel/proto";
-import { Graph } from "../graph.ts";
+import { packFlows, peakOf, sharedInts, tableLoads, withTunnels } from "@sentinel/model";
+import type { FlowTable, PlanOptions } from "@sentinel/model";
+import type { Baseline, Flow, Network, Reweight, Tunnel } from "@sentinel/proto";
 import { settingsFrom, type Settings } from "../options.ts";
 import type { FlatBackups } from "../risk/backup-table.ts";
 
 /**
- * A baseline in flat arrays, with the tunnels that cross each link. It is plain data, so it can be sent to a worker
- * thread at the cost of a copy. Its fields are the solver's own business and may change in any release.
- *
- * Tunnels are numbered flow by flow. The items of `x` run from `start[x]` up to, but without, `start[x + 1]`.
+ * A baseline in flat arrays, with the flows that cross each link. It is plain data whose bulk is in shared memory, so
+ * a thread can be sent it at next to no cost. Its fields are the solver's own business and may change in any release.
  */
-export interface BaselineIndex {
+export interface BaselineIndex extends FlowTable {
   readonly network: Network;
   readonly settings: Settings;
   readonly baselinePeak: number;
+  /** No routing of all traffic, on any paths, has a lower peak. 0 if that is not known. */
+  readonly baselineBound: number;
   readonly loadMbps: Float64Array;
-
-  readonly flowRate: Float64Array;
-  readonly flowEgress: Int32Array;
-  readonly flowPinned: Uint8Array;
-  /** By flow. */
-  readonly tunnelStart: Int32Array;
-
-  readonly tunnelFlow: Int32Array;
-  readonly tunnelId: Uint32Array;
-  readonly tunnelWeight: Float64Array;
-  /** By tunnel, into `links`. */
-  readonly linkStart: Int32Array;
-  readonly links: Int32Array;
-
-  /** By link: the weighted tunnels that cross it, largest first. */
+  /** By link: the flows with a weighted tunnel on it, in their order. */
   readonly crossingStart: Int32Array;
-  readonly crossingTunnel: Int32Array;
+  readonly crossingFlow: Int32Array;
 
   /** Only in an index for the rounds that build on the circuits' cases. */
   readonly backups?: FlatBackups;
@@ -39,86 +25,71 @@ export interface BaselineIndex {
   readonly reweights?: ReadonlyMap<string, readonly Reweight[]>;
 }
 
+interface Routes<Flows> {
+  readonly network: Network;
+  readonly flows: Flows;
+  /** Its bound spares most cases a proof of their own. */
+  readonly baseline?: Baseline;
+}
+
 export const flowsWithTraffic = ({ flowRate, tunnelStart }: BaselineIndex): number[] =>
   [...flowRate.keys()].filter((flow) => flowRate[flow] > 0 && tunnelStart[flow + 1] > tunnelStart[flow]);
 
 /** Prepares a baseline, such as that of a plan, for `solveCase`. */
-export function indexBaseline(
-  { network, flows }: { readonly network: Network; readonly flows: readonly Flow[] },
-  options: PlanOptions = {},
-): BaselineIndex {
-  const graph = new Graph(network);
-  let tunnelCount = 0;
-  let hopCount = 0;
-  for (const { tunnels } of flows) {
-    tunnelCount += tunnels.length;
-    for (const { links } of tunnels) hopCount += links.length;
-  }
+export function indexBaseline(routes: Routes<readonly Flow[]>, options: PlanOptions = {}): BaselineIndex {
+  return indexTable({ ...routes, flows: packFlows(routes.network, routes.flows) }, options);
+}
 
-  const byFlow = {
-    flowRate: new Float64Array(flows.length),
-    flowPinned: new Uint8Array(flows.length),
-    flowEgress: new Int32Array(flows.length),
-    tunnelStart: new Int32Array(flows.length + 1),
-  };
-  const byTunnel = {
-    tunnelFlow: new Int32Array(tunnelCount),
-    tunnelId: new Uint32Array(tunnelCount),
-    tunnelWeight: new Float64Array(tunnelCount),
-    linkStart: new Int32Array(tunnelCount + 1),
-    links: new Int32Array(hopCount),
-  };
-  const tunnelRate = new Float64Array(tunnelCount);
-  let tunnel = 0;
-  let hop = 0;
-  flows.forEach(({ egress, rateMbps, tunnels, pinned }, flow) => {
-    byFlow.flowRate[flow] = rateMbps;
-    byFlow.flowPinned[flow] = +pinned;
-    byFlow.flowEgress[flow] = graph.switchNamed(egress);
-    for (const { id, links, weight } of tunnels) {
-      byTunnel.tunnelFlow[tunnel] = flow;
-      byTunnel.tunnelId[tunnel] = id;
-      byTunnel.tunnelWeight[tunnel] = weight;
-      tunnelRate[tunnel] = rateMbps * weight;
-      for (const link of links) byTunnel.links[hop++] = link;
-      byTunnel.linkStart[++tunnel] = hop;
-    }
-    byFlow.tunnelStart[flow + 1] = tunnel;
-  });
-
-  const loadMbps = baselineLoads(network, flows);
+/** The same for flows that are a table already. */
+export function indexTable({ network, flows, baseline }: Routes<FlowTable>, options: PlanOptions = {}): BaselineIndex {
   return {
     network,
     settings: settingsFrom(options),
-    baselinePeak: peakOf(loadMbps, graph.capacityMbps).maxUtilization,
-    loadMbps,
-    ...byFlow,
-    ...byTunnel,
-    ...crossingsOf(graph.linkCount, byTunnel, tunnelRate),
+    // A baseline's bound keeps flows on their pins, and a failure may take them off.
+    baselineBound: baseline && !flows.flowPinned.includes(1) ? baseline.lowerBound : 0,
+    ...withLoads(network, flows),
+    ...crossingsOf(network.links.length, flows),
   };
 }
 
-function crossingsOf(
-  linkCount: number,
-  { tunnelWeight, linkStart, links }: Pick<BaselineIndex, "tunnelWeight" | "linkStart" | "links">,
-  tunnelRate: Float64Array,
-): Pick<BaselineIndex, "crossingStart" | "crossingTunnel"> {
-  const weighted: number[] = [];
-  const crossingStart = new Int32Array(linkCount + 1);
-  tunnelWeight.forEach((weight, tunnel) => {
-    if (weight === 0) return;
-    weighted.push(tunnel);
-    for (let hop = linkStart[tunnel]; hop < linkStart[tunnel + 1]; hop++) crossingStart[links[hop] + 1]++;
-  });
-  for (let link = 0; link < linkCount; link++) crossingStart[link + 1] += crossingStart[link];
+/** The index of a later round, in which some flows have gained spares or splits. Neither adds a crossing. */
+export function indexForRound(
+  index: BaselineIndex,
+  changed: ReadonlyMap<number, readonly Tunnel[]>,
+  options: PlanOptions,
+): BaselineIndex {
+  const table = changed.size > 0 ? withLoads(index.network, withTunnels(index, changed)) : {};
+  return { ...index, ...table, settings: settingsFrom(options) };
+}
 
-  const crossingTunnel = new Int32Array(crossingStart[linkCount]);
-  const filled = crossingStart.slice();
-  weighted
-    .sort((a, b) => tunnelRate[b] - tunnelRate[a])
-    .forEach((tunnel) => {
-      for (let hop = linkStart[tunnel]; hop < linkStart[tunnel + 1]; hop++)
-        crossingTunnel[filled[links[hop]]++] = tunnel;
-    });
-  return { crossingStart, crossingTunnel };
+function withLoads(network: Network, flows: FlowTable): FlowTable & Pick<BaselineIndex, "loadMbps" | "baselinePeak"> {
+  const loadMbps = tableLoads(network, flows);
+  const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
+  return { ...flows, loadMbps, baselinePeak: peakOf(loadMbps, capacityMbps).maxUtilization };
+}
+
+function crossingsOf(linkCount: number, flows: FlowTable): Pick<BaselineIndex, "crossingStart" | "crossingFlow"> {
+  const crossingStart = sharedInts(linkCount + 1);
+  listCrossings(flows, crossingStart.subarray(1), undefined);
+  for (let link = 0; link < linkCount; link++) crossingStart[link + 1] += crossingStart[link];
+  const crossingFlow = sharedInts(crossingStart[linkCount]);
+  listCrossings(flows, crossingStart.slice(), crossingFlow);
+  return { crossingStart, crossingFlow };
+}
+
+/** Advances `slot[link]` for each flow that crosses the link, and writes the flow there if `into` is given. */
+function listCrossings(flows: FlowTable, slot: Int32Array, into: Int32Array | undefined): void {
+  const { tunnelStart, tunnelWeight, linkStart, links } = flows;
+  const lastFlow = new Int32Array(slot.length).fill(-1);
+  for (let flow = 0; flow < flows.flowRate.length; flow++)
+    for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+      if (tunnelWeight[tunnel] === 0) continue;
+      for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) {
+        const link = links[hop];
+        if (lastFlow[link] === flow) continue;
+        lastFlow[link] = flow;
+        const at = slot[link]++;
+        if (into) into[at] = flow;
+      }
+    }
 }

@@ -1,17 +1,11 @@
-import { peakOf, type Circuit } from "@sentinel/model";
-import type { Backup, Reweight, WholeFailure } from "@sentinel/proto";
+import { peakOf, type Circuit, type PackedBackups, type PackedFailure } from "@sentinel/model";
 import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { CaseSearch } from "./case-search.ts";
 
-/** The outcome of a search, as it goes into the plan. */
-export function describeFailure(
-  index: BaselineIndex,
-  circuit: Circuit,
-  search: CaseSearch,
-  lowerBound: number,
-): WholeFailure {
-  const { breakage, backups } = search;
+/** The outcome of a search as it goes into the plan, but for its bounds. A flow's new spares follow its tunnels. */
+export function describeFailure(index: BaselineIndex, circuit: Circuit, search: CaseSearch): PackedFailure {
+  const { breakage, backups, reroutes } = search;
   let transientLostMbps = 0;
   let settledLostMbps = 0;
   for (let victim = 0; victim < breakage.victimCount; victim++) {
@@ -25,56 +19,62 @@ export function describeFailure(
     name: circuit.name,
     links: [...circuit.links],
     backups: describeBackups(index, search),
-    reweights: describeReweights(search),
+    reweights: reroutes.map(({ flow, weights, paths }) => ({
+      flow,
+      weights: weights.concat(paths.map(({ weight }) => weight)),
+    })),
     transient: { maxUtilization: transient.maxUtilization, lostMbps: transientLostMbps, peakLink: transient.peakLink },
     settled: {
       maxUtilization: settled.maxUtilization,
       lostMbps: settledLostMbps,
       peakLink: settled.peakLink,
-      lowerBound: Math.min(lowerBound, settled.maxUtilization),
+      lowerBound: 0,
     },
   };
 }
 
-function describeBackups(
-  { tunnelId, tunnelWeight, settings }: BaselineIndex,
-  { breakage, detours, backups }: CaseSearch,
-): Backup[] {
+function describeBackups(index: BaselineIndex, search: CaseSearch): PackedBackups {
+  const { breakage, detours } = search;
   const { paths } = detours.backups;
-  const described: Backup[] = [];
-  for (let detour = 0; detour < detours.count; detour++)
-    for (let path = paths.first[detour]; path !== NONE; path = paths.next[path]) {
-      const tunnelIds: number[] = [];
-      for (let victim = detours.firstVictim[detour]; victim !== NONE; victim = detours.nextVictim[victim]) {
-        const tunnel = breakage.victimTunnel[victim];
-        const isUsed = tunnelWeight[tunnel] > 0 || backups.settledRate[victim] > 0;
-        if (backups.pathOf[victim] === path && isUsed) tunnelIds.push(tunnelId[tunnel]);
-      }
-      if (tunnelIds.length > 0) described.push({ links: paths.linksOf(path), tunnelIds });
-    }
-  return settings.backupsAvoidIngress ? withoutRepeats(described) : described;
+  const backupOf = usedBackups(index, search);
+  /** By path: how many tunnels continue on it, and then where the next of their ids goes. */
+  const slot = new Int32Array(paths.pathLimit);
+  for (let victim = 0; victim < backupOf.length; victim++) if (backupOf[victim] !== NONE) slot[backupOf[victim]]++;
+  let size = 1;
+  for (let path = 0; path < slot.length; path++)
+    if (slot[path] > 0) size += 2 + paths.end[path] - paths.start[path] + slot[path];
+
+  const packed = new Uint32Array(size);
+  for (let path = 0, at = 1; path < slot.length; path++) {
+    if (slot[path] === 0) continue;
+    packed[0]++;
+    packed[at++] = paths.end[path] - paths.start[path];
+    for (let hop = paths.start[path]; hop < paths.end[path]; hop++) packed[at++] = paths.links[hop];
+    packed[at++] = slot[path];
+    at += slot[path];
+    slot[path] = at - slot[path];
+  }
+  for (let victim = 0; victim < backupOf.length; victim++)
+    if (backupOf[victim] !== NONE) packed[slot[backupOf[victim]]++] = index.tunnelId[breakage.victimTunnel[victim]];
+  return packed;
 }
 
-/** With a detour for each ingress, several can arrive at one path. */
-function withoutRepeats(backups: readonly Backup[]): Backup[] {
-  const byPath = new Map<string, Backup>();
-  for (const backup of backups) {
-    const first = byPath.get(backup.links.join());
-    if (first) first.tunnelIds.push(...backup.tunnelIds);
-    else byPath.set(backup.links.join(), backup);
-  }
-  return [...byPath.values()];
-}
+/** By victim: the path of its backup, or NONE if it has none or is a spare that the case does not use. */
+function usedBackups(
+  { tunnelWeight, settings }: BaselineIndex,
+  { breakage, detours, backups }: CaseSearch,
+): Int32Array {
+  const backupOf = backups.pathOf.slice(0, breakage.victimCount);
+  for (let victim = 0; victim < backupOf.length; victim++)
+    if (backups.settledRate[victim] === 0 && tunnelWeight[breakage.victimTunnel[victim]] === 0) backupOf[victim] = NONE;
+  if (!settings.backupsAvoidIngress) return backupOf;
 
-function describeReweights({ breakage, weights }: CaseSearch): Reweight[] {
-  const reweights: Reweight[] = [];
-  for (let flexible = 0; flexible < breakage.flexibleCount; flexible++) {
-    if (!weights.isChanged(flexible)) continue;
-    const rates: number[] = [];
-    for (let choice = breakage.choiceStart[flexible]; choice < breakage.choiceStart[flexible + 1]; choice++)
-      rates.push(weights.rate[choice]);
-    const total = rates.reduce((sum, rate) => sum + rate, 0);
-    reweights.push({ flow: breakage.flexibleFlow[flexible], weights: rates.map((rate) => rate / total) });
-  }
-  return reweights.sort((a, b) => a.flow - b.flow);
+  // With a detour for each ingress, several can arrive at one path.
+  const firstWith = new Map<string, number>();
+  return backupOf.map((path) => {
+    if (path === NONE) return NONE;
+    const links = detours.backups.paths.linksOf(path).join();
+    if (!firstWith.has(links)) firstWith.set(links, path);
+    return firstWith.get(links) ?? path;
+  });
 }

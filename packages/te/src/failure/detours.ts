@@ -1,16 +1,11 @@
 import type { Routing } from "../engine/descent.ts";
 import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
-import { Multipath } from "../engine/multipath.ts";
+import { COST_SLACK, Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { Breakage } from "./breakage.ts";
 
-/**
- * Paths whose costs are within this share count as equal. Heat is so steep that hot links with prices this close differ
- * in utilisation by far less than a case's gap.
- */
-const COST_SLACK = 0.08;
 /** The share by which a link with no room counts as longer than the largest link would if idle. */
 const FULLNESS_TIE_BREAK = 1e-3;
 /** The most that a hash of a link's number adds to its length, as a share, to break the ties that remain. */
@@ -50,7 +45,9 @@ export class Detours implements Routing {
   readonly rate: Float64Array;
   /** By victim. NONE for one whose egress is out of reach. */
   readonly detourOf: Int32Array;
-  /** A detour's victims, largest first. */
+  /** Whether every victim has a detour. */
+  reachesAll = true;
+  /** A detour's victims, largest first, once `listVictims` has been called. */
   readonly firstVictim: Int32Array;
   readonly nextVictim: Int32Array;
   /** By detour: what its cheapest path cost at the last call of `priceAll`. */
@@ -60,13 +57,10 @@ export class Detours implements Routing {
   private readonly graph: Graph;
   private readonly breakage: Breakage;
   private readonly lengths: Float64Array;
-  /** By link: the prices for which `leastPrice` holds. */
-  private readonly pricedAt: Float64Array;
   /** By detour: the switch before the break, at which its paths start. */
   private readonly root: Int32Array;
   /** By detour: the ingress that its paths must keep off, or NONE. */
   private readonly avoided: Int32Array;
-  private readonly lastVictim: Int32Array;
   /** By egress, while `pool` runs: the detour that ends there. */
   private readonly detourTo: Int32Array;
   private readonly tree: PathTree;
@@ -78,7 +72,6 @@ export class Detours implements Routing {
     this.prices = new LinkPrices(graph);
     this.backups = new Multipath(graph, this.prices, COST_SLACK);
     this.lengths = tieBrokenLengths(graph, index.loadMbps);
-    this.pricedAt = new Float64Array(graph.linkCount);
     this.tree = new PathTree(graph);
     this.detourTo = new Int32Array(graph.switchCount);
 
@@ -90,7 +83,6 @@ export class Detours implements Routing {
     this.avoided = new Int32Array(room);
     this.detourOf = new Int32Array(room);
     this.firstVictim = new Int32Array(room);
-    this.lastVictim = new Int32Array(room);
     this.nextVictim = new Int32Array(room);
   }
 
@@ -101,7 +93,6 @@ export class Detours implements Routing {
     prices.length.set(this.lengths);
     for (const link of breakage.deadLinks) prices.length[link] = Infinity;
     this.count = 0;
-    this.forgetLeastPrices();
     paths.reset(breakage.victimCount);
     this.detourOf.fill(NONE, 0, breakage.victimCount);
 
@@ -110,11 +101,30 @@ export class Detours implements Routing {
       this.pool(link, NONE);
     }
 
+    this.reachesAll = !this.detourOf.subarray(0, breakage.victimCount).includes(NONE);
+
     prices.load.set(breakage.standingLoad);
     for (let detour = 0; detour < this.count; detour++) {
       paths.rate[paths.first[detour]] = this.rate[detour];
       paths.addLoad(paths.first[detour], prices.load, this.rate[detour]);
     }
+  }
+
+  listVictims(): void {
+    const { firstVictim, nextVictim, detourOf, breakage } = this;
+    const order = breakage.largestFirst();
+    firstVictim.fill(NONE, 0, this.count);
+    for (let at = breakage.victimCount - 1; at >= 0; at--) {
+      const victim = order[at];
+      if (detourOf[victim] === NONE) continue;
+      nextVictim[victim] = firstVictim[detourOf[victim]];
+      firstVictim[detourOf[victim]] = victim;
+    }
+  }
+
+  /** Lets all detours pass any ingress from now on, as a bound must. */
+  avoidNothing(): void {
+    this.avoided.fill(NONE, 0, this.count);
   }
 
   /** The cheapest paths for a detour. Call it for the detours in order, so that those of one switch share a tree. */
@@ -143,21 +153,10 @@ export class Detours implements Routing {
     return sum;
   }
 
-  /** Sets `leastPrice` for every detour, unless the prices are the same as at the last call. */
+  /** Sets `leastPrice` for every detour. */
   priceAll(linkPrices: Float64Array): void {
-    // The bounds of the two states are mostly drawn from the same prices, one after the other.
-    const { pricedAt } = this;
-    let link = 0;
-    while (link < pricedAt.length && pricedAt[link] === linkPrices[link]) link++;
-    if (link === pricedAt.length) return;
-    pricedAt.set(linkPrices);
     for (let detour = 0; detour < this.count; detour++)
       this.leastPrice[detour] = this.treeInTurn(detour, linkPrices).distance[this.egress[detour]];
-  }
-
-  /** Makes the next `priceAll` search again: NaN equals no price, so no prices can match `pricedAt`. */
-  private forgetLeastPrices(): void {
-    this.pricedAt[0] = NaN;
   }
 
   /**
@@ -165,17 +164,17 @@ export class Detours implements Routing {
    * there, and their detours avoid that switch.
    */
   private pool(deadLink: number, ingress: number): void {
-    const { tree, detourTo, detourOf, lastVictim, nextVictim } = this;
-    const { victimCount, victimLink, victimTunnel, victimRate } = this.breakage;
-    const { flowEgress, tunnelFlow } = this.index;
+    const { tree, detourTo, detourOf } = this;
+    const { victimCount, victimHop, victimFlow, victimRate } = this.breakage;
+    const { flowIngress, flowEgress, links } = this.index;
     const root = this.graph.from[deadLink];
     tree.grow(root, this.prices.length, ingress);
     detourTo.fill(NONE);
 
     for (let victim = 0; victim < victimCount; victim++) {
-      if (victimLink[victim] !== deadLink || detourOf[victim] !== NONE) continue;
-      if (ingress !== NONE && this.ingressOf(victim) !== ingress) continue;
-      const egress = flowEgress[tunnelFlow[victimTunnel[victim]]];
+      if (detourOf[victim] !== NONE || links[victimHop[victim]] !== deadLink) continue;
+      if (ingress !== NONE && flowIngress[victimFlow[victim]] !== ingress) continue;
+      const egress = flowEgress[victimFlow[victim]];
       if (!tree.reaches(egress)) continue;
 
       let detour = detourTo[egress];
@@ -185,27 +184,19 @@ export class Detours implements Routing {
         this.avoided[detour] = ingress;
         this.egress[detour] = egress;
         this.rate[detour] = 0;
-        this.firstVictim[detour] = victim;
         this.backups.treePath(detour, tree, egress);
-      } else {
-        nextVictim[lastVictim[detour]] = victim;
       }
-      lastVictim[detour] = victim;
-      nextVictim[victim] = NONE;
       detourOf[victim] = detour;
       this.rate[detour] += victimRate[victim];
     }
   }
 
-  private ingressOf(victim: number): number {
-    const { links, linkStart } = this.index;
-    return this.graph.from[links[linkStart[this.breakage.victimTunnel[victim]]]];
-  }
-
   private ingressesBehind(deadLink: number): Set<number> {
+    const { victimCount, victimHop, victimFlow } = this.breakage;
+    const { flowIngress, links } = this.index;
     const ingresses = new Set<number>();
-    for (let victim = 0; victim < this.breakage.victimCount; victim++)
-      if (this.breakage.victimLink[victim] === deadLink) ingresses.add(this.ingressOf(victim));
+    for (let victim = 0; victim < victimCount; victim++)
+      if (links[victimHop[victim]] === deadLink) ingresses.add(flowIngress[victimFlow[victim]]);
     ingresses.delete(this.graph.from[deadLink]);
     return ingresses;
   }

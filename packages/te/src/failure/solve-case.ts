@@ -1,24 +1,39 @@
-import type { Circuit } from "@sentinel/model";
+import { packFailure, unpackFailure, type Circuit, type PackedFailure, type Task } from "@sentinel/model";
 import { SentinelError, type WholeFailure } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
 import { solveLaterCase } from "../later-cases.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";
-import { SpareSearch, type Spare } from "./spare-search.ts";
 import { findSplits, type Split } from "./split-search.ts";
 
-export interface CaseResult {
-  readonly failure: WholeFailure;
+/** A tunnel that one failure case would like a flow to have. */
+export interface Spare {
+  readonly flow: number;
+  readonly links: number[];
+  /** The traffic that the case would move to it. */
+  readonly rateMbps: number;
+}
+
+export interface CaseResult<Failure = WholeFailure> {
+  /** Where a flow has more new weights than tunnels, the others are for its `spares`, in their order. */
+  readonly failure: Failure;
   /** What would help this case if flows had it. Both are empty when the index was made without `extraTunnels`. */
   readonly spares: Spare[];
   readonly splits: Split[];
 }
 
+export type PackedResult = CaseResult<PackedFailure>;
+
+export const packResult = (result: CaseResult): PackedResult => ({ ...result, failure: packFailure(result.failure) });
+export const unpackResult = (result: PackedResult): CaseResult => ({
+  ...result,
+  failure: unpackFailure(result.failure),
+});
+
 interface Workspace {
   readonly circuits: ReadonlyMap<string, Circuit>;
   readonly search: CaseSearch;
-  readonly spareSearch: SpareSearch;
 }
 
 /** Scratch memory for each index, which saves every case its allocations. No result depends on what it holds. */
@@ -28,31 +43,51 @@ function workspaceFor(index: BaselineIndex): Workspace {
   let workspace = workspaces.get(index);
   if (!workspace) {
     const graph = new Graph(index.network, index.settings.metric);
-    const search = new CaseSearch(index, graph);
     const circuits = new Map(graph.circuits.map((circuit) => [circuit.name, circuit]));
-    workspace = { circuits, search, spareSearch: new SpareSearch(index, graph, search) };
+    workspace = { circuits, search: new CaseSearch(index, graph) };
     workspaces.set(index, workspace);
   }
   return workspace;
 }
 
 /**
- * TE-BT for one circuit: a backup for each victim, new weights, the figures of both states and a lower bound.
+ * TE-BT for one circuit: a backup for each victim, new weights, the figures of both states and their bounds.
  * With an index from `indexWithBackups`, the name may be that of a risk, and a circuit gets the weights of `moveUnaffected`.
  *
  * The result depends on the arguments alone, so any thread or machine can be given the case.
  */
 export function solveCase(index: BaselineIndex, circuitName: string): CaseResult {
-  if (index.backups) return solveLaterCase(index, index.backups, circuitName);
-  const { circuits, search, spareSearch } = workspaceFor(index);
+  return index.backups
+    ? solveLaterCase(index, index.backups, circuitName)
+    : unpackResult(solvePacked(index, circuitName));
+}
+
+/** `solveCase` with no object for each backup. */
+export function solvePacked(index: BaselineIndex, circuitName: string): PackedResult {
+  if (index.backups) return packResult(solveLaterCase(index, index.backups, circuitName));
+  const { circuits, search } = workspaceFor(index);
   const circuit = circuits.get(circuitName);
   if (!circuit) throw new SentinelError("not-found", `unknown circuit ${JSON.stringify(circuitName)}`);
 
-  // The bound must hold over all detours, so it comes from a search with no rule on them.
-  search.run(circuit.links, false);
-  const lowerBound = search.settledBound.value;
-  if (index.settings.backupsAvoidIngress) search.run(circuit.links, true);
-  const failure = describeFailure(index, circuit, search, lowerBound);
-  if (!index.settings.extraTunnels) return { failure, spares: [], splits: [] };
-  return { failure, splits: findSplits(index, search), spares: spareSearch.run() };
+  search.run(circuit.links);
+  const failure = describeFailure(index, circuit, search);
+  const splits = index.settings.extraTunnels ? findSplits(index, search) : [];
+  const spares = search.reroutes.flatMap(({ flow, paths }) =>
+    paths.map(({ links, weight }) => ({ flow, links, rateMbps: index.flowRate[flow] * weight })),
+  );
+
+  search.tightenBounds();
+  const { settled } = failure;
+  settled.anyPathBound = Math.min(search.anyPathBound.value, settled.maxUtilization);
+  settled.lowerBound = Math.min(Math.max(search.tunnelBound.value, settled.anyPathBound), settled.maxUtilization);
+  return { failure, spares, splits };
 }
+
+/** An item is a position in `names`. */
+export const SOLVE_CASES: Task<{ index: BaselineIndex; names: readonly string[] }, PackedResult> = {
+  name: "solve cases",
+  prepare:
+    ({ index, names }) =>
+    (item) =>
+      solvePacked(index, names[item]),
+};

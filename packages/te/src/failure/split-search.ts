@@ -17,18 +17,21 @@ const MOST_PARTS = 4;
 const SPLITS_PER_CASE = 2;
 
 /** The victims that are too large for any one backup to carry well, after a case is solved. */
-export function findSplits(index: BaselineIndex, { breakage, detours, backups, relaxedPeak }: CaseSearch): Split[] {
+export function findSplits(index: BaselineIndex, { breakage, detours, backups, backupSearch }: CaseSearch): Split[] {
+  const { relaxedPeak } = backupSearch;
   const { transient, pathOf } = backups;
   if (index.settings.disjointTunnels || transient.peak() <= relaxedPeak * (1 + ROUNDING_LOSS)) return [];
 
   const link = transient.peakLink();
   const fairLoad = relaxedPeak * transient.capacity[link];
   const splits: Split[] = [];
-  for (let victim = 0; victim < breakage.victimCount && splits.length < SPLITS_PER_CASE; victim++) {
+  const order = breakage.largestFirst();
+  for (let at = 0; at < breakage.victimCount && splits.length < SPLITS_PER_CASE; at++) {
+    const victim = order[at];
     const rate = breakage.victimRate[victim];
     if (rate < transient.load[link] - fairLoad || pathOf[victim] === NONE) continue;
     const tunnel = breakage.victimTunnel[victim];
-    const flow = index.tunnelFlow[tunnel];
+    const flow = breakage.victimFlow[victim];
     if (index.flowPinned[flow] === 1 || !detours.backups.paths.crosses(pathOf[victim], link)) continue;
     const parts = Math.min(MOST_PARTS, Math.max(2, Math.ceil(rate / (PART_SIZE * fairLoad))));
     splits.push({ flow, tunnelId: index.tunnelId[tunnel], parts });

@@ -1,13 +1,15 @@
-import { peakOf, type Circuit } from "@sentinel/model";
-import type { Reweight } from "@sentinel/proto";
+import { peakOf, type Circuit, type Peak } from "@sentinel/model";
+import type { Reroute, Reweight } from "@sentinel/proto";
+import { LinkPrices } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { flowsWithTraffic, type BaselineIndex } from "../failure/baseline-index.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
 import type { Graph } from "../graph.ts";
 import type { BackupTable } from "../risk/backup-table.ts";
-import { FreeRouting, type Freedom } from "../risk/free-routing.ts";
-import { Rerouting, type Rerouted } from "../risk/rerouting.ts";
 import { RiskWalk } from "../risk/risk-walk.ts";
+import { startFromWalk } from "../risk/walked-flows.ts";
+import { CONFINED, FreeRouting } from "../settled/free-routing.ts";
+import { finishSettling, lowerSettledPeak } from "../settled/settle.ts";
 
 /** A search ends when the peak is within this share of its bound. */
 export const MOVE_GAP = 0.002;
@@ -31,32 +33,34 @@ export class MoveSearch {
     this.index = index;
     this.graph = graph;
     this.walk = new RiskWalk(index, graph, table);
-    this.routing = new FreeRouting(index, graph);
+    this.routing = new FreeRouting(graph, new LinkPrices(graph));
     this.flows = flowsWithTraffic(index);
   }
 
   /** The result has the new weights, the settled peak and its bound. The rest of the case is as it was, and left empty. */
   solve(circuit: Circuit, reweights: readonly Reweight[]): CaseResult {
-    const { index, graph, flows } = this;
+    const { index, graph, flows, routing } = this;
     const { flowPinned, flowRate, tunnelStart, settings } = index;
     const bound = new LowerBound(graph.linkCount);
     this.walk.cut(circuit);
-    const search = (freedomOf: (flow: number) => Freedom): Rerouted => {
-      this.routing.reset(circuit.links, new Float64Array(graph.linkCount), flows.length);
-      return new Rerouting(index, this.walk, this.routing, { flows, freedomOf, reweights }).run(bound, MOVE_GAP);
+    const search = (roomOf: (flow: number) => number): Peak & { reroutes: Reroute[] } => {
+      startFromWalk(routing, index, this.walk, { flows, roomOf, reweights });
+      lowerSettledPeak(routing, bound, MOVE_GAP);
+      const reroutes = finishSettling(routing, index, bound.value * (1 + MOVE_GAP));
+      return { reroutes, ...peakOf(routing.prices.load, graph.capacityMbps) };
     };
 
-    const hasRoom = (flow: number): boolean => tunnelStart[flow + 1] - tunnelStart[flow] < settings.maxTunnels;
-    const free = search((flow) => (flowPinned[flow] === 1 ? "own routes" : hasRoom(flow) ? "any path" : "full"));
+    const free = search((flow) =>
+      flowPinned[flow] === 1
+        ? CONFINED
+        : Math.max(0, settings.maxTunnels - (tunnelStart[flow + 1] - tunnelStart[flow])),
+    );
     const lowerBound = bound.value;
     const spares = free.reroutes.flatMap(({ flow, paths }) =>
       paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
     );
-    const { reroutes, loadMbps } = spares.length === 0 ? free : search(() => "own routes");
-
-    const { maxUtilization, peakLink } = peakOf(loadMbps, graph.capacityMbps);
-    const isWorthSpares =
-      maxUtilization > peakOf(free.loadMbps, graph.capacityMbps).maxUtilization * (1 + WORTH_SPARES);
+    const { reroutes, maxUtilization, peakLink } = spares.length === 0 ? free : search(() => CONFINED);
+    const isWorthSpares = maxUtilization > free.maxUtilization * (1 + WORTH_SPARES);
     const byFlow = new Map([...reweights, ...reroutes].map(({ flow, weights }) => [flow, { flow, weights }]));
     const failure = {
       ...circuit,

@@ -1,5 +1,6 @@
+import { packFlows } from "@sentinel/model";
 import type { Flow, WholeFailure, WholePlan } from "@sentinel/proto";
-import { addExtraTunnels } from "../baseline/extra-tunnels.ts";
+import { ExtraTunnels, flowsWith } from "../extra-tunnels.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
 import type { Settings } from "../options.ts";
 import { MOVE_GAP } from "./move-search.ts";
@@ -25,6 +26,7 @@ export async function planMoves(
     .filter((each) => each.settled.maxUtilization > boundOf(each) * (1 + MOVE_GAP))
     .map(({ name }) => name);
 
+  const extra = new ExtraTunnels(network, packFlows(network, flows), settings);
   const moved = new Map<string, WholeFailure>();
   for (let round = 1; unsolved.length > 0; round++) {
     const solved = await runRound(
@@ -34,11 +36,13 @@ export async function planMoves(
     );
     for (const { failure } of solved) moved.set(failure.name, failure);
     if (round === MOST_ROUNDS) break;
-    const before = flows;
-    flows = addExtraTunnels(network, before, solved, settings);
+    const before = new Map(extra.changed);
+    for (const spare of solved.flatMap(({ spares }) => spares).sort((a, b) => b.rateMbps - a.rateMbps))
+      extra.addSpare(spare);
+    flows = flowsWith(plan.flows, extra.changed);
     // Where a flow has just run out of room, the case will ask other flows in its place.
     unsolved = solved
-      .filter(({ spares }) => spares.some(({ flow }) => flows[flow] !== before[flow]))
+      .filter(({ spares }) => spares.some(({ flow }) => extra.changed.get(flow) !== before.get(flow)))
       .map(({ failure }) => failure.name);
   }
 
@@ -51,7 +55,11 @@ export async function planMoves(
       result && result.settled.maxUtilization <= failure.settled.maxUtilization ? result : failure;
     const lowerBound = Math.min(settled.maxUtilization, Math.max(boundOf(failure), result?.settled.lowerBound ?? 0));
     const changed = fitted(
-      { ...failure, reweights, settled: { ...settled, lostMbps: failure.settled.lostMbps, lowerBound } },
+      {
+        ...failure,
+        reweights,
+        settled: { ...settled, lostMbps: failure.settled.lostMbps, lowerBound, anyPathBound: lowerBound },
+      },
       flows,
     );
     return withoutIdleBackups(changed, flows, spareIds);

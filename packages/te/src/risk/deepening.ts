@@ -73,11 +73,11 @@ export class Deepening {
    * agent has heard of only some of the risk's circuits.
    */
   coverRoutes(risk: Down, spares: readonly number[], paths: readonly (readonly number[])[]): void {
-    const { flowEgress, tunnelFlow, loadMbps } = this.index;
+    const { loadMbps } = this.index;
     const { walk } = this;
     walk.cut(risk);
     this.prices.load.set(loadMbps);
-    for (const tunnel of spares) this.carry(walk.followTunnel(tunnel), flowEgress[tunnelFlow[tunnel]], 0);
+    for (const tunnel of spares) this.carry(walk.followTunnel(tunnel), walk.egressOf(tunnel), 0);
     for (const path of paths) this.carry(walk.followPath(path), this.graph.to[path[path.length - 1]], 0);
     this.rescueAll();
   }

@@ -1,15 +1,14 @@
 import { peakOf, type Down } from "@sentinel/model";
-import type { TransientState, WholeFailure } from "@sentinel/proto";
+import type { Reroute, TransientState, WholeFailure } from "@sentinel/proto";
+import { LinkPrices } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { flowsWithTraffic, type BaselineIndex } from "../failure/baseline-index.ts";
 import type { Graph } from "../graph.ts";
+import { CONFINED, FreeRouting } from "../settled/free-routing.ts";
+import { CASE_GAP, finishSettling, lowerSettledPeak } from "../settled/settle.ts";
 import type { BackupTable } from "./backup-table.ts";
-import { FreeRouting, type Freedom } from "./free-routing.ts";
-import { Rerouting, type Rerouted } from "./rerouting.ts";
 import { RiskWalk } from "./risk-walk.ts";
-
-/** The search ends when the peak is within this share of its bound. */
-const GAP = 0.005;
+import { startFromWalk } from "./walked-flows.ts";
 
 /** The transient state, with what its walk has shown about each affected flow. */
 interface Survey {
@@ -43,7 +42,7 @@ export class RiskSearch {
     this.index = index;
     this.graph = graph;
     this.walk = new RiskWalk(index, graph, table);
-    this.routing = new FreeRouting(index, graph);
+    this.routing = new FreeRouting(graph, new LinkPrices(graph));
     this.bound = new LowerBound(graph.linkCount);
   }
 
@@ -55,10 +54,11 @@ export class RiskSearch {
     this.bound.value = this.index.settings.moveUnaffected ? 0 : peakOf(background, capacityMbps).maxUtilization;
     const addsOverload = reachableLoad.some((load, link) => load > Math.max(capacityMbps[link], background[link]));
     const isDone =
-      !survey.hasDeadEnd && !addsOverload && this.bound.proves(peakOf(reachableLoad, capacityMbps).maxUtilization, GAP);
-    const { reroutes, loadMbps } = isDone
-      ? { reroutes: [], loadMbps: reachableLoad }
-      : this.reroute(risk, survey.reachable);
+      !survey.hasDeadEnd &&
+      !addsOverload &&
+      this.bound.proves(peakOf(reachableLoad, capacityMbps).maxUtilization, CASE_GAP);
+    const reroutes = isDone ? [] : this.reroute(survey.reachable);
+    const loadMbps = isDone ? reachableLoad : this.routing.prices.load;
 
     const { maxUtilization, peakLink } = peakOf(loadMbps, capacityMbps);
     const lowerBound = Math.min(this.bound.value, maxUtilization);
@@ -68,13 +68,20 @@ export class RiskSearch {
       backups: [],
       reweights: [],
       transient,
-      settled: { maxUtilization, lostMbps: cutOffMbps, peakLink, lowerBound, avoidableMbps: 0 },
+      settled: {
+        maxUtilization,
+        lostMbps: cutOffMbps,
+        peakLink,
+        lowerBound,
+        avoidableMbps: 0,
+        anyPathBound: lowerBound,
+      },
       risk: { reroutes, stoppedFlows, cutOffMbps },
     };
   }
 
   survey(risk: Down): Survey {
-    const { flowRate, flowEgress, tunnelStart, tunnelWeight } = this.index;
+    const { flowRate, flowIngress, flowEgress, tunnelStart, tunnelWeight } = this.index;
     const { walk } = this;
     walk.begin(risk);
     const keepsCircuit = this.switchesKeepingCircuit();
@@ -84,7 +91,7 @@ export class RiskSearch {
     let [cutOffMbps, avoidableMbps, hasDeadEnd] = [0, 0, false];
 
     for (const flow of walk.affected) {
-      const ingress = walk.ingressOf(flow);
+      const ingress = flowIngress[flow];
       const hasPath = walk.hasPath(ingress, flowEgress[flow]);
       if (hasPath) reachable.push(flow);
       else cutOffMbps += flowRate[flow];
@@ -117,18 +124,17 @@ export class RiskSearch {
     return keepsCircuit;
   }
 
-  private reroute(risk: Down, affected: readonly number[]): Rerouted {
-    const { index, walk, routing } = this;
+  private reroute(affected: readonly number[]): Reroute[] {
+    const { index, walk, routing, bound } = this;
+    const { moveUnaffected } = index.settings;
     const isAffected = new Set(walk.affected);
-    const others = index.settings.moveUnaffected ? flowsWithTraffic(index).filter((flow) => !isAffected.has(flow)) : [];
-    const flows = [...affected, ...others].sort((a, b) => a - b);
-    routing.reset(
-      risk.links,
-      index.settings.moveUnaffected ? new Float64Array(walk.background.length) : walk.background,
-      flows.length,
-    );
-    const freedomOf = (flow: number): Freedom =>
-      index.flowPinned[flow] === 1 && !isAffected.has(flow) ? "own routes" : "any path";
-    return new Rerouting(index, walk, routing, { flows, freedomOf }).run(this.bound, GAP);
+    const others = moveUnaffected ? flowsWithTraffic(index).filter((flow) => !isAffected.has(flow)) : [];
+    startFromWalk(routing, index, walk, {
+      flows: [...affected, ...others],
+      roomOf: (flow) => (index.flowPinned[flow] === 1 && !isAffected.has(flow) ? CONFINED : Infinity),
+      background: moveUnaffected ? undefined : walk.background,
+    });
+    lowerSettledPeak(routing, bound, CASE_GAP);
+    return finishSettling(routing, index, bound.value * (1 + CASE_GAP));
   }
 }

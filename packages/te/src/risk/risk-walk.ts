@@ -1,11 +1,9 @@
 import { Reachability, type Down, type HasPath } from "@sentinel/model";
+import { DUST } from "../engine/link-prices.ts";
 import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
 import type { Graph } from "../graph.ts";
 import { NOTHING_DEAD, type BackupTable } from "./backup-table.ts";
-
-/** What is left of a link's baseline load below this share of it is rounding, not traffic. */
-const DUST = 1e-10;
 
 /**
  * Follows packets through tunnels and backups while one risk is down. It is the model's walk on flat arrays.
@@ -51,12 +49,12 @@ export class RiskWalk {
 
   /** The flows with a weighted tunnel on one of the links, each once. */
   flowsCrossing(links: readonly number[]): number[] {
-    const { crossingStart, crossingTunnel, tunnelFlow } = this.index;
+    const { crossingStart, crossingFlow } = this.index;
     const { isAffected } = this;
     const flows: number[] = [];
     for (const link of links)
       for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) {
-        const flow = tunnelFlow[crossingTunnel[slot]];
+        const flow = crossingFlow[slot];
         if (isAffected[flow] === 0) flows.push(flow);
         isAffected[flow] = 1;
       }
@@ -81,14 +79,19 @@ export class RiskWalk {
       if (background[link] <= loadMbps[link] * DUST) background[link] = 0;
   }
 
-  /** The flow must have a tunnel. */
-  ingressOf(flow: number): number {
-    const { links, linkStart, tunnelStart } = this.index;
-    return this.graph.from[links[linkStart[tunnelStart[flow]]]];
+  /** Writes the length of each link, which is Infinity where it is down. */
+  setLengths(length: Float64Array): void {
+    for (let link = 0; link < length.length; link++)
+      length[link] = this.isDead[link] === 1 ? Infinity : this.graph.length[link];
+  }
+
+  egressOf(tunnel: number): number {
+    const { links, linkStart } = this.index;
+    return this.graph.to[links[linkStart[tunnel + 1] - 1]];
   }
 
   followTunnel(tunnel: number): boolean {
-    const { links, linkStart, flowEgress, tunnelFlow } = this.index;
+    const { links, linkStart } = this.index;
     const { isDead, route } = this;
     let length = 0;
     let hop = linkStart[tunnel];
@@ -97,7 +100,7 @@ export class RiskWalk {
     if (hop === linkStart[tunnel + 1]) return true;
 
     const own = this.table.flat.ownBackup[hop];
-    const egress = flowEgress[tunnelFlow[tunnel]];
+    const egress = this.egressOf(tunnel);
     return this.continueOn(own === NONE ? this.deeperAt(links[hop], NOTHING_DEAD, egress) : own, egress);
   }
 

@@ -53,7 +53,12 @@ export class PlanRun {
     const changedFlows: Record<number, Flow> = {};
     flows.forEach((flow, position) => flow !== baselineFlows[position] && (changedFlows[position] = flow));
     this.#jobs += circuits.length;
-    const round = { changedFlows, extraTunnels: options.extraTunnels ?? true, backups: later?.backups };
+    const round = {
+      changedFlows,
+      extraTunnels: options.extraTunnels ?? true,
+      takesSpares: true,
+      backups: later?.backups,
+    };
     if (!(await this.#runs.startRound(this.#run, number, round, this.#jobs))) throw new Abandoned();
 
     const startMs = performance.now();

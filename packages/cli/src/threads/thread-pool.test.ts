@@ -1,0 +1,84 @@
+import { pathToFileURL } from "node:url";
+import { ALONE, sharedInts } from "@sentinel/model";
+import { gravityTable } from "@sentinel/schemes/demands";
+import { indexBaseline, planNetwork, routeBaseline, runnerOn } from "@sentinel/te";
+import { expect, onTestFinished, test } from "vitest";
+import { COMMAND } from "../../../../test/support/command.ts";
+import { wanLike } from "../../../../test/support/networks.ts";
+import { scratch } from "../../../../test/support/scratch.ts";
+import { scaleFree } from "../../../schemes/src/index.ts";
+import { ThreadPool } from "./thread-pool.ts";
+
+const { network, demands } = wanLike(12, 1);
+const plan = await planNetwork(network, demands, { extraTunnels: false });
+const index = indexBaseline(plan);
+const circuits = plan.failures.map(({ name }) => name);
+
+function poolOf(threads, workerFile = new URL("case-worker.js", pathToFileURL(COMMAND))) {
+  const pool = new ThreadPool(threads, workerFile);
+  onTestFinished(() => pool.close());
+  return pool;
+}
+
+const all = async (results) => {
+  const list = [];
+  for await (const result of results) list.push(result);
+  return list;
+};
+
+/** A crew whose own thread is slow, so that workers get items, and which counts those that they did not get. */
+function leaningOn(pool) {
+  const lazily = (task) => ({
+    ...task,
+    prepare(input) {
+      const run = task.prepare(input);
+      return (item) => {
+        leaning.ownItems++;
+        Atomics.wait(sharedInts(1), 0, 0, 2);
+        return run(item);
+      };
+    },
+  });
+  const leaning = {
+    items: 0,
+    ownItems: 0,
+    start: (task, input, count) => pool.start(lazily(task), input, (leaning.items += count) && count),
+    map: (task, input, count) => pool.map(lazily(task), input, (leaning.items += count) && count),
+  };
+  return leaning;
+}
+
+test("workers return what this thread would, round after round, also with fewer cases than threads", async () => {
+  const crew = leaningOn(poolOf(3));
+  while (crew.ownItems === crew.items)
+    for (const round of [circuits, circuits.slice(3, 5), circuits.toReversed()]) {
+      const progress = [];
+      expect(await runnerOn(crew, (done) => progress.push(done))(index, round)).toEqual(
+        await runnerOn(ALONE)(index, round),
+      );
+      expect(progress.at(-1)).toBe(round.length);
+    }
+});
+
+test("a baseline that is large enough for threads is the same without them", { tags: ["slow"] }, () => {
+  const large = scaleFree(530, 1600, 1e6, 1);
+  const table = gravityTable(large, 6000, 1);
+  const crew = leaningOn(poolOf(2));
+  const alone = routeBaseline(large, table);
+  expect(alone.baseline.maxUtilization).toBeLessThan(1.002 * alone.baseline.lowerBound);
+  expect(routeBaseline(large, table, {}, crew)).toEqual(alone);
+  expect(crew.ownItems).toBeLessThan(crew.items);
+});
+
+test("a worker that dies with an item fails the task, which would otherwise wait for ever", async () => {
+  const worker = `import { parentPort } from "node:worker_threads";
+    parentPort.on("message", ({ counts, input }) => {
+      Atomics.add(counts, 0, 1);
+      Atomics.store(input, 0, 1);
+      Atomics.notify(input, 0);
+      throw new Error("out of order");
+    });`;
+  const pool = poolOf(2, pathToFileURL(scratch()("worker.mjs", worker)));
+  const afterWorker = { name: "wait", prepare: (hasClaimed) => () => Atomics.wait(hasClaimed, 0, 0) };
+  await expect(all(pool.map(afterWorker, sharedInts(1), 2))).rejects.toThrow("out of order");
+});

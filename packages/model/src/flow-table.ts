@@ -1,0 +1,181 @@
+import { SentinelError, type Flow, type Network, type Tunnel } from "@sentinel/proto";
+import { sharedBytes, sharedFloats, sharedInts } from "./tasks.ts";
+
+/**
+ * The flows of a plan as columns in shared memory. Millions of flows fit where their objects would not, and a thread
+ * can be given them without a copy. Switches and links are positions in the network.
+ *
+ * Tunnels are numbered flow by flow. The items of `x` run from `start[x]` up to, but without, `start[x + 1]`.
+ */
+export interface FlowTable {
+  readonly flowIngress: Int32Array;
+  readonly flowEgress: Int32Array;
+  /** In Mbit/s. */
+  readonly flowRate: Float64Array;
+  readonly flowPinned: Uint8Array;
+  /** By flow. */
+  readonly tunnelStart: Int32Array;
+  readonly tunnelId: Uint32Array;
+  readonly tunnelWeight: Float64Array;
+  /** By tunnel, into `links`. */
+  readonly linkStart: Int32Array;
+  readonly links: Int32Array;
+}
+
+type TunnelColumns = Pick<FlowTable, "tunnelStart" | "tunnelId" | "tunnelWeight" | "linkStart" | "links">;
+
+/** Room for tunnels, which are added flow by flow. */
+export class TunnelWriter {
+  readonly columns: TunnelColumns;
+  private flow = 0;
+  private tunnel = 0;
+
+  constructor(flowCount: number, tunnelCount: number, hopCount: number) {
+    this.columns = {
+      tunnelStart: sharedInts(flowCount + 1),
+      tunnelId: new Uint32Array(sharedInts(tunnelCount).buffer),
+      tunnelWeight: sharedFloats(tunnelCount),
+      linkStart: sharedInts(tunnelCount + 1),
+      links: sharedInts(hopCount),
+    };
+  }
+
+  /** Its links are `source[start..end)`. */
+  addTunnel(id: number, weight: number, source: ArrayLike<number>, start: number, end: number): void {
+    const { tunnelId, tunnelWeight, linkStart, links } = this.columns;
+    const tunnel = this.tunnel++;
+    let hop = linkStart[tunnel];
+    for (let at = start; at < end; at++) links[hop++] = source[at];
+    tunnelId[tunnel] = id;
+    tunnelWeight[tunnel] = weight;
+    linkStart[tunnel + 1] = hop;
+  }
+
+  endFlow(): void {
+    this.columns.tunnelStart[++this.flow] = this.tunnel;
+  }
+
+  addFlow(tunnels: readonly Tunnel[]): void {
+    for (const { id, weight, links } of tunnels) this.addTunnel(id, weight, links, 0, links.length);
+    this.endFlow();
+  }
+
+  /** Takes the next flows, up to but without `end`, as another table has them. */
+  copyFlows(table: TunnelColumns, end: number): void {
+    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;
+    const [first, last] = [table.tunnelStart[this.flow], table.tunnelStart[end]];
+    const tunnelShift = this.tunnel - first;
+    const hopShift = linkStart[this.tunnel] - table.linkStart[first];
+    tunnelId.set(table.tunnelId.subarray(first, last), this.tunnel);
+    tunnelWeight.set(table.tunnelWeight.subarray(first, last), this.tunnel);
+    links.set(table.links.subarray(table.linkStart[first], table.linkStart[last]), linkStart[this.tunnel]);
+    for (let flow = this.flow + 1; flow <= end; flow++) tunnelStart[flow] = table.tunnelStart[flow] + tunnelShift;
+    for (let tunnel = first + 1; tunnel <= last; tunnel++)
+      linkStart[tunnel + tunnelShift] = table.linkStart[tunnel] + hopShift;
+    this.flow = end;
+    this.tunnel = last + tunnelShift;
+  }
+}
+
+/** Gives the position of a switch by its name, and refuses a name that is none. */
+export function switchFinder({ switches }: Network): (name: string) => number {
+  const positions = new Map(switches.map(({ name }, position) => [name, position]));
+  return (name) => {
+    const position = positions.get(name);
+    if (position === undefined) throw new SentinelError("not-found", `unknown switch ${JSON.stringify(name)}`);
+    return position;
+  };
+}
+
+export function packFlows(network: Network, flows: readonly Flow[]): FlowTable {
+  let [tunnelCount, hopCount] = [0, 0];
+  for (const { tunnels } of flows) {
+    tunnelCount += tunnels.length;
+    for (const { links } of tunnels) hopCount += links.length;
+  }
+  const switchNamed = switchFinder(network);
+  const writer = new TunnelWriter(flows.length, tunnelCount, hopCount);
+  const [flowIngress, flowEgress] = [sharedInts(flows.length), sharedInts(flows.length)];
+  const [flowRate, flowPinned] = [sharedFloats(flows.length), sharedBytes(flows.length)];
+  flows.forEach(({ ingress, egress, rateMbps, pinned, tunnels }, flow) => {
+    flowIngress[flow] = switchNamed(ingress);
+    flowEgress[flow] = switchNamed(egress);
+    flowRate[flow] = rateMbps;
+    flowPinned[flow] = +pinned;
+    writer.addFlow(tunnels);
+  });
+  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.columns };
+}
+
+/** `source[start..end)` as a plain list. */
+export function listIn(source: Int32Array | Uint32Array, start: number, end: number): number[] {
+  const list = new Array<number>(end - start);
+  for (let at = start; at < end; at++) list[at - start] = source[at];
+  return list;
+}
+
+export function tunnelsOf(
+  { tunnelStart, tunnelId, tunnelWeight, linkStart, links }: FlowTable,
+  flow: number,
+): Tunnel[] {
+  const tunnels = new Array<Tunnel>(tunnelStart[flow + 1] - tunnelStart[flow]);
+  for (let ordinal = 0, tunnel = tunnelStart[flow]; ordinal < tunnels.length; ordinal++, tunnel++)
+    tunnels[ordinal] = {
+      id: tunnelId[tunnel],
+      links: listIn(links, linkStart[tunnel], linkStart[tunnel + 1]),
+      weight: tunnelWeight[tunnel],
+    };
+  return tunnels;
+}
+
+/** The flows from `first` up to, but without, `end`. */
+export function unpackFlows(
+  { switches }: Pick<Network, "switches">,
+  table: FlowTable,
+  first = 0,
+  end = table.flowRate.length,
+): Flow[] {
+  const flows = new Array<Flow>(end - first);
+  for (let flow = first; flow < end; flow++)
+    flows[flow - first] = {
+      ingress: switches[table.flowIngress[flow]].name,
+      egress: switches[table.flowEgress[flow]].name,
+      rateMbps: table.flowRate[flow],
+      tunnels: tunnelsOf(table, flow),
+      pinned: table.flowPinned[flow] === 1,
+    };
+  return flows;
+}
+
+/** A table in which some flows, given by position, have other tunnels. */
+export function withTunnels(table: FlowTable, changed: ReadonlyMap<number, readonly Tunnel[]>): FlowTable {
+  if (changed.size === 0) return table;
+  const { flowIngress, flowEgress, flowRate, flowPinned, tunnelStart, linkStart } = table;
+  let [tunnelCount, hopCount] = [table.tunnelId.length, table.links.length];
+  for (const [flow, tunnels] of changed) {
+    tunnelCount += tunnels.length - (tunnelStart[flow + 1] - tunnelStart[flow]);
+    hopCount -= linkStart[tunnelStart[flow + 1]] - linkStart[tunnelStart[flow]];
+    for (const { links } of tunnels) hopCount += links.length;
+  }
+  const writer = new TunnelWriter(flowRate.length, tunnelCount, hopCount);
+  let copied = 0;
+  for (const flow of Int32Array.from(changed.keys()).sort()) {
+    if (flow > copied) writer.copyFlows(table, flow);
+    writer.addFlow(changed.get(flow) ?? []);
+    copied = flow + 1;
+  }
+  writer.copyFlows(table, flowRate.length);
+  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.columns };
+}
+
+/** Mbit/s on each link with no failure: `baselineLoads` for a table. */
+export function tableLoads(network: Network, table: FlowTable): Float64Array {
+  const { flowRate, tunnelStart, tunnelWeight, linkStart, links } = table;
+  const loadMbps = new Float64Array(network.links.length);
+  for (let flow = 0; flow < flowRate.length; flow++)
+    for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+      const rate = flowRate[flow] * tunnelWeight[tunnel];
+      for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) loadMbps[links[hop]] += rate;
+    }
+  return loadMbps;
+}

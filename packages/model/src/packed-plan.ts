@@ -1,0 +1,64 @@
+import type { Backup, Baseline, Network, WholeFailure, WholePlan } from "@sentinel/proto";
+import { listIn, packFlows, unpackFlows, type FlowTable } from "./flow-table.ts";
+
+/** How many backups there are, and then for each: the number of links, the links, the number of tunnels, their ids. */
+export type PackedBackups = Uint32Array;
+
+export interface PackedFailure extends Omit<WholeFailure, "backups"> {
+  readonly backups: PackedBackups;
+}
+
+/** A `RoutedNetwork` whose flows are a table. */
+export interface PackedBaseline {
+  readonly network: Network;
+  readonly flows: FlowTable;
+  readonly baseline: Baseline;
+}
+
+/** A plan with its bulk, the flows and the backups, in flat arrays. */
+export interface PackedPlan extends Omit<WholePlan, "flows" | "failures"> {
+  readonly flows: FlowTable;
+  readonly failures: readonly PackedFailure[];
+}
+
+export const backupCount = ({ backups }: PackedFailure): number => backups[0];
+
+export function packFailure(failure: WholeFailure): PackedFailure {
+  const size = failure.backups.reduce((sum, { links, tunnelIds }) => sum + 2 + links.length + tunnelIds.length, 1);
+  const backups = new Uint32Array(size);
+  let at = 0;
+  const write = (list: readonly number[]): void => {
+    backups[at++] = list.length;
+    for (const item of list) backups[at++] = item;
+  };
+  backups[at++] = failure.backups.length;
+  for (const { links, tunnelIds } of failure.backups) {
+    write(links);
+    write(tunnelIds);
+  }
+  return { ...failure, backups };
+}
+
+export function unpackFailure(failure: PackedFailure): WholeFailure {
+  const packed = failure.backups;
+  const backups = new Array<Backup>(backupCount(failure));
+  for (let backup = 0, at = 1; backup < backups.length; backup++) {
+    const ids = at + 1 + packed[at];
+    const end = ids + 1 + packed[ids];
+    backups[backup] = { links: listIn(packed, at + 1, ids), tunnelIds: listIn(packed, ids + 1, end) };
+    at = end;
+  }
+  return { ...failure, backups };
+}
+
+export const packPlan = (plan: WholePlan): PackedPlan => ({
+  ...plan,
+  flows: packFlows(plan.network, plan.flows),
+  failures: plan.failures.map(packFailure),
+});
+
+export const unpackPlan = (plan: PackedPlan): WholePlan => ({
+  ...plan,
+  flows: unpackFlows(plan.network, plan.flows),
+  failures: plan.failures.map(unpackFailure),
+});

@@ -1,0 +1,38 @@
+/** Work in items that do not depend on each other, so that any thread can take any of them. */
+export interface Task<Input, Result = void> {
+  /** By which a thread finds its own copy of the task. */
+  readonly name: string;
+  /** Each thread calls it once. The input is plain data, which threads share as far as it is in shared memory. */
+  prepare(input: Input): (item: number) => Result;
+}
+
+/** The threads that tasks are spread over. No result may depend on how many there are. */
+export interface Crew {
+  /**
+   * Begins a task whose items write their results to shared memory. The function that it returns joins in, and returns
+   * when all items are done. Until then, nothing that they read may change.
+   */
+  start<Input>(task: Task<Input>, input: Input, itemCount: number): () => void;
+  /** The result of each item, in their order. */
+  map<Input, Result>(
+    task: Task<Input, Result>,
+    input: Input,
+    itemCount: number,
+  ): AsyncIterable<Result> | Iterable<Result>;
+}
+
+/** The calling thread alone. */
+export const ALONE: Crew = {
+  start: (task, input, itemCount) => () => {
+    const run = task.prepare(input);
+    for (let item = 0; item < itemCount; item++) run(item);
+  },
+  *map(task, input, itemCount) {
+    const run = task.prepare(input);
+    for (let item = 0; item < itemCount; item++) yield run(item);
+  },
+};
+
+export const sharedInts = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length));
+export const sharedFloats = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
+export const sharedBytes = (length: number): Uint8Array => new Uint8Array(new SharedArrayBuffer(length));

@@ -1,0 +1,107 @@
+import { circuitsOf, withTunnels, type PackedBaseline, type PackedFailure, type PackedPlan } from "@sentinel/model";
+import { planVersionFor, type Tunnel } from "@sentinel/proto";
+import { ExtraTunnels } from "../extra-tunnels.ts";
+import type { Settings } from "../options.ts";
+import type { PackedResult } from "./solve-case.ts";
+
+/** Each round but the last may add tunnels. Most cases are solved in the first alone. */
+const MOST_ROUNDS = 5;
+/** A split has every case of its flow solved again, and those need a round in which to add spares. */
+const SPLITTING_ROUNDS = MOST_ROUNDS - 2;
+
+/** Cases to solve, and how their flows differ from the baseline. */
+export interface CircuitRound {
+  /** From 1. */
+  readonly number: number;
+  /** All tunnels of the flows that have gained any. */
+  readonly changed: ReadonlyMap<number, readonly Tunnel[]>;
+  readonly options: Settings;
+  readonly circuits: readonly string[];
+}
+
+/**
+ * The plan of a baseline, without risks and moves. A case uses the spares that it asks for at once, so it is solved
+ * again only if one is refused, if a tunnel of its flows is split, or if the spares of other cases may help it.
+ */
+export async function planCircuits(
+  { network, flows, baseline }: PackedBaseline,
+  settings: Settings,
+  runRound: (round: CircuitRound) => Promise<PackedResult[]>,
+): Promise<PackedPlan> {
+  const extra = new ExtraTunnels(network, flows, settings);
+  const failures = new Map<string, PackedFailure>();
+  const all = circuitsOf(network).map(({ name }) => name);
+  const circuitsOn = (flow: number): string[] =>
+    extra
+      .tunnelsOf(flow)
+      .flatMap(({ links, weight }) => (weight > 0 ? links.map((link) => network.links[link].circuit) : []));
+
+  for (let number = 1, circuits = all; circuits.length > 0; number++) {
+    const options = { ...settings, extraTunnels: settings.extraTunnels && number < MOST_ROUNDS };
+    const before = new Map(extra.changed);
+    const solved = await runRound({ number, changed: before, options, circuits });
+
+    // Spares lower the settled peak, so they have the first call on a flow's room, and those of the worst case first.
+    const outdated = new Set<string>();
+    const askers = new Map<number, string | undefined>();
+    for (const result of solved.toSorted(
+      (a, b) => b.failure.settled.maxUtilization - a.failure.settled.maxUtilization,
+    )) {
+      const { name } = result.failure;
+      const failure = withSpares(result, extra);
+      if (failure) failures.set(name, failure);
+      else outdated.add(name);
+      for (const { flow } of result.spares)
+        askers.set(flow, askers.has(flow) && askers.get(flow) !== name ? undefined : name);
+    }
+    const splitIds = new Set<number>();
+    for (const split of number <= SPLITTING_ROUNDS ? solved.flatMap(({ splits }) => splits) : []) {
+      if (splitIds.has(split.tunnelId) || !extra.split(split)) continue;
+      splitIds.add(split.tunnelId);
+      for (const name of circuitsOn(split.flow)) outdated.add(name);
+    }
+
+    const bound = new Set([...failures.values()].filter(dependsOnTunnels).map(({ name }) => name));
+    for (const [flow, asker] of bound.size > 0 ? askers : [])
+      if (extra.changed.get(flow) !== before.get(flow))
+        for (const name of circuitsOn(flow)) if (name !== asker && bound.has(name)) outdated.add(name);
+    circuits = all.filter((name) => outdated.has(name));
+  }
+
+  const finished = extra.finish(all.flatMap((name) => failures.get(name) ?? []));
+  return {
+    formatVersion: planVersionFor(network),
+    network,
+    baseline,
+    flows: withTunnels(flows, extra.changed),
+    failures: finished,
+  };
+}
+
+/** Whether a case's bound holds only for the tunnels that it was solved with. Lost traffic keeps to its tunnels. */
+function dependsOnTunnels({ settled: { lowerBound, anyPathBound = 0, lostMbps } }: PackedFailure): boolean {
+  return lowerBound > anyPathBound || lostMbps > 0;
+}
+
+/** Adds a case's spares to their flows, and puts their weights in place. Undefined if one is refused. */
+function withSpares({ failure, spares }: PackedResult, extra: ExtraTunnels): PackedFailure | undefined {
+  const ordinals = new Map<number, number[]>();
+  let isWhole = true;
+  for (const spare of spares) {
+    const ordinal = extra.addSpare(spare);
+    if (ordinal === undefined) isWhole = false;
+    else ordinals.set(spare.flow, [...(ordinals.get(spare.flow) ?? []), ordinal]);
+  }
+  // A worker of an earlier release only asks for spares, and gives no bound over all paths.
+  if (!isWhole || (spares.length > 0 && failure.settled.anyPathBound === undefined)) return undefined;
+
+  const reweights = failure.reweights.map(({ flow, weights: given }) => {
+    const own = ordinals.get(flow);
+    if (!own) return { flow, weights: given };
+    const firstSpare = given.length - own.length;
+    const weights = extra.tunnelsOf(flow).map((_, ordinal) => (ordinal < firstSpare ? given[ordinal] : 0));
+    own.forEach((ordinal, spare) => (weights[ordinal] += given[firstSpare + spare]));
+    return { flow, weights };
+  });
+  return { ...failure, reweights };
+}

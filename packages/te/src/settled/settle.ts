@@ -1,0 +1,60 @@
+// The two halves of every search for a settled state.
+import type { Reroute } from "@sentinel/proto";
+import { lowerPeak, type Effort } from "../engine/descent.ts";
+import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
+import type { LowerBound } from "../engine/lower-bound.ts";
+import { levelByMultipliers } from "../engine/multipliers.ts";
+import type { BaselineIndex } from "../failure/baseline-index.ts";
+import type { FreeRouting } from "./free-routing.ts";
+import { describeMove, mergePaths, putBackAll } from "./put-back.ts";
+
+/** A case is done when its peak is within this share of its bound. */
+export const CASE_GAP = 0.005;
+export const SETTLING: Effort = { gap: CASE_GAP, heat: 1 / 16, excess: 1, sweepsPerSharpness: 6 };
+/** A gap that stays this many times as wide as the one sought means that the bottleneck is no cut, but a mesh. */
+const MESH_GAPS = 4;
+/** How many sweeps lessen overload under the peak. */
+const OVERLOAD_SWEEPS = 3;
+
+/** Lowers the peak, and raises `bound` until it proves the peak to within the share `gap`, if it can. */
+export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: number): void {
+  const { prices } = routing;
+  const peak = prices.peak();
+  bound.value = Math.max(bound.value, prices.peak(routing.background));
+  if (bound.proves(peak, gap)) return;
+  // Often the fullest link is one that its traffic cannot leave, and proving that saves the search.
+  prices.reprice(peak, FIRM_SHARPNESS, 1);
+  bound.raise(routing, prices, peak, gap);
+  if (bound.proves(peak, gap)) return;
+
+  const effort = { ...SETTLING, gap };
+  lowerPeak(routing, bound, effort);
+  if (bound.proves(prices.peak(), MESH_GAPS * gap) || routing.isLimited()) return;
+  levelByMultipliers(routing, bound, 2 * gap);
+  lowerPeak(routing, bound, effort, FIRM_SHARPNESS);
+}
+
+/** Weights are continuous, so one sweep at very sharp prices levels the fullest links almost exactly. */
+export function levelWeights(routing: FreeRouting): void {
+  routing.prices.reprice(routing.prices.peak(), 2 * FIRM_SHARPNESS, (2 * FIRM_SHARPNESS) ** 2);
+  routing.sweep();
+}
+
+/**
+ * Lessens overload under the peak, and then undoes and simplifies moves as far as the peak does not rise, or stays
+ * under `goodEnough`. Returns the flows that stay moved, in their order.
+ */
+export function finishSettling(routing: FreeRouting, index: BaselineIndex, goodEnough: number): Reroute[] {
+  const { prices, ownStart } = routing;
+  for (let sweep = 0; sweep < OVERLOAD_SWEEPS && prices.peak() > 1; sweep++) {
+    prices.holdPeak();
+    routing.sweep();
+  }
+  const ceiling = Math.max(prices.peak(), goodEnough);
+  const moved = putBackAll(routing, ceiling);
+  if (moved.length > 0) prices.holdPeak();
+  for (const owner of moved)
+    mergePaths(routing, owner, ceiling, Math.max(index.settings.maxTunnels, ownStart[owner + 1] - ownStart[owner]));
+  routing.recount();
+  return moved.map((owner) => describeMove(routing, owner, index)).sort((a, b) => a.flow - b.flow);
+}
