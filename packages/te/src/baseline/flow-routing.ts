@@ -15,6 +15,8 @@ import { PRICE_FLOWS, screen, SCREEN_BLOCK, type Block, type FreeFlows } from ".
  */
 const SENDERS_FOR_BLOCKS = 512;
 const BLOCK_SIZE = 16;
+/** After a sweep the split flows are visited again, so many times at most, and in all this share of the number of flows. */
+const [MOST_LEVELLINGS, LEVELLING_SHARE] = [32, 1 / 16];
 
 /** Moves the traffic of one owner, given the cheapest paths from its ingress. Returns what it cost in excess. */
 export type Rebalancer = (owner: number, tree: PathTree) => number;
@@ -45,6 +47,8 @@ export class FlowRouting implements Routing {
   private readonly pinnedLoad: Float64Array;
   private readonly tree: PathTree;
   private readonly listed: Int32Array;
+  /** The owners that the present sweep has left with more than one tunnel. */
+  private readonly split: number[] = [];
   private readonly crew: Crew;
   /** Two, of which one is screened while the flows of the other move. None on a small network. */
   private readonly blocks: Pick<Block, "listEnd" | "distance" | "lastLink">[];
@@ -101,8 +105,10 @@ export class FlowRouting implements Routing {
   }
 
   sweepWith(rebalance: Rebalancer): number {
+    this.split.length = 0;
     let excess = this.blocks.length > 0 ? this.sweepInBlocks(rebalance) : this.sweepInTurn(rebalance);
     for (const owner of this.weighable) excess += this.tunnels.rebalance(owner, undefined, NONE);
+    this.levelSplitFlows();
     return excess;
   }
 
@@ -118,6 +124,13 @@ export class FlowRouting implements Routing {
   }
 
   private readonly rebalance: Rebalancer = (owner, tree) => this.tunnels.rebalance(owner, tree, this.egress[owner]);
+
+  /** Split flows settle by pushing each other back and forth. Where they are few, that takes far less than a sweep. */
+  private levelSplitFlows(): void {
+    const { split, tunnels } = this;
+    const passes = Math.min(MOST_LEVELLINGS, Math.floor((LEVELLING_SHARE * this.rate.length) / split.length));
+    for (let pass = 0; pass < passes; pass++) for (const owner of split) tunnels.rebalance(owner, undefined, NONE);
+  }
 
   private sweepInTurn(rebalance: Rebalancer): number {
     const { tree, free, listed } = this;
@@ -161,7 +174,12 @@ export class FlowRouting implements Routing {
   private moveListed(root: number, listEnd: number, rebalance: Rebalancer): number {
     const { listed, tree } = this;
     let excess = 0;
-    for (let slot = this.free.start[root]; slot < listEnd; slot++) excess += rebalance(listed[slot], tree);
+    const { paths } = this.tunnels;
+    for (let slot = this.free.start[root]; slot < listEnd; slot++) {
+      const owner = listed[slot];
+      excess += rebalance(owner, tree);
+      if (paths.next[paths.first[owner]] !== NONE) this.split.push(owner);
+    }
     return excess;
   }
 
