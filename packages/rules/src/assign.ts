@@ -35,7 +35,8 @@ class Numbers {
  */
 export function assignWiring(plan: WholePlan): { plan: WholePlan; assigned: Assigned } {
   const network = structuredClone(plan.network);
-  const flowEnds = new Set(plan.flows.flatMap(({ ingress, egress }) => [ingress, egress]));
+  const flowEnds = new Set<string>();
+  for (const { ingress, egress } of plan.flows) flowEnds.add(ingress).add(egress);
   const prefixes = assignPrefixes(network, flowEnds);
   return {
     plan: { ...plan, network },

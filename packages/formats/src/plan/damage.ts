@@ -54,15 +54,16 @@ function damageInFlow(paths: Paths, { ingress, egress, rateMbps, tunnels }: Flow
 function damageInFailure(
   { network: { links }, flows }: WholePlan,
   paths: Paths,
-  tunnelsById: ReadonlyMap<number, readonly number[]>,
+  tunnelsById: readonly (readonly number[] | undefined)[],
   failure: Failure,
 ): string | undefined {
   if (!failure.links.every((link) => link in links && links[link].circuit === failure.name))
     return "its links are not those of its circuit";
+  const isDead = (link: number): boolean => failure.links.includes(link);
   for (const backup of failure.backups)
     for (const id of backup.tunnelIds) {
-      const tunnel = tunnelsById.get(id) ?? [];
-      const broken = tunnel.find((link) => failure.links.includes(link));
+      const tunnel = tunnelsById[id] ?? [];
+      const broken = tunnel.find(isDead);
       if (broken === undefined) return `it has a backup for tunnel ${id}, which it does not break`;
       if (!paths.spans(backup.links, broken, tunnel[tunnel.length - 1]))
         return `the backup of tunnel ${id} does not lead from the break to the egress`;
@@ -131,14 +132,14 @@ export function findDamage(plan: WholePlan): string | undefined {
   }
 
   const paths = new Paths(plan.network);
-  const tunnelsById = new Map<number, readonly number[]>();
+  const tunnelsById: (readonly number[] | undefined)[] = [];
   for (const [position, flow] of plan.flows.entries()) {
     const isKnown = names.has(flow.ingress) && names.has(flow.egress);
     const damage = isKnown ? damageInFlow(paths, flow) : "it ends at an unknown switch";
     if (damage !== undefined) return `flow ${position}: ${damage}`;
     for (const tunnel of flow.tunnels) {
-      if (tunnelsById.has(tunnel.id)) return `two tunnels have the id ${tunnel.id}`;
-      tunnelsById.set(tunnel.id, tunnel.links);
+      if (tunnelsById[tunnel.id]) return `two tunnels have the id ${tunnel.id}`;
+      tunnelsById[tunnel.id] = tunnel.links;
     }
   }
 

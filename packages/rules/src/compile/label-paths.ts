@@ -1,8 +1,9 @@
 // Labels are local to a switch and swapped at each hop. Paths that go on alike from a switch, backups included, have
 // one label there. A label is made only after those that follow it, so no chain of labels can return to itself.
-import { backupsByTunnel, DeeperBackups } from "@sentinel/model";
-import type { Backup, DeeperBackup, WholePlan } from "@sentinel/proto";
+import { DeeperBackups } from "@sentinel/model";
+import type { DeeperBackup, WholePlan } from "@sentinel/proto";
 import type { WiredSwitch, Wiring } from "../wiring.ts";
+import { NO_BACKUP, OwnBackups } from "./own-backups.ts";
 
 /** At every switch, this label means that the packet has arrived. */
 export const ARRIVED = 0;
@@ -53,20 +54,19 @@ export class LabelPaths {
   readonly #hops: ReadonlyMap<WiredSwitch, Hop[]>;
   /** By link, then by `hashOf`: the labels that lead over the link from its start. */
   readonly #labels: Map<number, number[]>[];
-  /** By link, then by the id of a tunnel that it breaks. Only the case of the link's own circuit has these. */
-  readonly #backups: ReadonlyMap<number, Backup>[] = [];
+  readonly #own: OwnBackups;
   readonly #deeper: DeeperBackups | undefined;
-  readonly #firstHops = new Map<Backup | DeeperBackup, Hop>();
+  /** The first hops of the backups that have been labelled. */
+  readonly #ownHops: (Hop | undefined)[];
+  readonly #deeperHops = new Map<DeeperBackup, Hop>();
 
   constructor(plan: WholePlan, wiring: Wiring) {
     this.#wiring = wiring;
     this.#hops = new Map(wiring.switches.map((at) => [at, []]));
     this.#labels = wiring.links.map(() => new Map<number, number[]>());
     this.#deeper = DeeperBackups.of(plan);
-    for (const failure of plan.failures) {
-      const byTunnel = backupsByTunnel(failure);
-      for (const link of failure.links) this.#backups[link] = byTunnel;
-    }
+    this.#own = new OwnBackups(plan);
+    this.#ownHops = this.#own.all.map(() => undefined);
   }
 
   /** The hop for label n is at position n - 1. */
@@ -109,14 +109,17 @@ export class LabelPaths {
   }
 
   #backupAt(links: readonly number[], position: number, met: readonly number[], tunnelId?: number): Hop | undefined {
-    const own = tunnelId === undefined ? undefined : this.#backups[links[position]].get(tunnelId);
-    const backup = own ?? this.#deeper?.at(links, position, met);
+    const own = tunnelId === undefined ? NO_BACKUP : this.#own.ordinalAt(tunnelId, position);
+    if (own !== NO_BACKUP)
+      return (this.#ownHops[own] ??= this.#labelBackup(this.#own.all[own].links, links[position], met));
+    const backup = this.#deeper?.at(links, position, met);
     if (!backup) return undefined;
-    let hop = this.#firstHops.get(backup);
-    if (!hop) {
-      hop = this.#label(backup.links, this.#deeper?.meeting(links[position], met) ?? []);
-      this.#firstHops.set(backup, hop);
-    }
+    const hop = this.#deeperHops.get(backup) ?? this.#labelBackup(backup.links, links[position], met);
+    this.#deeperHops.set(backup, hop);
     return hop;
+  }
+
+  #labelBackup(links: readonly number[], deadLink: number, met: readonly number[]): Hop {
+    return this.#label(links, this.#deeper?.meeting(deadLink, met) ?? met);
   }
 }
