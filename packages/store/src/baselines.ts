@@ -1,11 +1,10 @@
-import type { PlanOptions, RoutedNetwork } from "@sentinel/model";
-import { SentinelError } from "@sentinel/proto";
+import type { PackedBaseline, PlanOptions } from "@sentinel/model";
 import { BaselineInfo, type PlanningOptions } from "@sentinel/proto/api";
-import { BaselineBody } from "@sentinel/proto/records";
 import type { Condition, Database } from "@sentinel/runtime";
 import { KEYS } from "./keys.ts";
 import type { StoredNetwork } from "./networks.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
+import { bodyIn } from "./wire/baseline-body.ts";
 
 /** What a baseline was computed from. */
 export interface BaselineSource {
@@ -42,17 +41,9 @@ export function planOptionsFrom(options: PlanningOptions | undefined): PlanOptio
   };
 }
 
-export function bodyRecordOf(
-  { network, flows, baseline }: RoutedNetwork,
-  options: PlanningOptions | undefined,
-): Buffer {
-  return toRecord(BaselineBody, { network, flows, figures: baseline, options });
-}
-
-export function baselineIn(bodyRecord: Uint8Array): RoutedNetwork & { readonly options: PlanOptions } {
-  const { network, flows, figures, options } = fromRecord(BaselineBody, bodyRecord);
-  if (!network || !figures) throw new SentinelError("failed-precondition", "a stored baseline is damaged");
-  return { network, flows, baseline: figures, options: planOptionsFrom(options) };
+export function baselineIn(bodyRecord: Uint8Array): PackedBaseline & { readonly options: PlanOptions } {
+  const body = bodyIn(bodyRecord);
+  return { ...body, options: planOptionsFrom(body.options) };
 }
 
 /** The newest baseline of each network. */

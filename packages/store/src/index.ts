@@ -1,7 +1,11 @@
-export { baselineIn, Baselines, bodyRecordOf, planOptionsFrom, type BaselineHead } from "./baselines.ts";
+export { baselineIn, Baselines, planOptionsFrom, type BaselineHead } from "./baselines.ts";
 export { Lease } from "./lease.ts";
-export { checkName, demandsIn, demandsRecordOf, existing, Networks } from "./networks.ts";
+export { checkName, existing, Networks } from "./networks.ts";
 export type { NetworkWrite, StoredNetwork } from "./networks.ts";
 export { isSamePlan, Plans, type PlannerState } from "./plans.ts";
 export { fromRecord, toRecord } from "./record.ts";
 export { Runs, type Run } from "./runs.ts";
+export { bodyRecordOf } from "./wire/baseline-body.ts";
+export { resultIn, resultRecordOf } from "./wire/cases.ts";
+export { demandsIn, demandsRecordOf } from "./wire/demands.ts";
+export { roundIn, roundRecordOf } from "./wire/round.ts";

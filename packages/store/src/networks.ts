@@ -1,6 +1,5 @@
-import { Network, SentinelError, type Demand } from "@sentinel/proto";
+import { Network, SentinelError } from "@sentinel/proto";
 import { NetworkInfo } from "@sentinel/proto/api";
-import { DemandList } from "@sentinel/proto/records";
 import type { Command, Condition, Database } from "@sentinel/runtime";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
@@ -29,9 +28,6 @@ export interface NetworkWrite {
   readonly network?: Network;
   readonly demandsRecord?: Buffer;
 }
-
-export const demandsRecordOf = (demands: Demand[]): Buffer => toRecord(DemandList, { demands });
-export const demandsIn = (record: Uint8Array): Demand[] => fromRecord(DemandList, record).demands;
 
 export function checkName(name: string): void {
   if (!/^[\w-]{1,63}$/.test(name))

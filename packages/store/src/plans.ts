@@ -1,10 +1,12 @@
-import { casesOf, circuitsOf, risksOf, type Down } from "@sentinel/model";
-import { Failure, Network, Plan, RiskPlan, SentinelError, type WholePlan } from "@sentinel/proto";
+import { circuitsOf, risksOf, type Down, type PackedPlan } from "@sentinel/model";
+import { Failure, Network, Plan, RiskPlan, SentinelError } from "@sentinel/proto";
 import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
-import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
+import { piecesOf, type Command, type Database } from "@sentinel/runtime";
 import { slicesOf } from "./case-slices.ts";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
+import { failureRecordOf } from "./wire/cases.ts";
+import { flowPiecesOf } from "./wire/flows.ts";
 
 const FAILURES_PER_READ = 32;
 
@@ -29,10 +31,9 @@ export const isSamePlan = (a: PlanInfo | undefined, b: PlanInfo | undefined): bo
   a?.id === b?.id && a?.endTime?.getTime() === b?.endTime?.getTime();
 
 /** In pieces, so that one case can be read alone and a whole plan can be streamed. */
-export function commandsToStore(name: string, id: number, plan: WholePlan): Command[] {
+export function commandsToStore(name: string, id: number, plan: PackedPlan): Command[] {
   const key = KEYS.plan(name, id);
-  const pieces = [...piecesOf(plan.flows, mostBytesOf)];
-  const empty = Plan.create();
+  const pieces = flowPiecesOf(plan);
   const deeperPieces = plan.risks
     ? [...piecesOf(plan.risks.backups, ({ dead, links }) => 12 + 4 * (dead.length + links.length))]
     : [];
@@ -45,7 +46,7 @@ export function commandsToStore(name: string, id: number, plan: WholePlan): Comm
       "pieces",
       pieces.length,
     ],
-    ...pieces.map((flows, at): Command => ["HSET", key, `flows:${at}`, toRecord(Plan, { ...empty, flows })]),
+    ...pieces.map((piece, at): Command => ["HSET", key, `flows:${at}`, piece]),
     ...deeperPieces.map((backups, at): Command => [
       "HSET",
       key,
@@ -54,7 +55,8 @@ export function commandsToStore(name: string, id: number, plan: WholePlan): Comm
       "deeperPieces",
       at + 1,
     ]),
-    ...casesOf(plan).map((failure): Command => ["HSET", key, `failure:${failure.name}`, toRecord(Failure, failure)]),
+    ...plan.failures.map((each): Command => ["HSET", key, `failure:${each.name}`, failureRecordOf(each)]),
+    ...(plan.risks?.cases ?? []).map((each): Command => ["HSET", key, `failure:${each.name}`, toRecord(Failure, each)]),
   ];
 }
 

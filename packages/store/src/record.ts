@@ -1,6 +1,7 @@
 import { SentinelError } from "@sentinel/proto";
 import { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
 import { FIRST_VERSION, keepingOnly } from "./first-version.ts";
+import { WireReader } from "./wire/reader.ts";
 
 /**
  * The first byte of every record in Redis and every job in JetStream. A record has the lowest version that can hold it,
@@ -28,14 +29,26 @@ export function toRecord<Message>(codec: Codec<Message>, message: Message): Buff
   return Buffer.concat([Buffer.of(fitsFirstVersion(codec, message, bytes.length) ? 1 : NEWEST_VERSION), bytes]);
 }
 
-export function fromRecord<Message>(codec: Codec<Message>, record: Uint8Array): Message {
+export const fromRecord = <Message>(codec: Codec<Message>, record: Uint8Array): Message =>
+  opened(record, (bytes) => codec.decode(bytes));
+
+/** For the records that are too large for the generated codecs. */
+export const readRecord = <Content>(record: Uint8Array, read: (reader: WireReader) => Content): Content =>
+  opened(record, (bytes) => {
+    const reader = new WireReader(bytes);
+    const content = read(reader);
+    reader.close(bytes.length);
+    return content;
+  });
+
+function opened<Content>(record: Uint8Array, decode: (bytes: Uint8Array) => Content): Content {
   if (!(record[0] >= 1 && record[0] <= NEWEST_VERSION))
     throw new SentinelError(
       "failed-precondition",
       `a stored record has format version ${record[0]}; this release reads up to ${NEWEST_VERSION}`,
     );
   try {
-    return codec.decode(record.subarray(1));
+    return decode(record.subarray(1));
   } catch (error) {
     throw new SentinelError("failed-precondition", "a stored record is damaged", { cause: error });
   }

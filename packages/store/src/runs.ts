@@ -1,9 +1,8 @@
 // The plan that is being computed for a network. Every write here holds only while that plan is the one running, so a
 // late worker, or a second planner, can do no harm.
 import { createHash } from "node:crypto";
-import type { WholePlan } from "@sentinel/proto";
+import type { PackedPlan } from "@sentinel/model";
 import { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
-import { JobResult, Round } from "@sentinel/proto/records";
 import type { Command, Condition, Database } from "@sentinel/runtime";
 import { sourceIn, type BaselineHead } from "./baselines.ts";
 import { KEYS } from "./keys.ts";
@@ -88,10 +87,10 @@ export class Runs {
   }
 
   /** `jobs` counts those of earlier rounds too. */
-  startRound(run: Run, number: number, round: Round, jobs: number): Promise<boolean> {
+  startRound(run: Run, number: number, roundRecord: Uint8Array, jobs: number): Promise<boolean> {
     return this.#database.commit(
       [isRunning(run)],
-      [["HSET", KEYS.run(run.name), `round:${number}`, toRecord(Round, round), "jobs", jobs]],
+      [["HSET", KEYS.run(run.name), `round:${number}`, roundRecord, "jobs", jobs]],
     );
   }
 
@@ -111,16 +110,15 @@ export class Runs {
     return this.#database.fieldCount(KEYS.results(name));
   }
 
-  async results(name: string, round: number, circuits: readonly string[]): Promise<(JobResult | undefined)[]> {
-    const records = await this.#database.fields(
+  resultRecords(name: string, round: number, circuits: readonly string[]): Promise<(Buffer | undefined)[]> {
+    return this.#database.fields(
       KEYS.results(name),
       circuits.map((circuit) => resultField(round, circuit)),
     );
-    return records.map((record) => record && fromRecord(JobResult, record));
   }
 
   /** The whole plan appears in one step, and the oldest beyond `keep` go. Resolves with false if it was not running. */
-  publish(run: Run, plan: WholePlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
+  publish(run: Run, plan: PackedPlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
     const { name, id } = run;
     const commands: Command[] = [...commandsToStore(name, id, plan), ["HSET", KEYS.planner(name), "ready", id]];
     return this.#finish(run, { ...figures, state: "PLAN_STATE_READY" }, commands, keep);

@@ -2,22 +2,31 @@ export { dropUnusedSpares } from "./extra-tunnels.ts";
 export { packDemands, unpackDemands, type DemandTable } from "./baseline/demands.ts";
 export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
 export { PRICE_FLOWS, SCREEN_BLOCK } from "./baseline/screening.ts";
-export { countUnchanged } from "./baseline/keep-routes.ts";
-export { planBaseline } from "./baseline/plan-baseline.ts";
+export { countKept, countUnchanged } from "./baseline/keep-routes.ts";
+export { planBaseline, routeSteadily } from "./baseline/plan-baseline.ts";
 export { proveShortfall, type CapacityProof } from "./baseline/shortfall.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";
 export { PathTree } from "./engine/path-tree.ts";
-export { indexBaseline, type BaselineIndex } from "./failure/baseline-index.ts";
-export { SOLVE_CASES, solveCase, unpackResult, type CaseResult } from "./failure/solve-case.ts";
+export { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
+export {
+  SOLVE_CASES,
+  solveCase,
+  solvePacked,
+  unpackResult,
+  type CaseResult,
+  type PackedResult,
+} from "./failure/solve-case.ts";
 export { Graph } from "./graph.ts";
 export { settingsFrom } from "./options.ts";
 export {
   planFailures,
+  planInRounds,
   planNetwork,
   planPacked,
   runnerOn,
   withRisks,
   type CaseRunner,
+  type PackedRound,
   type PackedRunner,
   type Round,
 } from "./plan.ts";

@@ -1,11 +1,11 @@
 import { ALONE, packFlows, packPlan, unpackPlan } from "@sentinel/model";
-import type { Crew, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
-import type { Demand, Flow, Network, WholePlan } from "@sentinel/proto";
+import type { Crew, FlowTable, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
+import type { Demand, Flow, Network, Tunnel, WholePlan } from "@sentinel/proto";
 import { packDemands } from "./baseline/demands.ts";
 import { routeBaseline } from "./baseline/route-baseline.ts";
 import { dropUnusedSpares, flowsWith } from "./extra-tunnels.ts";
 import { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
-import { planCircuits } from "./failure/plan-circuits.ts";
+import { planCircuits, type CircuitRound } from "./failure/plan-circuits.ts";
 import { packResult, SOLVE_CASES, solveCase, unpackResult } from "./failure/solve-case.ts";
 import type { CaseResult, PackedResult } from "./failure/solve-case.ts";
 import { indexWithBackups } from "./later-cases.ts";
@@ -46,6 +46,9 @@ export interface Round {
   readonly later?: { readonly backups: PlannedBackups; readonly index: BaselineIndex };
 }
 
+/** A `Round` by how it differs from the baseline: its index is `indexForRound(indexTable(baseline), changed, options)`. */
+export type PackedRound = CircuitRound & Pick<Round, "later">;
+
 /** The baseline, and the case of every circuit and risk. The plan is the same however `runCases` spreads the work. */
 export async function planNetwork(
   network: Network,
@@ -65,36 +68,53 @@ export async function planPacked(
   options: PlanOptions = {},
   runCases = runnerOn(ALONE),
 ): Promise<PackedPlan> {
-  const settings = settingsFrom(options);
-  const index = indexTable(routed, settings);
-  const plan = await planCircuits(routed, settings, (round) =>
-    runCases(indexForRound(index, round.changed, round.options), round.circuits),
-  );
-  if (!settings.moveUnaffected && !routed.network.protection) return plan;
-  return packPlan(
-    await withLaterRounds(unpackPlan(plan), settings, async ({ later, circuits }) =>
-      (await runCases(later.index, circuits)).map(unpackResult),
-    ),
+  const index = indexTable(routed, options);
+  return planInRounds(routed, options, (round) =>
+    runCases(round.later?.index ?? indexForRound(index, round.changed, round.options), round.circuits),
   );
 }
 
 /** The same through rounds that can be sent to other machines. Given the same results it asks for the same rounds. */
+export async function planInRounds(
+  routed: PackedBaseline,
+  options: PlanOptions,
+  runRound: (round: PackedRound) => Promise<PackedResult[]>,
+): Promise<PackedPlan> {
+  const settings = settingsFrom(options);
+  let number = 0;
+  const plan = await planCircuits(routed, settings, (round) => runRound({ ...round, number: ++number }));
+  if (!settings.moveUnaffected && !routed.network.protection) return plan;
+  return packPlan(
+    await withLaterRounds(unpackPlan(plan), settings, async ({ flows, circuits, later }) => {
+      const changed = changedTunnels(routed.flows, flows);
+      return (await runRound({ number: ++number, changed, options: settings, circuits, later })).map(unpackResult);
+    }),
+  );
+}
+
+/** `planInRounds` with objects. */
 export async function planFailures(
   routed: RoutedNetwork,
   options: PlanOptions,
   runRound: (round: Round) => Promise<CaseResult[]>,
 ): Promise<WholePlan> {
-  const settings = settingsFrom(options);
   const packed = { ...routed, flows: packFlows(routed.network, routed.flows) };
-  let number = 0;
-  const plan = await planCircuits(packed, settings, async ({ changed, ...round }) =>
-    (await runRound({ ...round, number: ++number, flows: flowsWith(routed.flows, changed) })).map(packResult),
+  const plan = await planInRounds(packed, options, async ({ changed, ...round }) =>
+    (await runRound({ ...round, flows: flowsWith(routed.flows, changed) })).map(packResult),
   );
-  const whole = unpackPlan(plan);
-  const flows = whole.flows.map((flow, at) =>
-    flow.tunnels.length === routed.flows[at].tunnels.length ? routed.flows[at] : flow,
-  );
-  return withLaterRounds({ ...whole, flows }, settings, (round) => runRound({ ...round, number: ++number }));
+  return unpackPlan(plan);
+}
+
+/** The flows that have gained or lost tunnels. A tunnel keeps its path, and its weight unless it is split. */
+function changedTunnels({ tunnelStart, tunnelId }: FlowTable, flows: readonly Flow[]): Map<number, Tunnel[]> {
+  const changed = new Map<number, Tunnel[]>();
+  flows.forEach(({ tunnels }, flow) => {
+    const isSame =
+      tunnels.length === tunnelStart[flow + 1] - tunnelStart[flow] &&
+      tunnels.every(({ id }, ordinal) => id === tunnelId[tunnelStart[flow] + ordinal]);
+    if (!isSame) changed.set(flow, tunnels);
+  });
+  return changed;
 }
 
 /** Adds the moves of `moveUnaffected` and the risks to a plan whose circuits are planned. */

@@ -1,3 +1,4 @@
+import { unpackFlows } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import type { BaselineTeServiceDefinition } from "@sentinel/proto/api";
 import { gatherUpload, mostBytesOf, piecesOf, type Context, type ServiceImplementation } from "@sentinel/runtime";
@@ -15,7 +16,7 @@ export function baselineApi(
       if (!info) throw new SentinelError("not-found", `name: network ${name} has no baseline yet`);
       const body = info.error === "" && bodyRecord ? baselineIn(bodyRecord) : undefined;
       yield { info, network: body?.network };
-      if (body) for (const flows of piecesOf(body.flows, mostBytesOf)) yield { flows };
+      if (body) for (const flows of piecesOf(unpackFlows(body.network, body.flows), mostBytesOf)) yield { flows };
     },
 
     async putBaseline(requests) {

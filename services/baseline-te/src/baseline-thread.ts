@@ -5,7 +5,7 @@ import { SentinelError, type Demand, type Network } from "@sentinel/proto";
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
 import { baselineIn, bodyRecordOf, demandsIn, planOptionsFrom } from "@sentinel/store";
-import { countUnchanged, planBaseline } from "@sentinel/te";
+import { countKept, packDemands, routeSteadily } from "@sentinel/te";
 
 export interface BaselineRequest {
   readonly info: NetworkInfo;
@@ -59,12 +59,13 @@ answerCalls(({ info, network, demandsRecord, previousRecord, routes }: BaselineR
   const previous = previousRecord && baselineIn(previousRecord);
   // Old routes may break a new limit.
   const mayKeepRoutes = isDeepStrictEqual(previous?.options, options);
-  const routed = planBaseline(survivors.network, survivors.demands, options, mayKeepRoutes ? previous : undefined);
+  const demands = packDemands(survivors.network, survivors.demands);
+  const routed = routeSteadily(survivors.network, demands, options, mayKeepRoutes ? previous : undefined);
   return {
     bodyRecord: bodyRecordOf(routed, info.options),
     figures: routed.baseline,
-    flowCount: routed.flows.length,
-    unchangedFlowCount: previous ? countUnchanged(routed, previous) : 0,
+    flowCount: routed.flows.flowRate.length,
+    unchangedFlowCount: previous ? countKept(routed, previous) : 0,
     computeMs: performance.now() - startMs,
   };
 });

@@ -1,7 +1,6 @@
-import { JobResult, Round } from "@sentinel/proto/records";
 import { answerCalls } from "@sentinel/runtime";
-import { baselineIn, fromRecord, toRecord } from "@sentinel/store";
-import { indexBaseline, indexWithBackups, solveCase, type BaselineIndex } from "@sentinel/te";
+import { baselineIn, resultRecordOf, roundIn } from "@sentinel/store";
+import { indexForRound, indexTable, indexWithBackups, solvePacked, type BaselineIndex } from "@sentinel/te";
 
 /** How many networks' baselines stay loaded. */
 const NETWORKS_KEPT = 4;
@@ -13,37 +12,46 @@ export interface SolverRequest {
   readonly tag: string;
   readonly round: number;
   readonly circuits: readonly string[];
-  readonly roundRecord: Uint8Array;
+  /** Sent only after the answer "needs round" or "needs baseline". */
+  readonly roundRecord?: Uint8Array;
   /** Sent only after the answer "needs baseline". */
   readonly bodyRecord?: Uint8Array;
 }
 
+type Need = "needs baseline" | "needs round";
+
 /** A record of a JobResult for each circuit. */
-export type SolverResult = "needs baseline" | { readonly records: Uint8Array[]; readonly solvingMs: number };
+export type SolverResult = Need | { readonly records: Uint8Array[]; readonly solvingMs: number };
 
 interface Loaded {
   readonly tag: string;
-  readonly baseline: ReturnType<typeof baselineIn>;
+  /** Of the baseline itself. Those of the rounds are made from it. */
+  readonly index: BaselineIndex;
   current?: { readonly round: number; readonly index: BaselineIndex };
 }
 
 /** By network, the last used last. */
 const loaded = new Map<string, Loaded>();
 
-function indexFor({ name, tag, round, roundRecord, bodyRecord }: SolverRequest): BaselineIndex | undefined {
-  const plan: Loaded | undefined = bodyRecord ? { tag, baseline: baselineIn(bodyRecord) } : loaded.get(name);
-  if (plan?.tag !== tag) return undefined;
+function load(tag: string, bodyRecord: Uint8Array): Loaded {
+  const { options, ...routed } = baselineIn(bodyRecord);
+  return { tag, index: indexTable(routed, options) };
+}
+
+function indexFor({ name, tag, round, roundRecord, bodyRecord }: SolverRequest): BaselineIndex | Need {
+  const plan = bodyRecord ? load(tag, bodyRecord) : loaded.get(name);
+  if (plan?.tag !== tag) return "needs baseline";
   loaded.delete(name);
   loaded.set(name, plan);
   for (const old of [...loaded.keys()].slice(0, -NETWORKS_KEPT)) loaded.delete(old);
 
   if (plan.current?.round !== round) {
-    const { network, flows, baseline, options } = plan.baseline;
-    const { changedFlows, extraTunnels, takesSpares, backups } = fromRecord(Round, roundRecord);
-    const index = indexBaseline(
-      { network, flows: Object.assign([...flows], changedFlows), baseline },
-      { ...options, extraTunnels: extraTunnels && (takesSpares || backups !== undefined) },
-    );
+    if (!roundRecord) return "needs round";
+    const { changed, extraTunnels, takesSpares, backups } = roundIn(roundRecord);
+    const index = indexForRound(plan.index, changed, {
+      ...plan.index.settings,
+      extraTunnels: extraTunnels && (takesSpares || backups !== undefined),
+    });
     plan.current = { round, index: backups ? indexWithBackups(index, backups) : index };
   }
   return plan.current.index;
@@ -52,12 +60,12 @@ function indexFor({ name, tag, round, roundRecord, bodyRecord }: SolverRequest):
 answerCalls((request: SolverRequest): SolverResult => {
   const startMs = performance.now();
   const index = indexFor(request);
-  if (!index) return "needs baseline";
+  if (typeof index === "string") return index;
   const loadedMs = performance.now();
   const records = request.circuits.map((circuit, at) => {
     const beforeMs = performance.now();
-    const result = solveCase(index, circuit);
-    return toRecord(JobResult, {
+    const result = solvePacked(index, circuit);
+    return resultRecordOf({
       ...result,
       solvingMs: performance.now() - beforeMs,
       loadingMs: at === 0 ? loadedMs - startMs : 0,

@@ -1,6 +1,6 @@
 // What each kind of write does to a network.
 import { isDeepStrictEqual } from "node:util";
-import { checkDemands, checkNetwork, circuitsInField, circuitsOf, fieldFault, pairKey } from "@sentinel/model";
+import { checkDemands, checkNetwork, circuitsInField, circuitsOf, fieldFault, switchFinder } from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
 import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
 import { beyondLimit, type Limits } from "@sentinel/runtime";
@@ -58,18 +58,32 @@ export function putting(request: PutNetworkRequest, demands: Demand[], limits: L
   };
 }
 
+/** An update takes the place of the demand between the same switches, and keeps its pins unless it has any. */
+function merged(network: Network, old: readonly Demand[], updates: readonly Demand[]): Demand[] {
+  const switchNamed = switchFinder(network);
+  const pairOf = ({ ingress, egress }: Demand): number =>
+    switchNamed(ingress) * network.switches.length + switchNamed(egress);
+  const byPair = new Map<number, Demand>();
+  for (const demand of old) byPair.set(pairOf(demand), demand);
+  for (const update of updates) {
+    const pair = pairOf(update);
+    const pinnedTunnels = byPair.get(pair)?.pinnedTunnels ?? [];
+    byPair.set(
+      pair,
+      pinnedTunnels.length > 0 && update.pinnedTunnels.length === 0 ? { ...update, pinnedTunnels } : update,
+    );
+  }
+  return [...byPair.values()];
+}
+
 export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, updates: Demand[], limits: Limits): Edit {
   return async (networks) => {
     const old = existing(name, await networks.readWithDemands(name));
     checkDemands("demands", old.network, updates);
-    const byPair = new Map((replaceAll ? [] : demandsIn(old.demandsRecord)).map((demand) => [pairKey(demand), demand]));
-    for (const update of updates) {
-      const { pinnedTunnels } = update.pinnedTunnels.length > 0 ? update : (byPair.get(pairKey(update)) ?? update);
-      byPair.set(pairKey(update), { ...update, pinnedTunnels });
-    }
-    checkSize(old.network, [...byPair.values()], limits);
-    const demandsRecord = demandsRecordOf([...byPair.values()]);
-    const info = { ...old.info, demandCount: byPair.size };
+    const demands = merged(old.network, replaceAll ? [] : demandsIn(old.demandsRecord), updates);
+    checkSize(old.network, demands, limits);
+    const demandsRecord = demandsRecordOf(demands);
+    const info = { ...old.info, demandCount: demands.length };
     return { before: old.info, after: demandsRecord.equals(old.demandsRecord) ? undefined : { info, demandsRecord } };
   };
 }

@@ -1,16 +1,13 @@
 // A fresh optimum can differ widely from the last for no gain. This starts from the old routes, and hands flows over to
 // their fresh ones only until the result is as good. At worst it hands over all, so it always gets there.
-import { baselineLoads, pairKey, peakOf } from "@sentinel/model";
-import type { Flow, Link, Network, Tunnel } from "@sentinel/proto";
+import { packFlows, peakOf, tableLoads, tunnelsOf, withTunnels } from "@sentinel/model";
+import type { FlowTable, RoutedNetwork } from "@sentinel/model";
+import type { Tunnel } from "@sentinel/proto";
 import type { Graph } from "../graph.ts";
+import { EarlierRoutes, type Routes } from "./earlier-routes.ts";
 
 const UTILIZATION_SLACK = 0.005;
 const LENGTH_SLACK = 0.01;
-
-interface Routes {
-  readonly network: Network;
-  readonly flows: readonly Flow[];
-}
 
 /** A flow whose old route differs from its fresh one. */
 interface Holdout {
@@ -21,56 +18,44 @@ interface Holdout {
   isKept: boolean;
 }
 
-const linkKey = ({ circuit, from, to }: Link): string => `${circuit}\n${from}\n${to}`;
-
-const isSameRoute = (a: readonly Tunnel[], b: readonly Tunnel[]): boolean =>
-  a.length === b.length &&
-  a.every(({ weight, links }, at) => weight === b[at].weight && links.join() === b[at].links.join());
-
-/** By flow of `now`: its earlier tunnels in today's link positions, if all of their links are still there. */
-function earlierTunnels(now: Routes, previous: Routes): (Tunnel[] | undefined)[] {
-  const positions = new Map(now.network.links.map((link, position) => [linkKey(link), position]));
-  const renumbered = previous.network.links.map((link) => positions.get(linkKey(link)) ?? -1);
-  const byPair = new Map(previous.flows.map((flow) => [pairKey(flow), flow]));
-  return now.flows.map((flow) => {
-    const earlier = byPair.get(pairKey(flow));
-    if (earlier?.pinned !== flow.pinned) return undefined;
-    const tunnels = earlier.tunnels.map((tunnel) => ({
-      ...tunnel,
-      links: tunnel.links.map((link) => renumbered[link]),
-    }));
-    return tunnels.some(({ links }) => links.includes(-1)) ? undefined : tunnels;
-  });
-}
-
 /** How many flows have the tunnels and weights that they had before. */
-export function countUnchanged(now: Routes, previous: Routes): number {
-  return earlierTunnels(now, previous).filter(
-    (tunnels, flow) => tunnels && isSameRoute(tunnels, now.flows[flow].tunnels),
-  ).length;
+export function countKept(now: Routes, previous: Routes): number {
+  const earlier = new EarlierRoutes(now, previous);
+  return now.flows.flowRate.reduce((count, _, flow) => count + Number(earlier.isUnchanged(flow)), 0);
 }
 
-export function keepRoutes(graph: Graph, fresh: Routes, previous: Routes): Flow[] {
-  const holdouts = earlierTunnels(fresh, previous).flatMap((tunnels, flow): Holdout[] => {
-    const { pinned, rateMbps, tunnels: freshTunnels } = fresh.flows[flow];
-    if (!tunnels?.length || pinned || rateMbps === 0 || isSameRoute(tunnels, freshTunnels)) return [];
-    const excess = new Map<number, number>();
-    for (const [route, sign] of [[tunnels, 1] as const, [freshTunnels, -1] as const])
-      for (const { links, weight } of route)
-        for (const link of links) excess.set(link, (excess.get(link) ?? 0) + sign * weight * rateMbps);
-    return [{ flow, tunnels, excess, isKept: true }];
-  });
+type RouteObjects = Pick<RoutedNetwork, "network" | "flows">;
 
-  const freshLoadMbps = baselineLoads(fresh.network, fresh.flows);
+/** `countKept` for flows that are objects. */
+export function countUnchanged(now: RouteObjects, previous: RouteObjects): number {
+  const packed = ({ network, flows }: RouteObjects): Routes => ({ network, flows: packFlows(network, flows) });
+  return countKept(packed(now), packed(previous));
+}
+
+export function keepRoutes(graph: Graph, fresh: Routes, previous: Routes): FlowTable {
+  const holdouts = findHoldouts(fresh.flows, new EarlierRoutes(fresh, previous));
+  const freshLoadMbps = tableLoads(fresh.network, fresh.flows);
   handOverLongRoutes(graph, holdouts, freshLoadMbps);
   handOverOnFullLinks(graph, holdouts, freshLoadMbps);
 
-  const kept = new Map(holdouts.flatMap(({ flow, tunnels, isKept }) => (isKept ? [[flow, tunnels] as const] : [])));
-  let lastId = 0;
-  return fresh.flows.map((flow, position) => ({
-    ...flow,
-    tunnels: (kept.get(position) ?? flow.tunnels).map((tunnel) => ({ ...tunnel, id: ++lastId })),
-  }));
+  const kept = new Map(holdouts.filter(({ isKept }) => isKept).map(({ flow, tunnels }) => [flow, tunnels]));
+  const flows = withTunnels(fresh.flows, kept);
+  return { ...flows, tunnelId: flows.tunnelId.map((_, tunnel) => tunnel + 1) };
+}
+
+function findHoldouts(fresh: FlowTable, earlier: EarlierRoutes): Holdout[] {
+  const holdouts: Holdout[] = [];
+  fresh.flowRate.forEach((rateMbps, flow) => {
+    if (fresh.flowPinned[flow] === 1 || rateMbps === 0 || earlier.isUnchanged(flow)) return;
+    const tunnels = earlier.tunnelsOf(flow);
+    if (tunnels.length === 0) return;
+    const excess = new Map<number, number>();
+    for (const [route, sign] of [[tunnels, 1] as const, [tunnelsOf(fresh, flow), -1] as const])
+      for (const { links, weight } of route)
+        for (const link of links) excess.set(link, (excess.get(link) ?? 0) + sign * weight * rateMbps);
+    holdouts.push({ flow, tunnels, excess, isKept: true });
+  });
+  return holdouts;
 }
 
 function handOverLongRoutes({ length }: Graph, holdouts: readonly Holdout[], freshLoadMbps: Float64Array): void {

@@ -1,8 +1,10 @@
-import { baselineLoads, peakOf, unpackFlows, type PlanOptions, type RoutedNetwork } from "@sentinel/model";
+import { packFlows, peakOf, tableLoads, unpackFlows } from "@sentinel/model";
+import type { PackedBaseline, PlanOptions, RoutedNetwork } from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
 import { settingsFrom } from "../options.ts";
-import { packDemands } from "./demands.ts";
+import { packDemands, type DemandTable } from "./demands.ts";
+import type { Routes } from "./earlier-routes.ts";
 import { keepRoutes } from "./keep-routes.ts";
 import { routeBaseline } from "./route-baseline.ts";
 
@@ -16,14 +18,25 @@ export function planBaseline(
   options: PlanOptions = {},
   previous?: Pick<RoutedNetwork, "network" | "flows">,
 ): RoutedNetwork {
+  const earlier = previous && { ...previous, flows: packFlows(previous.network, previous.flows) };
+  const routed = routeSteadily(network, packDemands(network, demands), options, earlier);
+  return { ...routed, flows: unpackFlows(network, routed.flows) };
+}
+
+/** `planBaseline` with no object for each flow. */
+export function routeSteadily(
+  network: Network,
+  demands: DemandTable,
+  options: PlanOptions,
+  previous: Routes | undefined,
+): PackedBaseline {
   const settings = settingsFrom(options);
-  const packed = routeBaseline(network, packDemands(network, demands), settings);
-  const fresh = { ...packed, flows: unpackFlows(network, packed.flows) };
+  const fresh = routeBaseline(network, demands, settings);
   if (!previous) return fresh;
 
   const graph = new Graph(network, settings.metric);
   const flows = keepRoutes(graph, fresh, previous);
-  const { maxUtilization, peakLink } = peakOf(baselineLoads(network, flows), graph.capacityMbps);
+  const { maxUtilization, peakLink } = peakOf(tableLoads(network, flows), graph.capacityMbps);
   const lowerBound = Math.min(fresh.baseline.lowerBound, maxUtilization);
   return { network, flows, baseline: { maxUtilization, lowerBound, peakLink } };
 }

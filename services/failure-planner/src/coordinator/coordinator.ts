@@ -1,5 +1,4 @@
-import { casesOf, largest } from "@sentinel/model";
-import type { WholePlan } from "@sentinel/proto";
+import { largest, type PackedPlan } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
 import { Baselines, Plans, Runs, type BaselineHead, type PlannerState, type Run } from "@sentinel/store";
@@ -17,12 +16,11 @@ interface Survey {
   readonly next: BaselineHead | undefined;
 }
 
-function figuresOf(plan: WholePlan): Partial<PlanInfo> {
+function figuresOf(plan: PackedPlan): Partial<PlanInfo> {
   const { flows, failures } = plan;
+  const { flowRate, tunnelStart } = flows;
   const risks = plan.risks?.cases ?? [];
-  const worst = casesOf(plan)
-    .sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization)
-    .at(0);
+  const worst = [...failures, ...risks].sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization).at(0);
   return {
     worstCircuit: worst?.name ?? "",
     worstUtilization: worst?.settled.maxUtilization ?? 0,
@@ -30,7 +28,10 @@ function figuresOf(plan: WholePlan): Partial<PlanInfo> {
     riskCount: risks.length,
     riskCutOffMbps: largest(risks.map(({ risk }) => risk?.cutOffMbps ?? 0)),
     riskAvoidableMbps: largest(risks.map(({ transient }) => transient.avoidableMbps ?? 0)),
-    unroutableMbps: flows.reduce((sum, { tunnels, rateMbps }) => sum + (tunnels.length === 0 ? rateMbps : 0), 0),
+    unroutableMbps: flowRate.reduce(
+      (sum, mbps, flow) => sum + (tunnelStart[flow] === tunnelStart[flow + 1] ? mbps : 0),
+      0,
+    ),
   };
 }
 

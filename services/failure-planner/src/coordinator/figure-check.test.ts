@@ -1,4 +1,4 @@
-import { casesOf, protectingSwitches } from "@sentinel/model";
+import { casesOf, packPlan, protectingSwitches } from "@sentinel/model";
 import { planNetwork } from "@sentinel/te";
 import { expect, test } from "vitest";
 import { wanLike } from "../../../../test/support/networks.ts";
@@ -10,7 +10,7 @@ const lastRisk = (copy) => casesOf(copy).at(-1);
 
 test("a plan from the planner passes", () => {
   expect(plan.risks.cases).toHaveLength(9);
-  expect(() => checkFigures(plan)).not.toThrow();
+  expect(() => checkFigures(packPlan(plan))).not.toThrow();
 });
 
 test.each([
@@ -19,9 +19,11 @@ test.each([
   ["the settled peak", (copy) => (lastRisk(copy).settled.maxUtilization *= 1.001)],
   ["the settled loss", (copy) => (lastRisk(copy).settled.lostMbps += 1)],
   ["the transient (peak|loss)", (copy) => copy.failures.forEach((failure) => (failure.backups = []))],
+  ["the settled peak", (copy) => copy.failures.forEach((failure) => (failure.reweights = []))],
+  ["the settled loss", (copy) => (copy.failures[0].settled.lostMbps += 1)],
   ["the settled (peak|loss)", (copy) => copy.risks.cases.forEach(({ risk }) => (risk.reroutes = []))],
 ])("a wrong figure for %s is found", (what, damage) => {
   const copy = structuredClone(plan);
   damage(copy);
-  expect(() => checkFigures(copy)).toThrow(new RegExp(`^the plan is wrong: it says \\S+ for ${what}`));
+  expect(() => checkFigures(packPlan(copy))).toThrow(new RegExp(`^the plan is wrong: it says \\S+ for ${what}`));
 });

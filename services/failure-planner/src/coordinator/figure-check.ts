@@ -1,10 +1,15 @@
 // The last guard before a plan is published: its figures must be those of its own routes. They are not if a worker
 // has solved a case against another baseline.
-import { baselineLoads, casesOf, peakOf, Walk } from "@sentinel/model";
+import { peakOf, tableLoads, unpackPlan, Walk, type PackedPlan } from "@sentinel/model";
 import { SentinelError, type WholeFailure, type WholePlan } from "@sentinel/proto";
+import { CircuitLoads, type Traffic } from "./circuit-loads.ts";
 
 /** Far above rounding, and far below anything that a user would see. */
 const TOLERANCE = 1e-6;
+
+const STATES = ["transient", "settled"] as const;
+type State = (typeof STATES)[number];
+type Check = (failure: Pick<WholeFailure, "name" | State>, state: State, found: Traffic) => void;
 
 function expectClose(what: string, stated: number, found: number): void {
   if (Math.abs(stated - found) <= TOLERANCE * Math.max(stated, found, 1)) return;
@@ -15,12 +20,27 @@ function expectClose(what: string, stated: number, found: number): void {
 }
 
 /** Throws at the first figure that is wrong. A case costs a walk of only the flows that it breaks or moves. */
-export function checkFigures(plan: WholePlan): void {
+export function checkFigures(plan: PackedPlan): void {
   const { network, flows } = plan;
   const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
-  const baselineMbps = baselineLoads(network, flows);
+  const baselineMbps = tableLoads(network, flows);
   expectClose("the baseline's peak", plan.baseline.maxUtilization, peakOf(baselineMbps, capacityMbps).maxUtilization);
 
+  const check: Check = (failure, state, { loadMbps, lostMbps }) => {
+    const { maxUtilization } = peakOf(loadMbps, capacityMbps);
+    expectClose(`the ${state} peak of ${failure.name}`, failure[state].maxUtilization, maxUtilization);
+    expectClose(`the ${state} loss of ${failure.name}`, failure[state].lostMbps, lostMbps);
+  };
+  const circuitLoads = new CircuitLoads(flows, baselineMbps);
+  for (const failure of plan.failures) {
+    const traffic = circuitLoads.of(failure);
+    for (const state of STATES) check(failure, state, traffic[state]);
+  }
+  if (plan.risks) checkRisks(unpackPlan(plan), baselineMbps, check);
+}
+
+function checkRisks(plan: WholePlan, baselineMbps: Float64Array, check: Check): void {
+  const { network, flows } = plan;
   const flowsOn = network.links.map((): number[] => []);
   flows.forEach(({ tunnels }, flow) => {
     for (const { links, weight } of tunnels) if (weight > 0) for (const link of links) flowsOn[link].push(flow);
@@ -32,14 +52,14 @@ export function checkFigures(plan: WholePlan): void {
     return touched;
   };
 
-  for (const failure of casesOf(plan)) {
+  for (const failure of plan.risks?.cases ?? []) {
     const touched = touchedBy(failure);
     const othersMbps = baselineMbps.slice();
     for (const flow of touched)
       for (const { links, weight } of flows[flow].tunnels)
         for (const link of links) othersMbps[link] -= flows[flow].rateMbps * weight;
 
-    for (const state of ["transient", "settled"] as const) {
+    for (const state of STATES) {
       const walk = Walk.through(plan, failure, state === "settled" ? failure : undefined);
       const loadMbps = othersMbps.slice();
       let lostMbps = 0;
@@ -48,9 +68,7 @@ export function checkFigures(plan: WholePlan): void {
           for (const link of links) loadMbps[link] += flows[flow].rateMbps * weight;
           if (!arrives) lostMbps += flows[flow].rateMbps * weight;
         }
-      const { maxUtilization } = peakOf(loadMbps, capacityMbps);
-      expectClose(`the ${state} peak of ${failure.name}`, failure[state].maxUtilization, maxUtilization);
-      expectClose(`the ${state} loss of ${failure.name}`, failure[state].lostMbps, lostMbps);
+      check(failure, state, { loadMbps, lostMbps });
     }
   }
 }

@@ -1,9 +1,9 @@
-import { SentinelError, type Flow, type WholePlan } from "@sentinel/proto";
+import type { PackedBaseline, PackedPlan } from "@sentinel/model";
+import { SentinelError } from "@sentinel/proto";
 import type { PlanTimings } from "@sentinel/proto/api";
-import type { JobResult } from "@sentinel/proto/records";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { baselineIn, Runs, type Run } from "@sentinel/store";
-import { planFailures, type CaseResult, type Round } from "@sentinel/te";
+import { baselineIn, resultIn, roundRecordOf, Runs, type Run } from "@sentinel/store";
+import { planInRounds, type PackedResult, type PackedRound } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
 import { checkFigures } from "./figure-check.ts";
 
@@ -31,7 +31,7 @@ export class PlanRun {
     this.#isOvertaken = isOvertaken;
   }
 
-  async compute(): Promise<WholePlan> {
+  async compute(): Promise<PackedPlan> {
     const startMs = performance.now();
     const stored = await this.#runs.baseline(this.#run);
     if (!stored) throw new Abandoned();
@@ -39,7 +39,7 @@ export class PlanRun {
     if (info.error !== "" || !bodyRecord)
       throw new SentinelError("failed-precondition", `the baseline failed: ${info.error}`);
     const { options, ...routed } = baselineIn(bodyRecord);
-    const plan = await planFailures(routed, options, (round) => this.#solve(round, routed.flows));
+    const plan = await planInRounds(routed, options, (round) => this.#solve(routed, round));
     checkFigures(plan);
     this.timings.baselineMs = info.computeMs;
     this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
@@ -47,18 +47,12 @@ export class PlanRun {
   }
 
   async #solve(
-    { number, flows, options, circuits, later }: Round,
-    baselineFlows: readonly Flow[],
-  ): Promise<CaseResult[]> {
-    const changedFlows: Record<number, Flow> = {};
-    flows.forEach((flow, position) => flow !== baselineFlows[position] && (changedFlows[position] = flow));
+    routed: PackedBaseline,
+    { number, changed, options, circuits, later }: PackedRound,
+  ): Promise<PackedResult[]> {
     this.#jobs += circuits.length;
-    const round = {
-      changedFlows,
-      extraTunnels: options.extraTunnels ?? true,
-      takesSpares: true,
-      backups: later?.backups,
-    };
+    const { extraTunnels } = options;
+    const round = roundRecordOf(routed, { changed, extraTunnels, takesSpares: true, backups: later?.backups });
     if (!(await this.#runs.startRound(this.#run, number, round, this.#jobs))) throw new Abandoned();
 
     const startMs = performance.now();
@@ -67,16 +61,16 @@ export class PlanRun {
     return results.map((result) => this.#take(result));
   }
 
-  async #awaitResults(round: number, circuits: readonly string[]): Promise<(JobResult | undefined)[]> {
+  async #awaitResults(round: number, circuits: readonly string[]): Promise<Buffer[]> {
     const { name } = this.#run;
     let checkedMs = -Infinity;
     for await (const _ of this.#context.occasions(["progress", "baseline", "topology"], name))
       try {
         const mayBeDone = (await this.#runs.resultCount(name)) >= this.#jobs;
-        const results = mayBeDone ? await this.#runs.results(name, round, circuits) : undefined;
+        const results = mayBeDone ? await this.#runs.resultRecords(name, round, circuits) : undefined;
         // Asked last, since another planner may have moved on while the results were read.
         if (!(await this.#runs.isCurrent(this.#run))) break;
-        if (results?.every(Boolean)) return results;
+        if (results?.every((result) => result !== undefined)) return results;
         if (await this.#isOvertaken()) break;
         if (performance.now() - checkedMs < this.#context.config.reconcileMs) continue;
         await this.#queueMissing(round, circuits);
@@ -91,19 +85,17 @@ export class PlanRun {
   async #queueMissing(round: number, circuits: readonly string[]): Promise<void> {
     const { name } = this.#run;
     if ((await this.#queue.countJobs(this.#run, round)) > 0) return;
-    const results = await this.#runs.results(name, round, circuits);
+    const results = await this.#runs.resultRecords(name, round, circuits);
     const missing = circuits.filter((_, at) => !results[at]);
     const lacksEarlierResults = missing.length === 0 && (await this.#runs.resultCount(name)) < this.#jobs;
     if (lacksEarlierResults || !(await this.#runs.roundRecord(this.#run, round))) throw new Abandoned();
     await this.#queue.add(this.#run, round, missing);
   }
 
-  #take(result: JobResult | undefined): CaseResult {
-    const { transient, settled } = result?.failure ?? {};
-    if (!result?.failure || !transient || !settled)
-      throw new SentinelError("failed-precondition", "a stored result is damaged");
-    this.timings.solvingMs += result.solvingMs;
-    this.timings.loadingMs += result.loadingMs;
-    return { failure: { ...result.failure, transient, settled }, spares: result.spares, splits: result.splits };
+  #take(record: Buffer): PackedResult {
+    const { solvingMs, loadingMs, ...result } = resultIn(record);
+    this.timings.solvingMs += solvingMs;
+    this.timings.loadingMs += loadingMs;
+    return result;
   }
 }

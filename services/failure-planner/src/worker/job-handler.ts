@@ -110,16 +110,17 @@ export class JobHandler {
   /** Does nothing if their plan is no longer running. */
   async #solve(run: Run, round: number, circuits: readonly string[]): Promise<void> {
     const { name, id, tag } = run;
-    const roundRecord = await this.#runs.roundRecord(run, round);
-    if (!roundRecord) return;
-    const request = { name, tag, round, roundRecord, circuits };
+    const request = { name, tag, round, circuits };
     let result = await this.#thread.call(request);
-    if (result === "needs baseline") {
-      const { info, bodyRecord } = (await this.#runs.baseline(run)) ?? {};
-      this.#context.log.info({ network: name, revision: info?.revision, plan: id }, "loading the baseline");
-      result = await this.#thread.call({ ...request, bodyRecord });
+    if (typeof result === "string") {
+      const roundRecord = await this.#runs.roundRecord(run, round);
+      if (!roundRecord) return;
+      const baseline = result === "needs baseline" ? await this.#runs.baseline(run) : undefined;
+      if (baseline)
+        this.#context.log.info({ network: name, revision: baseline.info.revision, plan: id }, "loading the baseline");
+      result = await this.#thread.call({ ...request, roundRecord, bodyRecord: baseline?.bodyRecord });
     }
-    if (result === "needs baseline") return;
+    if (typeof result === "string") return;
     this.msPerJob = result.solvingMs / circuits.length;
     await this.#runs.saveResults(run, round, circuits, result.records);
   }

@@ -1,0 +1,153 @@
+import { FIXED32, FIXED64, SIZED, VARINT } from "./tags.ts";
+
+/**
+ * Reads protobuf fields as every release has written them: in the order of their numbers, with lists packed. A method
+ * that takes a `tag` gives the field's default if another field comes next.
+ */
+export class WireReader {
+  readonly #bytes: Buffer;
+  readonly #view: DataView;
+  /** By a hash of their bytes. The names of switches repeat, so each is decoded once. */
+  readonly #names = new Map<number, { start: number; size: number; name: string }>();
+  #at = 0;
+  /** Of the message that is being read. */
+  #end: number;
+  #lastAsked = 0;
+
+  constructor({ buffer, byteOffset, length }: Uint8Array) {
+    this.#bytes = Buffer.from(buffer, byteOffset, length);
+    this.#view = new DataView(buffer, byteOffset, length);
+    this.#end = length;
+  }
+
+  get bytesLeft(): number {
+    return this.#end - this.#at;
+  }
+
+  /** A reader of what is left, which does not move this one. */
+  ahead(): WireReader {
+    return new WireReader(this.#bytes.subarray(this.#at, this.#end));
+  }
+
+  isAt(tag: number): boolean {
+    this.#lastAsked = tag;
+    return this.#at < this.#end && this.#bytes[this.#at] === tag;
+  }
+
+  uint32(tag: number): number {
+    return this.#takes(tag) ? this.#varint() : 0;
+  }
+
+  double(tag: number): number {
+    return this.#takes(tag) ? this.#view.getFloat64(this.#advance(8), true) : 0;
+  }
+
+  name(tag: number): string {
+    const bytes = this.#bytes;
+    const size = this.uint32(tag);
+    const start = this.#advance(size);
+    let hash = 0;
+    for (let at = 0; at < size; at++) hash = (Math.imul(hash, 31) + bytes[start + at]) & 0x3fffffff;
+    const known = this.#names.get(hash);
+    if (known?.size === size) {
+      let same = 0;
+      while (same < size && bytes[known.start + same] === bytes[start + same]) same++;
+      if (same === size) return known.name;
+    }
+    const name = bytes.toString("utf8", start, start + size);
+    this.#names.set(hash, { start, size, name });
+    return name;
+  }
+
+  uint32s(tag: number): number[] {
+    const values = [];
+    for (const end = this.#endOf(tag); this.#at < end;) values.push(this.#varint());
+    return values;
+  }
+
+  /** Puts the list into `values` from `start` on, and returns where it ends there. */
+  uint32sInto(tag: number, values: Int32Array | Uint32Array, start: number): number {
+    for (const end = this.#endOf(tag); this.#at < end;) values[start++] = this.#varint();
+    return start;
+  }
+
+  doubles(tag: number): number[] {
+    const values = [];
+    for (const end = this.#endOf(tag); this.#at < end;) values.push(this.#view.getFloat64(this.#advance(8), true));
+    return values;
+  }
+
+  /** Passes over a string or a list, and returns its size in bytes. */
+  skip(tag: number): number {
+    const size = this.uint32(tag);
+    this.#advance(size);
+    return size;
+  }
+
+  /** Enters a nested message. Pass the result to `close` after its last field. */
+  open(tag: number): number {
+    const outerEnd = this.#end;
+    this.#end = this.#endOf(tag);
+    return outerEnd;
+  }
+
+  /** Passes over the fields that a later release has added. A known field that is out of place must not be lost so. */
+  close(outerEnd: number): void {
+    while (this.#at < this.#end) {
+      if (this.#bytes[this.#at] >> 3 <= this.#lastAsked >> 3) throw new RangeError("a field is out of order");
+      this.#skipField();
+    }
+    this.#end = outerEnd;
+  }
+
+  /** A nested message, for a generated codec. */
+  message(tag: number): Uint8Array {
+    const start = this.#advance(this.uint32(tag));
+    return this.#bytes.subarray(start, this.#at);
+  }
+
+  /** The fields before the first with this tag or a later one, or else all that are left, for a generated codec. */
+  fields(beforeTag = Infinity): Uint8Array {
+    const start = this.#at;
+    while (this.#at < this.#end && this.#bytes[this.#at] < beforeTag) this.#skipField();
+    return this.#bytes.subarray(start, this.#at);
+  }
+
+  #takes(tag: number): boolean {
+    if (!this.isAt(tag)) return false;
+    this.#at++;
+    return true;
+  }
+
+  #endOf(tag: number): number {
+    const size = this.uint32(tag);
+    return this.#advance(size, 0) + size;
+  }
+
+  /** Returns where it was. */
+  #advance(needed: number, step = needed): number {
+    const at = this.#at;
+    if (at + needed > this.#end) throw new RangeError("a field is longer than its message");
+    this.#at = at + step;
+    return at;
+  }
+
+  #varint(): number {
+    let value = 0;
+    for (let shift = 0; this.#at < this.#end; shift += 7) {
+      const byte = this.#bytes[this.#at++];
+      if (shift < 32) value |= (byte & 127) << shift;
+      if (byte < 128) return value >>> 0;
+    }
+    throw new RangeError("a number is longer than its message");
+  }
+
+  #skipField(): void {
+    const wireType = this.#varint() & 7;
+    if (wireType === VARINT) this.#varint();
+    else if (wireType === SIZED) this.#advance(this.#varint());
+    else if (wireType === FIXED64) this.#advance(8);
+    else if (wireType === FIXED32) this.#advance(4);
+    else throw new RangeError(`there is no wire type ${wireType}`);
+  }
+}

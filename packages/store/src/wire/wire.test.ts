@@ -1,0 +1,109 @@
+// The generated codecs are the reference: the same bytes, the same version, and the same content back.
+import { packFailure, packFlows } from "@sentinel/model";
+import { Demand, Failure, Flow, Network, Plan } from "@sentinel/proto";
+import { PlanningOptions } from "@sentinel/proto/api";
+import { BaselineBody, DemandList, JobResult, Round } from "@sentinel/proto/records";
+import { expect, test } from "vitest";
+import { fromRecord, toRecord } from "../record.ts";
+import { bodyIn, bodyRecordOf } from "./baseline-body.ts";
+import { failureRecordOf, resultIn, resultRecordOf } from "./cases.ts";
+import { demandsIn, demandsRecordOf } from "./demands.ts";
+import { flowPiecesOf } from "./flows.ts";
+import { roundIn, roundRecordOf } from "./round.ts";
+
+// The reader gives the first two names one hash. The long name and the long path need sizes of two and three bytes.
+const names = ["Aa", "BB", "Zürich", "x".repeat(200)];
+const longPath = Array.from({ length: 9000 }, (_, at) => at * 3);
+const network = Network.create({ switches: names.map((name) => ({ name })) });
+const tunnels = [
+  { id: 1, links: [0, 127, 128], weight: 1 },
+  { id: 2 ** 32 - 1, links: longPath, weight: 0 },
+];
+const flows = [
+  { ingress: names[0], egress: names[1], rateMbps: 0.1, tunnels, pinned: true },
+  { ingress: names[2], egress: names[3] },
+  { ingress: names[1], egress: names[0], rateMbps: 7, tunnels: tunnels.slice(0, 1) },
+].map((flow) => Flow.create(flow));
+const baseline = { maxUtilization: 0.5, lowerBound: 0.4, peakLink: 0 };
+const routed = { network, flows: packFlows(network, flows), baseline };
+const failure = Failure.create({
+  name: "a--b",
+  links: [0, 300],
+  backups: [
+    { links: longPath, tunnelIds: [1, 70_000] },
+    { links: [], tunnelIds: [] },
+  ],
+  reweights: [
+    { flow: 0, weights: [0, 1] },
+    { flow: 200, weights: Array(20).fill(0.05) },
+  ],
+  transient: { maxUtilization: 1 },
+  settled: { maxUtilization: 1, anyPathBound: 0.9 },
+});
+
+function expectRecord(record, codec, message, version) {
+  expect([record[0], record.equals(toRecord(codec, codec.create(message)))]).toEqual([version, true]);
+}
+
+test("demands", () => {
+  const pinnedTunnels = [{ links: [1, 2], weight: 0 }, { links: [0] }];
+  const demands = flows.map((flow, at) => Demand.create({ ...flow, pinnedTunnels: at === 0 ? pinnedTunnels : [] }));
+  expectRecord(demandsRecordOf(demands), DemandList, { demands }, 1);
+  expect(demandsIn(demandsRecordOf(demands))).toEqual(demands);
+});
+
+test.each([
+  [1, {}, {}],
+  [2, { protection: { switches: true } }, {}],
+  [2, {}, { moveUnaffected: true }],
+])("a baseline of version %d", (version, ofNetwork, ofOptions) => {
+  const body = { ...routed, network: Network.create({ ...network, ...ofNetwork }) };
+  const options = PlanningOptions.create(ofOptions);
+  const record = bodyRecordOf(body, options);
+  expectRecord(record, BaselineBody, { network: body.network, flows, figures: baseline, options }, version);
+  expect(bodyIn(record)).toEqual({ ...body, options });
+});
+
+test("the flows of a plan, in pieces", () => {
+  const many = Array(10).fill(flows).flat();
+  const pieces = flowPiecesOf({ network, flows: packFlows(network, many) });
+  expect(pieces.map((piece) => piece[0])).toEqual([1, 1]);
+  expect(pieces.flatMap((piece) => fromRecord(Plan, piece).flows)).toEqual(many);
+});
+
+test.each([
+  [1, undefined],
+  [2, { failures: [failure], deeper: [] }],
+])("a round of version %d", (version, backups) => {
+  const rest = { extraTunnels: true, takesSpares: true, backups };
+  const round = { ...rest, changed: new Map([2, 0].map((flow) => [flow, tunnels])) };
+  const record = roundRecordOf(routed, round);
+  const message = { ...rest, changedFlows: { 0: flows[0], 2: { ...flows[2], tunnels } } };
+  // The bytes differ, since the generated codec writes the key 0 out.
+  expect([record[0], fromRecord(Round, record)]).toEqual([version, message]);
+  expect(roundIn(toRecord(Round, message))).toEqual(round);
+});
+
+test.each([
+  [1, failure],
+  [2, Failure.create({ ...failure, risk: { stoppedFlows: [3] } })],
+])("a case and a result of version %d", (version, whole) => {
+  const spares = [{ flow: 0, links: [5, 500], rateMbps: 2 }];
+  const rest = { spares, splits: [{ flow: 1, tunnelId: 2, parts: 3 }], solvingMs: 1.5, loadingMs: 0 };
+  const result = { ...rest, failure: packFailure(whole) };
+  expectRecord(failureRecordOf(result.failure), Failure, whole, version);
+  expectRecord(resultRecordOf(result), JobResult, { ...rest, failure: whole }, version);
+  expect(resultIn(resultRecordOf(result))).toEqual(result);
+});
+
+test("a field of a later release is passed over, and a record that is cut short or out of order is refused", () => {
+  const [ingress, egress, unknown] = [
+    [10, 1, 97],
+    [18, 1, 98],
+    [120, 1],
+  ];
+  const recordOf = (...fields) => Buffer.of(1, 10, fields.flat().length, ...fields.flat());
+  expect(demandsIn(recordOf(ingress, egress, unknown))).toEqual([Demand.create({ ingress: "a", egress: "b" })]);
+  for (const record of [recordOf(egress, ingress), recordOf(ingress, egress).subarray(0, -1)])
+    expect(() => demandsIn(record)).toThrow("a stored record is damaged");
+});
