@@ -8,6 +8,8 @@ import { EarlierRoutes, type Routes } from "./earlier-routes.ts";
 
 const UTILIZATION_SLACK = 0.005;
 const LENGTH_SLACK = 0.01;
+/** Of the flows that crowd a link, so many of the largest are weighed for a handover. */
+const CHOICES = 16;
 
 /** A flow whose old route differs from its fresh one. */
 interface Holdout {
@@ -80,19 +82,39 @@ function handOverOnFullLinks({ capacityMbps }: Graph, holdouts: readonly Holdout
     (mbps, link) => Math.max(mbps, level * capacityMbps[link]) * (1 + UTILIZATION_SLACK) - mbps,
   );
   const culprits = Array.from(roomMbps, (): { holdout: Holdout; mbps: number }[] => []);
-  for (const holdout of holdouts.filter(({ isKept }) => isKept))
+  const candidates = holdouts.filter(({ isKept }) => isKept);
+  for (const holdout of candidates)
     for (const [link, mbps] of holdout.excess) {
       roomMbps[link] -= mbps;
       if (mbps > 0) culprits[link].push({ holdout, mbps });
     }
   for (const each of culprits) each.sort((a, b) => a.mbps - b.mbps);
 
+  /** By how much a handover lessens what all links carry beyond their room. */
+  const reliefOf = ({ excess }: Holdout): number => {
+    let relief = 0;
+    for (const [link, mbps] of excess)
+      relief += (Math.min(0, roomMbps[link] + mbps) - Math.min(0, roomMbps[link])) / capacityMbps[link];
+    return relief;
+  };
   const crowded = (): number => roomMbps.findIndex((mbps, link) => mbps < 0 && culprits[link].length > 0);
   for (let link = crowded(); link >= 0; link = crowded()) {
-    // The least that is enough disturbs other links least; failing that, the most.
-    const enough = culprits[link].findIndex(({ mbps }) => mbps >= -roomMbps[link]);
-    const [{ holdout }] = culprits[link].splice(enough, 1);
-    if (holdout.isKept) for (const [other, mbps] of holdout.excess) roomMbps[other] += mbps;
+    culprits[link] = culprits[link].filter(({ holdout }) => holdout.isKept);
+    const choices = culprits[link].slice(-CHOICES).map(({ holdout }) => holdout);
+    if (choices.length === 0) continue;
+    const reliefs = choices.map(reliefOf);
+    const holdout = choices[reliefs.indexOf(Math.max(...reliefs))];
+    for (const [other, mbps] of holdout.excess) roomMbps[other] += mbps;
     holdout.isKept = false;
+  }
+  takeBack(candidates, roomMbps);
+}
+
+/** Later handovers can make room for a flow that was handed over before them. */
+function takeBack(holdouts: readonly Holdout[], roomMbps: Float64Array): void {
+  for (const holdout of holdouts) {
+    if (holdout.isKept || [...holdout.excess].some(([link, mbps]) => mbps > 0 && mbps > roomMbps[link])) continue;
+    for (const [link, mbps] of holdout.excess) roomMbps[link] -= mbps;
+    holdout.isKept = true;
   }
 }
