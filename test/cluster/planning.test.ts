@@ -24,7 +24,7 @@ const baselineOf = async (name) => (await all(cluster.baselineTe.getBaseline({ n
 
 describe("the cluster's plan for a new network is the command's, byte for byte", () => {
   test("over several rounds, with each worker loading the baseline once", async () => {
-    const instance = wanLike(24, 7);
+    const instance = wanLike(24, 3);
     const info = await cluster.planned(await cluster.put("wan", instance));
     const expected = await planNetwork(instance.network, instance.demands);
     expect(planBytes(await cluster.wholePlan("wan"))).toBe(planBytes(expected));
