@@ -5,7 +5,7 @@ import type { JobQueue } from "../job-queue.ts";
 import type { JobHandler } from "./job-handler.ts";
 
 /** A worker takes about this much work at a time: enough to spread the cost of a pull and a write, too little to hoard. */
-const BATCH = { ms: 50, mostJobs: 64 } as const;
+const BATCH = { ms: 200, mostJobs: 64 } as const;
 const PULL_MS = 1000;
 const RETRY_MS = 200;
 
