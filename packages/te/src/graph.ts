@@ -23,10 +23,14 @@ export class Graph implements Wiring {
   /** The part that another thread can be sent. */
   readonly wiring: Wiring;
   readonly switchNamed: (name: string) => number;
+  /** By switch: the number of the last call of `isSimplePath` that came there. */
+  private readonly visitedIn: Float64Array;
+  private lastVisit = 0;
 
   constructor(network: Network, metric: Metric = "hops") {
     const { switches, links } = network;
     this.switchCount = switches.length;
+    this.visitedIn = new Float64Array(switches.length);
     this.linkCount = links.length;
     this.switchNamed = switchFinder(network);
     const [tails, heads] = (["from", "to"] as const).map((end) => links.map((link) => this.switchNamed(link[end])));
@@ -53,9 +57,15 @@ export class Graph implements Wiring {
   }
 
   isSimplePath(links: readonly number[], from: number, to: number): boolean {
-    const visited = [from, ...links.map((link) => this.to[link])];
-    const isJoined = links.every((link, hop) => this.from[link] === visited[hop]);
-    return isJoined && visited.at(-1) === to && new Set(visited).size === visited.length;
+    const { visitedIn } = this;
+    let at = from;
+    visitedIn[at] = ++this.lastVisit;
+    for (const link of links) {
+      if (this.from[link] !== at || visitedIn[this.to[link]] === this.lastVisit) return false;
+      at = this.to[link];
+      visitedIn[at] = this.lastVisit;
+    }
+    return at === to;
   }
 
   shareCircuit(a: readonly number[], b: readonly number[]): boolean {

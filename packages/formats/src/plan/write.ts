@@ -1,26 +1,17 @@
 import { extname } from "node:path";
 import { ALONE, unpackPlan, type Crew, type PackedPlan } from "@sentinel/model";
-import { Plan } from "@sentinel/proto";
+import type { Plan } from "@sentinel/proto";
 import { replaceFile, type Chunks } from "../replace-file.ts";
-import { FLOWS_PER_ITEM, WRITE_FAILURES, WRITE_FLOWS } from "./lines.ts";
+import { FLOWS_PER_ITEM, linesOf, WRITE_FAILURES, WRITE_FLOWS } from "./lines.ts";
 
 const BINARY_EXTENSIONS = [".pb", ".binpb", ".bin"];
-/** Long enough to make few system calls, short enough to keep the text of a large plan out of memory. */
-const CHUNK_LENGTH = 1 << 18;
-
 /** Threads get this many items at a time, which is as far as they can run ahead of the disk. */
 const ITEMS_AHEAD = 256;
 
 /** The items of a list, one a line. */
-function* jsonLines(items: readonly object[]): Generator<string> {
-  let chunk = "";
-  for (let i = 0; i < items.length; i++) {
-    chunk += (i === 0 ? "\n" : ",\n") + JSON.stringify(items[i]);
-    if (chunk.length < CHUNK_LENGTH) continue;
-    yield chunk;
-    chunk = "";
-  }
-  yield chunk;
+function* jsonLines(items: readonly object[], perChunk = FLOWS_PER_ITEM): Generator<Uint8Array> {
+  for (let first = 0; first < items.length; first += perChunk)
+    yield linesOf(items.slice(first, first + perChunk), first);
 }
 
 async function* jsonList(key: string, lines: Chunks): AsyncGenerator<string | Uint8Array> {
@@ -52,7 +43,7 @@ async function* planJson(
   yield* jsonList("failures", failureLines);
   if (risks) {
     yield ',\n"risks":{';
-    yield* jsonList("cases", jsonLines(risks.cases));
+    yield* jsonList("cases", jsonLines(risks.cases, 1));
     yield ",\n";
     yield* jsonList("backups", jsonLines(risks.backups));
     yield "}";
@@ -61,10 +52,9 @@ async function* planJson(
 }
 
 async function* flowLines({ network, flows }: PackedPlan, crew: Crew): AsyncGenerator<Uint8Array> {
-  const switchNames = network.switches.map(({ name }) => name);
   for (let first = 0; first < flows.flowRate.length; first += ITEMS_AHEAD * FLOWS_PER_ITEM) {
     const itemCount = Math.min(ITEMS_AHEAD, Math.ceil((flows.flowRate.length - first) / FLOWS_PER_ITEM));
-    yield* crew.map(WRITE_FLOWS, { switchNames, flows, first }, itemCount);
+    yield* crew.map(WRITE_FLOWS, { switches: network.switches, flows, first }, itemCount);
   }
 }
 
@@ -83,7 +73,9 @@ export const isBinaryPlan = (file: string): boolean => BINARY_EXTENSIONS.include
 export async function writePlan(plan: Plan, file: string): Promise<void> {
   await replaceFile(
     file,
-    isBinaryPlan(file) ? [Plan.encode(plan).finish()] : planJson(plan, jsonLines(plan.flows), jsonLines(plan.failures)),
+    isBinaryPlan(file)
+      ? [(await import("./binary.ts")).encodePlan(plan)]
+      : planJson(plan, jsonLines(plan.flows), jsonLines(plan.failures, 1)),
   );
 }
 

@@ -54,12 +54,13 @@ function faultInPins(
 ): string | undefined {
   if (!tunnels.every(({ links }) => graph.isSimplePath(links, ingress, egress)))
     return "pins a tunnel that is not a simple path between the two";
+  if (tunnels.every(({ weight }) => weight === undefined)) return undefined;
   const weights = tunnels.flatMap(({ weight }) => weight ?? []);
   const isSplit =
     weights.length === tunnels.length &&
     weights.every((weight) => weight >= 0 && weight < Infinity) &&
     weights.some((weight) => weight > 0);
-  return weights.length === 0 || isSplit ? undefined : "must weight all of its tunnels or none, with a sum above 0";
+  return isSplit ? undefined : "must weight all of its tunnels or none, with a sum above 0";
 }
 
 /** Checks the demands, and adds one of no traffic between any two switches with edge prefixes that lack one. */

@@ -103,25 +103,35 @@ function routeShares(
   let unit = 2 ** Math.floor(Math.log2(Math.min(graph.smallestCapacityMbps, 1) / (demands.rateMbps.length + 1)));
   const rateMbps = scaled(sharesOf(demands.rateMbps), (share) => share * unit);
   const routing = new FlowRouting(graph, { ...demands, rateMbps }, crew);
-  const { prices } = routing;
   const bound = new LowerBound(graph.linkCount);
 
   lowerPeak(routing, bound, SEARCH, SOFTEST);
-  if (mindsOverload && exceeds(((bound.value * largestMbps) / unit) * (1 - 2 * SHARE_ROUNDING), 1)) {
+  const isOverloaded = mindsOverload && exceeds(((bound.value * largestMbps) / unit) * (1 - 2 * SHARE_ROUNDING), 1);
+  if (isOverloaded) {
     routing.scaleBy(largestMbps / unit);
     bound.value *= largestMbps / unit;
     unit = largestMbps;
   }
+  polish(routing, bound);
+  keepToLimits(routing, bound, settings);
+  return { flows: describeFlows(routing, demands), boundPerMbps: (bound.value / unit) * (1 - SHARE_ROUNDING) };
+}
+
+/** Shortens the paths under the peak and ends needless splits, and then wins back what that has added to the peak. */
+function polish(routing: FlowRouting, bound: LowerBound): void {
+  const { prices } = routing;
   shorten(routing, prices.peak());
   untangle(routing);
   mergeNeedlessSplits(routing);
   lowerPeak(routing, bound, TIGHTEN, FIRM_SHARPNESS);
-  if (!bound.proves(prices.peak(), MESH_GAP)) {
-    levelByMultipliers(routing, bound, MESH_GAP);
-    mergeNeedlessSplits(routing);
-    lowerPeak(routing, bound, TIGHTEN, FIRM_SHARPNESS);
-  }
+  if (bound.proves(prices.peak(), MESH_GAP)) return;
+  levelByMultipliers(routing, bound, MESH_GAP);
+  mergeNeedlessSplits(routing);
+  lowerPeak(routing, bound, TIGHTEN, FIRM_SHARPNESS);
+}
 
+function keepToLimits(routing: FlowRouting, bound: LowerBound, settings: Settings): void {
+  const { prices } = routing;
   const unlimitedPeak = prices.peak();
   const limited = new LimitedRouting(routing, settings);
   if (limited.enforce()) {
@@ -132,5 +142,4 @@ function routeShares(
     lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);
   }
   mergeSlivers(routing);
-  return { flows: describeFlows(routing, demands), boundPerMbps: (bound.value / unit) * (1 - SHARE_ROUNDING) };
 }

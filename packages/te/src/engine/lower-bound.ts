@@ -1,4 +1,4 @@
-import type { LinkPrices } from "./link-prices.ts";
+import { FIRM_SHARPNESS, type LinkPrices } from "./link-prices.ts";
 
 /** Links with this share of the heat at the peak are taken to form the bottleneck. */
 const BOTTLENECK_HEAT = 0.3;
@@ -20,15 +20,16 @@ export interface Priceable {
  * the cheapest one. So λ >= leastCost(p) / sum(p * capacity), whatever p is: poor prices weaken it, never break it.
  */
 export class LowerBound {
-  value = 0;
+  value = NaN;
   private linkPrices: Float64Array;
   /** The prices that proved `value`, and what all capacity costs at them. 0 if `value` was only set. */
   private proof: Float64Array;
-  private proofSupply = 0;
+  private proofSupply = NaN;
 
   constructor(linkCount: number) {
     this.linkPrices = new Float64Array(linkCount);
     this.proof = new Float64Array(linkCount);
+    this.reset(0);
   }
 
   reset(value: number): void {
@@ -43,6 +44,15 @@ export class LowerBound {
 
   proves(peak: number, gap: number): boolean {
     return peak <= this.value * (1 + gap);
+  }
+
+  /** Tries the fullest links as a proof. Often their traffic cannot leave them, and proving that saves a search. */
+  provesAtOnce(traffic: Priceable, prices: LinkPrices, gap: number): boolean {
+    const peak = prices.peak();
+    if (this.proves(peak, gap)) return true;
+    prices.reprice(peak, FIRM_SHARPNESS, 1);
+    this.tryPrices(traffic, prices, prices.heatAt(peak) * BOTTLENECK_HEAT, 0);
+    return this.proves(peak, gap);
   }
 
   /** Tries to raise the bound to within the share `gap` of `peak`, with prices drawn from the present heat. */

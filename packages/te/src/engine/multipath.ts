@@ -23,7 +23,7 @@ export class Multipath {
   readonly paths = new PathSets();
   readonly move: Move;
   /** Paths whose costs differ by less than this share count as equal. That saves many small moves, and blurs a bound. */
-  slack: number;
+  slack = NaN;
   /** The paths numbered below this stay when they lose all traffic. */
   keptBelow = 0;
   /** Room for one simple path. */

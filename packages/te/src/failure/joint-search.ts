@@ -42,7 +42,7 @@ export class JointSearch implements Routing {
     const { routes } = flows.routing;
     const { keptBelow } = routes;
     // The best repair may refer to any path.
-    routes.keptBelow = Infinity;
+    routes.keptBelow = routes.paths.pathLimit;
     flows.showRates();
     this.detours.listVictims();
     best.forget();

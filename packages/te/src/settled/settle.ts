@@ -19,13 +19,8 @@ const OVERLOAD_SWEEPS = 3;
 /** Lowers the peak, and raises `bound` until it proves the peak to within the share `gap`, if it can. */
 export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: number): void {
   const { prices } = routing;
-  const peak = prices.peak();
   bound.value = Math.max(bound.value, prices.peak(routing.background));
-  if (bound.proves(peak, gap)) return;
-  // Often the fullest link is one that its traffic cannot leave, and proving that saves the search.
-  prices.reprice(peak, FIRM_SHARPNESS, 1);
-  bound.raise(routing, prices, peak, gap);
-  if (bound.proves(peak, gap)) return;
+  if (bound.provesAtOnce(routing, prices, gap)) return;
 
   const effort = { ...SETTLING, gap };
   lowerPeak(routing, bound, effort);

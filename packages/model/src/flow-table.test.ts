@@ -1,0 +1,30 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { packFlows, unpackFlows, withTunnels } from "./flow-table.ts";
+
+test("a table holds what the flows do, also after some have been given other tunnels", () => {
+  const network = { switches: [{ name: "a" }, { name: "b" }] };
+  const tunnel = fc.record({
+    id: fc.nat(2 ** 32 - 1),
+    links: fc.array(fc.nat(99)),
+    weight: fc.double({ min: 0, max: 1, noNaN: true }),
+  });
+  const tunnels = fc.array(tunnel, { maxLength: 3 });
+  const flow = fc.record({
+    ingress: fc.constant("b"),
+    egress: fc.constant("a"),
+    rateMbps: fc.nat(),
+    tunnels,
+    pinned: fc.boolean(),
+  });
+  const property = fc.property(fc.array(fc.tuple(flow, fc.option(tunnels, { freq: 2 }))), (drawn) => {
+    const flows = drawn.map(([each]) => each);
+    const changed = new Map(drawn.flatMap(([, others], at) => (others ? [[at, others]] : [])).reverse());
+    const table = packFlows(network, flows);
+    expect(unpackFlows(network, withTunnels(table, changed))).toEqual(
+      drawn.map(([each, others]) => ({ ...each, tunnels: others ?? each.tunnels })),
+    );
+    expect(unpackFlows(network, table)).toEqual(flows);
+  });
+  fc.assert(property, { seed: 1 });
+});
