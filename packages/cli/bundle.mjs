@@ -28,7 +28,12 @@ export async function bundle(outdir) {
   rmSync(outdir, { recursive: true, force: true });
   // Built apart from the rest, so that each holds only what it uses, and shares no file.
   const singleFiles = await build({
-    entryPoints: { sentinel: "src/main.ts", "case-worker": "src/threads/case-worker.ts" },
+    entryPoints: {
+      sentinel: "src/main.ts",
+      "case-worker": "src/threads/case-worker.ts",
+      "verify-worker": "src/threads/verify-worker.ts",
+      "rescaling-thread": "../report/src/rescaling-thread.ts",
+    },
     ...forNode,
   });
   const plan = await build({

@@ -44,11 +44,15 @@ export function caseOpener(report: Report): (failure: ReportFailure) => Promise<
   const baseline = report.links.map((link) => link.baseline);
   let unpacking: Promise<readonly ReportFlow[]> | undefined;
   return async (failure) => {
-    const [flows, details] = await Promise.all([(unpacking ??= unpack(report.flows)), unpack(failure.details)]);
+    const [flows, details, rescaled = []] = await Promise.all([
+      (unpacking ??= unpack(report.flows)),
+      unpack(failure.details),
+      failure.rescaling && unpack(failure.rescaling.changes),
+    ]);
     const utilization = {
       transient: changed(baseline, details.transient),
-      settled: changed(baseline, details.settled),
-      rescaling: changed(report.rescalingBaseline ?? baseline, details.rescaling),
+      settled: changed(baseline, details.settled ?? details.transient),
+      rescaling: changed(report.rescalingBaseline ?? baseline, rescaled),
     };
     return {
       ...failure,

@@ -4,23 +4,9 @@ import type { WholeFailure } from "@sentinel/proto";
 import type { Evaluator } from "@sentinel/schemes";
 import type { CaseDetails } from "./model.ts";
 import { rounded } from "./rounding.ts";
+import type { TableLoads } from "./table-loads.ts";
 
-type CaseRoutes = Pick<CaseDetails, "backups" | "victims" | "reweights" | "paths">;
-
-function victimsOf(evaluator: Evaluator, failure: WholeFailure): CaseDetails["victims"] {
-  const backupOf = new Map<number, number>();
-  failure.backups.forEach(({ tunnelIds }, position) => {
-    for (const id of tunnelIds) backupOf.set(id, position);
-  });
-  const isDead = (link: number): boolean => failure.links.includes(link);
-  const victims: CaseDetails["victims"][number][] = [];
-  for (const flow of evaluator.affectedBy(failure))
-    evaluator.flows[flow].tunnels.forEach(({ id, links, weight }, tunnel) => {
-      const backup = backupOf.get(id) ?? -1;
-      if (backup >= 0 || (weight > 0 && links.some(isDead))) victims.push([flow, tunnel, backup]);
-    });
-  return victims;
-}
+export type CaseRoutes = Pick<CaseDetails, "backups" | "victims" | "reweights" | "paths">;
 
 /** Under a risk a victim may take several backups in turn, which are shown as one. */
 export function riskRoutes(evaluator: Evaluator, failure: WholeFailure, transient: Walk): CaseRoutes {
@@ -51,10 +37,25 @@ export function riskRoutes(evaluator: Evaluator, failure: WholeFailure, transien
   };
 }
 
-export function circuitRoutes(evaluator: Evaluator, failure: WholeFailure): CaseRoutes {
+/** `backupOf` gives the position of a tunnel's backup in the case, or -1. */
+export function circuitRoutes(
+  loads: TableLoads,
+  failure: WholeFailure,
+  backupOf: (tunnel: number) => number,
+): CaseRoutes {
+  const { tunnelStart, tunnelWeight, linkStart, links } = loads.index;
+  const isBroken = (tunnel: number): boolean =>
+    links.subarray(linkStart[tunnel], linkStart[tunnel + 1]).some((link) => failure.links.includes(link));
+  const victims: CaseDetails["victims"][number][] = [];
+  for (const flow of loads.affectedBy(failure))
+    for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+      const backup = backupOf(tunnel);
+      if (backup >= 0 || (tunnelWeight[tunnel] > 0 && isBroken(tunnel)))
+        victims.push([flow, tunnel - tunnelStart[flow], backup]);
+    }
   return {
-    backups: failure.backups.map(({ links }) => links),
-    victims: victimsOf(evaluator, failure),
+    backups: failure.backups.map(({ links: path }) => path),
+    victims,
     reweights: failure.reweights.map(({ flow, weights }) => ({ flow, weights: weights.map(rounded) })),
   };
 }

@@ -1,26 +1,31 @@
-import { casesOf, circuitNamesOf, demandsOf, linkLabel, Walk } from "@sentinel/model";
+import { casesOf, circuitNamesOf, demandsOf, linkLabel, packPlan } from "@sentinel/model";
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
-import { Evaluator, SCHEMES, strandsIn, type Protection, type Verdict } from "@sentinel/schemes";
-import { circuitRoutes, riskRoutes } from "./case-routes.ts";
+import { packDemands } from "@sentinel/te";
+import { statesFinder } from "./case-states.ts";
 import { layOut } from "./layout.ts";
 import type { CaseDetails, Figures, Report, ReportFailure } from "./model.ts";
 import { countsText } from "./network-size.ts";
 import { Packer } from "./packer.ts";
-import { anyPathGapOf, anyPathGapsOf, gapOf, gapsOf, summarisePlan } from "./plan-summary.ts";
+import { anyPathGapOf, anyPathGapsOf, gapOf, gapsOf, summarisePacked } from "./plan-summary.ts";
+import { startRescaling } from "./rescaling.ts";
 import { rounded } from "./rounding.ts";
+import { TableLoads } from "./table-loads.ts";
 import { Utilizations } from "./utilizations.ts";
 
-function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transient"] | Verdict): Figures {
+function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transient"]): Figures {
   return { peak: maxUtilization, peakLink, lostMbps };
-}
-
-/** On tunnels of its own, as in `sentinel compare`: the plan's are not chosen to survive without backups. */
-function rescalingFor({ network, flows }: WholePlan): Protection {
-  return SCHEMES.rescaling({ network, demands: demandsOf(flows) }, {});
 }
 
 export async function gatherReport(plan: WholePlan, withRescaling: boolean): Promise<Report> {
   const { network, flows } = plan;
+  const cases = casesOf(plan);
+  const rescaling = withRescaling
+    ? startRescaling({
+        network,
+        demands: packDemands(network, demandsOf(flows)),
+        cases: cases.map(({ name, links }) => ({ name, links })),
+      })
+    : undefined;
   const packer = new Packer();
   const packedFlows = packer.pack(
     flows.map(
@@ -28,48 +33,44 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
         [rateMbps, tunnels.map(({ weight, links }) => [rounded(weight), links] as const)] as const,
     ),
   );
-  const summary = summarisePlan(plan);
-  const evaluator = new Evaluator(network, flows);
-  const [transient, settled] = [new Utilizations(evaluator), new Utilizations(evaluator)];
-  const rescaling = withRescaling ? rescalingFor(plan) : undefined;
-  const rescaled = rescaling && new Utilizations(rescaling.evaluator);
+  const packed = packPlan(plan);
+  const summary = summarisePacked(packed);
+  const loads = new TableLoads(network, packed.flows);
+  const statesOf = statesFinder(plan, loads);
+  const [transient, settled] = [new Utilizations(loads), new Utilizations(loads)];
   const cutOff = new Map(summary.unprotected.map((bridge) => [bridge.circuit, bridge.cutOff]));
   for (const risk of summary.risks) if (risk.cutOff.length > 0) cutOff.set(risk.name, risk.cutOff);
 
   const describe = async (failure: WholeFailure, position: number): Promise<ReportFailure> => {
     const { name, links, risk } = failure;
-    const judged = (walk: Walk): Verdict => evaluator.judge(failure, strandsIn(evaluator, failure, walk));
-    const beforeFlip = Walk.through(plan, failure);
-    const before = judged(beforeFlip);
-    const hasFlip = failure.reweights.length > 0 || risk !== undefined;
-    const after = hasFlip ? judged(Walk.through(plan, failure, failure)) : before;
-    const rival = rescaling?.evaluator.judge(failure, rescaling.after(failure));
+    const { transientMbps, settledMbps, routes } = statesOf(failure);
+    const changes = transient.changesIn(position, transientMbps);
+    const settledChanges = settled.changesIn(position, settledMbps);
     return {
       name,
       links,
       circuits: risk && circuitNamesOf(network, failure),
       transient: figuresOf(failure.transient),
       settled: figuresOf(failure.settled),
-      rescaling: rival && figuresOf(rival),
       lowerBound: failure.settled.lowerBound,
       gap: gapOf(failure.settled),
       anyPathGap: anyPathGapOf(failure),
       cutOff: cutOff.get(name),
       details: await packer.pack<CaseDetails>({
-        transient: transient.changesIn(position, before),
-        settled: settled.changesIn(position, after),
-        rescaling: rescaled && rival ? rescaled.changesIn(position, rival) : [],
-        ...(risk ? riskRoutes(evaluator, failure, beforeFlip) : circuitRoutes(evaluator, failure)),
+        transient: changes,
+        settled: settledMbps === transientMbps ? undefined : settledChanges,
+        ...routes,
       }),
     };
   };
   const failures: Promise<ReportFailure>[] = [];
-  for (const [position, failure] of casesOf(plan).entries()) {
+  for (const [position, failure] of cases.entries()) {
     await packer.room();
     failures.push(describe(failure, position));
   }
 
   const { points, land } = await layOut(network);
+  const rescaled = await rescaling;
   const switchAt = new Map(network.switches.map(({ name }, position) => [name, position]));
   const failureAt = new Map(plan.failures.map(({ name }, position) => [name, position]));
   return {
@@ -77,8 +78,8 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
     size: countsText(summary),
     demandMbps: summary.demandMbps,
     baseline: { ...figuresOf({ ...plan.baseline, lostMbps: 0 }), gap: summary.baseline.gap },
-    gap: gapsOf(casesOf(plan)),
-    anyPathGap: anyPathGapsOf(casesOf(plan)),
+    gap: gapsOf(cases),
+    anyPathGap: anyPathGapsOf(cases),
     switches: network.switches.map(({ name }, at) => ({ name, x: rounded(points[at].x), y: rounded(points[at].y) })),
     land,
     links: network.links.map((link, position) => ({
@@ -91,7 +92,7 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
       worstTransient: transient.worst[position],
       worstSettled: settled.worst[position],
     })),
-    failures: await Promise.all(failures),
+    failures: (await Promise.all(failures)).map((failure, at) => ({ ...failure, rescaling: rescaled?.cases[at] })),
     unroutable: summary.unroutable,
     rescalingBaseline: rescaled?.baseline,
     flows: await packedFlows,

@@ -50,32 +50,43 @@ function byDistances(graph: Graph): Point[] {
   const random = seeded(1, "layout");
   const tree = new PathTree(graph);
   const size = graph.switchCount;
-  const terms = Array.from(graph.from, (a, link) => ({ a, b: graph.to[link], hops: 1 }));
+  // A term is a pair of switches and the hops between them. There are many, so they are columns.
+  const most = graph.linkCount + Math.min(size, MOST_PIVOTS) * size;
+  const [ones, others, hops] = [new Int32Array(most), new Int32Array(most), new Float64Array(most)];
+  let [count, longest] = [0, 2];
+  const addAnywhere = (a: number, b: number, apart: number): void => {
+    const slot = below(count + 1, random);
+    [ones[count], others[count], hops[count]] = [ones[slot], others[slot], hops[slot]];
+    [ones[slot], others[slot], hops[slot]] = [a, b, apart];
+    count++;
+    if (apart < Infinity) longest = Math.max(longest, apart);
+  };
+  graph.from.forEach((a, link) => addAnywhere(a, graph.to[link], 1));
   for (let pivot = 0, pivots = Math.min(size, MOST_PIVOTS); pivot < pivots; pivot++) {
     const a = Math.floor((pivot * size) / pivots);
     tree.grow(a, graph.length);
-    tree.distance.forEach((hops, b) => hops > 1 && terms.push({ a, b, hops }));
+    tree.distance.forEach((apart, b) => apart > 1 && addAnywhere(a, b, apart));
   }
-  const longest = terms.reduce((most, { hops }) => (hops < Infinity ? Math.max(most, hops) : most), 2);
-  terms.forEach((term, at) => {
-    term.hops = Math.min(term.hops, longest);
-    const other = below(at + 1, random);
-    [terms[at], terms[other]] = [terms[other], term];
-  });
 
-  const points = Array.from({ length: size }, () => ({ x: random(), y: random() }));
-  for (let pass = 0; pass < STRESS_PASSES; pass++) {
-    const step = longest ** 2 * (0.05 / longest ** 2) ** (pass / (STRESS_PASSES - 1));
-    for (const { a, b, hops } of terms) {
-      const [dx, dy] = [points[a].x - points[b].x, points[a].y - points[b].y];
-      const pull = (Math.min(1, step / hops ** 2) * (1 - hops / (Math.sqrt(dx * dx + dy * dy) || 1))) / 2;
-      points[a].x -= pull * dx;
-      points[a].y -= pull * dy;
-      points[b].x += pull * dx;
-      points[b].y += pull * dy;
+  const [x, y] = [new Float64Array(size), new Float64Array(size)];
+  for (let at = 0; at < size; at++) [x[at], y[at]] = [random(), random()];
+  const pullAll = (step: number): void => {
+    for (let term = 0; term < count; term++) {
+      const a = ones[term];
+      const b = others[term];
+      const apart = Math.min(hops[term], longest);
+      const dx = x[a] - x[b];
+      const dy = y[a] - y[b];
+      const pull = (Math.min(1, step / (apart * apart)) * (1 - apart / (Math.sqrt(dx * dx + dy * dy) || 1))) / 2;
+      x[a] -= pull * dx;
+      y[a] -= pull * dy;
+      x[b] += pull * dx;
+      y[b] += pull * dy;
     }
-  }
-  return lyingFlat(points);
+  };
+  for (let pass = 0; pass < STRESS_PASSES; pass++)
+    pullAll(longest ** 2 * (0.05 / longest ** 2) ** (pass / (STRESS_PASSES - 1)));
+  return lyingFlat(Array.from(x, (_, at) => ({ x: x[at], y: y[at] })));
 }
 
 /** Turned so that its long axis is level, as screens are wide. */

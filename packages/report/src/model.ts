@@ -40,7 +40,8 @@ export interface ReportFailure {
   readonly circuits?: readonly string[];
   readonly transient: Figures;
   readonly settled: Figures;
-  readonly rescaling?: Figures;
+  /** Its changes are from the baseline of rescaling. */
+  readonly rescaling?: Figures & { readonly changes: Packed<Changes> };
   readonly lowerBound: number;
   readonly gap: number;
   /** To the bound over any paths, if the plan has one. */
@@ -55,9 +56,8 @@ export type Changes = readonly (readonly [link: number, utilization: number])[];
 
 export interface CaseDetails {
   readonly transient: Changes;
-  readonly settled: Changes;
-  /** From the baseline of rescaling. */
-  readonly rescaling: Changes;
+  /** Only if the flip changes anything. */
+  readonly settled?: Changes;
   readonly backups: readonly (readonly number[])[];
   /** A victim with no backup has -1. */
   readonly victims: readonly (readonly [flow: number, tunnel: number, backup: number])[];

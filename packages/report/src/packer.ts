@@ -1,9 +1,15 @@
 import { promisify } from "node:util";
-import { gzip, constants } from "node:zlib";
+import { gzip, gzipSync, constants } from "node:zlib";
 import type { Packed } from "./model.ts";
 
 /** Each holds its text and a compressor's state until it is done. */
 const MOST_UNDER_WAY = 16;
+
+/** The usual level of 6 takes much longer, and saves few bytes. */
+const LEVEL = 3;
+
+export const packNow = <Value>(value: Value): Packed<Value> =>
+  gzipSync(JSON.stringify(value), { level: LEVEL }).toString("base64");
 
 const zip = promisify(gzip);
 
@@ -15,7 +21,7 @@ export class Packer {
     const text = JSON.stringify(value);
     // Each further chunk of output would wait for a turn of the event loop.
     const chunkSize = Math.max(constants.Z_MIN_CHUNK, Math.ceil(text.length / 2));
-    const packed = zip(text, { chunkSize }).then((bytes) => bytes.toString("base64"));
+    const packed = zip(text, { chunkSize, level: LEVEL }).then((bytes) => bytes.toString("base64"));
     this.#underWay.push(packed);
     return packed;
   }

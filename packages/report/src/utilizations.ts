@@ -1,6 +1,6 @@
-import type { Evaluator, Verdict } from "@sentinel/schemes";
 import type { Changes, WorstCase } from "./model.ts";
 import { rounded, toDecimals } from "./rounding.ts";
+import type { TableLoads } from "./table-loads.ts";
 
 /** The utilisation of each link under one scheme, with no failure and as failures change it. */
 export class Utilizations {
@@ -9,13 +9,13 @@ export class Utilizations {
   readonly worst: WorstCase[];
   readonly #capacityMbps: Float64Array;
 
-  constructor(evaluator: Evaluator) {
-    this.#capacityMbps = evaluator.graph.capacityMbps;
-    this.baseline = Array.from(evaluator.baseline().loadMbps, (load, link) => rounded(load / this.#capacityMbps[link]));
+  constructor({ capacityMbps, index }: TableLoads) {
+    this.#capacityMbps = capacityMbps;
+    this.baseline = Array.from(index.loadMbps, (load, link) => rounded(load / this.#capacityMbps[link]));
     this.worst = this.baseline.map((utilization) => ({ utilization }));
   }
 
-  changesIn(failure: number, { loadMbps }: Verdict): Changes {
+  changesIn(failure: number, loadMbps: Float64Array): Changes {
     const changes: [number, number][] = [];
     for (let link = 0; link < loadMbps.length; link++) {
       const exact = loadMbps[link] / this.#capacityMbps[link];

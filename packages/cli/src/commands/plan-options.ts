@@ -21,7 +21,7 @@ export function takingPlanOptions(command: Command): Command {
 }
 
 export const threadsOption = (): Option =>
-  new Option("--threads <n>", "how many threads to plan on")
+  new Option("--threads <n>", "how many threads to work on")
     .argParser(wholeNumber)
     .default(availableParallelism(), "all cores");
 

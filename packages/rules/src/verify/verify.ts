@@ -11,7 +11,7 @@ import { Judge, type Fault } from "./judge.ts";
 import { listIn } from "./lists.ts";
 import { Revisits } from "./revisits.ts";
 import { statesOf, type State } from "./states.ts";
-import { Findings, type Verdict } from "./verdict.ts";
+import { Findings, verdictOf, type PartVerdict, type Verdict } from "./verdict.ts";
 
 /** The flow at hand. */
 interface Subject {
@@ -26,7 +26,12 @@ interface Subject {
 
 /** Walks every flow through the rules in the baseline and in both states of every circuit and risk, and compares with the plan. */
 export function verify(plan: WholePlan, rules: RuleSet): Verdict {
-  return new Verification(plan, rules).run();
+  return verdictOf(plan.network, [verifyPart(plan, rules, 0, 1)]);
+}
+
+/** The same for the flows to some of the egresses: one of `parts` that threads can take, counted from 0. */
+export function verifyPart(plan: WholePlan, rules: RuleSet, part: number, parts: number): PartVerdict {
+  return new Verification(plan, rules).run(part, parts);
 }
 
 class Verification {
@@ -38,8 +43,7 @@ class Verification {
   readonly #revisits: Revisits;
   readonly #judge: Judge;
   readonly #findings = new Findings();
-  /** By state, then by link: what the rules carry beyond what the plan says. A failure's adds to the baseline's. */
-  readonly #excessMbps = new Map<State, Float64Array>();
+  readonly #excessMbps = new Map<number, Float64Array>();
   #walks = 0;
 
   constructor(plan: WholePlan, rules: RuleSet) {
@@ -58,23 +62,20 @@ class Verification {
     this.#judge = new Judge(plan.network);
   }
 
-  run(): Verdict {
+  run(part: number, parts: number): PartVerdict {
     const byEgress = new Map<string, number[]>();
     this.#plan.flows.forEach(({ egress }, position) => listIn(byEgress, egress).push(position));
-    for (const positions of byEgress.values()) {
+    for (const positions of [...byEgress.values()].filter((_, at) => at % parts === part)) {
       const hops = new HopMemory(this.#network);
       for (const position of positions) this.#checkFlow(position, hops);
     }
-    const { counts, first } = this.#findings;
     return {
       states: this.#stateCount,
       walks: this.#walks,
-      loops: counts.loop,
-      blackHoles: counts["black hole"],
-      wrongLoads: counts["wrong load"],
+      counts: this.#findings.counts,
+      kept: this.#findings.kept,
       maxSplitError: this.#judge.maxSplitError,
-      maxUtilizationError: this.#maxUtilizationError(),
-      findings: first,
+      excessMbps: this.#excessMbps,
     };
   }
 
@@ -122,20 +123,9 @@ class Verification {
     for (const [link, mbps] of baselineExcess) excessMbps[link] -= mbps;
   }
 
-  #excessIn(state: State): Float64Array {
-    let excessMbps = this.#excessMbps.get(state);
-    if (!excessMbps) this.#excessMbps.set(state, (excessMbps = new Float64Array(this.#network.linkCount)));
+  #excessIn({ ordinal }: State): Float64Array {
+    let excessMbps = this.#excessMbps.get(ordinal);
+    if (!excessMbps) this.#excessMbps.set(ordinal, (excessMbps = new Float64Array(this.#network.linkCount)));
     return excessMbps;
-  }
-
-  #maxUtilizationError(): number {
-    const baselineMbps = this.#excessIn(this.#baseline);
-    let most = 0;
-    for (const [state, ownMbps] of this.#excessMbps)
-      this.#plan.network.links.forEach(({ capacityMbps }, link) => {
-        const excessMbps = baselineMbps[link] + (state === this.#baseline ? 0 : ownMbps[link]);
-        most = Math.max(most, Math.abs(excessMbps) / capacityMbps);
-      });
-    return most;
   }
 }

@@ -8,7 +8,8 @@ export class DisjointPaths {
   /** The network, with a reverse for each one-way link. Those are closed, except to undo the use of their link. */
   readonly #graph: Graph;
   readonly #tree: PathTree;
-  readonly #search: PathSearch;
+  /** Only where length is counted in hops. */
+  readonly #search: PathSearch | undefined;
   readonly #openCost: Float64Array;
   /** Equal to `#openCost` between calls. */
   readonly #cost: Float64Array;
@@ -26,8 +27,6 @@ export class DisjointPaths {
     this.#tree = new PathTree(this.#graph);
     this.#openCost = this.#graph.length.slice().fill(Infinity, network.links.length);
     this.#cost = this.#openCost.slice();
-    const turned = links.map((link) => ({ ...link, from: link.to, to: link.from }));
-    this.#search = new PathSearch(this.#graph, new Graph({ ...network, links: turned }, metric));
     const bridges = new Set(bridgesOf(network));
     this.#isBridge = Uint8Array.from(links, ({ circuit }) => +bridges.has(circuit));
     this.#reverse = new Int32Array(links.length);
@@ -35,6 +34,7 @@ export class DisjointPaths {
       const [there, back] = circuit.links;
       [this.#reverse[there], this.#reverse[back]] = [back, there];
     }
+    this.#search = metric === "delay" ? undefined : new PathSearch(this.#graph, this.#reverse);
   }
 
   /**
@@ -47,15 +47,11 @@ export class DisjointPaths {
     const [from, to] = [graph.from[first[0]], graph.to[first[first.length - 1]]];
     const shared = first.filter((link) => this.#isUnavoidable(link, from, to));
     if (shared.length === first.length) return [first];
-    // From this hop on, all paths are the same.
-    const joinAt = first.findLastIndex((link) => !shared.includes(link)) + 1;
-    const join = graph.to[first[joinAt - 1]];
 
     const paths = [...given];
     for (const path of given) this.#close(path, shared);
-    // The search is by far the dearest step, and most flows run out of links at one of their ends.
-    while (paths.length < most && this.#canEnter(join, first.at(joinAt))) {
-      const path = this.#search.shortest(from, to, this.#cost);
+    while (paths.length < most) {
+      const path = this.#search ? this.#search.shortest(from, to, this.#cost) : this.#shortest(from, to, this.#cost);
       if (!path) break;
       paths.push(path);
       this.#close(path, shared);
@@ -74,14 +70,6 @@ export class DisjointPaths {
       this.#cost[link] = this.#openCost[link];
       this.#cost[this.#reverse[link]] = this.#openCost[this.#reverse[link]];
     }
-  }
-
-  /** Whether an open link leads to a switch, other than the reverse of `exit`. */
-  #canEnter(at: number, exit: number | undefined): boolean {
-    const { outStart, outLinks } = this.#graph;
-    for (let slot = outStart[at]; slot < outStart[at + 1]; slot++)
-      if (outLinks[slot] !== exit && this.#cost[this.#reverse[outLinks[slot]]] < Infinity) return true;
-    return false;
   }
 
   /** Suurballe's step: a second path may run against the first, and the two then trade their tails. */

@@ -1,109 +1,86 @@
-import { PathTree, type Graph } from "@sentinel/te";
+import type { Graph } from "@sentinel/te";
 
-const NONE = -1;
-/** In `#onward`: more than one link continues this one. */
-const FORK = -2;
-/** Lengths that are not whole numbers round differently when they are summed in another order. */
-const ROUNDING = 1e-9;
+/** A breadth-first search from one end. */
+class Side {
+  readonly queue: Int32Array;
+  /** By switch: the link by which the search has left the one before, and the number of the last search that came here. */
+  readonly via: Int32Array;
+  readonly seenIn: Float64Array;
+  /** The switches of the queue from `head` to `tail` are the farthest. */
+  head = 0;
+  tail = 0;
+
+  constructor(switchCount: number) {
+    this.queue = new Int32Array(switchCount);
+    this.via = new Int32Array(switchCount);
+    this.seenIn = new Float64Array(switchCount);
+  }
+
+  begin(at: number, search: number): void {
+    this.queue[0] = at;
+    this.seenIn[at] = search;
+    this.head = 0;
+    this.tail = 1;
+  }
+}
 
 /**
- * The shortest path between two switches, with some links closed. It searches as `PathTree` does, and so takes the same
- * of equal paths, but stops once no queued switch could lead to a shorter one.
+ * The path of fewest hops between two switches. It searches from both, always where fewer switches are next, so it
+ * sees a small part of the network, also when closed links have cut one of the two off.
  */
 export class PathSearch {
   readonly #graph: Graph;
-  readonly #slack: number;
-  /** By link: the only link that continues it without turning back, NONE at a dead end, or FORK. */
-  readonly #onward: Int32Array;
-  readonly #distance: Float64Array;
-  readonly #lastLink: Int32Array;
-  /** A ring whose size is a power of two. */
-  readonly #queue: Int32Array;
-  readonly #isQueued: Uint8Array;
-  readonly #backwards: PathTree;
-  /** By target: how far each switch is from it, with no link closed. */
-  readonly #remaining: (Float64Array | undefined)[];
+  readonly #reverse: Int32Array;
+  readonly #forward: Side;
+  readonly #backward: Side;
+  #search = 0;
 
-  /** `reversed` has the same links, each turned round. */
-  constructor(graph: Graph, reversed: Graph) {
-    const { from, to, outStart, outLinks, switchCount } = graph;
+  /** Every link must have a reverse, open or not. */
+  constructor(graph: Graph, reverse: Int32Array) {
     this.#graph = graph;
-    this.#slack = graph.length.every(Number.isInteger) ? 1 : 1 + ROUNDING;
-    this.#onward = to.map((at, link) => {
-      const onward = outLinks.subarray(outStart[at], outStart[at + 1]).filter((next) => to[next] !== from[link]);
-      return onward.length > 1 ? FORK : (onward.at(0) ?? NONE);
-    });
-    this.#distance = new Float64Array(switchCount);
-    this.#lastLink = new Int32Array(switchCount);
-    this.#queue = new Int32Array(2 ** (32 - Math.clz32(switchCount)));
-    this.#isQueued = new Uint8Array(switchCount);
-    this.#backwards = new PathTree(reversed);
-    this.#remaining = new Array<undefined>(switchCount).fill(undefined);
+    this.#reverse = reverse;
+    this.#forward = new Side(graph.switchCount);
+    this.#backward = new Side(graph.switchCount);
   }
 
-  /** Each link must cost its length, or Infinity if it is closed. */
+  /** A link whose cost is Infinity is closed. */
   shortest(root: number, target: number, cost: Float64Array): number[] | undefined {
-    const distance = this.#distance;
-    const lastLink = this.#lastLink;
-    const queue = this.#queue;
-    const isQueued = this.#isQueued;
-    const onward = this.#onward;
-    const { outStart, outLinks, to } = this.#graph;
-    const wrap = queue.length - 1;
-    distance.fill(Infinity);
-    isQueued.fill(0);
-    distance[root] = 0;
-    lastLink[root] = NONE;
-    queue[0] = root;
-
-    for (let head = 0, tail = 1; head !== tail; head = (head + 1) & wrap) {
-      if (distance[target] < Infinity && this.#isSettled(target, head, tail)) break;
-      const at = queue[head];
-      isQueued[at] = 0;
-      for (let slot = outStart[at], end = outStart[at + 1]; slot < end; slot++) {
-        let link = outLinks[slot];
-        let offered = distance[at];
-        let next: number;
-        do {
-          next = to[link];
-          offered += cost[link];
-          if (!(offered < distance[next])) break;
-          distance[next] = offered;
-          lastLink[next] = link;
-          link = onward[link];
-        } while (link >= 0);
-        if (link !== FORK || isQueued[next] === 1) continue;
-        isQueued[next] = 1;
-        queue[tail] = next;
-        tail = (tail + 1) & wrap;
-      }
-    }
-    return distance[target] < Infinity ? this.#linksTo(target) : undefined;
-  }
-
-  #isSettled(target: number, head: number, tail: number): boolean {
-    const toBeat = this.#distance[target] * this.#slack;
-    const remaining = this.#distancesTo(target);
-    for (let slot = head; slot !== tail; slot = (slot + 1) & (this.#queue.length - 1)) {
-      const at = this.#queue[slot];
-      if (this.#distance[at] + remaining[at] < toBeat) return false;
-    }
-    return true;
-  }
-
-  #distancesTo(target: number): Float64Array {
-    const known = this.#remaining[target];
-    if (known) return known;
-    this.#backwards.grow(target, this.#graph.length);
-    return (this.#remaining[target] = this.#backwards.distance.slice());
-  }
-
-  #linksTo(target: number): number[] {
+    const [forward, backward] = [this.#forward, this.#backward];
     const { from } = this.#graph;
-    let hops = 0;
-    for (let link = this.#lastLink[target]; link !== NONE; link = this.#lastLink[from[link]]) hops++;
-    const links = new Array<number>(hops);
-    for (let link = this.#lastLink[target]; link !== NONE; link = this.#lastLink[from[link]]) links[--hops] = link;
+    forward.begin(root, ++this.#search);
+    backward.begin(target, this.#search);
+    let meeting = -1;
+    while (meeting < 0) {
+      const [ahead, behind] = [forward.tail - forward.head, backward.tail - backward.head];
+      if (ahead === 0 || behind === 0) return undefined;
+      meeting = ahead <= behind ? this.#widen(forward, backward, cost) : this.#widen(backward, forward, cost);
+    }
+
+    let [before, after] = [0, 0];
+    for (let at = meeting; at !== root; at = from[forward.via[at]]) before++;
+    for (let at = meeting; at !== target; at = from[backward.via[at]]) after++;
+    const links = new Array<number>(before + after);
+    for (let at = meeting, hop = before; hop > 0; at = from[forward.via[at]]) links[--hop] = forward.via[at];
+    for (let at = meeting, hop = before; at !== target; at = from[backward.via[at]])
+      links[hop++] = this.#reverse[backward.via[at]];
     return links;
+  }
+
+  /** Takes one side a hop further. Returns the first switch that the other has seen too, or -1. */
+  #widen(side: Side, other: Side, cost: Float64Array): number {
+    const { outStart, outLinks, to } = this.#graph;
+    const { queue, via, seenIn } = side;
+    const [search, reverse, isForward] = [this.#search, this.#reverse, side === this.#forward];
+    for (const end = side.tail; side.head < end; side.head++)
+      for (let slot = outStart[queue[side.head]], stop = outStart[queue[side.head] + 1]; slot < stop; slot++) {
+        const link = outLinks[slot];
+        const next = to[link];
+        if (seenIn[next] === search || cost[isForward ? link : reverse[link]] === Infinity) continue;
+        via[next] = link;
+        if (other.seenIn[next] === search) return next;
+        seenIn[next] = search;
+        queue[side.tail++] = next;
+      }
+    return -1;
   }
 }

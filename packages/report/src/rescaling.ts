@@ -1,0 +1,65 @@
+// The rival that a report shows beside the plan. It has tunnels of its own, as in `sentinel compare`: the plan's are not
+// chosen to survive without backups.
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import type { Down } from "@sentinel/model";
+import type { Network } from "@sentinel/proto";
+import { disjointTable, rescaled } from "@sentinel/schemes/rescaling";
+import type { DemandTable } from "@sentinel/te";
+import type { Changes, Report, ReportFailure } from "./model.ts";
+import { packNow } from "./packer.ts";
+import { TableLoads } from "./table-loads.ts";
+import { Utilizations } from "./utilizations.ts";
+
+/** With fewer flows, starting a thread takes longer than the work. */
+const FLOWS_FOR_THREAD = 5000;
+/** The command's build puts the bundle of rescaling-thread.ts beside that of this file. */
+const THREAD_FILE = "./rescaling-thread.js";
+
+export interface RescalingInput {
+  readonly network: Network;
+  readonly demands: DemandTable;
+  readonly cases: readonly Down[];
+}
+
+export interface Rescaling {
+  readonly baseline: Report["rescalingBaseline"];
+  readonly cases: readonly ReportFailure["rescaling"][];
+}
+
+function weightsIn({ index, capacityMbps }: TableLoads): (flow: number, breaks: Int32Array) => number[] | undefined {
+  const { tunnelStart, tunnelWeight, linkStart, links } = index;
+  const widthOf = (tunnel: number): number => {
+    let width = Infinity;
+    for (let hop = linkStart[tunnel]; hop < linkStart[tunnel + 1]; hop++)
+      width = Math.min(width, capacityMbps[links[hop]]);
+    return width;
+  };
+  return (flow, breaks) =>
+    rescaled(
+      tunnelStart[flow + 1] - tunnelStart[flow],
+      (ordinal) => breaks[ordinal] < 0,
+      (ordinal) => tunnelWeight[tunnelStart[flow] + ordinal],
+      (ordinal) => widthOf(tunnelStart[flow] + ordinal),
+    );
+}
+
+export function rescalingOf({ network, demands, cases }: RescalingInput): Rescaling {
+  const loads = new TableLoads(network, disjointTable(network, demands, {}));
+  const utilizations = new Utilizations(loads);
+  const weightsOf = weightsIn(loads);
+  return {
+    baseline: utilizations.baseline,
+    cases: cases.map((down, position) => {
+      const { loadMbps, ...figures } = loads.after(down, { weightsOf });
+      return { ...figures, changes: packNow<Changes>(utilizations.changesIn(position, loadMbps)) };
+    }),
+  };
+}
+
+/** It is half of the work on a large report, so it goes on beside the rest. */
+export async function startRescaling(input: RescalingInput): Promise<Rescaling> {
+  if (input.demands.rateMbps.length < FLOWS_FOR_THREAD) return rescalingOf(input);
+  const thread = new Worker(new URL(THREAD_FILE, import.meta.url), { workerData: input });
+  return ((await once(thread, "message")) as [Rescaling])[0];
+}
