@@ -55,6 +55,19 @@ test("whatever changes, the plan is sound and its peak within 0.5% of a fresh on
   await fc.assert(property, { seed: Number(process.env.SEED ?? 11), numRuns: Number(process.env.RUNS ?? 200) });
 });
 
+test("routes are found again when switches, links and demands come in another order", () => {
+  const { network, demands } = wanLike(12, 1);
+  const before = planBaseline(network, demands);
+  const reordered = { ...network, switches: network.switches.toReversed(), links: network.links.toReversed() };
+  const [fresh, steady] = [undefined, before].map((previous) =>
+    planBaseline(reordered, demands.toReversed(), {}, previous),
+  );
+  const routesOf = (routed) => routed.flows.map(({ tunnels }) => tunnels.map(({ links }) => pathOf(routed, links)));
+  expect(routesOf(steady)).toEqual(routesOf(before).toReversed());
+  expect(countUnchanged(steady, before)).toBe(demands.length);
+  expect(countUnchanged(fresh, before)).toBeLessThan(demands.length);
+});
+
 test("a detour is given up when its circuit is back", () => {
   const network = networkOf("a-b, b-c, c-a, x-y 1");
   const demands = [demand(network, "a", "b", 1), demand(network, "x", "y", 1)];

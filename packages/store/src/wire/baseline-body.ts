@@ -6,12 +6,14 @@ import { readFlows, writeFlow } from "./flows.ts";
 import { BASELINE_BODY } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
 
+const USUAL_FLOW_BYTES = 96;
+
 /** The record of a `BaselineBody`. */
 export function bodyRecordOf(routed: PackedBaseline, options: PlanningOptions | undefined): Buffer {
   const empty = BaselineBody.create();
   const head = toRecord(BaselineBody, { ...empty, network: routed.network });
   const tail = toRecord(BaselineBody, { ...empty, figures: routed.baseline, options });
-  const writer = new WireWriter();
+  const writer = new WireWriter(head.length + USUAL_FLOW_BYTES * routed.flows.flowRate.length);
   writer.raw(head.subarray(1));
   for (let flow = 0; flow < routed.flows.flowRate.length; flow++) writeFlow(writer, BASELINE_BODY.flows, routed, flow);
   writer.raw(tail.subarray(1));

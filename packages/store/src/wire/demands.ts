@@ -3,9 +3,11 @@ import { readRecord } from "../record.ts";
 import { DEMAND, DEMAND_LIST } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
 
+const USUAL_DEMAND_BYTES = 64;
+
 /** The record of a `DemandList`. */
 export function demandsRecordOf(demands: readonly Demand[]): Buffer {
-  const writer = new WireWriter();
+  const writer = new WireWriter(USUAL_DEMAND_BYTES * demands.length);
   for (const { ingress, egress, rateMbps, pinnedTunnels } of demands) {
     const demand = writer.open(DEMAND_LIST.demands);
     writer.name(DEMAND.ingress, ingress);

@@ -59,9 +59,13 @@ export class WireReader {
     return name;
   }
 
+  /** A list is made at its size, since one that grows takes several times the room. */
   uint32s(tag: number): number[] {
-    const values = [];
-    for (const end = this.#endOf(tag); this.#at < end;) values.push(this.#varint());
+    const end = this.#endOf(tag);
+    let count = 0;
+    for (let at = this.#at; at < end; at++) if (this.#bytes[at] < 128) count++;
+    const values = new Array<number>(count);
+    for (let item = 0; this.#at < end; item++) values[item] = this.#varint();
     return values;
   }
 
@@ -72,8 +76,10 @@ export class WireReader {
   }
 
   doubles(tag: number): number[] {
-    const values = [];
-    for (const end = this.#endOf(tag); this.#at < end;) values.push(this.#view.getFloat64(this.#advance(8), true));
+    const size = this.uint32(tag);
+    const start = this.#advance(size);
+    const values = new Array<number>(size / 8);
+    for (let item = 0; item < values.length; item++) values[item] = this.#view.getFloat64(start + 8 * item, true);
     return values;
   }
 

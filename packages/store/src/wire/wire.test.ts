@@ -1,8 +1,8 @@
 // The generated codecs are the reference: the same bytes, the same version, and the same content back.
 import { packFailure, packFlows } from "@sentinel/model";
-import { Demand, Failure, Flow, Network, Plan } from "@sentinel/proto";
+import { Backup, Demand, Failure, Flow, Network, Plan, Reweight, Tunnel } from "@sentinel/proto";
 import { PlanningOptions } from "@sentinel/proto/api";
-import { BaselineBody, DemandList, JobResult, Round } from "@sentinel/proto/records";
+import { BaselineBody, DemandList, JobResult, Round, SpareRequest } from "@sentinel/proto/records";
 import { expect, test } from "vitest";
 import { fromRecord, toRecord } from "../record.ts";
 import { bodyIn, bodyRecordOf } from "./baseline-body.ts";
@@ -10,6 +10,7 @@ import { failureRecordOf, resultIn, resultRecordOf } from "./cases.ts";
 import { demandsIn, demandsRecordOf } from "./demands.ts";
 import { flowPiecesOf } from "./flows.ts";
 import { roundIn, roundRecordOf } from "./round.ts";
+import { BACKUP, DEMAND, FLOW, REWEIGHT, SPARE, TUNNEL } from "./tags.ts";
 
 // The reader gives the first two names one hash. The long name and the long path need sizes of two and three bytes.
 const names = ["Aa", "BB", "Zürich", "x".repeat(200)];
@@ -44,6 +45,12 @@ const failure = Failure.create({
 function expectRecord(record, codec, message, version) {
   expect([record[0], record.equals(toRecord(codec, codec.create(message)))]).toEqual([version, true]);
 }
+
+test("the messages that are written field by field have no other fields", () => {
+  const messages = [Demand, Flow, Tunnel, Backup, Reweight, SpareRequest];
+  const tags = [DEMAND, FLOW, TUNNEL, BACKUP, REWEIGHT, SPARE];
+  expect(messages.map((codec) => Object.keys(codec.create()))).toEqual(tags.map(Object.keys));
+});
 
 test("demands", () => {
   const pinnedTunnels = [{ links: [1, 2], weight: 0 }, { links: [0] }];

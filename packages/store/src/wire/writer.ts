@@ -6,10 +6,16 @@ const MOST_VARINT_BYTES = 5;
  */
 export class WireWriter {
   length = 0;
-  #bytes = Buffer.allocUnsafe(1024);
-  #view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset);
+  #bytes: Buffer;
+  #view: DataView;
   /** The names of switches repeat, so each is encoded once. */
   readonly #names = new Map<string, Buffer>();
+
+  /** Room that is never written costs next to nothing, and growing into more costs a copy. */
+  constructor(expectedBytes = 1024) {
+    this.#bytes = Buffer.allocUnsafe(expectedBytes);
+    this.#view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset);
+  }
 
   uint32(tag: number, value: number): void {
     if (value === 0) return;

@@ -19,7 +19,9 @@ function matchFlows(now: Routes, earlier: Routes): Int32Array {
   const pairOf = (ingress: number, egress: number): number =>
     ingress === NONE || egress === NONE ? NONE : ingress * names.length + egress;
   const { flowIngress, flowEgress } = earlier.flows;
-  const earlierPairs = flowIngress.map((ingress, flow) => pairOf(switchNow[ingress], switchNow[flowEgress[flow]]));
+  const earlierPairs = new Float64Array(flowIngress.length).map((_, flow) =>
+    pairOf(switchNow[flowIngress[flow]], switchNow[flowEgress[flow]]),
+  );
   let byPair: Map<number, number> | undefined;
   return now.flows.flowIngress.map((ingress, flow) => {
     const pair = pairOf(ingress, now.flows.flowEgress[flow]);
