@@ -61,9 +61,14 @@ answerCalls(({ info, network, demandsRecord, previousRecord, routes }: BaselineR
   const mayKeepRoutes = isDeepStrictEqual(previous?.options, options);
   const demands = packDemands(survivors.network, survivors.demands);
   const routed = routeSteadily(survivors.network, demands, options, mayKeepRoutes ? previous : undefined);
+  // Another release may prove another bound for the same routes, which is no reason for a new plan.
+  const isSame =
+    previous?.baseline.maxUtilization === routed.baseline.maxUtilization &&
+    previousRecord !== undefined &&
+    bodyRecordOf({ ...routed, baseline: previous.baseline }, info.options).equals(previousRecord);
   return {
-    bodyRecord: bodyRecordOf(routed, info.options),
-    figures: routed.baseline,
+    bodyRecord: isSame ? previousRecord : bodyRecordOf(routed, info.options),
+    figures: isSame ? previous.baseline : routed.baseline,
     flowCount: routed.flows.flowRate.length,
     unchangedFlowCount: previous ? countKept(routed, previous) : 0,
     computeMs: performance.now() - startMs,
