@@ -1,6 +1,9 @@
 import { inspect } from "node:util";
+import { mean } from "@sentinel/model";
+import { b4, equalFlows, scaledToPeak, withDisjointTunnels } from "@sentinel/schemes";
 import { indexBaseline, solveCase } from "@sentinel/te";
 import { describe, expect, test } from "vitest";
+import { failureOptimum } from "./reference/optima.ts";
 import { demand, failureOf, networkOf, pathOf, wanLike } from "./support/networks.ts";
 import { auditedPlan } from "./support/planning.ts";
 
@@ -115,6 +118,23 @@ describe("preferences", () => {
     expect(failureOf(plan, "a--b").transient.maxUtilization).toBeCloseTo(0.8);
   });
 });
+
+test(
+  "large pinned flows, which can have no spares, settle within 1% of their LP on average",
+  { tags: ["slow"] },
+  async () => {
+    const network = b4(10_000);
+    const ratios = [];
+    for (const seed of [2, 4, 6, 17]) {
+      const pinned = withDisjointTunnels({ network, demands: equalFlows(network, 15, 5000, seed) }, {});
+      const plan = await auditedPlan(network, scaledToPeak(network, pinned, 1));
+      ratios.push(
+        ...plan.failures.map(({ links, settled }) => settled.maxUtilization / failureOptimum(plan, links).value),
+      );
+    }
+    expect(mean(ratios)).toBeLessThan(1.01);
+  },
+);
 
 describe("backupsAvoidIngress", () => {
   const planned = (circuits, options) => {

@@ -120,6 +120,7 @@ async function makePlan(
       return { plan: await withSolver(packPlan(plan), flags, stopwatch), notes };
     }
 
+    // The baseline that has scaled a gravity matrix has default options, and does nothing about overload.
     const hasDefaultBaseline = (flags.maxTunnels ?? flags.metric ?? flags.disjointTunnels) === undefined;
     const isRouted = routed && hasDefaultBaseline && (flags.gravity ?? 0) <= 1;
     const baseline = isRouted ? routed : routeBaseline(network, demands, options, crew);

@@ -1,7 +1,7 @@
 import { ALONE, exceeds, peakOf, sharedFloats, tableLoads } from "@sentinel/model";
 import type { Crew, FlowTable, PackedBaseline, PlanOptions } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import { lowerPeak, SOFTEST, type Effort } from "../engine/descent.ts";
+import { lowerPeak, SOFT_START, SOFTEST, type Effort } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
@@ -136,7 +136,7 @@ function keepToLimits(routing: FlowRouting, bound: LowerBound, settings: Setting
   const limited = new LimitedRouting(routing, settings);
   if (limited.enforce()) {
     if (prices.peak() > unlimitedPeak * (1 + HARMLESS_RISE)) {
-      lowerPeak(limited, bound, SEARCH, 4 * SOFTEST);
+      lowerPeak(limited, bound, SEARCH, SOFT_START);
       shorten(limited, prices.peak());
     }
     lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);

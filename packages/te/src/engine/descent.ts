@@ -12,7 +12,7 @@ const DEFAULT_SHARPEST = 2048;
 /** The first sharpness of a descent from shortest paths, where the peak has furthest to fall. */
 export const SOFTEST = 4;
 /** The range of the first sharpness of any other descent. Softer prices would move flows that are far from the peak. */
-const [SOFT_START, SHARP_START] = [16, 128];
+export const [SOFT_START, SHARP_START] = [16, 128];
 /** Such a descent starts with a link at the peak about e to this power times as hot as a link at the goal. */
 const START_CONTRAST = 8;
 

@@ -1,5 +1,5 @@
 import { sortLargestFirst } from "../engine/largest-first.ts";
-import { NONE, type PathTree } from "../engine/path-tree.ts";
+import { NONE } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { CONFINED, FreeRouting } from "../settled/free-routing.ts";
 import type { Backups } from "./backups.ts";
@@ -23,7 +23,7 @@ export class AffectedFlows {
   /** By victim: its own route in `routing`, or NONE if it may carry no traffic. */
   readonly routeOf: Int32Array;
   /** By victim that has a route: its flow in `routing`. */
-  private readonly ownerOf: Int32Array;
+  readonly ownerOf: Int32Array;
   /** By victim: the backup that its route has. */
   private readonly backupInRoute: Int32Array;
   private readonly index: BaselineIndex;
@@ -91,16 +91,6 @@ export class AffectedFlows {
           this.route,
           this.writeRoute(this.breakage.victimTunnel[victim], victim),
         );
-  }
-
-  /** Gives a victim's flow one more route: the victim's tunnel up to the break, and then the path of a tree. */
-  offerDetour(victim: number, tree: PathTree): void {
-    const { route } = this;
-    const { linkStart, links, flowEgress } = this.index;
-    const { victimHop, victimTunnel, victimFlow } = this.breakage;
-    let start = tree.writePath(flowEgress[victimFlow[victim]], route, route.length);
-    for (let hop = victimHop[victim] - 1; hop >= linkStart[victimTunnel[victim]]; hop--) route[--start] = links[hop];
-    this.routing.routes.paths.ensure(this.ownerOf[victim], route, start, route.length);
   }
 
   private readonly closeTunnels = (flow: number, cost: Float64Array): void => {

@@ -143,7 +143,7 @@ export class Backups {
     return 0;
   }
 
-  private assign(victim: number, path: number): void {
+  assign(victim: number, path: number): void {
     this.detours.backups.compare(this.pathOf[victim], path);
     this.reassign(victim, path);
   }

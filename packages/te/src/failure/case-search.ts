@@ -46,7 +46,7 @@ export class CaseSearch {
     this.anyPathBound = new LowerBound(graph.linkCount);
     this.tunnelBound = new LowerBound(graph.linkCount);
     this.flows = new AffectedFlows(index, graph, this.breakage, this.detours, this.backups);
-    this.joint = new JointSearch(index, this.breakage, this.detours, this.backups, this.flows);
+    this.joint = new JointSearch(index, graph, this.breakage, this.detours, this.backups, this.flows);
   }
 
   run(deadLinks: readonly number[]): void {
@@ -68,10 +68,11 @@ export class CaseSearch {
   tightenBounds(): void {
     const { tunnelBound, anyPathBound, flows } = this;
     if (!this.wasJoint) return;
-    // Detours that keep off an ingress prove nothing about those that do not.
-    if (this.index.settings.backupsAvoidIngress) tunnelBound.reset(anyPathBound.value);
-    flows.routing.routes.slack = 0;
-    this.joint.prove(tunnelBound);
+    if (this.index.settings.backupsAvoidIngress) {
+      // Detours that keep off an ingress prove nothing about those that do not.
+      tunnelBound.reset(anyPathBound.value);
+      this.joint.proveForAllDetours(tunnelBound);
+    }
     flows.routing.liftLimits();
     lowerSettledPeak(flows.routing, anyPathBound, CASE_GAP);
   }
@@ -90,6 +91,8 @@ export class CaseSearch {
     routing.seeksPaths = false;
     if (!anyPathBound.proves(peak, CASE_GAP)) {
       this.wasJoint = true;
+      // Near ties now count, as the bounds are drawn from them.
+      routing.routes.slack = 0;
       tunnelBound.reset(anyPathBound.value);
       this.joint.run(tunnelBound);
     }
