@@ -55,25 +55,28 @@ export class TunnelWriter {
     this.columns.tunnelStart[++this.flow] = this.tunnel;
   }
 
+  /** The columns without the room that is left. */
+  written(): TunnelColumns {
+    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;
+    return {
+      tunnelStart,
+      tunnelId: tunnelId.subarray(0, this.tunnel),
+      tunnelWeight: tunnelWeight.subarray(0, this.tunnel),
+      linkStart: linkStart.subarray(0, this.tunnel + 1),
+      links: links.subarray(0, linkStart[this.tunnel]),
+    };
+  }
+
   addFlow(tunnels: readonly Tunnel[]): void {
     for (const { id, weight, links } of tunnels) this.addTunnel(id, weight, links, 0, links.length);
     this.endFlow();
   }
 
-  /** Takes the next flows, up to but without `end`, as another table has them. */
-  copyFlows(table: TunnelColumns, end: number): void {
-    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;
-    const [first, last] = [table.tunnelStart[this.flow], table.tunnelStart[end]];
-    const tunnelShift = this.tunnel - first;
-    const hopShift = linkStart[this.tunnel] - table.linkStart[first];
-    tunnelId.set(table.tunnelId.subarray(first, last), this.tunnel);
-    tunnelWeight.set(table.tunnelWeight.subarray(first, last), this.tunnel);
-    links.set(table.links.subarray(table.linkStart[first], table.linkStart[last]), linkStart[this.tunnel]);
-    for (let flow = this.flow + 1; flow <= end; flow++) tunnelStart[flow] = table.tunnelStart[flow] + tunnelShift;
-    for (let tunnel = first + 1; tunnel <= last; tunnel++)
-      linkStart[tunnel + tunnelShift] = table.linkStart[tunnel] + hopShift;
-    this.flow = end;
-    this.tunnel = last + tunnelShift;
+  /** Adds the next flow as another table has it. */
+  copyFlow({ tunnelStart, tunnelId, tunnelWeight, linkStart, links }: TunnelColumns): void {
+    for (let tunnel = tunnelStart[this.flow]; tunnel < tunnelStart[this.flow + 1]; tunnel++)
+      this.addTunnel(tunnelId[tunnel], tunnelWeight[tunnel], links, linkStart[tunnel], linkStart[tunnel + 1]);
+    this.endFlow();
   }
 }
 
@@ -147,25 +150,31 @@ export function unpackFlows(
   return flows;
 }
 
-/** A table in which some flows, given by position, have other tunnels. */
-export function withTunnels(table: FlowTable, changed: ReadonlyMap<number, readonly Tunnel[]>): FlowTable {
+/**
+ * A table in which some flows, given by position, have other tunnels. With `isNeeded`, by flow, those that are not have
+ * none, which saves copying them.
+ */
+export function withTunnels(
+  table: FlowTable,
+  changed: ReadonlyMap<number, readonly Tunnel[]>,
+  isNeeded?: Uint8Array,
+): FlowTable {
   if (changed.size === 0) return table;
-  const { flowIngress, flowEgress, flowRate, flowPinned, tunnelStart, linkStart } = table;
+  const { flowIngress, flowEgress, flowRate, flowPinned } = table;
   let [tunnelCount, hopCount] = [table.tunnelId.length, table.links.length];
+  const isChanged = new Uint8Array(flowRate.length);
   for (const [flow, tunnels] of changed) {
-    tunnelCount += tunnels.length - (tunnelStart[flow + 1] - tunnelStart[flow]);
-    hopCount -= linkStart[tunnelStart[flow + 1]] - linkStart[tunnelStart[flow]];
+    isChanged[flow] = 1;
+    tunnelCount += tunnels.length;
     for (const { links } of tunnels) hopCount += links.length;
   }
+  // Room that is never written takes no memory.
   const writer = new TunnelWriter(flowRate.length, tunnelCount, hopCount);
-  let copied = 0;
-  for (const flow of Int32Array.from(changed.keys()).sort()) {
-    if (flow > copied) writer.copyFlows(table, flow);
-    writer.addFlow(changed.get(flow) ?? []);
-    copied = flow + 1;
-  }
-  writer.copyFlows(table, flowRate.length);
-  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.columns };
+  for (let flow = 0; flow < flowRate.length; flow++)
+    if (isNeeded?.[flow] === 0) writer.endFlow();
+    else if (isChanged[flow] === 1) writer.addFlow(changed.get(flow) ?? []);
+    else writer.copyFlow(table);
+  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.written() };
 }
 
 /** Mbit/s on each link with no failure: `baselineLoads` for a table. */

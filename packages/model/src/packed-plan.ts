@@ -39,17 +39,21 @@ export function packFailure(failure: WholeFailure): PackedFailure {
   return { ...failure, backups };
 }
 
-export function unpackFailure(failure: PackedFailure): WholeFailure {
-  const packed = failure.backups;
-  const backups = new Array<Backup>(backupCount(failure));
+export function unpackBackups(packed: PackedBackups): Backup[] {
+  const backups = new Array<Backup>(packed[0]);
   for (let backup = 0, at = 1; backup < backups.length; backup++) {
     const ids = at + 1 + packed[at];
     const end = ids + 1 + packed[ids];
     backups[backup] = { links: listIn(packed, at + 1, ids), tunnelIds: listIn(packed, ids + 1, end) };
     at = end;
   }
-  return { ...failure, backups };
+  return backups;
 }
+
+export const unpackFailure = (failure: PackedFailure): WholeFailure => ({
+  ...failure,
+  backups: unpackBackups(failure.backups),
+});
 
 export const packPlan = (plan: WholePlan): PackedPlan => ({
   ...plan,

@@ -61,24 +61,29 @@ export class ExtraTunnels {
 
   /** Removes the spares that no case gives any weight, and gives each reweight one weight for each tunnel that is left. */
   finish<Case extends { reweights: Reweight[] }>(cases: readonly Case[]): Case[] {
-    const usedIds = new Set<number>();
+    /** By flow, then by tunnel. */
+    const isKept = new Map([...this.changed].map(([flow, tunnels]) => [flow, tunnels.map(({ weight }) => weight > 0)]));
     for (const { reweights } of cases)
-      for (const { flow, weights } of reweights)
-        this.changed.get(flow)?.forEach(({ id }, ordinal) => weights[ordinal] > 0 && usedIds.add(id));
-    const isKept = ({ id, weight }: Tunnel): boolean => weight > 0 || usedIds.has(id);
+      for (const { flow, weights } of reweights) {
+        const kept = isKept.get(flow);
+        for (let ordinal = 0; kept && ordinal < weights.length; ordinal++) kept[ordinal] ||= weights[ordinal] > 0;
+      }
 
-    const fitted = ({ flow, weights }: Reweight): Reweight => {
-      const tunnels = this.changed.get(flow);
-      if (!tunnels) return { flow, weights };
-      const kept: number[] = [];
-      tunnels.forEach(
-        (tunnel, ordinal) => isKept(tunnel) && kept.push(ordinal < weights.length ? weights[ordinal] : 0),
-      );
-      return { flow, weights: kept };
+    const fitted = (reweight: Reweight): Reweight => {
+      const kept = isKept.get(reweight.flow);
+      if (!kept) return reweight;
+      const weights: number[] = [];
+      for (let ordinal = 0; ordinal < kept.length; ordinal++)
+        if (kept[ordinal]) weights.push(ordinal < reweight.weights.length ? reweight.weights[ordinal] : 0);
+      return { flow: reweight.flow, weights };
     };
-    const finished = cases.map((each) => ({ ...each, reweights: each.reweights.map(fitted) }));
-    for (const [flow, tunnels] of this.changed) this.changed.set(flow, tunnels.filter(isKept));
-    return finished;
+    for (const [flow, kept] of isKept)
+      if (kept.includes(false))
+        this.changed.set(
+          flow,
+          this.tunnelsOf(flow).filter((_, ordinal) => kept[ordinal]),
+        );
+    return cases.map((each) => ({ ...each, reweights: each.reweights.map(fitted) }));
   }
 }
 

@@ -70,7 +70,7 @@ export async function planPacked(
 ): Promise<PackedPlan> {
   const index = indexTable(routed, options);
   return planInRounds(routed, options, (round) =>
-    runCases(round.later?.index ?? indexForRound(index, round.changed, round.options), round.circuits),
+    runCases(round.later?.index ?? indexForRound(index, round.changed, round.options, round.circuits), round.circuits),
   );
 }
 

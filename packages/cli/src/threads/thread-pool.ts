@@ -10,6 +10,8 @@ const LINKS_PER_THREAD = 64;
 const WORKER_FILE = new URL("./case-worker.js", import.meta.url);
 /** How long this thread works, or waits, before it looks for news from the workers. */
 const TURN_MS = 20;
+/** A worker's last item mostly ends within this time, which is less than it takes to sleep and wake. */
+const SPIN_MS = 1;
 
 /** Runs `work` with up to so many threads, and ends them afterwards. */
 export async function withThreads<Result>(
@@ -47,9 +49,10 @@ export class ThreadPool implements Crew {
         run(item);
         Atomics.add(counts, DONE, 1);
       }
+      const sleepFromMs = performance.now() + SPIN_MS;
       for (let done = Atomics.load(counts, DONE); done < itemCount; done = Atomics.load(counts, DONE)) {
         if (Atomics.load(counts, FAILED) === 1) throw new Error(`a worker has failed to ${task.name}`);
-        Atomics.wait(counts, DONE, done, TURN_MS);
+        if (performance.now() > sleepFromMs) Atomics.wait(counts, DONE, done, TURN_MS);
       }
     };
   }

@@ -1,6 +1,6 @@
 // The bulk of a plan's JSON, one item a line so that plans can be searched and compared with line tools. A packed plan
 // is made into objects only a few at a time, which then die young and cost next to no memory.
-import { unpackFailure, unpackFlows, type FlowTable, type PackedFailure, type Task } from "@sentinel/model";
+import { unpackBackups, unpackFlows, type FlowTable, type PackedBackups, type Task } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 
 /** Enough to make few system calls and messages, few enough to keep the text of a large plan out of memory. */
@@ -29,11 +29,8 @@ export const WRITE_FLOWS: Task<Pick<Network, "switches"> & { flows: FlowTable; f
     },
 };
 
-/** An item is one of `failures`, which start at position `first` of the plan's. */
-export const WRITE_FAILURES: Task<{ failures: readonly PackedFailure[]; first: number }, Uint8Array> = {
-  name: "write failures",
-  prepare:
-    ({ failures, first }) =>
-    (item) =>
-      linesOf([unpackFailure(failures[item])], first + item),
+/** An item is the list of backups of one case. */
+export const WRITE_BACKUPS: Task<readonly PackedBackups[], string> = {
+  name: "write backups",
+  prepare: (cases) => (item) => JSON.stringify(unpackBackups(cases[item])),
 };

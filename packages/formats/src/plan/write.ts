@@ -2,11 +2,11 @@ import { extname } from "node:path";
 import { ALONE, unpackPlan, type Crew, type PackedPlan } from "@sentinel/model";
 import type { Plan } from "@sentinel/proto";
 import { replaceFile, type Chunks } from "../replace-file.ts";
-import { FLOWS_PER_ITEM, linesOf, WRITE_FAILURES, WRITE_FLOWS } from "./lines.ts";
+import { FLOWS_PER_ITEM, linesOf, WRITE_BACKUPS, WRITE_FLOWS } from "./lines.ts";
 
 const BINARY_EXTENSIONS = [".pb", ".binpb", ".bin"];
 /** Threads get this many items at a time, which is as far as they can run ahead of the disk. */
-const ITEMS_AHEAD = 256;
+const ITEMS_AHEAD = 128;
 
 /** The items of a list, one a line. */
 function* jsonLines(items: readonly object[], perChunk = FLOWS_PER_ITEM): Generator<Uint8Array> {
@@ -58,12 +58,21 @@ async function* flowLines({ network, flows }: PackedPlan, crew: Crew): AsyncGene
   }
 }
 
-async function* failureLines(plan: PackedPlan, crew: Crew): AsyncGenerator<Uint8Array> {
-  for (let first = 0; first < plan.failures.length; first += ITEMS_AHEAD) {
-    const failures = plan.failures.slice(first, first + ITEMS_AHEAD);
-    const lines = [];
-    for await (const line of crew.map(WRITE_FAILURES, { failures, first }, failures.length)) lines.push(line);
-    yield Buffer.concat(lines);
+/** Threads get only the backups. To send them the objects of the new weights would take longer than to write those. */
+async function* failureLines({ failures: all }: PackedPlan, crew: Crew): AsyncGenerator<string> {
+  for (let first = 0; first < all.length; first += ITEMS_AHEAD) {
+    const failures = all.slice(first, first + ITEMS_AHEAD);
+    let [chunk, position] = ["", first];
+    for await (const backups of crew.map(
+      WRITE_BACKUPS,
+      failures.map((each) => each.backups),
+      failures.length,
+    )) {
+      const { name, links, reweights, transient, settled } = all[position];
+      const [head, tail] = [JSON.stringify({ name, links }), JSON.stringify({ reweights, transient, settled })];
+      chunk += `${position++ === 0 ? "" : ","}\n${head.slice(0, -1)},"backups":${backups},${tail.slice(1)}`;
+    }
+    yield chunk;
   }
 }
 

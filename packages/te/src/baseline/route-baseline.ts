@@ -25,23 +25,25 @@ const TIGHTEN: Effort = { ...SEARCH, sweepsPerSharpness: 3, sharpest: 2048 };
 const MESH_GAP = 0.002;
 /** If the limits on tunnels raise the peak by more than this share, the search is made again under the limits. */
 const HARMLESS_RISE = 0.01;
-/** The most by which `sharesOf` rounds a share. */
+/** The most by which `shareOf` rounds a share. */
 const SHARE_ROUNDING = 2 ** -24;
 /** Rates that are made from shares keep this many digits: enough to give the same shares again. */
 const RATE_DIGITS = 9;
 
-const largestOf = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
-
-function scaled(values: Float64Array, scale: (value: number) => number): Float64Array {
-  const result = sharedFloats(values.length);
-  for (let at = 0; at < values.length; at++) result[at] = scale(values[at]);
-  return result;
+function largestOf(values: Float64Array): number {
+  let largest = 0;
+  for (let at = 0; at < values.length; at++) if (values[at] > largest) largest = values[at];
+  return largest;
 }
 
-/** Each rate over the largest, in single precision. A matrix has the same shares at any scale. */
-function sharesOf(rateMbps: Float64Array): Float64Array {
-  const largest = largestOf(rateMbps);
-  return scaled(rateMbps, (rate) => (rate > 0 ? Math.fround(rate / largest) || 2 ** -149 : 0));
+/** A rate over the largest, in single precision, and never 0 for traffic. A matrix has the same shares at any scale. */
+const shareOf = (rate: number, largest: number): number => (rate > 0 ? Math.fround(rate / largest) || 2 ** -149 : 0);
+
+/** The share of each rate, times `unit`. */
+function sharesOf(rateMbps: Float64Array, unit: number): Float64Array {
+  const [shares, largest] = [sharedFloats(rateMbps.length), largestOf(rateMbps)];
+  for (let at = 0; at < shares.length; at++) shares[at] = shareOf(rateMbps[at], largest) * unit;
+  return shares;
 }
 
 function rounded(rate: number): number {
@@ -71,11 +73,12 @@ export function routeAtPeak(
   options: PlanOptions = {},
   crew = ALONE,
 ): PackedBaseline {
-  const shares = { ...offered, rateMbps: sharesOf(offered.rateMbps) };
+  const shares = { ...offered, rateMbps: sharesOf(offered.rateMbps, 1) };
   const { flows, boundPerMbps } = routeShares(network, shares, settingsFrom(options), false, crew);
   const factor = peak / withFigures(network, flows, boundPerMbps).baseline.maxUtilization;
-  const flowRate = scaled(flows.flowRate, (share) => rounded(share * factor));
-  return withFigures(network, { ...flows, flowRate }, boundPerMbps);
+  const { flowRate } = flows;
+  for (let flow = 0; flow < flowRate.length; flow++) flowRate[flow] = rounded(flowRate[flow] * factor);
+  return withFigures(network, flows, boundPerMbps);
 }
 
 function withFigures(network: Network, flows: FlowTable, boundPerMbps: number): PackedBaseline {
@@ -101,7 +104,7 @@ function routeShares(
   const largestMbps = largestOf(demands.rateMbps);
   // The rate of the largest flow in the search: so small that no link is full, even with all flows on it.
   let unit = 2 ** Math.floor(Math.log2(Math.min(graph.smallestCapacityMbps, 1) / (demands.rateMbps.length + 1)));
-  const rateMbps = scaled(sharesOf(demands.rateMbps), (share) => share * unit);
+  const rateMbps = sharesOf(demands.rateMbps, unit);
   const routing = new FlowRouting(graph, { ...demands, rateMbps }, crew);
   const bound = new LowerBound(graph.linkCount);
 

@@ -42,30 +42,45 @@ export function indexBaseline(routes: Routes<readonly Flow[]>, options: PlanOpti
 
 /** The same for flows that are a table already. */
 export function indexTable({ network, flows, baseline }: Routes<FlowTable>, options: PlanOptions = {}): BaselineIndex {
+  const loadMbps = tableLoads(network, flows);
+  const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
   return {
     network,
     settings: settingsFrom(options),
     // A baseline's bound keeps flows on their pins, and a failure may take them off.
     baselineBound: baseline && !flows.flowPinned.includes(1) ? baseline.lowerBound : 0,
-    ...withLoads(network, flows),
+    baselinePeak: peakOf(loadMbps, capacityMbps).maxUtilization,
+    loadMbps,
+    ...flows,
     ...crossingsOf(network.links.length, flows),
   };
 }
 
-/** The index of a later round, in which some flows have gained spares or splits. Neither adds a crossing. */
+/**
+ * The index of a later round, in which some flows have gained spares or splits. Neither changes a load or a crossing.
+ * Given `circuits`, it serves only their cases, and is quicker to make.
+ */
 export function indexForRound(
   index: BaselineIndex,
   changed: ReadonlyMap<number, readonly Tunnel[]>,
   options: PlanOptions,
+  circuits?: readonly string[],
 ): BaselineIndex {
-  const table = changed.size > 0 ? withLoads(index.network, withTunnels(index, changed)) : {};
-  return { ...index, ...table, settings: settingsFrom(options) };
+  const isNeeded = circuits && changed.size > 0 ? flowsOn(index, new Set(circuits)) : undefined;
+  return { ...index, ...withTunnels(index, changed, isNeeded), settings: settingsFrom(options) };
 }
 
-function withLoads(network: Network, flows: FlowTable): FlowTable & Pick<BaselineIndex, "loadMbps" | "baselinePeak"> {
-  const loadMbps = tableLoads(network, flows);
-  const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
-  return { ...flows, loadMbps, baselinePeak: peakOf(loadMbps, capacityMbps).maxUtilization };
+/** By flow: whether it crosses one of the circuits. */
+function flowsOn(
+  { network, flowRate, crossingStart, crossingFlow }: BaselineIndex,
+  circuits: ReadonlySet<string>,
+): Uint8Array {
+  const crosses = new Uint8Array(flowRate.length);
+  network.links.forEach(({ circuit }, link) => {
+    if (!circuits.has(circuit)) return;
+    for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) crosses[crossingFlow[slot]] = 1;
+  });
+  return crosses;
 }
 
 function crossingsOf(linkCount: number, flows: FlowTable): Pick<BaselineIndex, "crossingStart" | "crossingFlow"> {

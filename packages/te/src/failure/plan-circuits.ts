@@ -1,5 +1,6 @@
 import { circuitsOf, withTunnels, type PackedBaseline, type PackedFailure, type PackedPlan } from "@sentinel/model";
 import { planVersionFor, type Tunnel } from "@sentinel/proto";
+import { NONE } from "../engine/path-tree.ts";
 import { ExtraTunnels } from "../extra-tunnels.ts";
 import type { Settings } from "../options.ts";
 import type { PackedResult } from "./solve-case.ts";
@@ -43,16 +44,11 @@ export async function planCircuits(
 
     // Spares lower the settled peak, so they have the first call on a flow's room, and those of the worst case first.
     const outdated = new Set<string>();
-    const askers = new Map<number, string | undefined>();
-    for (const result of solved.toSorted(
-      (a, b) => b.failure.settled.maxUtilization - a.failure.settled.maxUtilization,
-    )) {
-      const { name } = result.failure;
+    const worstFirst = solved.toSorted((a, b) => b.failure.settled.maxUtilization - a.failure.settled.maxUtilization);
+    for (const result of worstFirst) {
       const failure = withSpares(result, extra);
-      if (failure) failures.set(name, failure);
-      else outdated.add(name);
-      for (const { flow } of result.spares)
-        askers.set(flow, askers.has(flow) && askers.get(flow) !== name ? undefined : name);
+      if (failure) failures.set(failure.name, failure);
+      else outdated.add(result.failure.name);
     }
     const splitIds = new Set<number>();
     for (const split of number <= SPLITTING_ROUNDS ? solved.flatMap(({ splits }) => splits) : []) {
@@ -61,10 +57,11 @@ export async function planCircuits(
       for (const name of circuitsOn(split.flow)) outdated.add(name);
     }
 
-    const bound = new Set([...failures.values()].filter(dependsOnTunnels).map(({ name }) => name));
-    for (const [flow, asker] of bound.size > 0 ? askers : [])
-      if (extra.changed.get(flow) !== before.get(flow))
-        for (const name of circuitsOn(flow)) if (name !== asker && bound.has(name)) outdated.add(name);
+    const dependent = new Set([...failures.values()].filter(dependsOnTunnels).map(({ name }) => name));
+    for (const { failure, spares } of dependent.size > 0 ? solved : [])
+      for (const { flow } of spares)
+        if (extra.changed.get(flow) !== before.get(flow))
+          for (const name of circuitsOn(flow)) if (name !== failure.name && dependent.has(name)) outdated.add(name);
     circuits = all.filter((name) => outdated.has(name));
   }
 
@@ -85,22 +82,22 @@ function dependsOnTunnels({ settled: { lowerBound, anyPathBound = 0, lostMbps } 
 
 /** Adds a case's spares to their flows, and puts their weights in place. Undefined if one is refused. */
 function withSpares({ failure, spares }: PackedResult, extra: ExtraTunnels): PackedFailure | undefined {
-  const ordinals = new Map<number, number[]>();
-  let isWhole = true;
-  for (const spare of spares) {
-    const ordinal = extra.addSpare(spare);
-    if (ordinal === undefined) isWhole = false;
-    else ordinals.set(spare.flow, [...(ordinals.get(spare.flow) ?? []), ordinal]);
-  }
+  const ordinals = spares.map((spare) => extra.addSpare(spare) ?? NONE);
   // A worker of an earlier release only asks for spares, and gives no bound over all paths.
-  if (!isWhole || (spares.length > 0 && failure.settled.anyPathBound === undefined)) return undefined;
+  if (ordinals.includes(NONE) || (spares.length > 0 && failure.settled.anyPathBound === undefined)) return undefined;
 
-  const reweights = failure.reweights.map(({ flow, weights: given }) => {
-    const own = ordinals.get(flow);
-    if (!own) return { flow, weights: given };
-    const firstSpare = given.length - own.length;
-    const weights = extra.tunnelsOf(flow).map((_, ordinal) => (ordinal < firstSpare ? given[ordinal] : 0));
-    own.forEach((ordinal, spare) => (weights[ordinal] += given[firstSpare + spare]));
+  // Spares and reweights are both in the order of their flows.
+  let next = 0;
+  const reweights = failure.reweights.map((reweight) => {
+    const { flow, weights: given } = reweight;
+    const first = next;
+    while (next < spares.length && spares[next].flow === flow) next++;
+    if (next === first) return reweight;
+    const weights = given.slice(0, first - next);
+    for (let spare = first; spare < next; spare++) {
+      while (weights.length <= ordinals[spare]) weights.push(0);
+      weights[ordinals[spare]] += given[given.length - next + spare];
+    }
     return { flow, weights };
   });
   return { ...failure, reweights };
