@@ -68,8 +68,8 @@ async function* failureLines({ failures: all }: PackedPlan, crew: Crew): AsyncGe
       failures.map((each) => each.backups),
       failures.length,
     )) {
-      const { name, links, reweights, transient, settled } = all[position];
-      const [head, tail] = [JSON.stringify({ name, links }), JSON.stringify({ reweights, transient, settled })];
+      const { name, links, ...rest } = all[position];
+      const [head, tail] = [JSON.stringify({ name, links }), JSON.stringify({ ...rest, backups: undefined })];
       chunk += `${position++ === 0 ? "" : ","}\n${head.slice(0, -1)},"backups":${backups},${tail.slice(1)}`;
     }
     yield chunk;
