@@ -6,3 +6,5 @@ export function allAtOnce<Result>(steps: Steps<Result>): Result {
   while (!step.done) step = steps.next();
   return step.value;
 }
+
+export const FLOWS_PER_STEP = 100;

@@ -2,12 +2,11 @@
 import { CaseFinder, circuitNamesOf } from "@sentinel/model";
 import type { CasePath, Flow, WholePlan } from "@sentinel/proto";
 import { Interner } from "../interner.ts";
-import type { Steps } from "../steps.ts";
+import { FLOWS_PER_STEP, type Steps } from "../steps.ts";
 import type { WiredSwitch, Wiring } from "../wiring.ts";
 import { hopKey, LabelPaths, type Hop } from "./label-paths.ts";
+import { OwnBackups } from "./own-backups.ts";
 import { SLOTS, sharedBuckets } from "./split.ts";
-
-const FLOWS_PER_STEP = 100;
 
 /** How an ingress divides a flow. Empty if no path leads to the egress. */
 export type Split = readonly { readonly weight: number; readonly hop: Hop }[];
@@ -52,7 +51,9 @@ function changesIn(plan: WholePlan): Change[][] {
 /** By the position of the switch. */
 export function* forwardingOf(plan: WholePlan, wiring: Wiring): Steps<Forwarding[]> {
   const changes = changesIn(plan);
-  const paths = new LabelPaths(plan, wiring);
+  const own = new OwnBackups();
+  yield* own.layOut(plan);
+  const paths = new LabelPaths(plan, wiring, own);
   const routes = new Map(wiring.switches.map((each): [WiredSwitch, Route[]] => [each, []]));
   for (const [position, flow] of plan.flows.entries()) {
     routes.get(wiring.switchNamed(flow.ingress))?.push(routeOf(flow, changes[position], paths));

@@ -3,7 +3,7 @@
 import { DeeperBackups } from "@sentinel/model";
 import type { DeeperBackup, WholePlan } from "@sentinel/proto";
 import type { WiredSwitch, Wiring } from "../wiring.ts";
-import { NO_BACKUP, OwnBackups } from "./own-backups.ts";
+import { NO_BACKUP, type OwnBackups } from "./own-backups.ts";
 
 /** At every switch, this label means that the packet has arrived. */
 export const ARRIVED = 0;
@@ -60,12 +60,12 @@ export class LabelPaths {
   readonly #ownHops: (Hop | undefined)[];
   readonly #deeperHops = new Map<DeeperBackup, Hop>();
 
-  constructor(plan: WholePlan, wiring: Wiring) {
+  constructor(plan: WholePlan, wiring: Wiring, own: OwnBackups) {
     this.#wiring = wiring;
     this.#hops = new Map(wiring.switches.map((at) => [at, []]));
     this.#labels = wiring.links.map(() => new Map<number, number[]>());
     this.#deeper = DeeperBackups.of(plan);
-    this.#own = new OwnBackups(plan);
+    this.#own = own;
     this.#ownHops = this.#own.all.map(() => undefined);
   }
 

@@ -1,4 +1,5 @@
 import type { Backup, WholePlan } from "@sentinel/proto";
+import { FLOWS_PER_STEP, type Steps } from "../steps.ts";
 
 export const NO_BACKUP = -1;
 
@@ -7,14 +8,14 @@ export const NO_BACKUP = -1;
  * through the tunnels, and would wait on memory at every hop if it looked in a map for each case.
  */
 export class OwnBackups {
-  readonly all: readonly Backup[];
+  readonly all: Backup[] = [];
   /** By tunnel id: the slot of its first hop. */
   readonly #firstSlot: number[] = [];
   /** By slot. */
-  readonly #ordinals: Int32Array;
+  #ordinals = new Int32Array(0);
 
-  constructor({ network, flows, failures }: WholePlan) {
-    this.all = failures.flatMap(({ backups }) => backups);
+  /** Run it to its end before any look-up. */
+  *layOut({ network, flows, failures }: WholePlan): Steps<void> {
     const caseOf = new Int32Array(network.links.length);
     failures.forEach(({ links }, position) => {
       for (const link of links) caseOf[link] = position;
@@ -22,23 +23,24 @@ export class OwnBackups {
 
     const hopCases: number[] = [];
     const endSlot: number[] = [];
-    for (const { tunnels } of flows)
+    for (const [position, { tunnels }] of flows.entries()) {
+      if (position % FLOWS_PER_STEP === 0) yield;
       for (const { id, links } of tunnels) {
         this.#firstSlot[id] = hopCases.length;
         for (const link of links) hopCases.push(caseOf[link]);
         endSlot[id] = hopCases.length;
       }
+    }
     this.#ordinals = new Int32Array(hopCases.length).fill(NO_BACKUP);
 
-    let ordinal = 0;
-    failures.forEach(({ backups }, position) => {
-      for (const { tunnelIds } of backups) {
-        for (const id of tunnelIds)
+    for (const [position, { backups }] of failures.entries())
+      for (const backup of backups) {
+        const ordinal = this.all.push(backup) - 1;
+        if (ordinal % FLOWS_PER_STEP === 0) yield;
+        for (const id of backup.tunnelIds)
           for (let slot = this.#firstSlot[id]; slot < endSlot[id]; slot++)
             if (hopCases[slot] === position) this.#ordinals[slot] = ordinal;
-        ordinal++;
       }
-    });
   }
 
   /** The position in `all` of the backup that a tunnel takes if its link at `hop` is dead, or NO_BACKUP. */
