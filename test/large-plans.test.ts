@@ -29,12 +29,8 @@ describe("a plan of a large network", { tags: ["slow"] }, () => {
     },
   );
 
-  test("is verified alike on one thread and on two, and reported with the rescaling of compare", async () => {
+  test("is reported with the rescaling of compare", async () => {
     const file = planned("0.7");
-    const [one, two] = ["1", "2"].map((threads) => json("verify", file("plan.json"), "--threads", threads));
-    expect(one.maxUtilizationError).toBeGreaterThan(0);
-    expect(two).toEqual({ ...one, maxUtilizationError: expect.closeTo(one.maxUtilizationError, 12) });
-
     json("report", file("plan.json"), "--out", file("plan.html"));
     const { failures } = JSON.parse(
       /<script id="report"[^>]*>(.*?)<\/script>/s.exec(readFileSync(file("plan.html"), "utf8"))[1],

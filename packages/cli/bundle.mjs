@@ -31,7 +31,6 @@ export async function bundle(outdir) {
     entryPoints: {
       sentinel: "src/main.ts",
       "case-worker": "src/threads/case-worker.ts",
-      "verify-worker": "src/threads/verify-worker.ts",
       "rescaling-thread": "../report/src/rescaling-thread.ts",
     },
     ...forNode,

@@ -18,6 +18,6 @@ export { DISCOVERY_ENTRY, PROBE_MAC, probeEntries } from "./site/probe-entries.t
 export { edgesOn, gatewayMacOf, gatewaysOn, hasNeighbours, segmentKey } from "./site/segments.ts";
 export type { RoutedEdge, Segment } from "./site/segments.ts";
 export { allAtOnce, type Steps } from "./steps.ts";
-export { verdictOf, type Finding, type PartVerdict, type Verdict } from "./verify/verdict.ts";
-export { verify, verifyPart } from "./verify/verify.ts";
+export type { Finding, Verdict } from "./verify/verdict.ts";
+export { verify } from "./verify/verify.ts";
 export { wiringOf, type LinkEnd, type WiredEdge, type WiredLink, type WiredSwitch, type Wiring } from "./wiring.ts";

@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import type { PlanOptions } from "@sentinel/model";
 import type { SchemeOptions } from "@sentinel/schemes";
 import { Option, type Command } from "commander";
@@ -21,9 +20,10 @@ export function takingPlanOptions(command: Command): Command {
 }
 
 export const threadsOption = (): Option =>
-  new Option("--threads <n>", "how many threads to work on")
-    .argParser(wholeNumber)
-    .default(availableParallelism(), "all cores");
+  new Option(
+    "--threads <n>",
+    "how many threads to plan on (default: all cores, for work that gains by them)",
+  ).argParser(wholeNumber);
 
 export interface SolverFlags {
   readonly epsilon?: number;

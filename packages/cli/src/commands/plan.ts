@@ -28,7 +28,7 @@ interface PlanFlags extends NetworkFlags, PlanOptions, SolverFlags, ReportFlags 
   readonly solver: "sentinel" | "paper" | "exact";
   readonly out?: string;
   readonly report?: string | true;
-  readonly threads: number;
+  readonly threads?: number;
   readonly maxUtilization?: number;
   readonly cluster?: boolean;
   readonly timings?: boolean;

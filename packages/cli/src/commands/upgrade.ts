@@ -23,7 +23,7 @@ interface UpgradeFlags extends NetworkFlags, PlanOptions, ReportFlags {
   readonly growth?: number;
   readonly candidates?: string;
   readonly removeBridges?: boolean;
-  readonly threads: number;
+  readonly threads?: number;
   readonly out?: string;
   readonly report?: string;
   readonly json?: boolean;

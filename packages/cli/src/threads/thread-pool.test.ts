@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { ALONE, sharedInts } from "@sentinel/model";
 import { gravityTable } from "@sentinel/schemes/demands";
@@ -17,6 +19,7 @@ const circuits = plan.failures.map(({ name }) => name);
 function poolOf(threads, workerFile = new URL("case-worker.js", pathToFileURL(COMMAND))) {
   const pool = new ThreadPool(threads, workerFile);
   onTestFinished(() => pool.close());
+  pool.hire();
   return pool;
 }
 
@@ -68,6 +71,20 @@ test("a baseline that is large enough for threads is the same without them", { t
   expect(alone.baseline.maxUtilization).toBeLessThan(1.002 * alone.baseline.lowerBound);
   expect(routeBaseline(large, table, {}, crew)).toEqual(alone);
   expect(crew.ownItems).toBeLessThan(crew.items);
+});
+
+test("workers are started only for a task that proves long", async () => {
+  const file = scratch();
+  const worker = `import { writeFileSync } from "node:fs"; writeFileSync(${JSON.stringify(file("started"))}, "");`;
+  const pool = new ThreadPool(2, pathToFileURL(file("worker.mjs", worker)));
+  onTestFinished(() => pool.close());
+  expect(await all(pool.map({ name: "count", prepare: () => (item) => item }, undefined, 3))).toEqual([0, 1, 2]);
+  await setTimeout(300);
+  expect(existsSync(file("started"))).toBe(false);
+
+  const slow = { name: "wait", prepare: () => () => Atomics.wait(sharedInts(1), 0, 0, 10) };
+  for await (const _ of pool.map(slow, undefined, 3000)) if (existsSync(file("started"))) break;
+  expect(existsSync(file("started"))).toBe(true);
 });
 
 test("a worker that dies with an item fails the task, which would otherwise wait for ever", async () => {

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { ALONE, sharedInts, type Crew, type Task } from "@sentinel/model";
@@ -5,7 +6,7 @@ import type { Network } from "@sentinel/proto";
 import { claim, DONE, FAILED, type Batch, type Job } from "./job.ts";
 
 /** A small network has too few cases to keep many threads busy. */
-const LINKS_PER_THREAD = 64;
+const LINKS_PER_THREAD = 32;
 /** The bundle of case-worker.ts, which lies beside the command's. */
 const WORKER_FILE = new URL("./case-worker.js", import.meta.url);
 /** How long this thread works, or waits, before it looks for news from the workers. */
@@ -13,34 +14,57 @@ const TURN_MS = 20;
 /** A worker's last item mostly ends within this time, which is less than it takes to sleep and wake. */
 const SPIN_MS = 1;
 
-/** Runs `work` with up to so many threads, and ends them afterwards. */
+/** A worker must first load and compile the solver, which slows this thread too. Less work than this is done sooner alone. */
+const WORTH_WORKERS_MS = 1500;
+/** The first items are slow, as the code is still cold, so the rest is not judged by them until this time has passed. */
+const WARM_UP_MS = 200;
+
+/** Runs `work` on so many threads. With no number it has all cores, but only for work that is long enough to gain. */
 export async function withThreads<Result>(
   { links }: Network,
-  mostThreads: number,
+  asked: number | undefined,
   work: (crew: Crew) => Promise<Result>,
 ): Promise<Result> {
-  const threads = Math.min(mostThreads, Math.ceil(links.length / LINKS_PER_THREAD));
+  const threads = Math.min(asked ?? availableParallelism(), Math.ceil(links.length / LINKS_PER_THREAD));
   if (threads <= 1) return work(ALONE);
   const pool = new ThreadPool(threads, WORKER_FILE);
+  if (asked !== undefined) pool.hire();
   return work(pool).finally(() => pool.close());
 }
 
-/** This thread and its workers. It never waits for a worker that has not begun, so one that is still loading costs nothing. */
+/**
+ * This thread and its workers, which it starts once a task proves long enough. It never waits for a worker that has not
+ * begun, so one that is still loading holds nothing up.
+ */
 export class ThreadPool implements Crew {
-  readonly #workers: Worker[];
+  readonly #threads: number;
+  readonly #workerFile: URL;
+  readonly #workers: Worker[] = [];
   /** Rejects when a worker dies, so that nothing waits for it. */
   readonly #crash: Promise<never>;
+  #onCrash: (error: Error) => void = () => undefined;
+  #onBatch: (batch: Batch) => void = () => undefined;
   #lastId = 0;
 
   constructor(threads: number, workerFile: URL) {
-    this.#workers = Array.from({ length: threads - 1 }, () => new Worker(workerFile));
-    this.#crash = new Promise((_, reject) => {
-      for (const worker of this.#workers) worker.on("error", reject);
-    });
+    this.#threads = threads;
+    this.#workerFile = workerFile;
+    this.#crash = new Promise((_, reject) => (this.#onCrash = reject));
     this.#crash.catch(() => undefined);
   }
 
+  /** Starts the workers, if they are not there yet, and gives them the job that is under way. */
+  hire(job?: Job): void {
+    while (this.#workers.length < this.#threads - 1) {
+      const worker = new Worker(this.#workerFile).on("error", this.#onCrash);
+      this.#workers.push(worker.on("message", (batch: Batch) => this.#onBatch(batch)));
+      if (job) worker.postMessage(job);
+    }
+  }
+
+  /** Only large networks have such tasks. */
   start<Input>(task: Task<Input>, input: Input, itemCount: number): () => void {
+    this.hire();
     const job = this.#announce(task.name, input, itemCount, false);
     const { counts } = job;
     return () => {
@@ -61,28 +85,26 @@ export class ThreadPool implements Crew {
     const job = this.#announce(task.name, input, itemCount, true);
     const ready = new Map<number, Result>();
     let wake = (): void => undefined;
-    const collect = ({ jobId, results }: Batch): void => {
+    this.#onBatch = ({ jobId, results }) => {
       if (jobId === job.id) for (const [item, result] of results) ready.set(item, result as Result);
       wake();
     };
-    for (const worker of this.#workers) worker.on("message", collect);
-    try {
-      const run = task.prepare(input);
-      let turnMs = performance.now();
-      for (let wanted = 0; wanted < itemCount; wanted++) {
-        while (!ready.has(wanted)) {
-          const item = claim(job);
-          if (item === undefined) await Promise.race([new Promise<void>((resolve) => (wake = resolve)), this.#crash]);
-          else ready.set(item, run(item));
-          if (performance.now() - turnMs < TURN_MS) continue;
-          await nextTurn();
-          turnMs = performance.now();
-        }
-        yield ready.get(wanted) as Result;
-        ready.delete(wanted);
+    const run = task.prepare(input);
+    const startMs = performance.now();
+    for (let wanted = 0, turnMs = startMs; wanted < itemCount; wanted++) {
+      while (!ready.has(wanted)) {
+        const item = claim(job);
+        if (item === undefined) await Promise.race([new Promise<void>((resolve) => (wake = resolve)), this.#crash]);
+        else ready.set(item, run(item));
+        if (performance.now() - turnMs < TURN_MS) continue;
+        const spentMs = performance.now() - startMs;
+        if (spentMs > WARM_UP_MS && (spentMs / (wanted + 1)) * (itemCount - wanted - 1) > WORTH_WORKERS_MS)
+          this.hire(job);
+        await nextTurn();
+        turnMs = performance.now();
       }
-    } finally {
-      for (const worker of this.#workers) worker.off("message", collect);
+      yield ready.get(wanted) as Result;
+      ready.delete(wanted);
     }
   }
 

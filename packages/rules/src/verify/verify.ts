@@ -11,7 +11,7 @@ import { Judge, type Fault } from "./judge.ts";
 import { listIn } from "./lists.ts";
 import { Revisits } from "./revisits.ts";
 import { statesOf, type State } from "./states.ts";
-import { Findings, verdictOf, type PartVerdict, type Verdict } from "./verdict.ts";
+import { Findings, type Verdict } from "./verdict.ts";
 
 /** The flow at hand. */
 interface Subject {
@@ -26,12 +26,7 @@ interface Subject {
 
 /** Walks every flow through the rules in the baseline and in both states of every circuit and risk, and compares with the plan. */
 export function verify(plan: WholePlan, rules: RuleSet): Verdict {
-  return verdictOf(plan.network, [verifyPart(plan, rules, 0, 1)]);
-}
-
-/** The same for the flows to some of the egresses: one of `parts` that threads can take, counted from 0. */
-export function verifyPart(plan: WholePlan, rules: RuleSet, part: number, parts: number): PartVerdict {
-  return new Verification(plan, rules).run(part, parts);
+  return new Verification(plan, rules).run();
 }
 
 class Verification {
@@ -43,7 +38,8 @@ class Verification {
   readonly #revisits: Revisits;
   readonly #judge: Judge;
   readonly #findings = new Findings();
-  readonly #excessMbps = new Map<number, Float64Array>();
+  /** By state, then by link: what the rules carry beyond what the plan says. A failure's adds to the baseline's. */
+  readonly #excessMbps = new Map<State, Float64Array>();
   #walks = 0;
 
   constructor(plan: WholePlan, rules: RuleSet) {
@@ -62,20 +58,23 @@ class Verification {
     this.#judge = new Judge(plan.network);
   }
 
-  run(part: number, parts: number): PartVerdict {
+  run(): Verdict {
     const byEgress = new Map<string, number[]>();
     this.#plan.flows.forEach(({ egress }, position) => listIn(byEgress, egress).push(position));
-    for (const positions of [...byEgress.values()].filter((_, at) => at % parts === part)) {
+    for (const positions of byEgress.values()) {
       const hops = new HopMemory(this.#network);
       for (const position of positions) this.#checkFlow(position, hops);
     }
+    const { counts, first } = this.#findings;
     return {
       states: this.#stateCount,
       walks: this.#walks,
-      counts: this.#findings.counts,
-      kept: this.#findings.kept,
+      loops: counts.loop,
+      blackHoles: counts["black hole"],
+      wrongLoads: counts["wrong load"],
       maxSplitError: this.#judge.maxSplitError,
-      excessMbps: this.#excessMbps,
+      maxUtilizationError: this.#maxUtilizationError(),
+      findings: first,
     };
   }
 
@@ -123,9 +122,20 @@ class Verification {
     for (const [link, mbps] of baselineExcess) excessMbps[link] -= mbps;
   }
 
-  #excessIn({ ordinal }: State): Float64Array {
-    let excessMbps = this.#excessMbps.get(ordinal);
-    if (!excessMbps) this.#excessMbps.set(ordinal, (excessMbps = new Float64Array(this.#network.linkCount)));
+  #excessIn(state: State): Float64Array {
+    let excessMbps = this.#excessMbps.get(state);
+    if (!excessMbps) this.#excessMbps.set(state, (excessMbps = new Float64Array(this.#network.linkCount)));
     return excessMbps;
+  }
+
+  #maxUtilizationError(): number {
+    const baselineMbps = this.#excessIn(this.#baseline);
+    let most = 0;
+    for (const [state, ownMbps] of this.#excessMbps)
+      this.#plan.network.links.forEach(({ capacityMbps }, link) => {
+        const excessMbps = baselineMbps[link] + (state === this.#baseline ? 0 : ownMbps[link]);
+        most = Math.max(most, Math.abs(excessMbps) / capacityMbps);
+      });
+    return most;
   }
 }
