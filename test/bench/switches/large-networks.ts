@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Agent } from "@sentinel/agent";
 import { entryText } from "@sentinel/openflow";
 import type { WholePlan } from "@sentinel/proto";
-import { assignWiring, compile, countRules, verify } from "@sentinel/rules";
+import { AGENT_COOKIES, assignWiring, compile, countRules, verify } from "@sentinel/rules";
 import { planNetwork } from "@sentinel/te";
 import { readInstance, type Instance } from "../instances.ts";
 import type { Row } from "../tables.ts";
@@ -55,6 +55,9 @@ export function measureInstall(plan: WholePlan): Promise<Row> {
         testbed.bridgeOf(at.name),
       ];
       const expected = `${testbed.folder}/expected`;
+      // The agent's cable probes belong to no plan.
+      const { value, mask } = AGENT_COOKIES.probes;
+      await testbed.run([...ofctl("del-flows"), `cookie=0x${value.toString(16)}/0x${mask.toString(16)}`]);
       await testbed.run(["tee", expected], [...entries, pointer].map(entryText));
       await testbed.run([...ofctl("diff-flows"), expected]);
       const found = (await testbed.run(ofctl("dump-groups"))).split("group_id=").length - 1;

@@ -91,8 +91,7 @@ export class CaseSearch {
     routing.seeksPaths = false;
     if (!anyPathBound.proves(peak, CASE_GAP)) {
       this.wasJoint = true;
-      // Near ties now count, as the bounds are drawn from them.
-      routing.routes.slack = 0;
+      routing.takeCare();
       tunnelBound.reset(anyPathBound.value);
       this.joint.run(tunnelBound);
     }

@@ -5,8 +5,8 @@ import { NONE } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { EndTrees } from "./end-trees.ts";
 
-/** A move costs rules, so a flow stays if heat and overload cost it less than these hops, or this share of the peak's. */
-const [WORTH_MOVING, SHARE_OF_PEAK_HEAT] = [0.25, 0.1];
+/** In hops. A move costs rules, so a flow that pays less than this for heat and overload stays where it is. */
+const WORTH_MOVING = 0.25;
 
 /** The room of a flow that keeps to its own routes, in a bound too. */
 export const CONFINED = -1;
@@ -139,6 +139,11 @@ export class FreeRouting implements Routing {
     return false;
   }
 
+  /** From now on sweeps heed small differences in cost too. That takes longer, and ends nearer the optimum. */
+  takeCare(): void {
+    this.routes.slack = 0;
+  }
+
   /** Lets every flow take what paths the bound allows it. */
   liftLimits(): void {
     this.seeksPaths = true;
@@ -165,7 +170,7 @@ export class FreeRouting implements Routing {
     const { cost, length, peakHeat } = this.prices;
     for (let link = 0; link < cost.length; link++)
       surcharge[link] = length[link] === Infinity ? 0 : cost[link] - length[link];
-    const worthMoving = Math.max(WORTH_MOVING, peakHeat * SHARE_OF_PEAK_HEAT);
+    const worthMoving = Math.max(WORTH_MOVING, routes.slack * peakHeat);
 
     let excess = 0;
     trees.clear();

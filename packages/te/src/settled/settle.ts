@@ -1,6 +1,6 @@
 // The two halves of every search for a settled state.
 import type { Reroute } from "@sentinel/proto";
-import { lowerPeak, type Effort } from "../engine/descent.ts";
+import { lowerPeak, SOFT_START, type Effort } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
@@ -24,7 +24,11 @@ export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: n
 
   const effort = { ...SETTLING, gap };
   lowerPeak(routing, bound, effort);
-  if (bound.proves(prices.peak(), MESH_GAPS * gap) || routing.isLimited()) return;
+  if (bound.proves(prices.peak(), gap) || routing.isLimited()) return;
+  // The short cuts of a sweep can leave a hard case stuck.
+  routing.takeCare();
+  lowerPeak(routing, bound, effort, SOFT_START);
+  if (bound.proves(prices.peak(), MESH_GAPS * gap)) return;
   levelByMultipliers(routing, bound, 2 * gap);
   lowerPeak(routing, bound, effort, FIRM_SHARPNESS);
 }
