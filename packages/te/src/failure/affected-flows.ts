@@ -20,6 +20,8 @@ const MOST_DISJOINT_SPARES = 32;
  */
 export class AffectedFlows {
   readonly routing: FreeRouting;
+  /** Whether a large flow has several tunnels. Many cases need its room, so each should first try what it has. */
+  hasLargeChoice = false;
   /** By victim: its own route in `routing`, or NONE if it may carry no traffic. */
   readonly routeOf: Int32Array;
   /** By victim that has a route: its flow in `routing`. */
@@ -68,6 +70,7 @@ export class AffectedFlows {
     this.routeOf.fill(NONE, 0, breakage.victimCount);
     routing.closeLinks = settings.disjointTunnels ? this.closeTunnels : undefined;
     routing.reset(count);
+    this.hasLargeChoice = false;
     for (let owner = 0; owner < count; owner++) this.addFlow(order[owner], largeRate);
     routing.start();
     this.showRates();
@@ -106,6 +109,7 @@ export class AffectedFlows {
     let lostCount = 0;
     for (let victim = breakage.victimStart[affected]; victim < breakage.victimStart[affected + 1]; victim++)
       if (pathOf[victim] === NONE) lostCount++;
+    this.hasLargeChoice ||= flowRate[flow] >= largeRate && tunnelStart[flow + 1] - tunnelStart[flow] > 1;
     const room = this.roomOf(affected, lostCount > 0 || flowRate[flow] >= largeRate);
     const arrives =
       lostCount < tunnelStart[flow + 1] - tunnelStart[flow] ||

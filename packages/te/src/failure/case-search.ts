@@ -2,7 +2,7 @@ import type { Reroute } from "@sentinel/proto";
 import { LowerBound } from "../engine/lower-bound.ts";
 import type { Graph } from "../graph.ts";
 import { putBackAll, putBackSpares, SAME_PEAK } from "../settled/put-back.ts";
-import { CASE_GAP, finishSettling, levelWeights, lowerSettledPeak } from "../settled/settle.ts";
+import { CASE_GAP, finishSettling, levelWeights, lowerByWeights, lowerSettledPeak } from "../settled/settle.ts";
 import { AffectedFlows } from "./affected-flows.ts";
 import { BackupSearch } from "./backup-search.ts";
 import { Backups } from "./backups.ts";
@@ -83,6 +83,7 @@ export class CaseSearch {
     const { settled, transient } = this.backups;
     flows.start();
     if (!anyPathBound.proves(settled.peak(), CASE_GAP)) anyPathBound.borrow(routing, this.backupSearch.bound);
+    if (flows.hasLargeChoice) lowerByWeights(routing, anyPathBound);
     lowerSettledPeak(routing, anyPathBound, CASE_GAP);
 
     const peak = settled.peak();

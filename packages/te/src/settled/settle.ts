@@ -33,6 +33,16 @@ export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: n
   lowerPeak(routing, bound, effort, FIRM_SHARPNESS);
 }
 
+/** Lowers the peak as far as the flows' own routes allow, which proves nothing about other paths. */
+export function lowerByWeights(routing: FreeRouting, bound: LowerBound): void {
+  const { prices } = routing;
+  if (bound.provesAtOnce(routing, prices, CASE_GAP)) return;
+  routing.seeksPaths = false;
+  const weights = { prices, sweep: () => routing.sweep(), leastCost: () => 0 };
+  lowerPeak(weights, bound, { ...SETTLING, sharpest: FIRM_SHARPNESS / 2 });
+  routing.seeksPaths = true;
+}
+
 /** Weights are continuous, so one sweep at very sharp prices levels the fullest links almost exactly. */
 export function levelWeights(routing: FreeRouting): void {
   routing.prices.reprice(routing.prices.peak(), 2 * FIRM_SHARPNESS, (2 * FIRM_SHARPNESS) ** 2);
