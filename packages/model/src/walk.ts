@@ -1,5 +1,5 @@
-// The one walk of traffic through a plan. The compiler's verifier and the tests' references each have their own on
-// purpose, so that they can judge this one.
+// The walk of traffic through a plan; `TableWalk` is its quick form for single circuits. The compiler's verifier and
+// the tests' references each have their own on purpose, so that they can judge this one.
 import type { Backup, Failure, Flow, Reroute, WholePlan } from "@sentinel/proto";
 import { backupsByTunnel, DeeperBackups } from "./backups.ts";
 import type { Down } from "./circuits.ts";

@@ -1,10 +1,9 @@
 // The victims, backups and new weights of one case, as the page is given them.
-import type { Walk } from "@sentinel/model";
+import type { TableWalk, Walk } from "@sentinel/model";
 import type { WholeFailure } from "@sentinel/proto";
 import type { Evaluator } from "@sentinel/schemes";
 import type { CaseDetails } from "./model.ts";
 import { rounded } from "./rounding.ts";
-import type { TableLoads } from "./table-loads.ts";
 
 export type CaseRoutes = Pick<CaseDetails, "backups" | "victims" | "reweights" | "paths">;
 
@@ -37,20 +36,14 @@ export function riskRoutes(evaluator: Evaluator, failure: WholeFailure, transien
   };
 }
 
-/** `backupOf` gives the position of a tunnel's backup in the case, or -1. */
-export function circuitRoutes(
-  loads: TableLoads,
-  failure: WholeFailure,
-  backupOf: (tunnel: number) => number,
-): CaseRoutes {
-  const { tunnelStart, tunnelWeight, linkStart, links } = loads.index;
-  const isBroken = (tunnel: number): boolean =>
-    links.subarray(linkStart[tunnel], linkStart[tunnel + 1]).some((link) => failure.links.includes(link));
+/** `walk` must be that of the failure. */
+export function circuitRoutes(walk: TableWalk, failure: WholeFailure): CaseRoutes {
+  const { tunnelStart, tunnelWeight } = walk.flows;
   const victims: CaseDetails["victims"][number][] = [];
-  for (const flow of loads.affectedBy(failure))
+  for (const flow of Int32Array.from(walk.affected).sort())
     for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
-      const backup = backupOf(tunnel);
-      if (backup >= 0 || (tunnelWeight[tunnel] > 0 && isBroken(tunnel)))
+      const backup = walk.backupOf(tunnel);
+      if (backup >= 0 || (tunnelWeight[tunnel] > 0 && walk.isBroken(tunnel)))
         victims.push([flow, tunnel - tunnelStart[flow], backup]);
     }
   return {

@@ -1,4 +1,4 @@
-import { casesOf, circuitNamesOf, demandsOf, linkLabel, packPlan } from "@sentinel/model";
+import { casesOf, circuitNamesOf, demandsOf, linkLabel, packPlan, TableWalk } from "@sentinel/model";
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
 import { packDemands } from "@sentinel/te";
 import { statesFinder } from "./case-states.ts";
@@ -9,7 +9,6 @@ import { Packer } from "./packer.ts";
 import { anyPathGapOf, anyPathGapsOf, gapOf, gapsOf, summarisePacked } from "./plan-summary.ts";
 import { startRescaling } from "./rescaling.ts";
 import { rounded } from "./rounding.ts";
-import { TableLoads } from "./table-loads.ts";
 import { Utilizations } from "./utilizations.ts";
 
 function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transient"]): Figures {
@@ -35,15 +34,15 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
   );
   const packed = packPlan(plan);
   const summary = summarisePacked(packed);
-  const loads = new TableLoads(network, packed.flows);
-  const statesOf = statesFinder(plan, loads);
-  const [transient, settled] = [new Utilizations(loads), new Utilizations(loads)];
+  const walk = new TableWalk(network, packed.flows);
+  const statesOf = statesFinder(plan, packed, walk);
+  const [transient, settled] = [new Utilizations(network, walk), new Utilizations(network, walk)];
   const cutOff = new Map(summary.unprotected.map((bridge) => [bridge.circuit, bridge.cutOff]));
   for (const risk of summary.risks) if (risk.cutOff.length > 0) cutOff.set(risk.name, risk.cutOff);
 
   const describe = async (failure: WholeFailure, position: number): Promise<ReportFailure> => {
     const { name, links, risk } = failure;
-    const { transientMbps, settledMbps, routes } = statesOf(failure);
+    const { transientMbps, settledMbps, routes } = statesOf(failure, position);
     const changes = transient.changesIn(position, transientMbps);
     const settledChanges = settled.changesIn(position, settledMbps);
     return {

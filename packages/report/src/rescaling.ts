@@ -2,13 +2,12 @@
 // chosen to survive without backups.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { Down } from "@sentinel/model";
+import { peakOf, TableWalk, type Down } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { disjointTable, rescaled } from "@sentinel/schemes/rescaling";
 import type { DemandTable } from "@sentinel/te";
 import type { Changes, Report, ReportFailure } from "./model.ts";
 import { packNow } from "./packer.ts";
-import { TableLoads } from "./table-loads.ts";
 import { Utilizations } from "./utilizations.ts";
 
 /** With fewer flows, starting a thread takes longer than the work. */
@@ -27,32 +26,34 @@ export interface Rescaling {
   readonly cases: readonly ReportFailure["rescaling"][];
 }
 
-function weightsIn({ index, capacityMbps }: TableLoads): (flow: number, breaks: Int32Array) => number[] | undefined {
-  const { tunnelStart, tunnelWeight, linkStart, links } = index;
+function weightsIn(walk: TableWalk, capacityMbps: Float64Array): (flow: number) => number[] | undefined {
+  const { tunnelStart, tunnelWeight, linkStart, links } = walk.flows;
   const widthOf = (tunnel: number): number => {
     let width = Infinity;
     for (let hop = linkStart[tunnel]; hop < linkStart[tunnel + 1]; hop++)
       width = Math.min(width, capacityMbps[links[hop]]);
     return width;
   };
-  return (flow, breaks) =>
+  return (flow) =>
     rescaled(
       tunnelStart[flow + 1] - tunnelStart[flow],
-      (ordinal) => breaks[ordinal] < 0,
+      (ordinal) => !walk.isBroken(tunnelStart[flow] + ordinal),
       (ordinal) => tunnelWeight[tunnelStart[flow] + ordinal],
       (ordinal) => widthOf(tunnelStart[flow] + ordinal),
     );
 }
 
 export function rescalingOf({ network, demands, cases }: RescalingInput): Rescaling {
-  const loads = new TableLoads(network, disjointTable(network, demands, {}));
-  const utilizations = new Utilizations(loads);
-  const weightsOf = weightsIn(loads);
+  const walk = new TableWalk(network, disjointTable(network, demands, {}));
+  const utilizations = new Utilizations(network, walk);
+  const weightsOf = weightsIn(walk, utilizations.capacityMbps);
   return {
     baseline: utilizations.baseline,
     cases: cases.map((down, position) => {
-      const { loadMbps, ...figures } = loads.after(down, { weightsOf });
-      return { ...figures, changes: packNow<Changes>(utilizations.changesIn(position, loadMbps)) };
+      walk.fail(down.links);
+      const { loadMbps, lostMbps } = walk.traffic(walk.affected, weightsOf);
+      const { maxUtilization: peak, peakLink } = peakOf(loadMbps, utilizations.capacityMbps);
+      return { peak, peakLink, lostMbps, changes: packNow<Changes>(utilizations.changesIn(position, loadMbps)) };
     }),
   };
 }

@@ -1,5 +1,5 @@
-import { packFlows, peakOf, sharedInts, tableLoads, withTunnels } from "@sentinel/model";
-import type { FlowTable, PlanOptions } from "@sentinel/model";
+import { crossingsOf, packFlows, peakOf, tableLoads, withTunnels } from "@sentinel/model";
+import type { Crossings, FlowTable, PlanOptions } from "@sentinel/model";
 import type { Baseline, Flow, Network, Reweight, Tunnel } from "@sentinel/proto";
 import { settingsFrom, type Settings } from "../options.ts";
 import type { FlatBackups } from "../risk/backup-table.ts";
@@ -8,16 +8,13 @@ import type { FlatBackups } from "../risk/backup-table.ts";
  * A baseline in flat arrays, with the flows that cross each link. It is plain data whose bulk is in shared memory, so
  * a thread can be sent it at next to no cost. Its fields are the solver's own business and may change in any release.
  */
-export interface BaselineIndex extends FlowTable {
+export interface BaselineIndex extends FlowTable, Crossings {
   readonly network: Network;
   readonly settings: Settings;
   readonly baselinePeak: number;
   /** No routing of all traffic, on any paths, has a lower peak. 0 if that is not known. */
   readonly baselineBound: number;
   readonly loadMbps: Float64Array;
-  /** By link: the flows with a weighted tunnel on it, in their order. */
-  readonly crossingStart: Int32Array;
-  readonly crossingFlow: Int32Array;
 
   /** Only in an index for the rounds that build on the circuits' cases. */
   readonly backups?: FlatBackups;
@@ -81,30 +78,4 @@ function flowsOn(
     for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) crosses[crossingFlow[slot]] = 1;
   });
   return crosses;
-}
-
-function crossingsOf(linkCount: number, flows: FlowTable): Pick<BaselineIndex, "crossingStart" | "crossingFlow"> {
-  const crossingStart = sharedInts(linkCount + 1);
-  listCrossings(flows, crossingStart.subarray(1), undefined);
-  for (let link = 0; link < linkCount; link++) crossingStart[link + 1] += crossingStart[link];
-  const crossingFlow = sharedInts(crossingStart[linkCount]);
-  listCrossings(flows, crossingStart.slice(), crossingFlow);
-  return { crossingStart, crossingFlow };
-}
-
-/** Advances `slot[link]` for each flow that crosses the link, and writes the flow there if `into` is given. */
-function listCrossings(flows: FlowTable, slot: Int32Array, into: Int32Array | undefined): void {
-  const { tunnelStart, tunnelWeight, linkStart, links } = flows;
-  const lastFlow = new Int32Array(slot.length).fill(-1);
-  for (let flow = 0; flow < flows.flowRate.length; flow++)
-    for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
-      if (tunnelWeight[tunnel] === 0) continue;
-      for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) {
-        const link = links[hop];
-        if (lastFlow[link] === flow) continue;
-        lastFlow[link] = flow;
-        const at = slot[link]++;
-        if (into) into[at] = flow;
-      }
-    }
 }

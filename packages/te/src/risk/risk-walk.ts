@@ -1,4 +1,4 @@
-import { Reachability, type Down, type HasPath } from "@sentinel/model";
+import { affectedFinder, Reachability, type AffectedFinder, type Down, type HasPath } from "@sentinel/model";
 import { DUST } from "../engine/link-prices.ts";
 import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
@@ -17,6 +17,7 @@ export class RiskWalk {
   /** By link: the baseline load of all other flows. */
   readonly background: Float64Array;
   readonly isDead: Uint8Array;
+  readonly flowsCrossing: AffectedFinder;
   hasPath: HasPath = () => true;
   route: Int32Array;
   routeLength = 0;
@@ -27,7 +28,6 @@ export class RiskWalk {
   private readonly graph: Graph;
   private readonly table: BackupTable;
   private readonly reachability: Reachability;
-  private readonly isAffected: Uint8Array;
 
   constructor(index: BaselineIndex, graph: Graph, table: BackupTable) {
     this.index = index;
@@ -36,7 +36,7 @@ export class RiskWalk {
     this.reachability = new Reachability(index.network);
     this.background = new Float64Array(graph.linkCount);
     this.isDead = new Uint8Array(graph.linkCount);
-    this.isAffected = new Uint8Array(index.flowRate.length);
+    this.flowsCrossing = affectedFinder(index, index.flowRate.length);
     this.route = new Int32Array(2 * graph.switchCount);
   }
 
@@ -45,21 +45,6 @@ export class RiskWalk {
     this.isDead.fill(0);
     for (const link of risk.links) this.isDead[link] = 1;
     this.hasPath = this.reachability.without(risk.links);
-  }
-
-  /** The flows with a weighted tunnel on one of the links, each once. */
-  flowsCrossing(links: readonly number[]): number[] {
-    const { crossingStart, crossingFlow } = this.index;
-    const { isAffected } = this;
-    const flows: number[] = [];
-    for (const link of links)
-      for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) {
-        const flow = crossingFlow[slot];
-        if (isAffected[flow] === 0) flows.push(flow);
-        isAffected[flow] = 1;
-      }
-    for (const flow of flows) isAffected[flow] = 0;
-    return flows;
   }
 
   begin(risk: Down): void {

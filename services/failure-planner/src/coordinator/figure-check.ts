@@ -1,8 +1,7 @@
 // The last guard before a plan is published: its figures must be those of its own routes. They are not if a worker
 // has solved a case against another baseline.
-import { peakOf, tableLoads, unpackPlan, Walk, type PackedPlan } from "@sentinel/model";
+import { peakOf, TableWalk, unpackPlan, Walk, type PackedPlan, type Traffic } from "@sentinel/model";
 import { SentinelError, type WholeFailure, type WholePlan } from "@sentinel/proto";
-import { CircuitLoads, type Traffic } from "./circuit-loads.ts";
 
 /** Far above rounding, and far below anything that a user would see. */
 const TOLERANCE = 1e-6;
@@ -23,7 +22,8 @@ function expectClose(what: string, stated: number, found: number): void {
 export function checkFigures(plan: PackedPlan): void {
   const { network, flows } = plan;
   const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
-  const baselineMbps = tableLoads(network, flows);
+  const walk = new TableWalk(network, flows);
+  const { baselineMbps } = walk;
   expectClose("the baseline's peak", plan.baseline.maxUtilization, peakOf(baselineMbps, capacityMbps).maxUtilization);
 
   const check: Check = (failure, state, { loadMbps, lostMbps }) => {
@@ -31,9 +31,9 @@ export function checkFigures(plan: PackedPlan): void {
     expectClose(`the ${state} peak of ${failure.name}`, failure[state].maxUtilization, maxUtilization);
     expectClose(`the ${state} loss of ${failure.name}`, failure[state].lostMbps, lostMbps);
   };
-  const circuitLoads = new CircuitLoads(flows, baselineMbps);
   for (const failure of plan.failures) {
-    const traffic = circuitLoads.of(failure);
+    walk.fail(failure.links, failure.backups);
+    const traffic = walk.states(failure.reweights);
     for (const state of STATES) check(failure, state, traffic[state]);
   }
   if (plan.risks) checkRisks(unpackPlan(plan), baselineMbps, check);
