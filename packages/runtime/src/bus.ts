@@ -12,7 +12,7 @@ const QUESTIONS = "sentinel.v1.questions";
 type Answerer = (question: Uint8Array) => Promise<Uint8Array | undefined>;
 
 /** What has changed for a network. An event carries nothing else, and may be lost. */
-export type Topic = "topology" | "baseline" | "progress" | "plan";
+export type Topic = "topology" | "baseline" | "progress" | "plan" | "switches";
 
 /** A password without a user is a token. */
 function connectionOptions({ url, username, password, tls }: ServerAccess): ConnectionOptions {

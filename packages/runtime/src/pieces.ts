@@ -7,12 +7,12 @@ import {
   type WholeFailure,
   type WholePlan,
 } from "@sentinel/proto";
-import type { PlanInfo, Route, StreamPlanResponse } from "@sentinel/proto/api";
+import type { MeasuredDemand, PlanInfo, Route, StreamPlanResponse } from "@sentinel/proto/api";
 import { beyondLimit } from "./limits.ts";
 
 const PIECE_BYTES = 256 * 1024;
 
-type Routed = Demand | Flow | Route;
+type Routed = Demand | MeasuredDemand | Flow | Route;
 
 /** There is always at least one, so that an empty list still makes a message. */
 export function* piecesOf<Item>(items: readonly Item[], mostBytesOf: (item: Item) => number): Generator<Item[]> {
@@ -29,10 +29,11 @@ export function* piecesOf<Item>(items: readonly Item[], mostBytesOf: (item: Item
 
 /** An estimate from above for a demand, a flow or a route. */
 export function mostBytesOf(item: Routed): number {
-  const tunnels: readonly { links: number[] }[] = "tunnels" in item ? item.tunnels : item.pinnedTunnels;
+  const tunnels: readonly { links: number[] }[] =
+    "tunnels" in item ? item.tunnels : "pinnedTunnels" in item ? item.pinnedTunnels : [];
   return tunnels.reduce(
     (sum, { links }) => sum + 24 + 4 * links.length,
-    24 + 3 * (item.ingress.length + item.egress.length),
+    ("stale" in item ? 48 : 24) + 3 * (item.ingress.length + item.egress.length),
   );
 }
 
@@ -42,11 +43,11 @@ export async function* streamOf<Message>(messages: readonly Message[]): AsyncGen
   for (const [at, message] of messages.entries()) yield at < messages.length - 1 ? { ...message, more: true } : message;
 }
 
-/** The stream for PutNetwork or UpdateDemands. */
-export function withDemands<Head>(
+/** The stream for PutNetwork, UpdateDemands or ReportMeasuredDemands. */
+export function withDemands<Head, Item extends Demand | MeasuredDemand = Demand>(
   head: Head,
-  demands: readonly Demand[],
-): AsyncGenerator<Head | { demands: Demand[] }> {
+  demands: readonly Item[],
+): AsyncGenerator<Head | { demands: Item[] }> {
   return streamOf([head, ...Array.from(piecesOf(demands, mostBytesOf), (piece) => ({ demands: piece }))]);
 }
 

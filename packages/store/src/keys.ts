@@ -3,7 +3,7 @@
 export const KEYS = {
   /** A set of the networks' names. */
   networks: "sentinel:networks",
-  /** revision, created (the first revision), <info>, <network>, <demands>. Only the first outlives a deletion. */
+  /** revision, created (the first revision), <info>, <network>, <demands>, <measurement>. Only the first outlives a deletion. */
   network: (name: string) => `sentinel:network:${name}`,
   /** <info>: the answer to a write with a request id. It expires. */
   request: (name: string, id: string) => `sentinel:request:${name}:${id}`,

@@ -1,5 +1,6 @@
 import { Network, SentinelError } from "@sentinel/proto";
 import { NetworkInfo } from "@sentinel/proto/api";
+import { Measurement } from "@sentinel/proto/records";
 import type { Command, Condition, Database } from "@sentinel/runtime";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
@@ -27,6 +28,7 @@ export interface NetworkWrite {
   readonly info: NetworkInfo;
   readonly network?: Network;
   readonly demandsRecord?: Buffer;
+  readonly measurement?: Measurement;
 }
 
 export function checkName(name: string): void {
@@ -71,6 +73,12 @@ export class Networks {
     return stored && demandsRecord && { ...stored, demandsRecord };
   }
 
+  /** Undefined until the switches' first report. */
+  async measurement(name: string): Promise<Measurement | undefined> {
+    const [record] = await this.#database.fields(KEYS.network(name), ["measurement"]);
+    return record && fromRecord(Measurement, record);
+  }
+
   /** Also of a network that has been deleted. */
   async lastRevision(name: string): Promise<LastRevision> {
     const [number, infoRecord] = await this.#database.fields(KEYS.network(name), ["revision", "info"]);
@@ -85,7 +93,7 @@ export class Networks {
   /** Resolves with false, and writes nothing, if `lastRevision` is no longer the last. */
   write(
     lastRevision: LastRevision,
-    { info, network, demandsRecord }: NetworkWrite,
+    { info, network, demandsRecord, measurement }: NetworkWrite,
     requestId: string,
   ): Promise<boolean> {
     const key = KEYS.network(info.name);
@@ -97,6 +105,8 @@ export class Networks {
     ];
     if (network) commands.push(["HSET", key, "network", toRecord(Network, network)]);
     if (demandsRecord) commands.push(["HSET", key, "demands", demandsRecord]);
+    if (measurement) commands.push(["HSET", key, "measurement", toRecord(Measurement, measurement)]);
+    if (!info.measureDemands) commands.push(["HDEL", key, "measurement"]);
     const conditions: Condition[] = [
       [key, "revision", lastRevision.number],
       [key, "info", lastRevision.infoRecord],
@@ -115,7 +125,7 @@ export class Networks {
     ];
     return this.#database.commit(conditions, [
       ["SREM", KEYS.networks, name],
-      ["HDEL", KEYS.network(name), "created", "info", "network", "demands"],
+      ["HDEL", KEYS.network(name), "created", "info", "network", "demands", "measurement"],
       ["HSET", KEYS.network(name), "revision", revision + 1],
       ["EXPIRE", KEYS.network(name), TOMBSTONE_SECONDS],
       ["HDEL", KEYS.baseline(name), "info", "body", "source"],

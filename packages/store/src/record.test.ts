@@ -12,6 +12,7 @@ test.each([
   [1, "the state of a network", NetworkInfo, { updateTime: new Date(0), options: { maxTunnels: 2 } }],
   [1, "the summary of a plan with risks", PlanInfo, { riskCount: 3 }],
   [2, "a network that protects switches", Network, { protection: { switches: true } }],
+  [2, "the state of a network whose demands are measured", NetworkInfo, { measureDemands: true }],
   [2, "a gateway", Network, edged({ gateway: "10.0.0.1" })],
   [2, "a newer field that is set to zero", Network, edged({ vlan: 0 })],
   [2, "a newer field deep in a baseline", BaselineBody, { network: { links: [{}, { fromInterface: "eth1" }] } }],

@@ -56,7 +56,13 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
   const leadership = new Leadership(context, dispatcher, peers, id, leaseMs);
 
   return serve(context, {
-    api: offering(SwitchAgentServiceDefinition, { getAgentStatus: (request) => peers.status(request) }),
+    api: offering(SwitchAgentServiceDefinition, {
+      getAgentStatus: (request) => peers.status(request),
+      async *watchAgentStatus({ name }, { signal }) {
+        const request = { name, checkFlows: false, fromActive: true, withLoads: true };
+        yield* context.watch(["switches"], name, signal, async () => ({ status: await peers.status(request) }));
+      },
+    }),
     // Not Redis or NATS: the agent is of use to its switches whatever else is down.
     trouble: () => leadership.trouble,
     draining: async () => {

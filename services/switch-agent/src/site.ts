@@ -117,6 +117,7 @@ export class Site {
       awaitedSwitches: this.awaitedSwitches,
       unreportedCircuits: this.unreportedCircuits,
       miscabled,
+      loads: [],
       failovers: this.#failovers.entries,
       ruleChanges: this.#repairs + this.#follower.ruleChanges,
       switches: switches.map(({ name, datapathId, isConnected, refusal = "", fingerprint: held = "", neighbours }) => ({
@@ -135,6 +136,12 @@ export class Site {
     for (const circuit of this.#links.look())
       if (!this.#known.downCircuits.includes(circuit)) this.#failovers.failed(circuit);
     this.#linkBell.ring();
+    this.#announce();
+  }
+
+  /** Wakes those who watch the status. */
+  #announce(): void {
+    this.#context.bus.announce("switches", this.#name);
   }
 
   async #reportLinks(): Promise<void> {
@@ -171,6 +178,7 @@ export class Site {
       this.#follower.switched(event.fingerprint);
       this.#failovers.replanned(new Set(this.#agent.planInUse?.network.links.map(({ circuit }) => circuit)));
     }
+    this.#announce();
     const { type, ...fields } = event;
     this.#context.log[["refused", "rejected", "miscabled", "crowded"].includes(type) ? "warn" : "info"](
       { network: this.#name, ...fields },

@@ -7,14 +7,16 @@ import {
   type Context,
   type ServiceImplementation,
 } from "@sentinel/runtime";
-import { demandsIn, existing, Networks } from "@sentinel/store";
+import { Baselines, demandsIn, existing, Networks } from "@sentinel/store";
 import { marking, putting, updatingDemands } from "./edits.ts";
+import { figuresNow, reportingDemands } from "./measuring.ts";
 import { Revisions } from "./revisions.ts";
 
-export function topologyApi(context: Context): ServiceImplementation<TopologyServiceDefinition> {
+export function topologyApi(context: Context, leastChange: number): ServiceImplementation<TopologyServiceDefinition> {
   const networks = new Networks(context.database);
   const { limits } = context.config;
   const revisions = new Revisions(context);
+  const policy = { baselines: new Baselines(context.database), limits, leastChange };
   return {
     async putNetwork(requests) {
       const [request, demands] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
@@ -42,6 +44,18 @@ export function topologyApi(context: Context): ServiceImplementation<TopologySer
     async *streamDemands({ name }) {
       const { info, demandsRecord } = existing(name, await networks.readWithDemands(name));
       for (const demands of piecesOf(demandsIn(demandsRecord), mostBytesOf)) yield { revision: info.revision, demands };
+    },
+
+    async reportMeasuredDemands(requests) {
+      const [request, fresh] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
+      return { info: await revisions.change(request.name, request.write, reportingDemands(request, fresh, policy)) };
+    },
+
+    async *streamMeasuredDemands({ name }) {
+      existing(name, await networks.info(name));
+      const measurement = await networks.measurement(name);
+      for (const demands of piecesOf(measurement ? figuresNow(measurement) : [], mostBytesOf))
+        yield { reportTime: measurement?.reportTime, demands };
     },
 
     async reportLinkState({ name, downCircuits, upCircuits, write }) {

@@ -5,11 +5,12 @@ import type { Demand, Network } from "@sentinel/proto";
 import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
 import { beyondLimit, type Limits } from "@sentinel/runtime";
 import { demandsIn, demandsRecordOf, existing } from "@sentinel/store";
+import { MOST_HEADROOM, withMeasuredRates } from "./measured-rates.ts";
 import type { Edit } from "./revisions.ts";
 
 const circuitNames = (network: Network): string[] => circuitsOf(network).map(({ name }) => name);
 
-function checkSize({ switches, links }: Network, demands: readonly Demand[], limits: Limits): void {
+export function checkSize({ switches, links }: Network, demands: readonly Demand[], limits: Limits): void {
   if (switches.length > limits.switches)
     throw beyondLimit("network.switches", `${limits.switches} switches`, "MAX_SWITCHES");
   if (links.length > limits.links) throw beyondLimit("network.links", `${limits.links} links`, "MAX_LINKS");
@@ -31,24 +32,39 @@ function checkOptions({ metric }: PlanningOptions, { links }: Network): void {
     throw fieldFault(`network.links[${lacking}].delay_ms`, "must be set, since options.metric is METRIC_DELAY");
 }
 
-export function putting(request: PutNetworkRequest, demands: Demand[], limits: Limits): Edit {
-  const { name, network, planOnly, options = PlanningOptions.create() } = request;
-  if (network) checkSize(network, demands, limits);
+function checkMeasuring({ measureDemands, headroom, planOnly }: PutNetworkRequest): void {
+  if (measureDemands && planOnly)
+    throw fieldFault("measure_demands", "a network that is for planning only has no switches to measure on");
+  if (headroom === undefined) return;
+  if (!measureDemands) throw fieldFault("headroom", "applies to measured demands only; set measure_demands");
+  if (!(headroom >= 1 && headroom <= MOST_HEADROOM))
+    throw fieldFault("headroom", `must be from 1 to ${MOST_HEADROOM}, not ${headroom}`);
+}
+
+export function putting(request: PutNetworkRequest, given: Demand[], limits: Limits): Edit {
+  const { name, network, planOnly, headroom, options = PlanningOptions.create() } = request;
+  if (network) checkSize(network, given, limits);
   checkNetwork("network", network);
-  checkDemands("demands", network, demands);
+  checkDemands("demands", network, given);
   checkOptions(options, network);
-  const demandsRecord = demandsRecordOf(demands);
+  checkMeasuring(request);
+  // Never false, which would be stored, and which an earlier release could then not read.
+  const measureDemands = request.measureDemands ? true : undefined;
   const circuits = circuitNames(network);
 
   return async (networks) => {
     const old = await networks.readWithDemands(name);
     if (!old && (await networks.names()).length >= limits.networks)
       throw beyondLimit("name", `${limits.networks} networks`, "MAX_NETWORKS");
+    // An edit of the network's file must not throw away what has been measured.
+    const measurement = measureDemands && (await networks.measurement(name));
+    const demands = measurement ? withMeasuredRates(network, given, measurement.demands, headroom) : given;
+    const demandsRecord = demandsRecordOf(demands);
     const stillThere = (names: readonly string[] = []): string[] =>
       circuits.filter((circuit) => names.includes(circuit));
     const info = NetworkInfo.create({
       ...old?.info,
-      ...{ name, options, planOnly },
+      ...{ name, options, planOnly, measureDemands, headroom },
       ...{ switchCount: network.switches.length, circuitCount: circuits.length, demandCount: demands.length },
       downCircuits: stillThere(old?.info.downCircuits),
       drainedCircuits: stillThere(old?.info.drainedCircuits),
@@ -58,7 +74,7 @@ export function putting(request: PutNetworkRequest, demands: Demand[], limits: L
   };
 }
 
-/** An update takes the place of the demand between the same switches, and keeps its pins unless it has any. */
+/** An update takes the place of the demand between the same switches, and keeps its pins and `fixed` unless it has its own. */
 function merged(network: Network, old: readonly Demand[], updates: readonly Demand[]): Demand[] {
   const switchNamed = switchFinder(network);
   const pairOf = ({ ingress, egress }: Demand): number =>
@@ -67,11 +83,10 @@ function merged(network: Network, old: readonly Demand[], updates: readonly Dema
   for (const demand of old) byPair.set(pairOf(demand), demand);
   for (const update of updates) {
     const pair = pairOf(update);
-    const pinnedTunnels = byPair.get(pair)?.pinnedTunnels ?? [];
-    byPair.set(
-      pair,
-      pinnedTunnels.length > 0 && update.pinnedTunnels.length === 0 ? { ...update, pinnedTunnels } : update,
-    );
+    const { pinnedTunnels = [], fixed } = byPair.get(pair) ?? {};
+    const pinned =
+      pinnedTunnels.length > 0 && update.pinnedTunnels.length === 0 ? { ...update, pinnedTunnels } : update;
+    byPair.set(pair, fixed && update.fixed === undefined ? { ...pinned, fixed } : pinned);
   }
   return [...byPair.values()];
 }

@@ -3,6 +3,8 @@ import { commonConfig, Context, offering, serve, Settings, type Environment, typ
 import { topologyApi } from "./api.ts";
 
 export function startTopology(environment: Environment): Promise<Service> {
-  const context = new Context(commonConfig("topology", new Settings(environment)));
-  return serve(context, { api: offering(TopologyServiceDefinition, topologyApi(context)) });
+  const settings = new Settings(environment);
+  const leastChange = settings.wholeNumber("MIN_CHANGE_PERCENT", 2, 0) / 100;
+  const context = new Context(commonConfig("topology", settings));
+  return serve(context, { api: offering(TopologyServiceDefinition, topologyApi(context, leastChange)) });
 }

@@ -7,9 +7,12 @@ import { checkName, existing, Networks, type NetworkWrite } from "@sentinel/stor
 const MAX_REQUEST_ID_LENGTH = 128;
 
 /** Reads the network and says what it should become, or undefined if it is so already. It may be called again. */
-export type Edit = (
-  networks: Networks,
-) => Promise<{ before: NetworkInfo | undefined; after: NetworkWrite | undefined }>;
+export type Edit = (networks: Networks) => Promise<{
+  before: NetworkInfo | undefined;
+  after: NetworkWrite | undefined;
+  /** Stored even where there is no revision. */
+  measurement?: NetworkWrite["measurement"];
+}>;
 
 /** The one way to change a network: under the caller's conditions, atomically, as a new revision. */
 export class Revisions {
@@ -28,7 +31,7 @@ export class Revisions {
       const lastRevision = await this.#networks.lastRevision(name);
       const answered = await this.#networks.answerTo(name, requestId);
       if (answered) return answered;
-      const { before, after } = await edit(this.#networks);
+      const { before, after, measurement } = await edit(this.#networks);
       checkRevision(before, options);
 
       const now = new Date();
@@ -39,8 +42,8 @@ export class Revisions {
       };
       const info = after ? { ...after.info, ...revised } : existing(name, before);
       // A write that changes nothing must still be remembered, or its retry could undo a later one.
-      if (options?.validateOnly || (!after && requestId === "")) return info;
-      if (!(await this.#networks.write(lastRevision, { ...after, info }, requestId))) continue;
+      if (options?.validateOnly || (!after && !measurement && requestId === "")) return info;
+      if (!(await this.#networks.write(lastRevision, { ...after, info, measurement }, requestId))) continue;
       if (after) this.#announce(name, { revision: info.revision }, "new revision");
       return info;
     }

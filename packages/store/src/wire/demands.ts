@@ -8,7 +8,7 @@ const USUAL_DEMAND_BYTES = 64;
 /** The record of a `DemandList`. */
 export function demandsRecordOf(demands: readonly Demand[]): Buffer {
   const writer = new WireWriter(USUAL_DEMAND_BYTES * demands.length);
-  for (const { ingress, egress, rateMbps, pinnedTunnels } of demands) {
+  for (const { ingress, egress, rateMbps, pinnedTunnels, fixed } of demands) {
     const demand = writer.open(DEMAND_LIST.demands);
     writer.name(DEMAND.ingress, ingress);
     writer.name(DEMAND.egress, egress);
@@ -18,9 +18,10 @@ export function demandsRecordOf(demands: readonly Demand[]): Buffer {
       writer.raw(PinnedTunnel.encode(pinned).finish());
       writer.close(tunnel);
     }
+    writer.uint32(DEMAND.fixed, fixed ? 1 : 0);
     writer.close(demand);
   }
-  return writer.takeRecord(1);
+  return writer.takeRecord(demands.some(({ fixed }) => fixed) ? 2 : 1);
 }
 
 export const demandsIn = (record: Uint8Array): Demand[] =>
@@ -36,6 +37,7 @@ export const demandsIn = (record: Uint8Array): Demand[] =>
       };
       while (reader.isAt(DEMAND.pinnedTunnels))
         demand.pinnedTunnels.push(PinnedTunnel.decode(reader.message(DEMAND.pinnedTunnels)));
+      if (reader.uint32(DEMAND.fixed) === 1) demand.fixed = true;
       reader.close(outer);
       demands.push(demand);
     }

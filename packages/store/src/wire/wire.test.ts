@@ -57,6 +57,10 @@ test("demands", () => {
   const demands = flows.map((flow, at) => Demand.create({ ...flow, pinnedTunnels: at === 0 ? pinnedTunnels : [] }));
   expectRecord(demandsRecordOf(demands), DemandList, { demands }, 1);
   expect(demandsIn(demandsRecordOf(demands))).toEqual(demands);
+
+  const someFixed = demands.map((demand, at) => (at < 2 ? { ...demand, fixed: true } : demand));
+  expectRecord(demandsRecordOf(someFixed), DemandList, { demands: someFixed }, 2);
+  expect(demandsIn(demandsRecordOf(someFixed))).toEqual(someFixed);
 });
 
 test.each([
