@@ -1,9 +1,11 @@
-import { tunnelsOf, type FlowTable } from "@sentinel/model";
+import { tunnelsOf, withTunnels, type FlowTable } from "@sentinel/model";
 import type { Flow, Network, Reweight, Tunnel, WholeFailure, WholePlan } from "@sentinel/proto";
 import type { Spare } from "./failure/solve-case.ts";
 import type { Split } from "./failure/split-search.ts";
 import { Graph } from "./graph.ts";
 import type { Settings } from "./options.ts";
+
+type Reweighted = Pick<WholeFailure, "reweights">;
 
 const isSamePath = (a: readonly number[], b: readonly number[]): boolean =>
   a.length === b.length && a.every((link, hop) => link === b[hop]);
@@ -16,6 +18,7 @@ export class ExtraTunnels {
   private readonly settings: Settings;
   /** Only where tunnels must be disjoint. */
   private readonly graph: Graph | undefined;
+  private readonly lastBaselineId: number;
   private lastId = 0;
 
   constructor(network: Network, flows: FlowTable, settings: Settings) {
@@ -24,6 +27,7 @@ export class ExtraTunnels {
     this.graph = settings.disjointTunnels ? new Graph(network) : undefined;
     for (let tunnel = 0; tunnel < flows.tunnelId.length; tunnel++)
       this.lastId = Math.max(this.lastId, flows.tunnelId[tunnel]);
+    this.lastBaselineId = this.lastId;
   }
 
   tunnelsOf(flow: number): readonly Tunnel[] {
@@ -59,32 +63,59 @@ export class ExtraTunnels {
     return tunnels.length;
   }
 
-  /** Removes the spares that no case gives any weight, and gives each reweight one weight for each tunnel that is left. */
-  finish<Case extends { reweights: Reweight[] }>(cases: readonly Case[]): Case[] {
-    /** By flow, then by tunnel. */
-    const isKept = new Map([...this.changed].map(([flow, tunnels]) => [flow, tunnels.map(({ weight }) => weight > 0)]));
-    for (const { reweights } of cases)
-      for (const { flow, weights } of reweights) {
-        const kept = isKept.get(flow);
-        for (let ordinal = 0; kept && ordinal < weights.length; ordinal++) kept[ordinal] ||= weights[ordinal] > 0;
-      }
-
-    const fitted = (reweight: Reweight): Reweight => {
-      const kept = isKept.get(reweight.flow);
-      if (!kept) return reweight;
-      const weights: number[] = [];
-      for (let ordinal = 0; ordinal < kept.length; ordinal++)
-        if (kept[ordinal]) weights.push(ordinal < reweight.weights.length ? reweight.weights[ordinal] : 0);
-      return { flow: reweight.flow, weights };
-    };
-    for (const [flow, kept] of isKept)
-      if (kept.includes(false))
-        this.changed.set(
-          flow,
-          this.tunnelsOf(flow).filter((_, ordinal) => kept[ordinal]),
-        );
-    return cases.map((each) => ({ ...each, reweights: each.reweights.map(fitted) }));
+  /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
+  finish<Case extends Reweighted>(cases: readonly Case[]): Case[] {
+    const fitted = dropUnused(this.changed, cases);
+    this.lastId = this.lastBaselineId;
+    for (const tunnels of this.changed.values()) for (const { id } of tunnels) this.lastId = Math.max(this.lastId, id);
+    return fitted;
   }
+
+  /** All flows, with the tunnels that they have now. */
+  table(): FlowTable {
+    return withTunnels(this.flows, this.changed);
+  }
+}
+
+/**
+ * Takes the spares that no case gives any weight out of `tunnelsByFlow`. Returns the cases with one weight for each
+ * tunnel that is left; a case that was solved before a flow gained a spare has none for it yet.
+ */
+function dropUnused<Case extends Reweighted>(
+  tunnelsByFlow: Map<number, readonly Tunnel[]>,
+  cases: readonly Case[],
+): Case[] {
+  /** By flow, then by tunnel. */
+  const isKept = new Map<number, boolean[]>();
+  tunnelsByFlow.forEach((tunnels, flow) =>
+    isKept.set(
+      flow,
+      tunnels.map(({ weight }) => weight > 0),
+    ),
+  );
+  for (const { reweights } of cases)
+    for (const { flow, weights } of reweights) {
+      const kept = isKept.get(flow);
+      for (let ordinal = 0; kept && ordinal < weights.length; ordinal++) kept[ordinal] ||= weights[ordinal] > 0;
+    }
+
+  const fitted = (reweight: Reweight): Reweight => {
+    const kept = isKept.get(reweight.flow);
+    if (!kept) return reweight;
+    const weights: number[] = [];
+    for (let ordinal = 0; ordinal < kept.length; ordinal++)
+      if (kept[ordinal]) weights.push(ordinal < reweight.weights.length ? reweight.weights[ordinal] : 0);
+    return { flow: reweight.flow, weights };
+  };
+  tunnelsByFlow.forEach((tunnels, flow) => {
+    const kept = isKept.get(flow);
+    if (kept?.includes(false))
+      tunnelsByFlow.set(
+        flow,
+        tunnels.filter((_, ordinal) => kept[ordinal]),
+      );
+  });
+  return cases.map((each) => ({ ...each, reweights: each.reweights.map(fitted) }));
 }
 
 /** The flows with the tunnels that some have gained. The others stay the same objects. */
@@ -99,24 +130,8 @@ export function dropUnusedSpares(
   flows: readonly Flow[],
   failures: readonly WholeFailure[],
 ): Pick<WholePlan, "flows" | "failures"> {
-  const usedIds = new Set<number>();
-  for (const { flow, weights } of failures.flatMap(({ reweights }) => reweights))
-    flows[flow].tunnels.forEach(({ id }, ordinal) => weights[ordinal] > 0 && usedIds.add(id));
-
-  const isKept = ({ pinned, tunnels }: Flow, ordinal: number): boolean =>
-    pinned || tunnels[ordinal].weight > 0 || usedIds.has(tunnels[ordinal].id);
-  return {
-    flows: flows.map((flow) =>
-      flow.tunnels.length <= 1
-        ? flow
-        : { ...flow, tunnels: flow.tunnels.filter((_, ordinal) => isKept(flow, ordinal)) },
-    ),
-    failures: failures.map((failure) => ({
-      ...failure,
-      reweights: failure.reweights.map(({ flow, weights }) => ({
-        flow,
-        weights: weights.filter((_, ordinal) => isKept(flows[flow], ordinal)),
-      })),
-    })),
-  };
+  const unpinned = new Map<number, readonly Tunnel[]>();
+  flows.forEach(({ pinned, tunnels }, flow) => !pinned && tunnels.length > 1 && unpinned.set(flow, tunnels));
+  const fitted = dropUnused(unpinned, failures);
+  return { flows: flowsWith(flows, unpinned), failures: fitted };
 }

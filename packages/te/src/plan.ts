@@ -1,16 +1,16 @@
-import { ALONE, packFlows, packPlan, unpackPlan } from "@sentinel/model";
-import type { Crew, FlowTable, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
-import type { Demand, Flow, Network, Tunnel, WholePlan } from "@sentinel/proto";
+import { ALONE, packFailure, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
+import type { Crew, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
+import { planVersionFor, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { packDemands } from "./baseline/demands.ts";
 import { routeBaseline } from "./baseline/route-baseline.ts";
-import { dropUnusedSpares, flowsWith } from "./extra-tunnels.ts";
+import { ExtraTunnels, flowsWith } from "./extra-tunnels.ts";
 import { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
 import { planCircuits, type CircuitRound } from "./failure/plan-circuits.ts";
 import { packResult, SOLVE_CASES, solveCase, unpackResult } from "./failure/solve-case.ts";
 import type { CaseResult, PackedResult } from "./failure/solve-case.ts";
 import { indexWithBackups } from "./later-cases.ts";
 import { planMoves } from "./moves/plan-moves.ts";
-import { settingsFrom, type Settings } from "./options.ts";
+import { settingsFrom } from "./options.ts";
 import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
 
 /** Calls `solveCase` for each circuit or risk, anywhere and in any order, and returns the results in the names' order. */
@@ -62,7 +62,7 @@ export async function planNetwork(
   return unpackPlan(await planPacked(routed, options, run));
 }
 
-/** The second half of `planNetwork`, with no object for each flow or backup unless there are risks or moves. */
+/** The second half of `planNetwork`, with no object for each flow. Only risks and moves make one for each backup. */
 export async function planPacked(
   routed: PackedBaseline,
   options: PlanOptions = {},
@@ -80,16 +80,33 @@ export async function planInRounds(
   options: PlanOptions,
   runRound: (round: PackedRound) => Promise<PackedResult[]>,
 ): Promise<PackedPlan> {
+  const { network, baseline } = routed;
   const settings = settingsFrom(options);
+  const extra = new ExtraTunnels(network, routed.flows, settings);
   let number = 0;
-  const plan = await planCircuits(routed, settings, (round) => runRound({ ...round, number: ++number }));
-  if (!settings.moveUnaffected && !routed.network.protection) return plan;
-  return packPlan(
-    await withLaterRounds(unpackPlan(plan), settings, async ({ flows, circuits, later }) => {
-      const changed = changedTunnels(routed.flows, flows);
-      return (await runRound({ number: ++number, changed, options: settings, circuits, later })).map(unpackResult);
-    }),
-  );
+  const packed = await planCircuits(network, extra, settings, (round) => runRound({ ...round, number: ++number }));
+  const head = { formatVersion: planVersionFor(network), network, baseline };
+  if (!settings.moveUnaffected && !network.protection) return { ...head, flows: extra.table(), failures: packed };
+
+  const presentIndex = (): BaselineIndex => indexTable({ ...routed, flows: extra.table() }, settings);
+  const runLater: RiskRunner = async (index, circuits, backups) => {
+    const round = { number: ++number, changed: new Map(extra.changed), options: settings, circuits };
+    return (await runRound({ ...round, later: { backups, index } })).map(unpackResult);
+  };
+  let failures = packed.map(unpackFailure);
+  if (settings.moveUnaffected) {
+    const backups = { failures, deeper: [] };
+    failures = await planMoves(routed, extra, failures, (circuits) =>
+      runLater(indexWithBackups(presentIndex(), backups), circuits, backups),
+    );
+  }
+  const risks = network.protection && (await planRisks(presentIndex(), failures, runLater));
+  return {
+    ...head,
+    flows: extra.table(),
+    failures: settings.moveUnaffected ? failures.map(packFailure) : packed,
+    ...(risks && { risks }),
+  };
 }
 
 /** `planInRounds` with objects. */
@@ -105,44 +122,12 @@ export async function planFailures(
   return unpackPlan(plan);
 }
 
-/** The flows that have gained or lost tunnels. A tunnel keeps its path, and its weight unless it is split. */
-function changedTunnels({ tunnelStart, tunnelId }: FlowTable, flows: readonly Flow[]): Map<number, Tunnel[]> {
-  const changed = new Map<number, Tunnel[]>();
-  flows.forEach(({ tunnels }, flow) => {
-    const isSame =
-      tunnels.length === tunnelStart[flow + 1] - tunnelStart[flow] &&
-      tunnels.every(({ id }, ordinal) => id === tunnelId[tunnelStart[flow] + ordinal]);
-    if (!isSame) changed.set(flow, tunnels);
-  });
-  return changed;
-}
-
-/** Adds the moves of `moveUnaffected` and the risks to a plan whose circuits are planned. */
-async function withLaterRounds(
-  first: WholePlan,
-  settings: Settings,
-  runRound: (round: Required<Omit<Round, "number">>) => Promise<CaseResult[]>,
-): Promise<WholePlan> {
-  let plan = first;
-  if (settings.moveUnaffected) {
-    const moved = await planMoves(plan, settings, (flows, failures, circuits) => {
-      const backups = { failures, deeper: [] };
-      const index = indexWithBackups(indexBaseline({ ...first, flows }, settings), backups);
-      return runRound({ flows, options: settings, circuits, later: { backups, index } });
-    });
-    plan = { ...first, ...dropUnusedSpares(moved.flows, moved.failures) };
-  }
-  return withRisks(plan, settings, (index, circuits, backups) =>
-    runRound({ flows: plan.flows, options: settings, circuits, later: { backups, index } }),
-  );
-}
-
 /** Plans the risks of a plan whose circuits are planned, in place of any that it has. */
 export async function withRisks(
   plan: WholePlan,
   options: PlanOptions,
   runCases: RiskRunner = inThisThread,
 ): Promise<WholePlan> {
-  const risks = await planRisks(plan, options, runCases);
+  const risks = await planRisks(indexBaseline(plan, options), plan.failures, runCases);
   return risks ? { ...plan, risks } : plan;
 }

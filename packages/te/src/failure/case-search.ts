@@ -7,9 +7,11 @@ import { AffectedFlows } from "./affected-flows.ts";
 import { BackupSearch } from "./backup-search.ts";
 import { Backups } from "./backups.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
+import { BestRepair } from "./best-repair.ts";
 import { Breakage } from "./breakage.ts";
 import { Detours } from "./detours.ts";
 import { JointSearch } from "./joint-search.ts";
+import { SplitBackups } from "./split-backups.ts";
 
 /**
  * TE-BT for one circuit at a time. Each run starts afresh; only the memory is reused.
@@ -46,7 +48,9 @@ export class CaseSearch {
     this.anyPathBound = new LowerBound(graph.linkCount);
     this.tunnelBound = new LowerBound(graph.linkCount);
     this.flows = new AffectedFlows(index, graph, this.breakage, this.detours, this.backups);
-    this.joint = new JointSearch(index, graph, this.breakage, this.detours, this.backups, this.flows);
+    const split = new SplitBackups(index, graph, this.breakage, this.detours, this.backups, this.flows);
+    const best = new BestRepair(this.breakage, this.backups, this.flows.routing.routes.paths);
+    this.joint = new JointSearch(this.detours, this.backups, this.flows, split, best);
   }
 
   run(deadLinks: readonly number[]): void {

@@ -1,15 +1,12 @@
 import { lowerPeak, SOFT_START, type Routing } from "../engine/descent.ts";
 import type { LinkPrices } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
-import type { Graph } from "../graph.ts";
 import { CASE_GAP, SETTLING } from "../settled/settle.ts";
 import type { AffectedFlows } from "./affected-flows.ts";
 import type { Backups } from "./backups.ts";
-import type { BaselineIndex } from "./baseline-index.ts";
-import { BestRepair, TRANSIENT_WEIGHT } from "./best-repair.ts";
-import type { Breakage } from "./breakage.ts";
+import { TRANSIENT_WEIGHT, type BestRepair } from "./best-repair.ts";
 import type { Detours } from "./detours.ts";
-import { SplitBackups } from "./split-backups.ts";
+import type { SplitBackups } from "./split-backups.ts";
 
 /**
  * The paper's program (1): weights and whole backups, improved in turn. It is for a case whose flows cannot have the
@@ -27,20 +24,13 @@ export class JointSearch implements Routing {
   private readonly split: SplitBackups;
   private readonly best: BestRepair;
 
-  constructor(
-    index: BaselineIndex,
-    graph: Graph,
-    breakage: Breakage,
-    detours: Detours,
-    backups: Backups,
-    flows: AffectedFlows,
-  ) {
+  constructor(detours: Detours, backups: Backups, flows: AffectedFlows, split: SplitBackups, best: BestRepair) {
     this.prices = backups.settled;
     this.detours = detours;
     this.backups = backups;
     this.flows = flows;
-    this.split = new SplitBackups(index, graph, breakage, detours, backups, flows);
-    this.best = new BestRepair(breakage, backups, flows.routing.routes.paths);
+    this.split = split;
+    this.best = best;
   }
 
   run(bound: LowerBound): void {

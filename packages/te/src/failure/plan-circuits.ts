@@ -1,7 +1,7 @@
-import { circuitsOf, withTunnels, type PackedBaseline, type PackedFailure, type PackedPlan } from "@sentinel/model";
-import { planVersionFor, type Tunnel } from "@sentinel/proto";
+import { circuitsOf, type PackedFailure } from "@sentinel/model";
+import type { Network, Tunnel } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
-import { ExtraTunnels } from "../extra-tunnels.ts";
+import type { ExtraTunnels } from "../extra-tunnels.ts";
 import type { Settings } from "../options.ts";
 import type { PackedResult } from "./solve-case.ts";
 
@@ -21,15 +21,15 @@ export interface CircuitRound {
 }
 
 /**
- * The plan of a baseline, without risks and moves. A case uses the spares that it asks for at once, so it is solved
+ * The case of every circuit, with the tunnels that it adds to `extra`. A case uses its spares at once, so it is solved
  * again only if one is refused, if a tunnel of its flows is split, or if the spares of other cases may help it.
  */
 export async function planCircuits(
-  { network, flows, baseline }: PackedBaseline,
+  network: Network,
+  extra: ExtraTunnels,
   settings: Settings,
   runRound: (round: CircuitRound) => Promise<PackedResult[]>,
-): Promise<PackedPlan> {
-  const extra = new ExtraTunnels(network, flows, settings);
+): Promise<PackedFailure[]> {
   const failures = new Map<string, PackedFailure>();
   const all = circuitsOf(network).map(({ name }) => name);
   const circuitsOn = (flow: number): string[] =>
@@ -65,14 +65,7 @@ export async function planCircuits(
     circuits = all.filter((name) => outdated.has(name));
   }
 
-  const finished = extra.finish(all.flatMap((name) => failures.get(name) ?? []));
-  return {
-    formatVersion: planVersionFor(network),
-    network,
-    baseline,
-    flows: withTunnels(flows, extra.changed),
-    failures: finished,
-  };
+  return extra.finish(all.flatMap((name) => failures.get(name) ?? []));
 }
 
 /** Whether a case's bound holds only for the tunnels that it was solved with. Lost traffic keeps to its tunnels. */

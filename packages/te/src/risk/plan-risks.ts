@@ -1,6 +1,6 @@
-import { risksOf, visibleLinksFinder, type Down, type PlanOptions } from "@sentinel/model";
-import type { DeeperBackup, Failure, WholeFailure, WholePlan, WholeRiskPlan } from "@sentinel/proto";
-import { indexBaseline, type BaselineIndex } from "../failure/baseline-index.ts";
+import { risksOf, visibleLinksFinder, type Down } from "@sentinel/model";
+import type { DeeperBackup, Failure, WholeFailure, WholeRiskPlan } from "@sentinel/proto";
+import type { BaselineIndex } from "../failure/baseline-index.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
 import { Graph } from "../graph.ts";
 import { BackupTable } from "./backup-table.ts";
@@ -21,28 +21,27 @@ export type RiskRunner = (
 ) => Promise<CaseResult[]>;
 
 /**
- * The deeper backups and the case of each risk, for a plan whose circuits are planned. Undefined if there is no risk.
+ * The deeper backups and the case of each risk, given the circuits' cases. Undefined if there is no risk.
  * Risks share deeper backups, so those are chosen here, one risk after the other. The cases are then independent.
  */
 export async function planRisks(
-  plan: WholePlan,
-  options: PlanOptions,
+  index: BaselineIndex,
+  failures: WholeFailure[],
   runCases: RiskRunner,
 ): Promise<WholeRiskPlan | undefined> {
-  const risks = risksOf(plan.network);
+  const risks = risksOf(index.network);
   if (risks.length === 0) return undefined;
-  const index = indexBaseline(plan, options);
-  const graph = new Graph(plan.network, index.settings.metric);
-  const table = BackupTable.of(index, graph, plan.failures, []);
+  const graph = new Graph(index.network, index.settings.metric);
+  const table = BackupTable.of(index, graph, failures, []);
   const deepening = new Deepening(index, graph, table, risks);
 
   for (const risk of risks) deepening.coverTunnels(risk);
-  coverCases(deepening, index, graph, plan.failures);
+  coverCases(deepening, index, graph, failures);
   deepening.coverPairs(0);
 
   const deeper = table.describeFrom(table.flat.firstDeeper);
   const names = risks.map(({ name }) => name);
-  const solved = await runCases({ ...index, backups: table.flat }, names, { failures: plan.failures, deeper });
+  const solved = await runCases({ ...index, backups: table.flat }, names, { failures, deeper });
   const cases = solved.map(({ failure }) => failure);
 
   const firstLate = table.count;

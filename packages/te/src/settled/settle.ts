@@ -1,4 +1,5 @@
-// The two halves of every search for a settled state.
+// The steps of the search for a settled state. Circuits, risks and moves all take `lowerSettledPeak`, and then
+// `finishSettling`. A circuit's case may also take `lowerByWeights` before those two, and `levelWeights` between them.
 import type { Reroute } from "@sentinel/proto";
 import { lowerPeak, SOFT_START, type Effort } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
@@ -33,7 +34,10 @@ export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: n
   lowerPeak(routing, bound, effort, FIRM_SHARPNESS);
 }
 
-/** Lowers the peak as far as the flows' own routes allow, which proves nothing about other paths. */
+/**
+ * Lowers the peak as far as the flows' own routes allow, which proves nothing about other paths. Other links may be the
+ * fullest afterwards, so `lowerSettledPeak` tries those as a proof in its turn.
+ */
 export function lowerByWeights(routing: FreeRouting, bound: LowerBound): void {
   const { prices } = routing;
   if (bound.provesAtOnce(routing, prices, CASE_GAP)) return;
