@@ -1,9 +1,12 @@
 import { readNetwork } from "@sentinel/formats";
+import { Job } from "@sentinel/proto/records";
 import { withDemands } from "@sentinel/runtime";
+import { fromRecord, toRecord } from "@sentinel/store";
 import { planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { auditPlan } from "../reference/audit.ts";
 import { all, holdOneJob, planBytes, startCluster, until } from "../support/cluster.ts";
-import { demand, wanLike } from "../support/networks.ts";
+import { demand, networkOf, wanLike } from "../support/networks.ts";
 import { inRepository } from "../support/planning.ts";
 
 const WORKERS = ["worker-1", "worker-2"];
@@ -115,6 +118,24 @@ test("a job that is delivered twice changes nothing, and one that cannot be read
   const manager = await nats.jetstreamManager();
   await expect.poll(async () => (await manager.streams.info("SENTINEL_JOBS")).state.messages).toBe(0);
   await forget("twice");
+});
+
+test("quick jobs share a message, and those that a worker of an earlier release leaves are queued again", async () => {
+  const name = "shared";
+  const network = networkOf(Array.from({ length: 100 }, (_, at) => `hub-spoke${at}`).join());
+  const withRate = (rateMbps) => ({ network, demands: [demand(network, "spoke0", "spoke1", rateMbps)] });
+  await cluster.planned(await put(name, withRate(1)));
+  const { info, job, release } = await holdOneJob(cluster, WORKERS, () => put(name, withRate(2)));
+  const shared = fromRecord(Job, job.data);
+  expect([job.data[0], shared.moreCircuits.length > 0]).toEqual([1, true]);
+
+  await (await cluster.nats()).jetstream().publish(job.subject, toRecord(Job, { ...shared, moreCircuits: [] }));
+  release();
+  job.ack();
+  cluster.signal("SIGCONT", ...WORKERS);
+  expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY", jobsDone: 100, jobsTotal: 100 });
+  expect(auditPlan(await cluster.wholePlan(name)).faults).toEqual([]);
+  await forget(name);
 });
 
 test("a job that keeps failing fails its plan with the reason, the last good plan stays, and the next one works", async () => {

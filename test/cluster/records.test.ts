@@ -1,14 +1,18 @@
-// Which records a release that knows only version 1 can still read, and that records of version 2 open whole.
+// Which records a release that knows only version 1 can still read, and that records of later versions open whole.
 import { readFileSync } from "node:fs";
 import { readNetwork } from "@sentinel/formats";
 import { protectingSwitches } from "@sentinel/model";
+import { planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
-import { startCluster } from "../support/cluster.ts";
+import { all, planBytes, startCluster } from "../support/cluster.ts";
+import { wanLike } from "../support/networks.ts";
 import { inRepository } from "../support/planning.ts";
 
 let cluster, redis;
-beforeAll(async () => (redis = (cluster = await startCluster()).redis()));
+beforeAll(
+  async () => (redis = (cluster = await startCluster({ settings: { SENTINEL_COMPACT_FLOWS: "100" } })).redis()),
+);
 afterAll(() => cluster.stop());
 
 test.each([
@@ -43,4 +47,23 @@ test("stored records of version 2 open whole, and planning goes on from them", a
   expect(auditPlan(plan).faults).toEqual([]);
   const { info } = await cluster.topology.drainCircuit({ name: "risks", circuit: "gotthard" });
   expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY", riskCount: 5 });
+});
+
+test("many flows are stored as columns, and routes are kept from either form to the other", async () => {
+  const name = "growing";
+  const { network, demands } = wanLike(12, 1);
+  const versionsAfter = async (count) => {
+    const { id } = await cluster.planned(await cluster.put(name, { network, demands: demands.slice(0, count) }));
+    const body = await redis.hgetBuffer(`sentinel:baseline:${name}`, "body");
+    return [body[0], (await redis.hgetBuffer(`sentinel:plan:${name}:${id}`, "flows:0"))[0]];
+  };
+  const keptFlows = async () => (await all(cluster.baselineTe.getBaseline({ name })))[0].info.unchangedFlowCount;
+
+  expect(await versionsAfter(100)).toEqual([3, 3]);
+  expect(planBytes(await cluster.wholePlan(name))).toBe(planBytes(await planNetwork(network, demands.slice(0, 100))));
+  expect(await versionsAfter(99)).toEqual([1, 1]);
+  expect(await keptFlows()).toBeGreaterThan(90);
+  expect(await versionsAfter(100)).toEqual([3, 3]);
+  expect(await keptFlows()).toBeGreaterThan(90);
+  expect(auditPlan(await cluster.wholePlan(name)).faults).toEqual([]);
 });

@@ -47,7 +47,7 @@ export const FIRST_VERSION = new Map<object, Fields>([
   [Plan, fields("formatVersion", { network, flows: flow, baseline, failures: failure })],
   [Failure, failure],
   [Round, fields("extraTunnels takesSpares", { changedFlows: { "*": flow } })],
-  [Job, fields("name planId round circuit")],
+  [Job, fields("name planId round circuit moreCircuits")],
   [
     JobResult,
     fields("solvingMs loadingMs", {

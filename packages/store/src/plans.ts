@@ -1,14 +1,16 @@
-import { circuitsOf, risksOf, type Down, type PackedPlan } from "@sentinel/model";
-import { Failure, Network, Plan, RiskPlan, SentinelError } from "@sentinel/proto";
+import { circuitsOf, risksOf, unpackFlows, type Down, type PackedPlan } from "@sentinel/model";
+import { Failure, Network, Plan, RiskPlan, SentinelError, type Flow } from "@sentinel/proto";
 import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
-import { piecesOf, type Command, type Database } from "@sentinel/runtime";
+import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
 import { slicesOf } from "./case-slices.ts";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
 import { failureRecordOf } from "./wire/cases.ts";
+import { columnsIn, columnsRecordOf, hasColumns } from "./wire/flow-columns.ts";
 import { flowPiecesOf } from "./wire/flows.ts";
 
 const FAILURES_PER_READ = 32;
+const FLOWS_UNPACKED_AT_ONCE = 2048;
 
 /** The plan ids that matter for a network. */
 export interface PlannerState {
@@ -30,10 +32,10 @@ export interface PlannerState {
 export const isSamePlan = (a: PlanInfo | undefined, b: PlanInfo | undefined): boolean =>
   a?.id === b?.id && a?.endTime?.getTime() === b?.endTime?.getTime();
 
-/** In pieces, so that one case can be read alone and a whole plan can be streamed. */
-export function commandsToStore(name: string, id: number, plan: PackedPlan): Command[] {
+/** In pieces, so that one case can be read alone and a whole plan can be streamed. Flows as columns are one piece. */
+export function commandsToStore(name: string, id: number, plan: PackedPlan, asColumns: boolean): Command[] {
   const key = KEYS.plan(name, id);
-  const pieces = flowPiecesOf(plan);
+  const pieces = asColumns ? [columnsRecordOf(plan.flows)] : flowPiecesOf(plan);
   const deeperPieces = plan.risks
     ? [...piecesOf(plan.risks.backups, ({ dead, links }) => 12 + 4 * (dead.length + links.length))]
     : [];
@@ -58,6 +60,18 @@ export function commandsToStore(name: string, id: number, plan: PackedPlan): Com
     ...plan.failures.map((each): Command => ["HSET", key, `failure:${each.name}`, failureRecordOf(each)]),
     ...(plan.risks?.cases ?? []).map((each): Command => ["HSET", key, `failure:${each.name}`, toRecord(Failure, each)]),
   ];
+}
+
+/** The flows of a stored piece, in lists that each fit a message. */
+function* flowsIn(record: Buffer, network: Network): Generator<Flow[]> {
+  if (!hasColumns(record)) {
+    yield fromRecord(Plan, record).flows;
+    return;
+  }
+  const table = columnsIn(record);
+  const count = table.flowRate.length;
+  for (let first = 0; first < count; first += FLOWS_UNPACKED_AT_ONCE)
+    yield* piecesOf(unpackFlows(network, table, first, Math.min(count, first + FLOWS_UNPACKED_AT_ONCE)), mostBytesOf);
 }
 
 const notKept = (id: number): SentinelError => new SentinelError("not-found", `plan_id: plan ${id} is no longer kept`);
@@ -136,15 +150,17 @@ export class Plans {
   async *#pieces(name: string, info: PlanInfo): AsyncGenerator<StreamPlanResponse> {
     const head = await this.head(name, info.id);
     yield { info, part: head };
-    const pieces = numberIn((await this.#parts(name, info.id, ["pieces"]))[0]) ?? 0;
-    for (let at = 0; at < pieces; at++)
-      yield { info: undefined, part: fromRecord(Plan, (await this.#parts(name, info.id, [`flows:${at}`]))[0]) };
-
     const { network = Network.create() } = head;
     const piece = (part: Partial<Plan>): StreamPlanResponse => ({
       info: undefined,
       part: { ...Plan.create(), ...part },
     });
+    const pieces = numberIn((await this.#parts(name, info.id, ["pieces"]))[0]) ?? 0;
+    for (let at = 0; at < pieces; at++) {
+      const [record] = await this.#parts(name, info.id, [`flows:${at}`]);
+      for (const flows of flowsIn(record, network)) yield piece({ flows });
+    }
+
     for await (const failures of this.#cases(name, info.id, circuitsOf(network))) yield piece({ failures });
     const risks = risksOf(network);
     if (risks.length === 0) return;

@@ -8,6 +8,8 @@ import { WireReader } from "./wire/reader.ts";
  * so an older release goes on with all that it understands, and refuses the rest.
  */
 const NEWEST_VERSION = 2;
+/** Only for flows, in a baseline or a plan: they are stored as columns. */
+export const COLUMNS_VERSION = 3;
 const SUMMARIES = new Set<object>([BaselineInfo, PlanInfo]);
 
 interface Codec<Message> {
@@ -30,22 +32,26 @@ export function toRecord<Message>(codec: Codec<Message>, message: Message): Buff
 }
 
 export const fromRecord = <Message>(codec: Codec<Message>, record: Uint8Array): Message =>
-  opened(record, (bytes) => codec.decode(bytes));
+  opened(record, NEWEST_VERSION, (bytes) => codec.decode(bytes));
 
 /** For the records that are too large for the generated codecs. */
-export const readRecord = <Content>(record: Uint8Array, read: (reader: WireReader) => Content): Content =>
-  opened(record, (bytes) => {
+export const readRecord = <Content>(
+  record: Uint8Array,
+  read: (reader: WireReader) => Content,
+  newest = NEWEST_VERSION,
+): Content =>
+  opened(record, newest, (bytes) => {
     const reader = new WireReader(bytes);
     const content = read(reader);
     reader.close(bytes.length);
     return content;
   });
 
-function opened<Content>(record: Uint8Array, decode: (bytes: Uint8Array) => Content): Content {
-  if (!(record[0] >= 1 && record[0] <= NEWEST_VERSION))
+function opened<Content>(record: Uint8Array, newest: number, decode: (bytes: Uint8Array) => Content): Content {
+  if (!(record[0] >= 1 && record[0] <= newest))
     throw new SentinelError(
       "failed-precondition",
-      `a stored record has format version ${record[0]}; this release reads up to ${NEWEST_VERSION}`,
+      `a stored record has format version ${record[0]}; this release reads up to ${newest}`,
     );
   try {
     return decode(record.subarray(1));

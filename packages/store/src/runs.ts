@@ -26,6 +26,12 @@ export interface Run {
   readonly isUrgent: boolean;
 }
 
+export interface FinishedPlan {
+  readonly plan: PackedPlan;
+  /** Whether to store its flows as columns, which earlier releases cannot read. */
+  readonly asColumns: boolean;
+}
+
 export class Runs {
   readonly #database: Database;
   readonly #plans: Plans;
@@ -118,9 +124,12 @@ export class Runs {
   }
 
   /** The whole plan appears in one step, and the oldest beyond `keep` go. Resolves with false if it was not running. */
-  publish(run: Run, plan: PackedPlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
+  publish(run: Run, { plan, asColumns }: FinishedPlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
     const { name, id } = run;
-    const commands: Command[] = [...commandsToStore(name, id, plan), ["HSET", KEYS.planner(name), "ready", id]];
+    const commands: Command[] = [
+      ...commandsToStore(name, id, plan, asColumns),
+      ["HSET", KEYS.planner(name), "ready", id],
+    ];
     return this.#finish(run, { ...figures, state: "PLAN_STATE_READY" }, commands, keep);
   }
 

@@ -4,10 +4,12 @@ import { isUnavailable, pause, Thread, type Context } from "@sentinel/runtime";
 import { Baselines, existing, Networks, Plans, type BaselineHead } from "@sentinel/store";
 import type { BaselineRequest, BaselineResult } from "./baseline-thread.ts";
 
-export interface Schedule {
+export interface KeeperSettings {
   readonly intervalMs: number;
   /** How long after a change it waits for more. */
   readonly coalesceMs: number;
+  /** So many flows or more are stored as columns. */
+  readonly compactFlows: number;
 }
 
 const THREAD = new URL("./baseline-thread.js", import.meta.url);
@@ -22,15 +24,15 @@ const leadsTo = (earlier: NetworkInfo, now: NetworkInfo | undefined): boolean =>
 /** Keeps each network's baseline up to date. One that a failure is waiting for has a thread of its own. */
 export class BaselineKeeper {
   readonly #context: Context;
-  readonly #schedule: Schedule;
+  readonly #settings: KeeperSettings;
   readonly #networks: Networks;
   readonly #baselines: Baselines;
   readonly #routine = new Thread<BaselineRequest, BaselineResult>(THREAD);
   readonly #urgent = new Thread<BaselineRequest, BaselineResult>(THREAD);
 
-  constructor(context: Context, schedule: Schedule) {
+  constructor(context: Context, settings: KeeperSettings) {
     this.#context = context;
-    this.#schedule = schedule;
+    this.#settings = settings;
     this.#networks = new Networks(context.database);
     this.#baselines = new Baselines(context.database);
   }
@@ -39,13 +41,18 @@ export class BaselineKeeper {
   async refresh(name: string): Promise<void> {
     const [network, last] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
     if (!network || !this.#isDue(network, last)) return;
-    if (last.info) await pause(this.#schedule.coalesceMs, this.#context.signal);
+    if (last.info) await pause(this.#settings.coalesceMs, this.#context.signal);
 
     const [stored, previous] = await Promise.all([this.#networks.readWithDemands(name), this.#baselines.read(name)]);
     if (!stored || !this.#isDue(stored.info, previous)) return;
     const { revision } = stored.info;
     const isUrgent = await this.#isUrgent(stored.info, previous);
-    const request = { ...stored, previousRecord: previous.bodyRecord, routes: [] };
+    const request = {
+      ...stored,
+      previousRecord: previous.bodyRecord,
+      routes: [],
+      compactFlows: this.#settings.compactFlows,
+    };
     const computing = isUrgent ? this.#urgent.call(request) : this.#computeUnlessFailure(request, previous);
     const result: Partial<BaselineResult & BaselineInfo> | undefined = await computing.catch((error: unknown) => {
       if (isUnavailable(error)) throw error;
@@ -80,6 +87,7 @@ export class BaselineKeeper {
         ...stored,
         previousRecord: (await this.#baselines.read(name)).bodyRecord,
         routes,
+        compactFlows: this.#settings.compactFlows,
       });
 
       const { lastId } = await this.#baselines.head(name);
@@ -103,7 +111,7 @@ export class BaselineKeeper {
 
   #isDue({ revision, updateTime }: NetworkInfo, { info: last, source }: BaselineHead): boolean {
     if (last?.revision !== revision || (source && source.revisedMs !== (updateTime?.getTime() ?? 0))) return true;
-    return !last.external && Date.now() - (last.computeTime?.getTime() ?? 0) >= this.#schedule.intervalMs;
+    return !last.external && Date.now() - (last.computeTime?.getTime() ?? 0) >= this.#settings.intervalMs;
   }
 
   /** A baseline that overtakes an urgent one before its plan is ready takes the urgency over. */

@@ -1,11 +1,11 @@
 // Records go in and out, so that the service's own thread never decodes a large network.
 import { isDeepStrictEqual } from "node:util";
 import { checkDemands, pairKey, withoutCircuits } from "@sentinel/model";
-import { SentinelError, type Demand, type Network } from "@sentinel/proto";
+import { Demand, SentinelError, type Baseline, type Network } from "@sentinel/proto";
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
-import { baselineIn, bodyRecordOf, demandsIn, planOptionsFrom } from "@sentinel/store";
-import { countKept, packDemands, routeSteadily } from "@sentinel/te";
+import { baselineIn, bodyRecordOf, demandsIn, demandTableIn, planOptionsFrom } from "@sentinel/store";
+import { countKept, packDemands, routeSteadily, type DemandTable } from "@sentinel/te";
 
 export interface BaselineRequest {
   readonly info: NetworkInfo;
@@ -14,6 +14,8 @@ export interface BaselineRequest {
   readonly previousRecord: Uint8Array | undefined;
   /** From PutBaseline. */
   readonly routes: readonly Route[];
+  /** So many flows or more are stored as columns. */
+  readonly compactFlows: number;
 }
 
 export interface BaselineResult extends Pick<
@@ -29,7 +31,6 @@ function withRoutes(
   routes: readonly Route[],
   unusable: readonly string[],
 ): Demand[] {
-  if (routes.length === 0) return demands;
   const pinned = routes.map(({ ingress, egress, tunnels }) => ({
     ingress,
     egress,
@@ -51,26 +52,52 @@ function withRoutes(
   return [...byPair.values()];
 }
 
-answerCalls(({ info, network, demandsRecord, previousRecord, routes }: BaselineRequest): BaselineResult => {
-  const startMs = performance.now();
+/** The network and its demands without the circuits that are down or drained. */
+function survivorsOf({ info, network, demandsRecord, routes }: BaselineRequest): {
+  network: Network;
+  demands: DemandTable;
+} {
   const unusable = [...info.downCircuits, ...info.drainedCircuits];
-  const survivors = withoutCircuits(network, withRoutes(network, demandsIn(demandsRecord), routes, unusable), unusable);
+  const offered =
+    routes.length === 0
+      ? demandTableIn(demandsRecord, network)
+      : packDemands(network, withRoutes(network, demandsIn(demandsRecord), routes, unusable));
+  // Only their pins tie demands to circuits.
+  const pinned = [...offered.pinnedTunnels];
+  const survivors = withoutCircuits(
+    network,
+    pinned.map(([, pins]) => Demand.create({ pinnedTunnels: [...pins] })),
+    unusable,
+  );
+  const pinsLeft = pinned.map(([flow], at) => [flow, survivors.demands[at].pinnedTunnels] as const);
+  const pinnedTunnels = new Map(pinsLeft.filter(([, pins]) => pins.length > 0));
+  return { network: survivors.network, demands: { ...offered, pinnedTunnels } };
+}
+
+answerCalls((request: BaselineRequest): BaselineResult => {
+  const startMs = performance.now();
+  const { info, previousRecord, compactFlows } = request;
+  const { network, demands } = survivorsOf(request);
   const options = planOptionsFrom(info.options);
   const previous = previousRecord && baselineIn(previousRecord);
   // Old routes may break a new limit.
   const mayKeepRoutes = isDeepStrictEqual(previous?.options, options);
-  const demands = packDemands(survivors.network, survivors.demands);
-  const routed = routeSteadily(survivors.network, demands, options, mayKeepRoutes ? previous : undefined);
+  const routed = routeSteadily(network, demands, options, mayKeepRoutes ? previous : undefined);
+  const flowCount = routed.flows.flowRate.length;
+  const unchangedFlowCount = previous ? countKept(routed, previous) : 0;
+  const recordWith = (baseline: Baseline): Buffer =>
+    bodyRecordOf({ ...routed, baseline }, info.options, flowCount >= compactFlows);
   // Another release may prove another bound for the same routes, which is no reason for a new plan.
   const isSame =
-    previous?.baseline.maxUtilization === routed.baseline.maxUtilization &&
     previousRecord !== undefined &&
-    bodyRecordOf({ ...routed, baseline: previous.baseline }, info.options).equals(previousRecord);
+    previous?.baseline.maxUtilization === routed.baseline.maxUtilization &&
+    unchangedFlowCount === flowCount &&
+    recordWith(previous.baseline).equals(previousRecord);
   return {
-    bodyRecord: isSame ? previousRecord : bodyRecordOf(routed, info.options),
+    bodyRecord: isSame ? previousRecord : recordWith(routed.baseline),
     figures: isSame ? previous.baseline : routed.baseline,
-    flowCount: routed.flows.flowRate.length,
-    unchangedFlowCount: previous ? countKept(routed, previous) : 0,
+    flowCount,
+    unchangedFlowCount,
     computeMs: performance.now() - startMs,
   };
 });

@@ -7,12 +7,13 @@ import { BaselineKeeper } from "./baseline-keeper.ts";
 
 export function startBaselineTe(environment: Environment): Promise<Service> {
   const settings = new Settings(environment);
-  const schedule = {
+  const keeperSettings = {
     intervalMs: settings.wholeNumber("TE_INTERVAL_MS", 300_000),
     coalesceMs: settings.wholeNumber("COALESCE_MS", 100, 0),
+    compactFlows: settings.wholeNumber("COMPACT_FLOWS", 10_000),
   };
   const context = new Context(commonConfig("baseline-te", settings));
-  const keeper = new BaselineKeeper(context, schedule);
+  const keeper = new BaselineKeeper(context, keeperSettings);
   const networks = new Networks(context.database);
   keepReconciling(context, {
     topics: ["topology"],

@@ -48,25 +48,22 @@ export class JobQueue {
     );
   }
 
-  /** At most so many jobs of the round are waiting, or with a worker. */
-  countJobs(run: Run, round: number): Promise<number> {
+  /** At most so many messages of the round are waiting, or with a worker. */
+  countMessages(run: Run, round: number): Promise<number> {
     return this.#withStream(async (manager) => {
       const { state } = await manager.streams.info(this.#name, { subjects_filter: this.#subjectOf(run, round) });
       return Math.min(state.subjects?.[this.#subjectOf(run, round)] ?? 0, (await this.#backlog(manager)) ?? Infinity);
     });
   }
 
-  async add(run: Run, round: number, circuits: readonly string[]): Promise<void> {
+  async add(run: Run, round: number, circuits: readonly string[], jobsPerMessage: number): Promise<void> {
+    const records = Array.from({ length: Math.ceil(circuits.length / jobsPerMessage) }, (_, at) => {
+      const [circuit, ...moreCircuits] = circuits.slice(at * jobsPerMessage, (at + 1) * jobsPerMessage);
+      return toRecord(Job, { name: run.name, planId: run.id, round, circuit, moreCircuits });
+    });
     await this.#withStream((manager) => {
       const stream = manager.jetstream();
-      return Promise.all(
-        circuits.map((circuit) =>
-          stream.publish(
-            this.#subjectOf(run, round),
-            toRecord(Job, { name: run.name, planId: run.id, round, circuit }),
-          ),
-        ),
-      );
+      return Promise.all(records.map((record) => stream.publish(this.#subjectOf(run, round), record)));
     });
   }
 

@@ -1,14 +1,25 @@
 import { FIXED32, FIXED64, SIZED, VARINT } from "./tags.ts";
 
+interface FirstUse {
+  readonly start: number;
+  readonly size: number;
+  /** In `names`. */
+  readonly position: number;
+  /** Another name with the same hash. */
+  readonly next: FirstUse | undefined;
+}
+
 /**
  * Reads protobuf fields as every release has written them: in the order of their numbers, with lists packed. A method
  * that takes a `tag` gives the field's default if another field comes next.
  */
 export class WireReader {
+  /** The different names that have been read. */
+  readonly names: string[] = [];
   readonly #bytes: Buffer;
   readonly #view: DataView;
-  /** By a hash of their bytes. The names of switches repeat, so each is decoded once. */
-  readonly #names = new Map<number, { start: number; size: number; name: string }>();
+  /** Where each of `names` was first met, by a hash of its bytes. The names of switches repeat, so each is decoded once. */
+  readonly #firstUses = new Map<number, FirstUse>();
   #at = 0;
   /** Of the message that is being read. */
   #end: number;
@@ -43,20 +54,20 @@ export class WireReader {
   }
 
   name(tag: number): string {
-    const bytes = this.#bytes;
+    const position = this.namePosition(tag);
+    return this.names[position];
+  }
+
+  /** Reads a name, and returns where it is in `names`. */
+  namePosition(tag: number): number {
     const size = this.uint32(tag);
     const start = this.#advance(size);
-    let hash = 0;
-    for (let at = 0; at < size; at++) hash = (Math.imul(hash, 31) + bytes[start + at]) & 0x3fffffff;
-    const known = this.#names.get(hash);
-    if (known?.size === size) {
-      let same = 0;
-      while (same < size && bytes[known.start + same] === bytes[start + same]) same++;
-      if (same === size) return known.name;
-    }
-    const name = bytes.toString("utf8", start, start + size);
-    this.#names.set(hash, { start, size, name });
-    return name;
+    const hash = this.#hashOf(start, size);
+    const next = this.#firstUses.get(hash);
+    for (let known = next; known; known = known.next)
+      if (known.size === size && this.#areEqual(known.start, start, size)) return known.position;
+    this.#firstUses.set(hash, { start, size, position: this.names.length, next });
+    return this.names.push(this.#bytes.toString("utf8", start, start + size)) - 1;
   }
 
   /** A list is made at its size, since one that grows takes several times the room. */
@@ -71,8 +82,35 @@ export class WireReader {
 
   /** Puts the list into `values` from `start` on, and returns where it ends there. */
   uint32sInto(tag: number, values: Int32Array | Uint32Array, start: number): number {
-    for (const end = this.#endOf(tag); this.#at < end;) values[start++] = this.#varint();
+    const end = this.#endOf(tag);
+    const bytes = this.#bytes;
+    let at = this.#at;
+    while (at < end) {
+      let byte = bytes[at++];
+      let value = byte & 127;
+      for (let shift = 7; byte > 127; shift += 7) {
+        if (at === end) throw new RangeError("a number is longer than its list");
+        byte = bytes[at++];
+        if (shift < 32) value |= (byte & 127) << shift;
+      }
+      values[start++] = value;
+    }
+    this.#at = at;
     return start;
+  }
+
+  /** A long list of 32-bit numbers, whose highest bit is taken as a sign. */
+  intColumn(tag: number): Int32Array {
+    const values = new Int32Array(this.#sizeAhead(tag));
+    return values.subarray(0, this.uint32sInto(tag, values, 0));
+  }
+
+  doubleColumn(tag: number): Float64Array {
+    const size = this.uint32(tag);
+    const start = this.#advance(size);
+    const values = new Float64Array(size / 8);
+    for (let item = 0; item < values.length; item++) values[item] = this.#view.getFloat64(start + 8 * item, true);
+    return values;
   }
 
   doubles(tag: number): number[] {
@@ -123,6 +161,30 @@ export class WireReader {
     if (!this.isAt(tag)) return false;
     this.#at++;
     return true;
+  }
+
+  /** The size in bytes of the field that comes next, which stays unread. */
+  #sizeAhead(tag: number): number {
+    const at = this.#at;
+    const size = this.skip(tag);
+    this.#at = at;
+    return size;
+  }
+
+  /** Names are hashed and compared four bytes at a time, since they are most of the bytes of a list of demands. */
+  #hashOf(start: number, size: number): number {
+    let [hash, at] = [0, 0];
+    for (; at + 4 <= size; at += 4) hash = (Math.imul(hash, 31) + this.#view.getInt32(start + at, true)) | 0;
+    for (; at < size; at++) hash = (Math.imul(hash, 31) + this.#bytes[start + at]) | 0;
+    return hash & 0x3fffffff;
+  }
+
+  #areEqual(one: number, other: number, size: number): boolean {
+    const view = this.#view;
+    let at = 0;
+    while (at + 4 <= size && view.getInt32(one + at, true) === view.getInt32(other + at, true)) at += 4;
+    while (at < size && view.getUint8(one + at) === view.getUint8(other + at)) at++;
+    return at === size;
   }
 
   #endOf(tag: number): number {

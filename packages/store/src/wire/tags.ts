@@ -7,7 +7,19 @@ const pair = { ingress: tag(1, SIZED), egress: tag(2, SIZED), rateMbps: tag(3, F
 
 export const DEMAND_LIST = { demands: tag(1, SIZED) };
 export const DEMAND = { ...pair, pinnedTunnels: tag(4, SIZED), fixed: tag(5, VARINT) };
-export const BASELINE_BODY = { flows: tag(2, SIZED) };
+export const BASELINE_BODY = { flows: tag(2, SIZED), columns: tag(5, SIZED) };
+export const FLOW_COLUMNS = {
+  ingressSteps: tag(1, SIZED),
+  egressSteps: tag(2, SIZED),
+  ratesMbps: tag(3, SIZED),
+  pinnedFlows: tag(4, SIZED),
+  tunnelCounts: tag(5, SIZED),
+  idSteps: tag(6, SIZED),
+  weightCodes: tag(7, SIZED),
+  otherWeights: tag(8, SIZED),
+  linkCounts: tag(9, SIZED),
+  links: tag(10, SIZED),
+};
 export const PLAN = { flows: tag(3, SIZED) };
 export const FLOW = { ...pair, tunnels: tag(4, SIZED), pinned: tag(5, VARINT) };
 export const TUNNEL = { id: tag(1, VARINT), links: tag(2, SIZED), weight: tag(3, FIXED64) };

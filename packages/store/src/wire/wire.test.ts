@@ -2,15 +2,17 @@
 import { packFailure, packFlows } from "@sentinel/model";
 import { Backup, Demand, Failure, Flow, Network, Plan, Reweight, Tunnel } from "@sentinel/proto";
 import { PlanningOptions } from "@sentinel/proto/api";
-import { BaselineBody, DemandList, JobResult, Round, SpareRequest } from "@sentinel/proto/records";
-import { expect, test } from "vitest";
+import { BaselineBody, DemandList, FlowColumns, JobResult, Round, SpareRequest } from "@sentinel/proto/records";
+import { describe, expect, test } from "vitest";
 import { fromRecord, toRecord } from "../record.ts";
 import { bodyIn, bodyRecordOf } from "./baseline-body.ts";
 import { failureRecordOf, resultIn, resultRecordOf } from "./cases.ts";
+import { demandTableIn } from "./demand-table.ts";
 import { demandsIn, demandsRecordOf } from "./demands.ts";
+import { columnsIn, columnsRecordOf } from "./flow-columns.ts";
 import { flowPiecesOf } from "./flows.ts";
 import { roundIn, roundRecordOf } from "./round.ts";
-import { BACKUP, DEMAND, FLOW, REWEIGHT, SPARE, TUNNEL } from "./tags.ts";
+import { BACKUP, DEMAND, FLOW, FLOW_COLUMNS, REWEIGHT, SPARE, TUNNEL } from "./tags.ts";
 
 // The reader gives the first two names one hash. The long name and the long path need sizes of two and three bytes.
 const names = ["Aa", "BB", "Zürich", "x".repeat(200)];
@@ -47,8 +49,8 @@ function expectRecord(record, codec, message, version) {
 }
 
 test("the messages that are written field by field have no other fields", () => {
-  const messages = [Demand, Flow, Tunnel, Backup, Reweight, SpareRequest];
-  const tags = [DEMAND, FLOW, TUNNEL, BACKUP, REWEIGHT, SPARE];
+  const messages = [Demand, Flow, Tunnel, Backup, Reweight, SpareRequest, FlowColumns];
+  const tags = [DEMAND, FLOW, TUNNEL, BACKUP, REWEIGHT, SPARE, FLOW_COLUMNS];
   expect(messages.map((codec) => Object.keys(codec.create()))).toEqual(tags.map(Object.keys));
 });
 
@@ -57,6 +59,12 @@ test("demands", () => {
   const demands = flows.map((flow, at) => Demand.create({ ...flow, pinnedTunnels: at === 0 ? pinnedTunnels : [] }));
   expectRecord(demandsRecordOf(demands), DemandList, { demands }, 1);
   expect(demandsIn(demandsRecordOf(demands))).toEqual(demands);
+  expect(demandTableIn(demandsRecordOf(demands), { ...network, switches: network.switches.toReversed() })).toEqual({
+    ingress: Int32Array.of(3, 1, 2),
+    egress: Int32Array.of(2, 0, 3),
+    rateMbps: Float64Array.of(0.1, 0, 7),
+    pinnedTunnels: new Map([[0, demands[0].pinnedTunnels]]),
+  });
 
   const someFixed = demands.map((demand, at) => (at < 2 ? { ...demand, fixed: true } : demand));
   expectRecord(demandsRecordOf(someFixed), DemandList, { demands: someFixed }, 2);
@@ -73,6 +81,43 @@ test.each([
   const record = bodyRecordOf(body, options);
   expectRecord(record, BaselineBody, { network: body.network, flows, figures: baseline, options }, version);
   expect(bodyIn(record)).toEqual({ ...body, options });
+});
+
+describe("flows as columns", () => {
+  const split = [0.25, 0.75].map((weight, at) => ({ id: 8 - at, links: [at], weight }));
+  const table = packFlows(network, [...flows, { ...flows[1], tunnels: split, pinned: true }]);
+  const columns = {
+    ingressSteps: [0, 2, -1, 1],
+    egressSteps: [1, 2, -3, 3],
+    ratesMbps: [0.1, 0, 7, 0],
+    pinnedFlows: [0, 3],
+    tunnelCounts: [2, 0, 1, 2],
+    idSteps: [1, -2, 2, 7, -1],
+    weightCodes: [1, 0, 1, 2, 2],
+    otherWeights: [0.25, 0.75],
+    linkCounts: [3, longPath.length, 3, 1, 1],
+    links: [0, 127, 128, ...longPath, 0, 127, 128, 0, 1],
+  };
+  const recordOf = (codec, message) => Buffer.concat([Buffer.of(3), codec.encode(codec.create(message)).finish()]);
+
+  test("of a plan", () => {
+    expect(columnsRecordOf(table).equals(recordOf(FlowColumns, columns))).toBe(true);
+    expect(columnsIn(columnsRecordOf(table))).toEqual(table);
+  });
+
+  test("of a baseline", () => {
+    const options = PlanningOptions.create({ maxTunnels: 3 });
+    const record = bodyRecordOf({ ...routed, flows: table }, options, true);
+    expect(record.equals(recordOf(BaselineBody, { network, figures: baseline, options, columns }))).toBe(true);
+    expect(bodyIn(record)).toEqual({ ...routed, flows: table, options });
+    // The generated codec would find no flows in it, as would an earlier release.
+    expect(() => fromRecord(BaselineBody, record)).toThrow("format version 3");
+  });
+
+  test.each(Object.keys(columns).filter((name) => name !== "pinnedFlows"))("are refused if %s is short", (name) => {
+    const record = recordOf(FlowColumns, { ...columns, [name]: columns[name].slice(1) });
+    expect(() => columnsIn(record)).toThrow("a stored record is damaged");
+  });
 });
 
 test("the flows of a plan, in pieces", () => {

@@ -43,11 +43,18 @@ export class WireWriter {
     if (start === end) return;
     const mark = this.open(tag);
     this.#reserve(MOST_VARINT_BYTES * (end - start));
-    for (let at = start; at < end; at++) this.#varint(values[at]);
+    const bytes = this.#bytes;
+    let length = this.length;
+    for (let at = start; at < end; at++) {
+      let value = values[at];
+      for (; value > 127; value >>>= 7) bytes[length++] = value | 128;
+      bytes[length++] = value;
+    }
+    this.length = length;
     this.close(mark);
   }
 
-  doubles(tag: number, values: readonly number[]): void {
+  doubles(tag: number, values: ArrayLike<number>): void {
     if (values.length === 0) return;
     this.#tag(tag, MOST_VARINT_BYTES + 8 * values.length);
     this.#varint(8 * values.length);

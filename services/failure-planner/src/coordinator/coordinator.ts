@@ -93,9 +93,9 @@ export class Coordinator {
     const queue = running.isUrgent && (await urgent.isServed()) ? urgent : routine;
     const run = new PlanRun(this.#context, queue, running, async () => (await this.#survey(name)).next !== undefined);
     try {
-      const plan = await run.compute();
-      const figures = { ...figuresOf(plan), timings: run.timings };
-      if (await this.#runs.publish(running, plan, figures, this.#plansKept))
+      const finished = await run.compute();
+      const figures = { ...figuresOf(finished.plan), timings: run.timings };
+      if (await this.#runs.publish(running, finished, figures, this.#plansKept))
         log.info({ ...fields, ...figures }, "plan ready");
     } catch (error) {
       if (isUnavailable(error)) throw error;

@@ -1,11 +1,25 @@
-import type { PackedBaseline, PackedPlan } from "@sentinel/model";
+import type { PackedBaseline } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import type { PlanTimings } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { baselineIn, resultIn, roundRecordOf, Runs, type Run } from "@sentinel/store";
+import {
+  baselineIn,
+  hasColumns,
+  Plans,
+  resultIn,
+  roundRecordOf,
+  Runs,
+  type FinishedPlan,
+  type Run,
+} from "@sentinel/store";
 import { planInRounds, type PackedResult, type PackedRound } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
 import { checkFigures } from "./figure-check.ts";
+
+/** Quick cases share a message, up to about this much solving, since a message costs more than they do. */
+const MESSAGE_MS = 8;
+/** They still make at least so many messages, for the workers to share. */
+const FEWEST_MESSAGES = 32;
 
 /** The plan is no longer the one to compute, or Redis has lost a part of it and it must be begun again. */
 export class Abandoned extends Error {}
@@ -31,7 +45,7 @@ export class PlanRun {
     this.#isOvertaken = isOvertaken;
   }
 
-  async compute(): Promise<PackedPlan> {
+  async compute(): Promise<FinishedPlan> {
     const startMs = performance.now();
     const stored = await this.#runs.baseline(this.#run);
     if (!stored) throw new Abandoned();
@@ -43,7 +57,7 @@ export class PlanRun {
     checkFigures(plan);
     this.timings.baselineMs = info.computeMs;
     this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
-    return plan;
+    return { plan, asColumns: hasColumns(bodyRecord) };
   }
 
   async #solve(
@@ -73,7 +87,9 @@ export class PlanRun {
         if (results?.every((result) => result !== undefined)) return results;
         if (await this.#isOvertaken()) break;
         if (performance.now() - checkedMs < this.#context.config.reconcileMs) continue;
-        await this.#queueMissing(round, circuits);
+        // Later rounds have the hard cases, and a worker of an earlier release solves only the first of a message.
+        const mayShare = round === 1 && checkedMs === -Infinity;
+        await this.#queueMissing(round, circuits, mayShare ? await this.#jobsPerMessage(circuits.length) : 1);
         checkedMs = performance.now();
       } catch (error) {
         if (!isUnavailable(error)) throw error;
@@ -81,15 +97,25 @@ export class PlanRun {
     throw new Abandoned();
   }
 
-  /** A worker stores its result before it acknowledges the job, so with the queue empty, any that lacks one is lost. */
-  async #queueMissing(round: number, circuits: readonly string[]): Promise<void> {
+  /** Goes by how long the cases of the network's last plan took. */
+  async #jobsPerMessage(jobs: number): Promise<number> {
     const { name } = this.#run;
-    if ((await this.#queue.countJobs(this.#run, round)) > 0) return;
+    const plans = new Plans(this.#context.database);
+    const last = await plans.info(name, (await plans.state(name)).ready);
+    if (!last?.timings?.solvingMs) return 1;
+    const fitting = (MESSAGE_MS * last.jobsTotal) / last.timings.solvingMs;
+    return Math.max(1, Math.floor(Math.min(fitting, jobs / FEWEST_MESSAGES)));
+  }
+
+  /** A worker stores its result before it acknowledges the job, so with the queue empty, any that lacks one is lost. */
+  async #queueMissing(round: number, circuits: readonly string[], jobsPerMessage: number): Promise<void> {
+    const { name } = this.#run;
+    if ((await this.#queue.countMessages(this.#run, round)) > 0) return;
     const results = await this.#runs.resultRecords(name, round, circuits);
     const missing = circuits.filter((_, at) => !results[at]);
     const lacksEarlierResults = missing.length === 0 && (await this.#runs.resultCount(name)) < this.#jobs;
     if (lacksEarlierResults || !(await this.#runs.roundRecord(this.#run, round))) throw new Abandoned();
-    await this.#queue.add(this.#run, round, missing);
+    await this.#queue.add(this.#run, round, missing, jobsPerMessage);
   }
 
   #take(record: Buffer): PackedResult {

@@ -15,7 +15,7 @@ interface Delivery {
 /** Solves jobs, stores their results, and only then acknowledges them. */
 export class JobHandler {
   /** Of the last that were solved. */
-  msPerJob = Infinity;
+  msPerMessage = Infinity;
   readonly #context: Context;
   readonly #thread: Thread<SolverRequest, SolverResult>;
   readonly #attempts: number;
@@ -81,14 +81,12 @@ export class JobHandler {
       for (const { message } of deliveries) message.ack();
       return;
     }
+    const circuits = deliveries.flatMap(({ job }) => [job.circuit, ...job.moreCircuits]);
     try {
       // A job that kills its worker gets no chance to say so.
       if (attempt > this.#attempts) throw new Error("each time, its worker was lost");
-      await this.#solve(
-        run,
-        round,
-        deliveries.map(({ job }) => job.circuit),
-      );
+      const solvingMs = await this.#solve(run, round, circuits);
+      if (solvingMs !== undefined) this.msPerMessage = solvingMs / deliveries.length;
     } catch (error) {
       if (isUnavailable(error)) throw error;
       const reason = (error as Error).message;
@@ -98,7 +96,7 @@ export class JobHandler {
         for (const { message } of deliveries) message.nak(RETRY_MS);
         return;
       }
-      const what = deliveries.length > 1 ? `${deliveries.length} jobs, among them that for` : "the job for";
+      const what = circuits.length > 1 ? `${circuits.length} jobs, among them that for` : "the job for";
       if (await this.#runs.fail(run, `${what} case ${worst.job.circuit} failed ${this.#attempts} times: ${reason}`))
         this.#context.log.error(fields, "plan failed");
       this.#context.bus.announce("plan", name);
@@ -107,21 +105,21 @@ export class JobHandler {
     this.#context.bus.announce("progress", name);
   }
 
-  /** Does nothing if their plan is no longer running. */
-  async #solve(run: Run, round: number, circuits: readonly string[]): Promise<void> {
+  /** Resolves with how long the solving took, or does nothing if their plan is no longer running. */
+  async #solve(run: Run, round: number, circuits: readonly string[]): Promise<number | undefined> {
     const { name, id, tag } = run;
     const request = { name, tag, round, circuits };
     let result = await this.#thread.call(request);
     if (typeof result === "string") {
       const roundRecord = await this.#runs.roundRecord(run, round);
-      if (!roundRecord) return;
+      if (!roundRecord) return undefined;
       const baseline = result === "needs baseline" ? await this.#runs.baseline(run) : undefined;
       if (baseline)
         this.#context.log.info({ network: name, revision: baseline.info.revision, plan: id }, "loading the baseline");
       result = await this.#thread.call({ ...request, roundRecord, bodyRecord: baseline?.bodyRecord });
     }
-    if (typeof result === "string") return;
-    this.msPerJob = result.solvingMs / circuits.length;
+    if (typeof result === "string") return undefined;
     await this.#runs.saveResults(run, round, circuits, result.records);
+    return result.solvingMs;
   }
 }

@@ -5,7 +5,9 @@ import type { JobQueue } from "../job-queue.ts";
 import type { JobHandler } from "./job-handler.ts";
 
 /** A worker takes about this much work at a time: enough to spread the cost of a pull and a write, too little to hoard. */
-const BATCH = { ms: 200, mostJobs: 64 } as const;
+const BATCH = { ms: 200, mostMessages: 128 } as const;
+/** Nor does it take more than this share of what is left in the queue, so that the workers end a round together. */
+const SHARE_OF_QUEUE = 1 / 3;
 const PULL_MS = 1000;
 const RETRY_MS = 200;
 
@@ -17,12 +19,15 @@ export async function pullJobs(
   jobTimeoutMs: number,
 ): Promise<void> {
   let consumer: Consumer | undefined;
+  let queued = 0;
   while (!context.signal.aborted)
     try {
       consumer ??= await queue.consumer(jobTimeoutMs);
-      const size = Math.max(1, Math.min(BATCH.mostJobs, Math.floor(BATCH.ms / handler.msPerJob)));
+      const size = Math.min(BATCH.mostMessages, BATCH.ms / handler.msPerMessage, queued * SHARE_OF_QUEUE);
+      const last = await pullOnce(context, consumer, Math.max(1, Math.floor(size)), handler, jobTimeoutMs);
+      queued = last?.info.pending ?? 0;
       // Silence may mean that NATS has come back without the consumer.
-      if ((await pullOnce(context, consumer, size, handler, jobTimeoutMs)) === 0) consumer = undefined;
+      if (!last) consumer = undefined;
     } catch (error) {
       if (consumer) context.log.warn({ reason: (error as Error).message }, "a pull of jobs failed");
       consumer = undefined;
@@ -30,14 +35,14 @@ export async function pullJobs(
     }
 }
 
-/** Works on jobs as they come, rather than wait for a full batch. Resolves with their number. */
+/** Works on jobs as they come, rather than wait for a full batch. Resolves with the last message, if any came. */
 async function pullOnce(
   context: Context,
   consumer: Consumer,
   size: number,
   handler: JobHandler,
   jobTimeoutMs: number,
-): Promise<number> {
+): Promise<JsMsg | undefined> {
   const pull = await consumer.fetch({ max_messages: size, expires: PULL_MS });
   const held = new Set<JsMsg>();
   const heartbeat = setInterval(
@@ -48,10 +53,10 @@ async function pullOnce(
   const overdue = setTimeout(() => pull.stop(), 2 * PULL_MS);
   const waiting: JsMsg[] = [];
   let work = Promise.resolve();
-  let count = 0;
+  let last: JsMsg | undefined;
   try {
     for await (const message of pull) {
-      count++;
+      last = message;
       held.add(message);
       if (waiting.push(message) > 1) continue;
       work = work.then(async () => {
@@ -66,5 +71,5 @@ async function pullOnce(
     await work;
     clearInterval(heartbeat);
   }
-  return count;
+  return last;
 }
