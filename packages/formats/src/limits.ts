@@ -7,6 +7,9 @@ export const MAX_INPUT_MIB = 128;
 /** Real files of any of these formats nest less than ten deep. */
 export const MAX_DEPTH = 64;
 
+/** To ask for the size of the heap is to load node:v8, which small inputs need not wait for. */
+const FITS_ANY_HEAP = 32 * 2 ** 20;
+
 export function checkDepth(file: string, line: number, depth: number): void {
   if (depth > MAX_DEPTH) throw faultAt(file, line, `nested deeper than the limit of ${MAX_DEPTH}`);
 }
@@ -18,7 +21,7 @@ export function checkDepth(file: string, line: number, depth: number): void {
 export function checkMemory(what: string, bytes: number, remedy: string, isOnHeap = true): void {
   // Node 20 gives undefined, 0 or 2^64 where no container sets a limit.
   const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const heap = isOnHeap ? getHeapStatistics().heap_size_limit : Infinity;
+  const heap = isOnHeap && bytes > FITS_ANY_HEAP ? getHeapStatistics().heap_size_limit : Infinity;
   if (bytes <= Math.min(machine, heap)) return;
   const mib = (size: number): number => Math.ceil(size / 2 ** 20);
   const more =

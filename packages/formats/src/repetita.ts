@@ -10,7 +10,8 @@ import { faultAt, type Source } from "./source.ts";
 
 const US_PER_MS = 1000;
 /** A row of demands as programs write it. */
-const PLAIN_DEMAND = /\w+[ \t]+(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,15}(?:\.\d+)?)[ \t]*\n/y;
+const PLAIN_DEMAND = /\w+[ \t]+\d{1,9}[ \t]+\d{1,9}[ \t]+\d{1,15}(?:\.\d+)?[ \t]*\n/y;
+const [SPACE, POINT, ZERO] = [" ", ".", "0"].map((character) => character.charCodeAt(0));
 
 /** `head` starts at the file's first keyword. */
 export function openRepetita(source: Source, head: string, context?: DemandContext): Contents {
@@ -22,10 +23,25 @@ export function openRepetita(source: Source, head: string, context?: DemandConte
 
 /** For rows that are so plain that they need not be cut into cells and checked one by one. */
 interface ShortCut {
-  /** Sticky, and of a whole line. */
+  /** Sticky, and of a whole line: a label and then numbers. */
   readonly pattern: RegExp;
   /** False leaves the row to be read as usual. */
-  readonly take: (line: number, match: RegExpExecArray) => boolean;
+  readonly take: (line: number, numbers: Float64Array) => boolean;
+}
+
+/** The numbers of a plain row, which follow its label. It makes no strings, as a large matrix would need millions. */
+function readNumbers(text: string, start: number, into: Float64Array): void {
+  let at = start;
+  while (text.charCodeAt(at) > SPACE) at++;
+  for (let column = 0; column < into.length; column++) {
+    while (text.charCodeAt(at) <= SPACE) at++;
+    const first = at;
+    let whole = 0;
+    while (text.charCodeAt(at) >= ZERO) whole = 10 * whole + (text.charCodeAt(at++) - ZERO);
+    const hasFraction = text.charCodeAt(at) === POINT;
+    while (text.charCodeAt(at) > SPACE) at++;
+    into[column] = hasFraction ? Number(text.slice(first, at)) : whole;
+  }
 }
 
 /** A cursor over sections, each a line `KEYWORD count`, a line of column names, and that many rows. */
@@ -36,6 +52,7 @@ class Sections {
   #offset = 0;
   #cells: string[] = [];
   #columns: readonly string[] = [];
+  #numbers = new Float64Array(0);
   /** The line of the current row, from 1. */
   line = 0;
 
@@ -55,6 +72,7 @@ class Sections {
     if (this.#cells.join(" ").toLowerCase() !== columns.join(" "))
       throw this.fault(`expected the columns "${columns.join(" ")}", found ${this.#describeRow()}`);
     this.#columns = columns;
+    this.#numbers = new Float64Array(columns.length - 1);
 
     let rows = 0;
     this.#advance();
@@ -111,7 +129,9 @@ class Sections {
   #takeRows({ pattern, take }: ShortCut): number {
     const before = this.line;
     pattern.lastIndex = this.#offset;
-    for (let match = pattern.exec(this.#text); match && take(this.line + 1, match); match = pattern.exec(this.#text)) {
+    while (pattern.test(this.#text)) {
+      readNumbers(this.#text, this.#offset, this.#numbers);
+      if (!take(this.line + 1, this.#numbers)) break;
       this.#offset = pattern.lastIndex;
       this.line++;
     }
@@ -161,18 +181,18 @@ function readDemands(source: Source, builder: DemandBuilder, isByPosition: boole
   const positions = new Map(switches.map(({ name }, position) => [name, position]));
   const isNumbered = !isByPosition && switches.every((_, number) => positions.has(String(number)));
   const switchAt = switches.map((_, number) => (isNumbered ? (positions.get(String(number)) ?? number) : number));
-  const rateOf = builder.reading.demands.reader({ where: "REPETITA's demands", usual: "kbit/s" });
+  const scale = builder.reading.demands.scale({ where: "REPETITA's demands", usual: "kbit/s" });
   const switchIn = (column: number): number => switchAt[rows.node(column, switches.length)];
   const readRow = (): void => {
-    const [ingress, egress, rateMbps] = [switchIn(1), switchIn(2), rows.figure(3, rateOf)];
+    const [ingress, egress, rateMbps] = [switchIn(1), switchIn(2), rows.figure(3, (text) => scale(Number(text)))];
     if (rateMbps === undefined) builder.addMissing(ingress, egress);
     else builder.add(rows.line, ingress, egress, rateMbps);
   };
-  const take: ShortCut["take"] = (line, match) => {
-    const from = Number(match[1]);
-    const to = Number(match[2]);
+  const take: ShortCut["take"] = (line, numbers) => {
+    const from = numbers[0];
+    const to = numbers[1];
     if (from >= switchAt.length || to >= switchAt.length) return false;
-    builder.add(line, switchAt[from], switchAt[to], rateOf(match[3]) ?? NaN);
+    builder.add(line, switchAt[from], switchAt[to], scale(numbers[2]));
     return true;
   };
   rows.read("DEMANDS", ["label", "src", "dest", "bw"], readRow, { pattern: PLAIN_DEMAND, take });

@@ -1,6 +1,5 @@
-import { randomUUID } from "node:crypto";
 import { constants, type Stats } from "node:fs";
-import { access, chmod, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { access, chmod, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { SentinelError } from "@sentinel/proto";
 import { fileFault } from "./source.ts";
@@ -32,7 +31,26 @@ export async function checkOutput(file: string, inputs: readonly string[]): Prom
   }
 }
 
+/** Each is made while the one before is written, so a maker can take turns with two buffers. */
 export type Chunks = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+
+/** A draft must be new, and is on the disk when this returns. */
+async function writeChunks(file: string, chunks: Chunks, isDraft: boolean): Promise<void> {
+  const handle = await open(file, isDraft ? "wx" : "w");
+  let writing = Promise.resolve();
+  try {
+    for await (const chunk of chunks) {
+      await writing;
+      writing = handle.writeFile(chunk);
+      // It may fail before it is awaited.
+      writing.catch(() => undefined);
+    }
+    await writing;
+    if (isDraft) await handle.sync();
+  } finally {
+    await handle.close();
+  }
+}
 
 /** Writes a file whole or not at all: whatever fails, a file that was there stays as it was. */
 export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
@@ -41,12 +59,13 @@ export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
     const existing = await statIfPresent(file);
     // A pipe or a device is written to; renaming would put a plain file in its place.
     if (existing && !existing.isFile()) {
-      await writeFile(file, chunks);
+      await writeChunks(file, chunks, false);
       return;
     }
     const target = existing ? await realpath(file) : file;
-    draft = join(dirname(target), `.sentinel-${randomUUID()}.tmp`);
-    await writeFile(draft, chunks, { flag: "wx", flush: true });
+    // The name need only be unlikely, and node:crypto is slow to load.
+    draft = join(dirname(target), `.sentinel-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+    await writeChunks(draft, chunks, true);
     if (existing) await chmod(draft, existing.mode);
     await rename(draft, target);
   } catch (error) {

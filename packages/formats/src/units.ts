@@ -52,10 +52,17 @@ export class Rates {
   }
 
   reader(source: UnitSource): RateReader {
-    let size: number | undefined;
+    const scale = this.scale(source);
     return (text) => {
       const bare = parseNumber(text) ?? (/^[\d,.]+$/.test(text) ? parseRateMbps(text) : undefined);
-      if (bare === undefined) return parseRateMbps(text);
+      return bare === undefined ? parseRateMbps(text) : scale(bare);
+    };
+  }
+
+  /** Gives Mbit/s for a number that has no unit. */
+  scale(source: UnitSource): (bare: number) => number {
+    let size: number | undefined;
+    return (bare) => {
       size ??= this.#settle(source);
       // To multiply by a fraction would turn 9 kbit/s into 0.009000000000000001.
       return size < 1 ? bare / (1 / size) : bare * size;

@@ -72,11 +72,24 @@ export class TunnelWriter {
     this.endFlow();
   }
 
-  /** Adds the next flow as another table has it. */
-  copyFlow({ tunnelStart, tunnelId, tunnelWeight, linkStart, links }: TunnelColumns): void {
-    for (let tunnel = tunnelStart[this.flow]; tunnel < tunnelStart[this.flow + 1]; tunnel++)
-      this.addTunnel(tunnelId[tunnel], tunnelWeight[tunnel], links, linkStart[tunnel], linkStart[tunnel + 1]);
-    this.endFlow();
+  /** Adds the next flows, up to but without `end`, as another table has them. */
+  copyFlows(source: TunnelColumns, end: number): void {
+    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;
+    const first = source.tunnelStart[this.flow];
+    const last = source.tunnelStart[end];
+    const tunnelShift = this.tunnel - first;
+    const hopShift = linkStart[this.tunnel] - source.linkStart[first];
+    for (let flow = this.flow + 1; flow <= end; flow++) tunnelStart[flow] = source.tunnelStart[flow] + tunnelShift;
+    for (let tunnel = first; tunnel < last; tunnel++) {
+      tunnelId[tunnel + tunnelShift] = source.tunnelId[tunnel];
+      tunnelWeight[tunnel + tunnelShift] = source.tunnelWeight[tunnel];
+      linkStart[tunnel + tunnelShift + 1] = source.linkStart[tunnel + 1] + hopShift;
+    }
+    const from = source.links;
+    for (let hop = source.linkStart[first], stop = source.linkStart[last]; hop < stop; hop++)
+      links[hop + hopShift] = from[hop];
+    this.flow = end;
+    this.tunnel = last + tunnelShift;
   }
 }
 
@@ -170,10 +183,11 @@ export function withTunnels(
   }
   // Room that is never written takes no memory.
   const writer = new TunnelWriter(flowRate.length, tunnelCount, hopCount);
+  const isCopied = (flow: number): boolean => flow < flowRate.length && isChanged[flow] === 0 && isNeeded?.[flow] !== 0;
   for (let flow = 0; flow < flowRate.length; flow++)
     if (isNeeded?.[flow] === 0) writer.endFlow();
     else if (isChanged[flow] === 1) writer.addFlow(changed.get(flow) ?? []);
-    else writer.copyFlow(table);
+    else if (!isCopied(flow + 1)) writer.copyFlows(table, flow + 1);
   return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.written() };
 }
 

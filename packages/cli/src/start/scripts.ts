@@ -9,7 +9,7 @@ const requireOfNode: (id: string) => object = createRequire(import.meta.url);
 const fs = requireOfNode("node:fs") as typeof Fs;
 
 /** Slow to load, and named by the first script for work that few plans do. */
-const SELDOM_USED = /^(?:node:)?(?:child_process|crypto|net)$/;
+const SELDOM_USED = /^(?:node:)?(?:child_process|crypto|net|v8|worker_threads)$/;
 
 type ScriptBody = (exports: object, require: (id: string) => object, url: string) => void;
 

@@ -1,36 +1,76 @@
 // The bulk of a plan's JSON, one item a line so that plans can be searched and compared with line tools. A packed plan
-// is made into objects only a few at a time, which then die young and cost next to no memory.
-import { unpackBackups, unpackFlows, type FlowTable, type PackedBackups, type Task } from "@sentinel/model";
-import type { Network } from "@sentinel/proto";
+// is written from its arrays, and must come out as `JSON.stringify` writes its objects.
+import type { FlowTable, PackedBackups, PackedPlan } from "@sentinel/model";
+import { bytesOf, type JsonBytes } from "./json-bytes.ts";
 
-/** Enough to make few system calls and messages, few enough to keep the text of a large plan out of memory. */
-export const FLOWS_PER_ITEM = 1024;
-
-const encoder = new TextEncoder();
-
-/** `first` is the position of the first of these items in their list. */
-export function linesOf(items: readonly object[], first: number): Uint8Array {
-  let text = "";
-  for (let at = 0; at < items.length; at++) text += (first + at === 0 ? "\n" : ",\n") + JSON.stringify(items[at]);
-  return encoder.encode(text);
+/** The items of a list. */
+export interface Lines {
+  readonly count: number;
+  write(json: JsonBytes, position: number): void;
 }
 
-/** An item is FLOWS_PER_ITEM flows, counted from `first`. */
-export const WRITE_FLOWS: Task<Pick<Network, "switches"> & { flows: FlowTable; first: number }, Uint8Array> = {
-  name: "write flows",
-  prepare:
-    ({ switches, flows, first }) =>
-    (item) => {
-      const start = first + item * FLOWS_PER_ITEM;
-      return linesOf(
-        unpackFlows({ switches }, flows, start, Math.min(start + FLOWS_PER_ITEM, flows.flowRate.length)),
-        start,
-      );
-    },
-};
+const [COMMA, CLOSE_OBJECT] = [",", "}"].map(bytesOf);
+const [TUNNELS, ID, LINKS, WEIGHT] = [',"tunnels":[', '{"id":', ',"links":', ',"weight":'].map(bytesOf);
+/** By the flow's flag. */
+const PINNED = ['],"pinned":false}', '],"pinned":true}'].map(bytesOf);
+const [BACKUP_LINKS, TUNNEL_IDS] = ['{"links":', ',"tunnelIds":'].map(bytesOf);
 
-/** An item is the list of backups of one case. */
-export const WRITE_BACKUPS: Task<readonly PackedBackups[], string> = {
-  name: "write backups",
-  prepare: (cases) => (item) => JSON.stringify(unpackBackups(cases[item])),
-};
+export const linesOf = (items: readonly object[]): Lines => ({
+  count: items.length,
+  write: (json, position) => json.text(JSON.stringify(items[position])),
+});
+
+export function flowLines({ network, flows }: PackedPlan): Lines {
+  const names = network.switches.map(({ name }) => JSON.stringify(name));
+  const from = names.map((name) => bytesOf(`{"ingress":${name},"egress":`));
+  const to = names.map((name) => bytesOf(`${name},"rateMbps":`));
+  return {
+    count: flows.flowRate.length,
+    write(json, flow) {
+      json.raw(from[flows.flowIngress[flow]]);
+      json.raw(to[flows.flowEgress[flow]]);
+      json.number(flows.flowRate[flow]);
+      writeTunnels(json, flows, flow);
+      json.raw(PINNED[flows.flowPinned[flow]]);
+    },
+  };
+}
+
+export const failureLines = ({ failures }: PackedPlan): Lines => ({
+  count: failures.length,
+  write(json, position) {
+    const { name, links, backups, ...rest } = failures[position];
+    json.text(`${JSON.stringify({ name, links }).slice(0, -1)},"backups":[`);
+    writeBackups(json, backups);
+    json.text(`],${JSON.stringify(rest).slice(1)}`);
+  },
+});
+
+function writeTunnels(json: JsonBytes, flows: FlowTable, flow: number): void {
+  const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = flows;
+  json.raw(TUNNELS);
+  for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+    if (tunnel > tunnelStart[flow]) json.raw(COMMA);
+    json.raw(ID);
+    json.number(tunnelId[tunnel]);
+    json.raw(LINKS);
+    json.wholes(links, linkStart[tunnel], linkStart[tunnel + 1]);
+    json.raw(WEIGHT);
+    json.number(tunnelWeight[tunnel]);
+    json.raw(CLOSE_OBJECT);
+  }
+}
+
+function writeBackups(json: JsonBytes, packed: PackedBackups): void {
+  for (let backup = 0, at = 1; backup < packed[0]; backup++) {
+    const ids = at + 1 + packed[at];
+    const end = ids + 1 + packed[ids];
+    if (backup > 0) json.raw(COMMA);
+    json.raw(BACKUP_LINKS);
+    json.wholes(packed, at + 1, ids);
+    json.raw(TUNNEL_IDS);
+    json.wholes(packed, ids + 1, end);
+    json.raw(CLOSE_OBJECT);
+    at = end;
+  }
+}

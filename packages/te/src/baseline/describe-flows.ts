@@ -15,16 +15,7 @@ export function describeFlows({ tunnels: { paths }, ownerOf }: FlowRouting, dema
   };
   const hasOnePath = (flow: number): boolean => first[ownerOf[flow]] !== NONE && next[first[ownerOf[flow]]] === NONE;
 
-  let [tunnelCount, hopCount] = [0, 0];
-  const count = (path: number): void => {
-    tunnelCount++;
-    hopCount += end[path] - start[path];
-  };
-  for (let flow = 0; flow < ownerOf.length; flow++)
-    if (hasOnePath(flow)) count(first[ownerOf[flow]]);
-    else tunnelsOf(flow).forEach(count);
-
-  const writer = new TunnelWriter(ownerOf.length, tunnelCount, hopCount);
+  const writer = new TunnelWriter(ownerOf.length, paths.pathLimit, paths.liveLinks);
   let lastId = 0;
   const add = (path: number, weight: number): void => writer.addTunnel(++lastId, weight, links, start[path], end[path]);
   for (let flow = 0; flow < ownerOf.length; flow++) {
@@ -39,5 +30,5 @@ export function describeFlows({ tunnels: { paths }, ownerOf }: FlowRouting, dema
     }
     writer.endFlow();
   }
-  return { flowIngress: ingress, flowEgress: egress, flowRate: rateMbps, flowPinned, ...writer.columns };
+  return { flowIngress: ingress, flowEgress: egress, flowRate: rateMbps, flowPinned, ...writer.written() };
 }

@@ -46,9 +46,17 @@ function sharesOf(rateMbps: Float64Array, unit: number): Float64Array {
   return shares;
 }
 
-function rounded(rate: number): number {
-  const perUnit = 10 ** (RATE_DIGITS - 1 - Math.floor(Math.log10(rate)));
-  return rate > 0 ? Math.round(rate * perUnit) / perUnit : 0;
+/** Multiplies the rates, and rounds them to RATE_DIGITS. */
+function scaleRates(rateMbps: Float64Array, factor: number): void {
+  // A power takes longer than all the rest, and few are needed.
+  const powers = new Map<number, number>();
+  for (let flow = 0; flow < rateMbps.length; flow++) {
+    const rate = rateMbps[flow] * factor;
+    const decimals = RATE_DIGITS - 1 - Math.floor(Math.log10(rate));
+    let perUnit = powers.get(decimals);
+    if (perUnit === undefined) powers.set(decimals, (perUnit = 10 ** decimals));
+    rateMbps[flow] = rate > 0 ? Math.round(rate * perUnit) / perUnit : 0;
+  }
 }
 
 /** Tunnels and weights that minimise the peak utilisation, and then the length of the paths. */
@@ -76,8 +84,7 @@ export function routeAtPeak(
   const shares = { ...offered, rateMbps: sharesOf(offered.rateMbps, 1) };
   const { flows, boundPerMbps } = routeShares(network, shares, settingsFrom(options), false, crew);
   const factor = peak / withFigures(network, flows, boundPerMbps).baseline.maxUtilization;
-  const { flowRate } = flows;
-  for (let flow = 0; flow < flowRate.length; flow++) flowRate[flow] = rounded(flowRate[flow] * factor);
+  scaleRates(flows.flowRate, factor);
   return withFigures(network, flows, boundPerMbps);
 }
 

@@ -1,6 +1,9 @@
 import { listIn, sharedInts } from "@sentinel/model";
 import { NONE } from "./path-tree.ts";
 
+/** Room for twice this is made at once: it takes no memory until it is written, and to grow is to copy. */
+const LINKS_PER_OWNER = 4;
+
 function enlarged<Items extends Int32Array | Float64Array>(items: Items, into: Items): Items {
   into.set(items);
   return into;
@@ -23,15 +26,16 @@ export class PathSets {
   links = sharedInts(256);
   /** Every path's number is below this. */
   pathLimit = 0;
+  /** The links of all paths, but for the removed ones. */
+  liveLinks = 0;
   private ownerCount = 0;
   private linksUsed = 0;
-  /** Those of `linksUsed` that belong to no removed path. */
-  private liveLinks = 0;
   private firstFree = NONE;
 
   reset(ownerCount: number): void {
     if (this.first.length < ownerCount) this.first = sharedInts(Math.max(ownerCount, 2 * this.first.length));
     if (this.next.length < ownerCount) this.enlarge(ownerCount + (ownerCount >> 2));
+    if (this.links.length < LINKS_PER_OWNER * ownerCount) this.links = sharedInts(2 * LINKS_PER_OWNER * ownerCount);
     this.first.fill(NONE, 0, ownerCount);
     this.ownerCount = ownerCount;
     this.pathLimit = 0;
