@@ -23,6 +23,7 @@ export function scriptedSwitch(
     if (type !== 18) return null;
     const replies = {
       1: fromSwitch.noEntries(xid),
+      4: fromSwitch.portCounters(xid, []),
       7: fromSwitch.noGroups(xid),
       8: fromSwitch.groupFeatures(xid, groups),
     };

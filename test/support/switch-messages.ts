@@ -31,12 +31,24 @@ export const fromSwitch = {
       `ffffffff ${hex(frame.length / 2, 2)} 01 02 ${"00".repeat(8)} 0001 000c 80000004 ${hex(inPort, 4)} 00000000 0000 ${frame}`,
     ),
   ports: (xid, numbers, hasMore) => multipart(xid, 13, numbers.map((number) => port(number, 0, 4)).join(""), hasMore),
+  /** Each port is half a second older than `seconds`. */
+  portCounters: (xid, ports) =>
+    multipart(
+      xid,
+      4,
+      ports
+        .map(
+          ({ port, bytes, seconds }) =>
+            `${hex(port, 4)} 00000000 ${"00".repeat(24)} ${hex(bytes, 8)} ${"00".repeat(64)} ${hex(seconds, 4)} ${hex(5e8, 4)}`,
+        )
+        .join(""),
+    ),
   /** An entry that matches a TCP port and sets a queue, neither of which the codec has a name for. */
   entries: (xid) =>
     multipart(
       xid,
       1,
-      `0070 07 00 00000001 00000002 0064 0000 0000 0000 00000000 00000000000000ab ${"00".repeat(16)}
+      `0070 07 00 00000001 00000002 0064 0000 0000 0000 00000000 00000000000000ab ${hex(2, 8)} ${hex(300, 8)}
        0001 0015 80000a02 0800 80001401 06 80001c02 0050 000000
        0004 0020 00000000 0015 0008 00000003 0000 0010 00000002 0000 000000000000  0001 0008 09 000000`,
     ),

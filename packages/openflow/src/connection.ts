@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
 import { Channel, type Batch, type ChannelOptions } from "./channel.ts";
 import { RefusedError, type DisconnectedError } from "./errors.ts";
-import type { Change, FromSwitch, GroupCapacity, PacketIn, Port, Role, ToSwitch } from "./messages.ts";
+import type { Change, Counter, FromSwitch, GroupCapacity, PacketIn, Port, Role, ToSwitch } from "./messages.ts";
 import type { FlowEntry, Group, Masked, Meter } from "./rules.ts";
 
 /** How a switch says that it does not know a kind of request. */
@@ -80,8 +80,18 @@ export class Connection extends EventEmitter<{ port: [Port]; packet: [PacketIn] 
   }
 
   async readEntries(cookie: Masked = { value: 0n, mask: 0n }): Promise<FlowEntry[]> {
+    return (await this.readCountedEntries(cookie)).map(([entry]) => entry);
+  }
+
+  async readCountedEntries(cookie: Masked): Promise<[FlowEntry, Counter][]> {
     const parts = await this.#channel.request({ type: "entriesRequest", cookie }, "entries");
     return parts.flatMap(({ entries }) => entries);
+  }
+
+  /** What each port has sent, by its number. Empty if the switch does not say. */
+  async readPortCounters(): Promise<Map<number, Counter>> {
+    const parts = await this.#channel.request({ type: "portCountersRequest" }, "portCounters").catch(unlessUnsupported);
+    return new Map(parts?.flatMap(({ counters }) => counters));
   }
 
   async readGroups(): Promise<Group[]> {

@@ -13,6 +13,14 @@ export interface Port {
   readonly speedMbps?: number;
 }
 
+/** What an entry has matched, or a port has sent. Each figure is undefined if the switch does not keep it. */
+export interface Counter {
+  /** With Ethernet headers. */
+  readonly bytes: number | undefined;
+  /** How long the entry or port has existed, by the switch's clock. */
+  readonly ageMs: number | undefined;
+}
+
 /** A frame that an entry has sent to the controller. */
 export interface PacketIn {
   readonly inPort: number;
@@ -35,7 +43,7 @@ export type ToSwitch =
   | { readonly type: "packetOut"; readonly port: number; readonly frame: Buffer }
   | { readonly type: "addMeter" | "modifyMeter"; readonly meter: Meter }
   | { readonly type: "helloFailed"; readonly reason: string }
-  | { readonly type: "portsRequest" | "groupsRequest" | "groupFeaturesRequest" }
+  | { readonly type: "portsRequest" | "portCountersRequest" | "groupsRequest" | "groupFeaturesRequest" }
   | { readonly type: "entriesRequest"; readonly cookie: Masked }
   | { readonly type: "roleRequest"; readonly role: Role; readonly generationId: bigint }
   | { readonly type: "bundleOpen" | "bundleCommit" | "bundleDiscard"; readonly bundleId: number }
@@ -51,7 +59,8 @@ export type FromSwitch =
   | { readonly type: "features"; readonly datapathId: string; readonly tableCount: number }
   | { readonly type: "portStatus"; readonly port: Port; readonly isDeleted: boolean }
   | { readonly type: "ports"; readonly hasMore: boolean; readonly ports: Port[] }
-  | { readonly type: "entries"; readonly hasMore: boolean; readonly entries: FlowEntry[] }
+  | { readonly type: "portCounters"; readonly hasMore: boolean; readonly counters: [port: number, Counter][] }
+  | { readonly type: "entries"; readonly hasMore: boolean; readonly entries: [FlowEntry, Counter][] }
   | { readonly type: "groups"; readonly hasMore: boolean; readonly groups: Group[] }
   | { readonly type: "groupFeatures"; readonly capacity: GroupCapacity }
   | { readonly type: "role"; readonly role: Role; readonly generationId: bigint }

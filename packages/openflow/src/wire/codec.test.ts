@@ -37,6 +37,7 @@ describe("ovs-ofctl reads what is encoded", () => {
     [{ type: "featuresRequest" }, "OFPT_FEATURES_REQUEST (OF1.3)"],
     [{ type: "barrierRequest" }, "OFPT_BARRIER_REQUEST (OF1.3)"],
     [{ type: "portsRequest" }, "OFPST_PORT_DESC request (OF1.3)"],
+    [{ type: "portCountersRequest" }, "OFPST_PORT request (OF1.3) (xid=0x7): port_no=ANY"],
     [{ type: "groupsRequest" }, "OFPST_GROUP_DESC request (OF1.3)"],
     [{ type: "groupFeaturesRequest" }, "OFPST_GROUP_FEATURES request (OF1.3)"],
     [{ type: "entriesRequest", cookie: { value: 1n, mask: 3n } }, "OFPST_FLOW request (OF1.3)"],
@@ -111,20 +112,33 @@ const replies = [
   [fromSwitch.portStatus(7, { reason: 1 }), "DEL: 7(eth7)", status(true, true)],
   [fromSwitch.ports(2, [7], true), "flags=[more] 7(eth7)", { type: "ports", hasMore: true, ports: [port] }],
   [
+    fromSwitch.portCounters(2, [{ port: 7, bytes: 2 ** 40, seconds: 3 }]),
+    "tx pkts=0, bytes=1099511627776, drop=0, errs=0, coll=0 duration=3.500s",
+    { type: "portCounters", hasMore: false, counters: [[7, { bytes: 2 ** 40, ageMs: 3500 }]] },
+  ],
+  [
+    fromSwitch.portCounters(2, [{ port: 7, bytes: 2n ** 64n - 1n, seconds: 2 ** 32 - 1 }]),
+    "tx pkts=0, bytes=?,",
+    { type: "portCounters", hasMore: false, counters: [[7, { bytes: undefined, ageMs: undefined }]] },
+  ],
+  [
     fromSwitch.entries(2),
-    "table=7, n_packets=0, n_bytes=0, priority=100,tcp,tp_dst=80 actions=set_queue:3,output:2,goto_table:9",
+    "duration=1.000000002s, table=7, n_packets=2, n_bytes=300, priority=100,tcp,tp_dst=80 actions=set_queue:3,output:2,goto_table:9",
     {
       type: "entries",
       hasMore: false,
       entries: [
-        {
-          ...{ table: 7, priority: 100, cookie: 0xabn, gotoTable: 9 },
-          match: { ethType: 0x0800, fields: { ipProtocol: 6 }, otherFields: "80001c020050" },
-          actions: [
-            { type: "other", hex: "0015000800000003" },
-            { type: "output", port: 2 },
-          ],
-        },
+        [
+          {
+            ...{ table: 7, priority: 100, cookie: 0xabn, gotoTable: 9 },
+            match: { ethType: 0x0800, fields: { ipProtocol: 6 }, otherFields: "80001c020050" },
+            actions: [
+              { type: "other", hex: "0015000800000003" },
+              { type: "output", port: 2 },
+            ],
+          },
+          { bytes: 300, ageMs: 1000.000002 },
+        ],
       ],
     },
   ],

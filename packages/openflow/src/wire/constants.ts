@@ -25,7 +25,13 @@ export const MESSAGE = {
   meterMod: 29,
 } as const;
 
-export const MULTIPART = { flows: 1, groupDescriptions: 7, groupFeatures: 8, portDescriptions: 13 } as const;
+export const MULTIPART = {
+  flows: 1,
+  portCounters: 4,
+  groupDescriptions: 7,
+  groupFeatures: 8,
+  portDescriptions: 13,
+} as const;
 
 export const HELLO_VERSION_BITMAP = 1;
 

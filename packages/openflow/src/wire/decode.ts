@@ -1,9 +1,9 @@
 import { MalformedError } from "../errors.ts";
-import { ROLES, type FromSwitch, type Port, type Received } from "../messages.ts";
+import { ROLES, type Counter, type FromSwitch, type Port, type Received } from "../messages.ts";
 import { GROUP_TYPES, type FlowEntry, type Group } from "../rules.ts";
 import { readBuckets } from "./buckets.ts";
 import { Reader } from "./bytes.ts";
-import { HEADER_BYTES, HELLO_VERSION_BITMAP, MESSAGE, MULTIPART, ONF, VERSION } from "./constants.ts";
+import { ALL_64_BITS, ANY, HEADER_BYTES, HELLO_VERSION_BITMAP, MESSAGE, MULTIPART, ONF, VERSION } from "./constants.ts";
 import { errorCodeName } from "./error-codes.ts";
 import { readInstructions } from "./instructions.ts";
 import { readMatch } from "./match.ts";
@@ -83,6 +83,8 @@ function readMultipart(from: Reader): FromSwitch {
   switch (type) {
     case MULTIPART.portDescriptions:
       return { type: "ports", hasMore, ports: from.list(readPort) };
+    case MULTIPART.portCounters:
+      return { type: "portCounters", hasMore, counters: from.list(readPortCounter) };
     case MULTIPART.flows:
       return { type: "entries", hasMore, entries: from.list(readEntry) };
     case MULTIPART.groupDescriptions:
@@ -113,12 +115,32 @@ function readPort(from: Reader): Port {
   };
 }
 
-function readEntry(list: Reader): FlowEntry {
+/** A switch sets every bit of a figure that it does not keep. */
+function readByteCount(from: Reader): number | undefined {
+  const bytes = from.u64();
+  return bytes === ALL_64_BITS ? undefined : Number(bytes);
+}
+
+function readAgeMs(from: Reader): number | undefined {
+  const [seconds, nanoseconds] = [from.u32(), from.u32()];
+  return seconds === ANY ? undefined : seconds * 1000 + nanoseconds / 1e6;
+}
+
+function readPortCounter(from: Reader): [number, Counter] {
+  const port = from.u32();
+  const bytes = readByteCount(from.skip(28));
+  return [port, { bytes, ageMs: readAgeMs(from.skip(64)) }];
+}
+
+function readEntry(list: Reader): [FlowEntry, Counter] {
   const from = list.structure(0);
   const table = from.skip(2).u8();
-  const priority = from.skip(9).u16();
+  const ageMs = readAgeMs(from.skip(1));
+  const priority = from.u16();
   const cookie = from.skip(10).u64();
-  return { table, priority, cookie, match: readMatch(from.skip(16)), ...readInstructions(from) };
+  const bytes = readByteCount(from.skip(8));
+  const entry = { table, priority, cookie, match: readMatch(from), ...readInstructions(from) };
+  return [entry, { bytes, ageMs }];
 }
 
 function readGroup(list: Reader): Group {

@@ -47,6 +47,9 @@ function writeUnsized(out: Writer, xid: number, message: ToSwitch): void {
     case "portsRequest":
       multipart("portDescriptions");
       break;
+    case "portCountersRequest":
+      multipart("portCounters").u32(ANY).zeros(4);
+      break;
     case "groupsRequest":
       multipart("groupDescriptions");
       break;
