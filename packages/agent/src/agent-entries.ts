@@ -1,4 +1,4 @@
-// Entries that belong to no plan: those for neighbours and for cable probes.
+// Entries that belong to no plan: those for neighbours, cable probes and counting.
 import { DisconnectedError, RefusedError, type Connection, type FlowEntry, type Masked } from "@sentinel/openflow";
 import { metersOf } from "@sentinel/rules";
 import { reconcile } from "./reconcile.ts";

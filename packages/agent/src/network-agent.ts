@@ -3,6 +3,7 @@ import { SentinelError, type WholePlan } from "@sentinel/proto";
 import type { WiredLink } from "@sentinel/rules";
 import { CableCheck, type CableOptions } from "./cabling/cable-check.ts";
 import type { HoldDownOptions } from "./circuit-watch.ts";
+import { Counting, type FlowCounter } from "./counting.ts";
 import type { AgentEvent } from "./events.ts";
 import { Fleet } from "./fleet.ts";
 import { Gateways } from "./gateway/gateways.ts";
@@ -28,6 +29,7 @@ export class NetworkAgent {
   readonly #rollout: Rollout;
   readonly #cables: CableCheck;
   readonly #gateways: Gateways;
+  readonly #counting: Counting;
   readonly #rollCall: RollCall;
   readonly #rollouts = new SerialQueue();
   readonly #stopping = new AbortController();
@@ -41,6 +43,7 @@ export class NetworkAgent {
     this.#rollout = new Rollout(this.#fleet, options, this.#stopping.signal);
     this.#cables = new CableCheck(this.#fleet, options);
     this.#gateways = new Gateways(this.#fleet, options);
+    this.#counting = new Counting(this.#fleet);
     this.#rollCall = new RollCall(this.#fleet);
     this.#scheduleAudit();
   }
@@ -71,6 +74,19 @@ export class NetworkAgent {
   /** `unchecked` while its first probes are under way. A circuit whose probes are merely lost is `trusted`. */
   cablingOf(circuit: string): "miscabled" | "unchecked" | "trusted" {
     return this.#cables.verdictOn(circuit);
+  }
+
+  /** Whether ingress switches count each flow from now on. */
+  countFlows(isOn: boolean): void {
+    if (isOn === this.#counting.isOn) return;
+    this.#counting.isOn = isOn;
+    void this.#followPlan();
+  }
+
+  /** Of the flows that enter at a switch, by a key that lasts. Undefined if they cannot be trusted this time. */
+  async readFlowCounters(connection: Connection): Promise<Map<string, FlowCounter> | undefined> {
+    const isInCharge = this.#fleet.sessions.get(connection.datapathId)?.connection === connection;
+    return isInCharge ? this.#counting.read(connection) : undefined;
   }
 
   /** Reads every switch back and repairs what differs. Resolves with the number of changes. */
@@ -112,10 +128,13 @@ export class NetworkAgent {
     return { fleet: this.#fleet, cables: this.#cables, gateways: this.#gateways };
   }
 
-  /** The agent's own entries, for neighbours and probes, go by the plan in use. */
+  /** The agent's own entries, for neighbours, probes and counting, go by the plan in use. */
   async #followPlan(): Promise<void> {
     const connections = [...this.#fleet.sessions.values()].map(({ connection }) => connection);
-    await Promise.all([this.#cables.followPlan(), ...connections.map((each) => this.#gateways.follow(each))]);
+    await Promise.all([
+      this.#cables.followPlan(),
+      ...connections.flatMap((each) => [this.#gateways.follow(each), this.#counting.follow(each)]),
+    ]);
   }
 
   async #welcome(connection: Connection): Promise<void> {
@@ -157,7 +176,11 @@ export class NetworkAgent {
   async #repair(session: SwitchSession, readFirst: boolean): Promise<number> {
     const { changes } = await this.#fleet.converge(session, readFirst);
     const { connection } = session;
-    await Promise.all([this.#cables.prepare(connection, readFirst), this.#gateways.follow(connection, readFirst)]);
+    await Promise.all([
+      this.#cables.prepare(connection, readFirst),
+      this.#gateways.follow(connection, readFirst),
+      this.#counting.follow(connection, readFirst),
+    ]);
     if (changes > 0) this.#emit({ type: "repaired", switch: this.#fleet.nameOf(session.datapathId), changes });
     return changes;
   }

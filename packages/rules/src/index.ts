@@ -12,6 +12,7 @@ export { addressesOf, probeMaker } from "./model/probes.ts";
 export { AGENT_COOKIES, bankOf, fingerprintOf, isOwnGroup, isPointer, OWN_COOKIES, type Bank } from "./ownership.ts";
 export { Prefix } from "./prefix.ts";
 export type { Rules, RuleSet, SwitchRules } from "./rule-set.ts";
+export { countingGates, flowCounters, isCountingGate } from "./site/counting.ts";
 export { metersOf } from "./site/meters.ts";
 export { advertisingEntry, neighbourEntries, neighbourIn, type Neighbour } from "./site/neighbours.ts";
 export { DISCOVERY_ENTRY, PROBE_MAC, probeEntries } from "./site/probe-entries.ts";

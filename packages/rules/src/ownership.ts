@@ -3,7 +3,7 @@
 //
 //   cookie    5e47 | kind: 4 bits | fingerprint: 44 bits     kind 0 or 1: an entry of that bank
 //                                                            kind 2 or 3: the pointer, set to bank 0 or 1
-//                                                            kind 4, 5 or 8: see AGENT_COOKIES
+//                                                            kind 4, 5, 8 or 9: see AGENT_COOKIES
 //   group id  5e   | bank: 1 bit  | ordinal: 23 bits
 import type { FlowEntry, Group, Masked } from "@sentinel/openflow";
 
@@ -22,7 +22,12 @@ const ofKind = (kind: bigint): Masked => ({
   mask: 0xfffffn << KIND_SHIFT,
 });
 /** Entries that belong to no plan. No kind has the pointer's bit, by which an earlier release would take it for one. */
-export const AGENT_COOKIES = { neighbours: ofKind(4n), probes: ofKind(5n), discovery: ofKind(8n) } as const;
+export const AGENT_COOKIES = {
+  neighbours: ofKind(4n),
+  probes: ofKind(5n),
+  discovery: ofKind(8n),
+  counting: ofKind(9n),
+} as const;
 
 export const entryCookie = (bank: Bank): bigint => OWN_COOKIES.value | (BigInt(bank) << KIND_SHIFT);
 

@@ -15,8 +15,11 @@ interface Table {
 export const TABLES: Readonly<Record<TableName, Table>> = {
   /** Labelled packets from circuits, and plain IP from edges. What is for a gateway goes to the agent. */
   admit: { matches: ["inPort", "ethType", "vlanId", "ipDst", "fields"], leadsTo: ["labels", "pointer", "neighbours"] },
-  /** Swaps the label and takes a fast-failover group, or pops the label of a packet that has arrived. */
-  labels: { matches: ["ethType", "vlanId", "mplsLabel"], leadsTo: ["deliver"] },
+  /**
+   * Swaps the label and takes a fast-failover group, or pops the label of a packet that has arrived. Where demands are
+   * measured, it also counts plain IP from edges by prefix.
+   */
+  labels: { matches: ["ethType", "vlanId", "mplsLabel", "ipDst"], leadsTo: ["deliver", "pointer"] },
   /** By prefix, to an edge. */
   deliver: { matches: ["metadata", "ethType", "ipDst"], leadsTo: ["neighbours"] },
   /** One entry, which writes the bank and the case to metadata. */

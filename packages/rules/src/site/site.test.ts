@@ -6,6 +6,7 @@ import { damaged, examplePlan, switchOf } from "../../../../test/support/wired-p
 import { compile } from "../compile/compile.ts";
 import { baselineTableIn, lastTablesAt, TABLE, TABLES } from "../compile/tables.ts";
 import { verify } from "../verify/verify.ts";
+import { countingGates, flowCounters } from "./counting.ts";
 import { advertisingEntry, neighbourEntries, neighbourIn } from "./neighbours.ts";
 
 /** Every kind of edge, beside the example's own. */
@@ -48,10 +49,27 @@ test.each([
   expect(findings[0]).toMatchObject({ kind: "black hole", detail: expect.stringContaining(detail) });
 });
 
+const countingAt = (at) => [...countingGates(at), ...flowCounters(rules.wiring).keys()];
+
+test("the entries that count flows change the way of no packet, and their gates alone would", () => {
+  const adding = (entriesAt) => ({
+    ...rules,
+    switches: rules.switches.map((each) => ({ ...each, entries: [...each.entries, ...entriesAt(each.switch)] })),
+  });
+  expect(verify(plan, adding(countingAt))).toEqual(verify(plan, rules));
+  expect(verify(plan, adding(countingGates)).blackHoles).toBeGreaterThan(0);
+});
+
 test("every entry matches and leads on only as its table declares", () => {
   const numbered = Object.entries({ ...TABLE, ...lastTablesAt(rome.switch) });
   const nameOf = (table) => numbered.find(([name, number]) => number === table && name in TABLES)?.[0] ?? "cases";
-  for (const entry of [...rome.entries, rome.pointer, ...rome.casePointers.values(), ...learned]) {
+  for (const entry of [
+    ...rome.entries,
+    rome.pointer,
+    ...rome.casePointers.values(),
+    ...learned,
+    ...countingAt(rome.switch),
+  ]) {
     const { matches, leadsTo } = TABLES[nameOf(entry.table)];
     expect(matches, entryText(entry)).toEqual(expect.arrayContaining(Object.keys(entry.match)));
     if (entry.gotoTable !== undefined) expect(leadsTo, entryText(entry)).toContain(nameOf(entry.gotoTable));
