@@ -78,3 +78,18 @@ groups:
         labels: { severity: ticket }
         annotations:
           summary: Under one risk of {{ $labels.network }}, the switches alone would lose traffic that still has a path.
+      # Single readings come and go with bursts of traffic, so this goes by most of them.
+      - alert: SentinelLoadApartFromPlan
+        expr: max by (network, circuit, from) (avg_over_time(sentinel_link_apart[5m])) > 0.5
+        for: 12m
+        labels: { severity: ticket }
+        annotations:
+          summary: >-
+            {{ $labels.circuit }} does not carry from {{ $labels.from }} what the plan of {{ $labels.network }} expects.
+            `sentinel status {{ $labels.network }} --loads` shows both loads.
+      - alert: SentinelDemandsStale
+        expr: max by (network) (sentinel_demands_stale) > 0
+        for: 15m
+        labels: { severity: ticket }
+        annotations:
+          summary: Flows of {{ $labels.network }} are planned at old rates. `sentinel network demands` names them.

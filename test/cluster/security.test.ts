@@ -90,8 +90,8 @@ describe("rights", () => {
   test("a reader is refused just the methods that write, and either writer none", async () => {
     const reading = await outcomes(clientWith({ SENTINEL_TOKEN: READER }));
     expect(endingWith(reading, "permission-denied")).toEqual([
-      ...["putNetwork", "deleteNetwork", "updateDemands", "reportLinkState", "drainCircuit", "restoreCircuit"],
-      ...["putBaseline", "pinPlan", "unpinPlan"],
+      ...["putNetwork", "deleteNetwork", "updateDemands", "reportMeasuredDemands", "reportLinkState"],
+      ...["drainCircuit", "restoreCircuit", "putBaseline", "pinPlan", "unpinPlan"],
     ]);
     expect(new Set(Object.values(await outcomes(clientWith({ SENTINEL_TOKEN: NEXT_WRITER }))))).toEqual(
       new Set(["ok", "invalid-argument"]),

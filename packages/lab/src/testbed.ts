@@ -24,6 +24,8 @@ export interface TestbedOptions {
    * program. Without hosts, the edge ports are there but lead nowhere.
    */
   readonly hosts?: boolean | "ordinary";
+  /** Entries' counters lag by 100 ms at most, not 500, which matters where demands are measured over a few seconds. */
+  readonly quickCounters?: boolean;
 }
 
 interface Parts {
@@ -51,7 +53,7 @@ export class Testbed {
     this.#processes = new Processes(privateTo(this.folder));
   }
 
-  async build({ capacitiesMbps, bfd, hosts = true }: TestbedOptions = {}): Promise<void> {
+  async build({ capacitiesMbps, bfd, hosts = true, quickCounters }: TestbedOptions = {}): Promise<void> {
     const namespace = await Namespace.create(this.#processes);
     const edgePorts = edgePortsOf(this.#wiring);
     const places = hosts ? edgePorts.flatMap((port) => port.places) : [];
@@ -76,6 +78,7 @@ export class Testbed {
         (at) => setupOf(this.network, at.name, { ...options, bridge: this.#bridge(at) }).commands,
       ),
     );
+    if (quickCounters) await ovs.configure([["set", "Open_vSwitch", ".", "other_config:max-revalidator=100"]]);
     await cables.unpinTunnels();
     if (capacitiesMbps) await cables.shape(capacitiesMbps);
     await cables.awaitBfd([...watched]);

@@ -76,6 +76,11 @@ export class Settings {
     return this.wholeNumber("SILENCE_MS", 5000, 100);
   }
 
+  /** baseline-te plans this often, and the agent reports demands this often. */
+  teIntervalMs(): number {
+    return this.wholeNumber("TE_INTERVAL_MS", 300_000);
+  }
+
   choice<const Choice extends string>(name: string, fallback: Choice, choices: readonly Choice[]): Choice {
     return this.#read(name, fallback, `one of ${choices.join(", ")}`, z.enum(choices));
   }

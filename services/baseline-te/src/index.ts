@@ -8,7 +8,7 @@ import { BaselineKeeper } from "./baseline-keeper.ts";
 export function startBaselineTe(environment: Environment): Promise<Service> {
   const settings = new Settings(environment);
   const keeperSettings = {
-    intervalMs: settings.wholeNumber("TE_INTERVAL_MS", 300_000),
+    intervalMs: settings.teIntervalMs(),
     coalesceMs: settings.wholeNumber("COALESCE_MS", 100, 0),
     compactFlows: settings.wholeNumber("COMPACT_FLOWS", 10_000),
   };

@@ -3,6 +3,7 @@ import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/pr
 import type { Context } from "@sentinel/runtime";
 import { existing, Networks } from "@sentinel/store";
 import { Directory } from "./directory.ts";
+import { addMeasuredMetrics } from "./measuring/metrics.ts";
 import { AgentMetrics, type MetricSource, type SwitchCounts } from "./metrics.ts";
 import { Site, type SiteOptions } from "./site.ts";
 import type { TopologyLink } from "./topology-link.ts";
@@ -31,6 +32,10 @@ export class Dispatcher implements MetricSource {
     this.#options = options;
     this.#directory = new Directory(new Networks(context.database));
     this.#metrics = new AgentMetrics(context.metrics, this);
+    addMeasuredMetrics(
+      context.metrics,
+      () => new Map(Array.from(this.#sites, ([name, { site }]) => [name, site.measurer])),
+    );
   }
 
   get isActive(): boolean {
@@ -100,8 +105,9 @@ export class Dispatcher implements MetricSource {
     this.#sites.get(network)?.site.planChanged();
   }
 
-  async status({ name, checkFlows }: GetAgentStatusRequest): Promise<Partial<GetAgentStatusResponse>> {
-    const status = await this.#sites.get(name)?.site.status(checkFlows);
+  async status(request: GetAgentStatusRequest): Promise<Partial<GetAgentStatusResponse>> {
+    const { name } = request;
+    const status = await this.#sites.get(name)?.site.status(request);
     const listing = this.#directory.listings.get(name);
     const stored = listing ?? existing(name, await new Networks(this.#context.database).read(name));
     const inPlan = new Map(status?.switches.map((each) => [each.datapathId, each]));
@@ -125,7 +131,7 @@ export class Dispatcher implements MetricSource {
   #arrange(): void {
     for (const [name, { site, created }] of this.#sites) {
       const listing = this.#directory.listings.get(name);
-      if (listing?.wiring && listing.created === created) site.follow(listing.wiring, listing.info);
+      if (listing?.wiring && listing.created === created) site.follow(listing.wiring, listing);
       else this.#stopSite(name);
     }
     for (const connection of this.#connections.values()) this.#handOver(connection);
@@ -149,7 +155,7 @@ export class Dispatcher implements MetricSource {
         generationId: this.#generationId,
       });
       this.#sites.set(name, { site, created: listing.created });
-      site.follow(listing.wiring, listing.info);
+      site.follow(listing.wiring, listing);
     }
     this.#handedOver.set(connection, name);
     site.adopt(connection);

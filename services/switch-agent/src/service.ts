@@ -32,6 +32,8 @@ export async function startSwitchAgent(environment: Environment): Promise<Servic
     drainMs: settings.wholeNumber("DRAIN_MS", 1000, 0),
     connectTimeoutMs: settings.wholeNumber("CONNECT_TIMEOUT_MS", 10_000, 0),
     giveUpMs: settings.wholeNumber("GIVE_UP_MS", 30_000, 0),
+    measureMs: settings.wholeNumber("MEASURE_MS", 5000, 100),
+    intervalMs: settings.teIntervalMs(),
   };
   const config = commonConfig("switch-agent", settings);
   const topology = new TopologyLink(environment, config.silenceMs);

@@ -1,10 +1,12 @@
 import { NetworkAgent, type AgentEvent, type NetworkAgentOptions } from "@sentinel/agent";
 import type { Connection } from "@sentinel/openflow";
-import type { GetAgentStatusResponse } from "@sentinel/proto/api";
+import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Wiring } from "@sentinel/rules";
 import { Bell, type Context } from "@sentinel/runtime";
+import type { StoredNetwork } from "@sentinel/store";
 import { FailoverLog } from "./failover-log.ts";
 import { LinkReporter } from "./link-reporter.ts";
+import { Measurer, type MeasureOptions } from "./measuring/measurer.ts";
 import type { AgentMetrics } from "./metrics.ts";
 import { PlanFollower } from "./plan-follower.ts";
 import { Stalemate } from "./stalemate.ts";
@@ -12,15 +14,16 @@ import type { TopologyLink } from "./topology-link.ts";
 
 const BROKEN_FLOWS_LISTED = 1000;
 
-export interface SiteOptions extends NetworkAgentOptions {
+export interface SiteOptions extends NetworkAgentOptions, MeasureOptions {
   /** How long a switch may hold a plan up, if traffic is being lost meanwhile. */
   readonly giveUpMs: number;
 }
 
-/** One network in the care of the active agent: it installs the active plan, and reports circuits to topology. */
+/** One network in the care of the active agent: it installs the active plan, and reports circuits and demands to topology. */
 export class Site {
   /** By datapath id. */
   readonly connections = new Map<string, Connection>();
+  readonly measurer: Measurer;
   readonly #context: Context;
   readonly #topology: TopologyLink;
   readonly #name: string;
@@ -51,6 +54,8 @@ export class Site {
     // Apart, so that a slow install never holds back the news of a failure.
     this.#follower = new PlanFollower(context, name, this.#agent, this.#ended.signal);
     context.repeat(() => this.#reportLinks(), { bell: this.#linkBell, until: this.#ended.signal });
+    const measured = { name, agent: this.#agent, connections: this.connections, until: this.#ended.signal };
+    this.measurer = new Measurer(context, topology, { ...measured, unusable: () => this.#links.unusable }, options);
   }
 
   /** None are while the active plan cannot go in. */
@@ -73,8 +78,9 @@ export class Site {
   }
 
   /** With the network as Redis has it now. Its revision may be lower than before, since Redis can go back in time. */
-  follow(wiring: Wiring, known: { revision: number; downCircuits: readonly string[] }): void {
-    this.#known = known;
+  follow(wiring: Wiring, stored: StoredNetwork): void {
+    this.#known = stored.info;
+    this.measurer.follow(stored);
     this.#links.follow(wiring.links);
     this.#agent.checkCables(wiring.links);
     this.#look();
@@ -104,7 +110,8 @@ export class Site {
   }
 
   /** `switches` has only those of the plan in use. */
-  async status(checkFlows: boolean): Promise<Omit<GetAgentStatusResponse, "active">> {
+  async status({ checkFlows, withLoads }: GetAgentStatusRequest): Promise<Omit<GetAgentStatusResponse, "active">> {
+    const loads = withLoads ? await this.measurer.loads() : { loads: [] };
     const flows = checkFlows ? (await this.#agent.status()).flows : undefined;
     const { fingerprint = "", activeCase = "", switches, miscabled } = this.#agent.overview();
     const inUse = this.#follower.infoOf(fingerprint);
@@ -117,7 +124,8 @@ export class Site {
       awaitedSwitches: this.awaitedSwitches,
       unreportedCircuits: this.unreportedCircuits,
       miscabled,
-      loads: [],
+      ...loads,
+      measuring: this.measurer.measuring,
       failovers: this.#failovers.entries,
       ruleChanges: this.#repairs + this.#follower.ruleChanges,
       switches: switches.map(({ name, datapathId, isConnected, refusal = "", fingerprint: held = "", neighbours }) => ({
@@ -150,7 +158,7 @@ export class Site {
     if (news.downCircuits.length + news.upCircuits.length === 0) return;
     const fields = { network: this.#name, ...news };
     try {
-      this.#known = (await this.#topology.report({ name: this.#name, ...news })) ?? this.#known;
+      this.#known = (await this.#topology.reportLinks({ name: this.#name, ...news })) ?? this.#known;
       this.#reportFailure = undefined;
       this.#context.log.info({ ...fields, revision: this.#known.revision }, "link state reported");
     } catch (error) {
@@ -173,6 +181,7 @@ export class Site {
     if (event.type === "flipped" && this.#agent.overview().downCircuits.includes(event.circuit))
       this.#failovers.flipped(event.circuit, event.switches, event.flipMs);
     if (event.type === "miscabled" || event.type === "recabled") this.#look();
+    if (event.type === "circuit") this.measurer.interrupt();
     if (event.type === "repaired") this.#repairs += event.changes;
     if (event.type === "switched") {
       this.#follower.switched(event.fingerprint);
