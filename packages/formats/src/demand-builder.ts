@@ -46,7 +46,14 @@ export class DemandBuilder {
     );
   }
 
-  add(line: number, ingress: number, egress: number, rateMbps: number, pinnedTunnels: PinnedTunnel[] = []): void {
+  add(
+    line: number,
+    ingress: number,
+    egress: number,
+    rateMbps: number,
+    pinnedTunnels: PinnedTunnel[] = [],
+    fixed?: boolean,
+  ): void {
     if (!(rateMbps >= 0 && rateMbps <= MAX_RATE_MBPS))
       throw faultAt(this.file, line, `a demand must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
     if (ingress === egress) {
@@ -57,13 +64,25 @@ export class DemandBuilder {
     const pair = ingress * switches.length + egress;
     const earlier = this.#demandOf(pair);
     if (!earlier) {
-      const demand = { ingress: switches[ingress].name, egress: switches[egress].name, rateMbps, pinnedTunnels };
+      const demand: Demand = {
+        ingress: switches[ingress].name,
+        egress: switches[egress].name,
+        rateMbps,
+        pinnedTunnels,
+      };
+      if (fixed !== undefined) demand.fixed = fixed;
       this.#matrix.demands.push(demand);
       this.#matrix.pairs.push(pair);
       this.#byPair?.set(pair, demand);
     } else if (earlier.pinnedTunnels.length > 0 || pinnedTunnels.length > 0) {
       const pairName = `${earlier.ingress} to ${earlier.egress}`;
       throw faultAt(this.file, line, `the demand from ${pairName} is repeated and has pinned tunnels; give it once`);
+    } else if (earlier.fixed !== fixed) {
+      throw faultAt(
+        this.file,
+        line,
+        `the demand from ${earlier.ingress} to ${earlier.egress} is repeated, and "fixed" differs`,
+      );
     } else {
       earlier.rateMbps += rateMbps;
       this.#repeats++;

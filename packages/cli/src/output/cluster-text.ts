@@ -8,6 +8,7 @@ import type {
   PlanInfo,
   SwitchPort,
 } from "@sentinel/proto/api";
+import { loadsText, measuringText } from "./measured-text.ts";
 import { section, table } from "./text.ts";
 
 const ms = (value: number | undefined): string => (value === undefined ? "-" : `${value.toFixed(1)} ms`);
@@ -20,6 +21,9 @@ export function networkLine(info: NetworkInfo | undefined): string {
     `${name}, revision ${revision}: ${count(switchCount, "switch", "switches")}, ${count(circuitCount, "circuit")}, ${count(demandCount, "demand")}`,
     ...(downCircuits.length > 0 ? [`down: ${listOf(downCircuits, 6)}`] : []),
     ...(drainedCircuits.length > 0 ? [`drained: ${listOf(drainedCircuits, 6)}`] : []),
+    ...(info.measureDemands
+      ? [`demands are measured${info.headroom ? `, with a headroom of ${info.headroom}` : ""}`]
+      : []),
     ...(planOnly ? ["for planning only"] : []),
   ].join("; ");
 }
@@ -76,7 +80,7 @@ export function flowText({ planId, rateMbps, tunnels, failures, risks }: GetFlow
 
 export function statusText(status: GetAgentStatusResponse): string[] {
   const { active, planId, revision, error, switches, activeCase, downCircuits, failovers, flows } = status;
-  const { awaitedSwitches, unreportedCircuits } = status;
+  const { awaitedSwitches, unreportedCircuits, measuring, loads } = status;
   const behind = switches.filter(
     ({ connected, confirmedPlanId }) => !connected || confirmedPlanId !== planId || planId === 0,
   );
@@ -100,6 +104,7 @@ export function statusText(status: GetAgentStatusResponse): string[] {
       ],
       ["Down", downCircuits.length === 0 ? "nothing" : listOf(downCircuits, 6)],
       ["Weights", activeCase === "" ? "the baseline's" : `for ${activeCase}`],
+      ...(measuring ? [["Demands", measuringText(measuring)]] : []),
       ...(flows ? [["Flows", `${flows.upCount} up, ${flows.unknownCount} unknown, ${flows.brokenCount} broken`]] : []),
     ]),
     ...section(
@@ -127,5 +132,6 @@ export function statusText(status: GetAgentStatusResponse): string[] {
         ms(each.replanMs),
       ]),
     ),
+    ...(loads.length > 0 ? ["", ...loadsText(loads)] : []),
   ];
 }

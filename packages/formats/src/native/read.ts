@@ -91,7 +91,7 @@ function readDemands(document: NativeDocument, plain: PlainDemands, builder: Dem
   });
   if (!document.content.demands?.length) return;
   const pins = new PinResolver(document, builder.network);
-  document.content.demands.forEach(({ from, to, rate, tunnels = [] }, position) => {
+  document.content.demands.forEach(({ from, to, rate, fixed, tunnels = [] }, position) => {
     const path = ["demands", position];
     const ingress = builder.locate(document.lineOf([...path, "from"]), from);
     const egress = builder.locate(document.lineOf([...path, "to"]), to);
@@ -104,6 +104,7 @@ function readDemands(document: NativeDocument, plain: PlainDemands, builder: Dem
         egress,
         rateMbps,
         pins.resolve([...path, "tunnels"], from, to, tunnels),
+        fixed,
       );
   });
 }

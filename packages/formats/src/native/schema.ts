@@ -139,7 +139,9 @@ export const nativeFile = mapping({
   switches: optional(list(switchEntry)),
   links: optional(list(linkEntry)),
   risks: optional(list(riskEntry)),
-  demands: optional(list(mapping({ from: name, to: name, rate, tunnels: optional(list(tunnelEntry)) }))),
+  demands: optional(
+    list(mapping({ from: name, to: name, rate, fixed: optional(flag), tunnels: optional(list(tunnelEntry)) })),
+  ),
 });
 
 export type NativeFile = ValueOf<typeof nativeFile>;

@@ -88,10 +88,11 @@ export function nativeText(network: Network, demands: readonly Demand[], style: 
       ? { circuits: links.map(({ circuit }) => circuit), weight }
       : { via: [links[0].from, ...links.map(({ to }) => to)], weight };
   };
-  const demandEntries = demands.map(({ ingress, egress, rateMbps, pinnedTunnels }): Value => ({
+  const demandEntries = demands.map(({ ingress, egress, rateMbps, fixed, pinnedTunnels }): Value => ({
     from: ingress,
     to: egress,
     rate: rate(rateMbps),
+    fixed,
     tunnels: pinnedTunnels.length > 0 ? pinnedTunnels.map(tunnelEntry) : undefined,
   }));
 

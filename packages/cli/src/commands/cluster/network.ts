@@ -1,14 +1,17 @@
 import { readDemands } from "@sentinel/formats";
-import { rate, type PlanOptions } from "@sentinel/model";
+import type { PlanOptions } from "@sentinel/model";
+import { SentinelError, type Network } from "@sentinel/proto";
 import type { NetworkInfo, WriteOptions } from "@sentinel/proto/api";
+import { wiringOf } from "@sentinel/rules";
 import type { ClusterClient } from "@sentinel/runtime/client";
 import { gather, withDemands } from "@sentinel/runtime/pieces";
 import { Option, type Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
 import { awaitPlan, planningOptionsFrom } from "../../cluster/planning.ts";
 import { networkLine, planLine } from "../../output/cluster-text.ts";
-import { printResult, table } from "../../output/text.ts";
-import { fromZero } from "../arguments.ts";
+import { demandsText } from "../../output/measured-text.ts";
+import { printResult } from "../../output/text.ts";
+import { fromZero, plainNumber } from "../arguments.ts";
 import { takingPlanOptions } from "../plan-options.ts";
 import {
   choosingMatrix,
@@ -25,6 +28,17 @@ interface WriteFlags extends JsonFlag {
   readonly revision?: number;
   readonly validateOnly?: boolean;
   readonly wait?: boolean;
+}
+
+interface PutFlags extends WriteFlags, NetworkFlags, PlanOptions {
+  readonly planOnly?: boolean;
+  readonly measureDemands?: boolean;
+  readonly headroom?: number;
+}
+
+interface UpdateFlags extends WriteFlags, MatrixFlags {
+  readonly replaceAll?: boolean;
+  readonly fixed?: boolean;
 }
 
 type Write = (
@@ -56,6 +70,27 @@ function runWrite(name: string, flags: WriteFlags, write: Write): Promise<void> 
   });
 }
 
+async function runPut(name: string, file: string, flags: PutFlags): Promise<void> {
+  const { planOnly, measureDemands, headroom } = flags;
+  if (headroom !== undefined && !measureDemands)
+    throw new SentinelError("invalid-argument", "--headroom applies to measured demands; give --measure-demands too");
+  const { network, demands, notes } = await readNetworkArgument(file, flags);
+  printNotes([...notes, ...(measureDemands ? whyUnmeasurable(network) : [])]);
+  const head = { name, network, planOnly, measureDemands, headroom, options: planningOptionsFrom(flags) };
+  await runWrite(name, flags, (topology, write) => topology.putNetwork(withDemands({ ...head, write }, demands)));
+}
+
+/** The cluster plans such a network all the same, so nothing else would say why no demands ever come. */
+function whyUnmeasurable(network: Network): string[] {
+  try {
+    const sites = wiringOf({ network, flows: [] }).switches.filter(({ edges }) => edges.length > 0);
+    return sites.length < 2 ? ["nothing can be measured until two switches have an edge"] : [];
+  } catch (error) {
+    if (error instanceof SentinelError) return [`nothing can be measured yet: ${error.message}`];
+    throw error;
+  }
+}
+
 export function addNetworkCommands(program: Command): void {
   const network = program.command("network").description("a cluster's networks, their demands and their circuits");
   addWrites(network);
@@ -65,26 +100,29 @@ export function addNetworkCommands(program: Command): void {
 function addWrites(group: Command): void {
   writing(takingPlanOptions(takingNetwork(aboutNetwork(group, "put", "create or replace a network and its demands"))))
     .option("--plan-only", "never install its plans on switches")
-    .action(
-      async (name: string, file: string, flags: WriteFlags & NetworkFlags & PlanOptions & { planOnly?: boolean }) => {
-        const { network, demands, notes } = await readNetworkArgument(file, flags);
-        printNotes(notes);
-        const head = { name, network, planOnly: flags.planOnly, options: planningOptionsFrom(flags) };
-        await runWrite(name, flags, (topology, write) => topology.putNetwork(withDemands({ ...head, write }, demands)));
-      },
-    );
+    .addOption(
+      new Option("--measure-demands", "take the demands from the switches' counters, once every TE interval").conflicts(
+        "planOnly",
+      ),
+    )
+    .option("--headroom <factor>", "with --measure-demands: plan for each rate times this, from 1 to 10", plainNumber)
+    .action(runPut);
 
   writing(
     choosingMatrix(aboutNetwork(group, "update-demands", "change the demands that a file gives, and keep the others")),
   )
     .argument("<demands>", "a file of demands")
     .option("--replace-all", "forget the others, and all pinned tunnels")
-    .action((name: string, file: string, flags: WriteFlags & MatrixFlags & { replaceAll?: boolean }) =>
+    .option("--fixed", "keep these rates where demands are measured")
+    .option("--no-fixed", "let measurement change these rates again")
+    .action((name: string, file: string, flags: UpdateFlags) =>
       runWrite(name, flags, async (topology, write) => {
         const { network = { name, switches: [], links: [] } } = await topology.getNetwork({ name });
         const { demands, notes } = await readDemands(file, network, demandOptions(flags));
         printNotes(notes);
-        return topology.updateDemands(withDemands({ name, replaceAll: flags.replaceAll, write }, demands));
+        const { replaceAll, fixed } = flags;
+        const updates = fixed === undefined ? demands : demands.map((demand) => ({ ...demand, fixed }));
+        return topology.updateDemands(withDemands({ name, replaceAll, write }, updates));
       }),
     );
 
@@ -140,16 +178,16 @@ function addReads(group: Command): void {
       }),
   );
 
-  aboutNetwork(group, "demands", "a network's demands").action((name: string, flags: JsonFlag) =>
-    withCluster(async ({ topology }) => {
-      const [{ revision }, demands] = await gather(topology.streamDemands({ name }), (piece) => piece.demands);
-      printResult(flags, { revision, demands }, () =>
-        table([
-          ["From", "to", "rate"],
-          ...demands.map(({ ingress, egress, rateMbps }) => [ingress, egress, rate(rateMbps)]),
-        ]),
-      );
-    }),
+  aboutNetwork(group, "demands", "a network's demands, beside any that were measured").action(
+    (name: string, flags: JsonFlag) =>
+      withCluster(async ({ topology }) => {
+        const [{ revision }, demands] = await gather(topology.streamDemands({ name }), (piece) => piece.demands);
+        const { info } = await topology.getNetwork({ name });
+        const [{ reportTime }, measured] = info?.measureDemands
+          ? await gather(topology.streamMeasuredDemands({ name }), (piece) => piece.demands)
+          : [{ reportTime: undefined }, undefined];
+        printResult(flags, { revision, demands, reportTime, measured }, () => demandsText(demands, measured));
+      }),
   );
 
   aboutNetwork(group, "watch", "print each new revision").action((name: string, flags: JsonFlag) =>

@@ -8,9 +8,10 @@ import { aboutNetwork, type JsonFlag } from "./subcommand.ts";
 export function addStatusCommand(program: Command): void {
   aboutNetwork(program, "status", "a network's switches, the plan on them, and recent failovers, from a cluster")
     .option("--flows", "also check which flows get through")
-    .action((name: string, flags: JsonFlag & { flows?: boolean }) =>
+    .option("--loads", "also list each link's measured load beside its planned load")
+    .action((name: string, flags: JsonFlag & { flows?: boolean; loads?: boolean }) =>
       withCluster(async (cluster) => {
-        const status = await activeAgentStatus(cluster, { name, checkFlows: flags.flows });
+        const status = await activeAgentStatus(cluster, { name, checkFlows: flags.flows, withLoads: flags.loads });
         printResult(flags, status, () => statusText(status));
       }),
     );
