@@ -13,11 +13,13 @@ const MAY_IMPORT = {
   "packages/schemes": ["proto", "model", "te", "rules"],
   "packages/capacity": ["proto", "model", "te", "schemes"],
   "packages/report": ["proto", "model", "formats", "te", "schemes"],
+  "packages/report/page": ["model", "report"],
   "packages/lab": ["proto", "model", "formats", "rules", "agent", "runtime"],
   "services/topology": ["proto", "model", "runtime", "store"],
   "services/baseline-te": ["proto", "model", "runtime", "store", "te"],
   "services/failure-planner": ["proto", "model", "runtime", "store", "te"],
   "services/switch-agent": ["proto", "model", "runtime", "store", "openflow", "rules", "agent"],
+  "services/dashboard": ["proto", "runtime", "report"],
   // These judge the model's walk of traffic, so they must not lean on it.
   "packages/rules/src/model": ["proto", "openflow"],
   "packages/rules/src/verify": ["proto", "openflow"],

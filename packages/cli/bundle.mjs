@@ -1,10 +1,10 @@
 // Bundles the command and each thing that it starts: they start sooner from a few files than from hundreds.
-import { copyFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { noticesFor } from "./notices.mjs";
+import { asComment, noticesFor } from "./notices.mjs";
 import { writeScripts } from "./scripts.mjs";
 
 /** Makes the command in an absolute folder, from the source of every workspace. Only the protos must be generated. */
@@ -52,6 +52,7 @@ export async function bundle(outdir) {
       "baseline-thread": "../../services/baseline-te/src/baseline-thread.ts",
       "coordinator-thread": "../../services/failure-planner/src/coordinator-thread.ts",
       "solver-thread": "../../services/failure-planner/src/solver-thread.ts",
+      "drawing-thread": "../../services/dashboard/src/drawing/drawing-thread.ts",
     },
     ...forNode,
     splitting: true,
@@ -60,23 +61,28 @@ export async function bundle(outdir) {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
   });
-  // What a report carries inside it.
-  const page = await build({
-    entryPoints: ["main.ts", "style.css"].map((file) => ({ in: `../report/page/${file}`, out: "report-page" })),
+  // What a report carries inside it, and what the dashboard serves.
+  const pages = await build({
+    entryPoints: ["main.ts", "style.css"].flatMap((file) => [
+      { in: `../report/page/${file}`, out: "report-page" },
+      { in: `../report/page/dashboard/${file}`, out: "dashboard-page" },
+    ]),
     ...common,
     minify: true,
     format: "iife",
     target: "es2022",
   });
+  const inputsOf = ({ metafile }) => Object.keys(metafile.inputs).map((file) => resolve(common.absWorkingDir, file));
+  // A page travels without the file of notices, so it carries its own.
+  for (const script of ["report-page.js", "dashboard-page.js"])
+    appendFileSync(join(outdir, script), asComment(noticesFor(inputsOf(pages))));
   // What the bundles look for beside themselves.
   const copied = ["highs/runtime", "world-atlas/countries-50m.json", "world-atlas/countries-110m.json"].map((name) =>
     createRequire(import.meta.url).resolve(name),
   );
   for (const file of copied) copyFileSync(file, join(outdir, basename(file)));
 
-  const bundled = [singleFiles, plan, programs, page].flatMap(({ metafile }) =>
-    Object.keys(metafile.inputs).map((file) => resolve(common.absWorkingDir, file)),
-  );
+  const bundled = [singleFiles, plan, programs, pages].flatMap(inputsOf);
   writeFileSync(join(outdir, "THIRD-PARTY-NOTICES.txt"), noticesFor([...bundled, ...copied]));
   // So that the folder runs wherever it is copied, as into an image.
   writeFileSync(join(outdir, "package.json"), '{ "type": "module" }\n');

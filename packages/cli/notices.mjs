@@ -72,3 +72,6 @@ export function noticesFor(files) {
   const notices = [...new Set([...folders].map(noticeOf))].sort();
   return ["Sentinel's bundles contain the following third-party software and data.\n", ...notices].join("\n");
 }
+
+/** For a script inside a page, where nothing in the text may end the comment or the script's element. */
+export const asComment = (text) => `/*\n${text.replace(/\*(?=\/)|<(?=[/!]|script)/gi, "$& ")}*/\n`;

@@ -125,7 +125,7 @@ test("up stops all that it started on SIGINT, and finds its data and its ports a
   const pids = Object.values(first.pids());
   await first.sentinel("network", "put", "kept", PAPER, "--wait");
   expect(await first.stop({ keepData: true, signal: "SIGINT" })).toBe(0);
-  expect([pids.length, pids.filter((pid) => existsSync(`/proc/${pid}`))]).toEqual([8, []]);
+  expect([pids.length, pids.filter((pid) => existsSync(`/proc/${pid}`))]).toEqual([9, []]);
 
   // The released name of the flag.
   const second = await startCluster({ folder: first.folder, envFlag: "--env-file" });

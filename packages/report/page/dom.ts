@@ -33,3 +33,14 @@ export function button(attributes: Attributes, onClick: () => void, ...content: 
   });
   return element;
 }
+
+/** Where `redraw` replaces the button that has the keyboard's focus, the one with the same name gets it. */
+export function keepingFocus(parent: Element, redraw: () => void): void {
+  const nameOf = (each: Element): string | null => each.getAttribute("name") ?? each.textContent;
+  const focused = parent.querySelector("button:focus");
+  redraw();
+  if (!focused || focused.isConnected) return;
+  [...parent.querySelectorAll("button")]
+    .find((each) => nameOf(each) === nameOf(focused))
+    ?.focus({ preventScroll: true });
+}

@@ -1,58 +1,77 @@
 import { listOf, rate, ratio } from "@sentinel/model/wording";
-import type { Figures, Report } from "../src/model.ts";
-import { button, html } from "./dom.ts";
+import type { Chart, Report } from "../src/model.ts";
+import { projector } from "./chart.ts";
+import { button, html, keepingFocus } from "./dom.ts";
 import type { FailureCase, Victim } from "./failure-case.ts";
-import { NetworkMap, type Scene } from "./map.ts";
+import { NetworkMap } from "./map.ts";
+import { NO_MARKS, type Marks } from "./marks.ts";
 import { gauge, legend } from "./scale.ts";
+import { baselineStage, failureStages, rescalingStage, upgradeStages, worstStage, type Stage } from "./stages.ts";
 import type { PickFailure } from "./tables.ts";
 
-/** One state of the network that the map can show. */
-interface Stage {
-  readonly name: string;
-  readonly remark: string;
-  readonly figures: Figures;
-  readonly scene: Omit<Scene, "caption">;
+/** A plan, and the failure that is picked in it. */
+export interface Subject {
+  readonly report?: Report;
+  readonly pickedName?: string;
+  /** Undefined if the plan has none of that name. */
+  readonly failure?: FailureCase;
+}
+
+/** What the dashboard adds to the map. */
+export interface Present {
+  /** Their links are those of the chart. */
+  readonly stages: readonly Stage[];
+  readonly marks: Marks;
 }
 
 /** The map, with the steps of the chosen failure above it. */
 export class Explorer {
   readonly element: HTMLElement;
-  readonly #report: Report;
   readonly #onPick: PickFailure;
   readonly #heading = html("header");
   readonly #steps = html("div", { class: "steps" });
-  readonly #map: NetworkMap;
-  readonly #rivalMap: NetworkMap;
-  #case: FailureCase | undefined;
+  readonly #frame = html("div", { class: "maps" });
+  #view: { chart: Chart; map: NetworkMap; rivalMap: NetworkMap } | undefined;
+  #subject: Subject = {};
+  #present: Present = { stages: [], marks: NO_MARKS };
   #victim: Victim | undefined;
   /** It lasts from one failure to the next, so that they can be compared in one state. */
   #stageName = "Settled";
   #showsRival = false;
 
-  constructor(report: Report, onPick: PickFailure) {
-    this.#report = report;
+  constructor(onPick: PickFailure, moreKeys: readonly HTMLElement[]) {
     this.#onPick = onPick;
-    [this.#map, this.#rivalMap] = [0, 1].map(
-      () => new NetworkMap(report, (failure) => onPick(report.failures[failure])),
-    );
-    this.#map.onZoom = (transform) => this.#rivalMap.zoomTo(transform);
-    this.#rivalMap.onZoom = (transform) => this.#map.zoomTo(transform);
-    const maps = html("div", { class: "maps" }, this.#map.element, this.#rivalMap.element);
-    this.element = html("section", { id: "explorer", class: "card" }, this.#heading, this.#steps, maps, legend());
+    const parts = [this.#heading, this.#steps, this.#frame, legend(...moreKeys)];
+    this.element = html("section", { id: "explorer", class: "card" }, ...parts);
   }
 
-  show(failure: FailureCase | undefined): void {
-    this.#case = failure;
+  /** The zoom stays as it was on the chart before. */
+  showChart(chart: Chart): void {
+    const before = this.#view?.map.transform;
+    const [map, rivalMap] = [0, 1].map(() => new NetworkMap(chart, this.#onPick));
+    map.onZoom = (transform) => rivalMap.zoomTo(transform);
+    rivalMap.onZoom = (transform) => map.zoomTo(transform);
+    this.#frame.replaceChildren(map.element, rivalMap.element);
+    this.#view = { chart, map, rivalMap };
+    if (before) map.zoomTo(before);
+    this.#redraw();
+  }
+
+  show(subject: Subject): void {
+    const { report, pickedName, failure } = subject;
+    this.#subject = subject;
     this.#victim = undefined;
     const title = html("h2", {}, failure ? `${failure.name} fails` : "The whole network");
-    const bound =
-      failure &&
-      html(
-        "span",
-        { class: "about" },
-        `${failure.circuits ? `${listOf(failure.circuits, 4)}; ` : ""}lower bound ${ratio(failure.lowerBound)}`,
-      );
-    this.#heading.replaceChildren(title, ...(bound ? [bound, button({}, () => this.#onPick(undefined), "Clear")] : []));
+    const remark = failure
+      ? `${failure.circuits ? `${listOf(failure.circuits, 4)}; ` : ""}lower bound ${ratio(failure.lowerBound)}`
+      : report && pickedName !== undefined && `the plan has no case for ${pickedName}`;
+    const clear = button({}, () => this.#onPick(undefined), "Clear");
+    this.#heading.replaceChildren(title, ...(remark ? [html("span", { class: "about" }, remark), clear] : []));
+    this.#redraw();
+  }
+
+  showPresent(present: Present): void {
+    this.#present = present;
     this.#redraw();
   }
 
@@ -62,90 +81,47 @@ export class Explorer {
     this.#redraw();
   }
 
-  #stages(): Stage[] {
-    const { links, baseline } = this.#report;
-    const normal = {
-      remark: "baseline weights",
-      figures: baseline,
-      scene: { utilization: links.map((link) => link.baseline) },
-    };
-    const failure = this.#case;
-    if (!failure) {
-      const utilization = links.map(({ worstSettled }) => worstSettled.utilization);
-      const peak = utilization.reduce((most, each) => Math.max(most, each), 0);
-      const figures = { peak, peakLink: peak > 0 ? utilization.indexOf(peak) : undefined, lostMbps: 0 };
-      return [
-        ...this.#upgradeStages(figures, utilization),
-        { ...normal, name: "No failure" },
-        { name: "Each link's worst", remark: "over all settled failures", figures, scene: { utilization } },
-      ];
+  #stagesOn(chart: Chart): { stages: readonly Stage[]; rival?: Stage } {
+    const { report, failure } = this.#subject;
+    const { stages: present } = this.#present;
+    if (!report) return { stages: present };
+    const project = projector(report, chart);
+    const onChart = (stage: Stage): Stage => ({ ...stage, picture: project(stage.picture) });
+    if (failure) {
+      const rival = rescalingStage(report, failure);
+      return { stages: failureStages(report, failure, this.#victim).map(onChart), rival: rival && onChart(rival) };
     }
-
-    const tunnel = this.#victim?.tunnel;
-    const repaired = (name: string, state: "transient" | "settled", remark: string): Stage => {
-      const inUse = this.#victim ? [this.#victim] : failure.victims.filter((victim) => victim[`${state}Mbps`] > 0);
-      const backups = new Map<number, number>();
-      for (const victim of inUse)
-        for (const link of victim.backup ?? []) backups.set(link, (backups.get(link) ?? 0) + victim[`${state}Mbps`]);
-      const upToBreak = tunnel?.slice(
-        0,
-        tunnel.findIndex((link) => failure.links.includes(link)),
-      );
-      const scene = { utilization: failure.utilization[state], down: failure.links, backups, tunnel: upToBreak };
-      return { name, remark, figures: failure[state], scene };
-    };
-    return [
-      { ...normal, name: "Before", scene: { ...normal.scene, tunnel } },
-      repaired("Transient", "transient", "backups active"),
-      repaired("Settled", "settled", "backups and new weights"),
-    ];
-  }
-
-  /** The circuits that are bought, under each link's worst load once they are. */
-  #upgradeStages(figures: Figures, utilization: readonly number[]): Stage[] {
-    const { upgrade, failures } = this.#report;
-    if (!upgrade) return [];
-    const firstLinks = new Map(failures.map(({ name, links }) => [name, links[0]]));
-    const bought = new Map(upgrade.upgrades.map(({ circuit, addedMbps }) => [firstLinks.get(circuit) ?? 0, addedMbps]));
-    return [{ name: "Upgrades", remark: "marked, wider with more capacity", figures, scene: { utilization, bought } }];
-  }
-
-  #rival(): Stage | undefined {
-    if (!this.#case?.rescaling) return undefined;
-    const { rescaling: figures, utilization, links: down } = this.#case;
-    return {
-      name: "Rescaling",
-      remark: "no backups; side by side",
-      figures,
-      scene: { utilization: utilization.rescaling, down },
-    };
+    const planned = present.length > 0 ? [] : [...upgradeStages(report), baselineStage(report, "No failure")];
+    return { stages: [...present, ...[...planned, worstStage(report)].map(onChart)] };
   }
 
   #redraw(): void {
-    const [stages, rival] = [this.#stages(), this.#rival()];
-    const current = stages.find(({ name }) => name === this.#stageName) ?? stages[this.#case ? stages.length - 1 : 0];
-    const step = ({ name, remark, figures }: Stage, isOn: boolean, turn: () => void): HTMLElement => {
-      const lost = figures.lostMbps > 0 && html("em", {}, `loses ${rate(figures.lostMbps)}`);
+    if (!this.#view) return;
+    const { chart, map, rivalMap } = this.#view;
+    const { stages, rival } = this.#stagesOn(chart);
+    const current = stages.find(({ name }) => name === this.#stageName) ?? stages.at(this.#subject.failure ? -1 : 0);
+    const step = ({ name, remark, peak, lostMbps }: Stage, isOn: boolean, turn: () => void): HTMLElement => {
+      const lost = lostMbps > 0 && html("em", {}, `loses ${rate(lostMbps)}`);
       const onClick = (): void => {
         turn();
         this.#redraw();
-        this.#steps.querySelector<HTMLElement>(`[name="${name}"]`)?.focus();
       };
-      const top = html("span", {}, html("b", {}, name), gauge(figures.peak));
+      const top = html("span", {}, html("b", {}, name), peak === undefined ? "–" : gauge(peak));
       return button({ name, "aria-pressed": String(isOn) }, onClick, top, lost || html("small", {}, remark));
     };
-    this.#steps.replaceChildren(
-      ...stages.map((stage) => step(stage, stage === current, () => (this.#stageName = stage.name))),
-      ...(rival ? [step(rival, this.#showsRival, () => (this.#showsRival = !this.#showsRival))] : []),
+    keepingFocus(this.#steps, () =>
+      this.#steps.replaceChildren(
+        ...stages.map((stage) => step(stage, stage === current, () => (this.#stageName = stage.name))),
+        ...(rival ? [step(rival, this.#showsRival, () => (this.#showsRival = !this.#showsRival))] : []),
+      ),
     );
 
-    const draw = (map: NetworkMap, { name, figures: { peakLink }, scene }: Stage): void =>
-      map.show({
-        ...scene,
-        caption: peakLink === undefined ? name : `${name}: fullest is ${this.#report.links[peakLink].label}`,
-      });
-    this.#rivalMap.element.hidden = !rival || !this.#showsRival;
-    draw(this.#map, current);
-    if (rival && this.#showsRival) draw(this.#rivalMap, rival);
+    const { marks } = this.#present;
+    const draw = (on: NetworkMap, { name, fullest, picture }: Stage): void =>
+      on.show({ ...picture, caption: fullest === undefined ? name : `${name}: fullest is ${fullest}` }, marks);
+    rivalMap.element.hidden = !rival || !this.#showsRival;
+    if (current) draw(map, current);
+    else map.show({ caption: "No figures yet", utilization: [] }, marks);
+    if (rival && this.#showsRival) draw(rivalMap, rival);
   }
 }

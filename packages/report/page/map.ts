@@ -1,8 +1,9 @@
 import { rate, ratio } from "@sentinel/model/wording";
 import { select } from "d3-selection";
 import { zoom, zoomIdentity, zoomTransform, type D3ZoomEvent, type ZoomTransform } from "d3-zoom";
-import type { Point, Report } from "../src/model.ts";
+import type { Chart, Point } from "../src/model.ts";
 import { button, html, svg } from "./dom.ts";
+import { badge, NO_MARKS, type Marks } from "./marks.ts";
 import { classOf, halfWidthOf } from "./scale.ts";
 import { arrow, courseOf, cross, crossBox, laneOffsets, lineAlong, overlap, type Box, type Course } from "./shapes.ts";
 
@@ -12,8 +13,10 @@ const LABEL = { characterWidth: 6.3, height: 13, mostCharacters: 22, most: 150 }
 /** What a map shows. */
 export interface Scene {
   readonly caption: string;
-  /** By link. */
-  readonly utilization: readonly number[];
+  /** By link. A link with no figure is drawn hollow. */
+  readonly utilization: readonly (number | undefined)[];
+  /** By link: whether its figure is an old one. */
+  readonly isOld?: readonly boolean[];
   readonly down?: readonly number[];
   /** Mbit/s on backups, by link. */
   readonly backups?: ReadonlyMap<number, number>;
@@ -26,7 +29,7 @@ export interface Scene {
 export class NetworkMap {
   readonly element: HTMLElement;
   onZoom: (transform: ZoomTransform) => void = () => undefined;
-  readonly #report: Report;
+  readonly #chart: Chart;
   readonly #offsets: number[];
   readonly #byDegree: number[];
   readonly #caption = html("figcaption");
@@ -35,6 +38,7 @@ export class NetworkMap {
   readonly #arrows: SVGPathElement[];
   readonly #arrowLayer = svg("g", { class: "links" });
   readonly #dots: SVGCircleElement[];
+  readonly #badges = svg("g", { class: "badges" });
   readonly #labels = svg("g", { class: "labels" });
   readonly #lines = {
     tunnel: svg("path", { class: "tunnel" }),
@@ -43,23 +47,24 @@ export class NetworkMap {
   };
   readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.5, 200]);
   #scene: Scene | undefined;
+  #marks = NO_MARKS;
   #frame = 0;
 
-  constructor(report: Report, onPick: (failure: number) => void) {
-    const { links, switches } = report;
-    this.#report = report;
-    this.#offsets = laneOffsets(report);
+  constructor(chart: Chart, onPick: (circuit: Chart["circuits"][number]) => void) {
+    const { links, switches, circuits } = chart;
+    this.#chart = chart;
+    this.#offsets = laneOffsets(chart);
     const degree = switches.map(() => 0);
     for (const { from } of links) degree[from]++;
     this.#byDegree = [...switches.keys()].sort((a, b) => degree[b] - degree[a]);
 
-    this.#land = svg("path", { class: "land", d: report.land ?? "" });
-    this.#arrows = links.map(({ failure }, link) => {
+    this.#land = svg("path", { class: "land", d: chart.land ?? "" });
+    this.#arrows = links.map(({ circuit }, link) => {
       const path = svg("path", { "data-link": link }, svg("title"));
-      path.addEventListener("click", () => onPick(failure));
+      path.addEventListener("click", () => onPick(circuits[circuit]));
       return path;
     });
-    this.#dots = switches.map(({ name }) => svg("circle", { r: 3.7 }, svg("title", {}, name)));
+    this.#dots = switches.map(() => svg("circle", { r: 3.7 }, svg("title")));
     const { tunnel, backups, down } = this.#lines;
     const layers = [
       this.#land,
@@ -67,12 +72,13 @@ export class NetworkMap {
       backups,
       this.#arrowLayer,
       down,
+      this.#badges,
       svg("g", { class: "switches" }, ...this.#dots),
       this.#labels,
     ];
     this.#canvas = svg(
       "svg",
-      { role: "img", "aria-label": "Map of the network", class: report.land === undefined ? "" : "sea" },
+      { role: "img", "aria-label": "Map of the network", class: chart.land === undefined ? "" : "sea" },
       ...layers,
     );
 
@@ -97,35 +103,54 @@ export class NetworkMap {
     new ResizeObserver(() => this.#draw()).observe(this.element);
   }
 
-  zoomTo(transform: ZoomTransform): void {
-    if (transform !== zoomTransform(this.#canvas)) this.#zoom.transform(select(this.#canvas), transform);
+  get transform(): ZoomTransform {
+    return zoomTransform(this.#canvas);
   }
 
-  show(scene: Scene): void {
-    const { links } = this.#report;
-    const { utilization, down = [] } = scene;
+  zoomTo(transform: ZoomTransform): void {
+    if (transform !== this.transform) this.#zoom.transform(select(this.#canvas), transform);
+  }
+
+  show(scene: Scene, marks: Marks): void {
+    const { links, switches, circuits } = this.#chart;
+    const { utilization, isOld = [], down = [] } = scene;
     this.#scene = scene;
+    this.#marks = marks;
+    const lookOf = (link: number): [kind: string, text: string] => {
+      const figure = utilization[link];
+      const mark = marks.circuits.get(circuits[links[link].circuit].name);
+      if (mark !== undefined) return [`out ${mark}`, mark];
+      if (down.includes(link)) return ["failed", "failed"];
+      if (figure === undefined) return ["blank", "no figure"];
+      const text = `${ratio(figure)} of ${rate(links[link].capacityMbps)}`;
+      return isOld[link] ? [`u${classOf(figure)} old`, `${text} (stale)`] : [`u${classOf(figure)}`, text];
+    };
     this.#caption.textContent = scene.caption;
     // The fullest are drawn last, so that nothing hides them.
-    for (const link of [...links.keys()].sort((a, b) => utilization[a] - utilization[b])) {
+    for (const link of [...links.keys()].sort((a, b) => (utilization[a] ?? 0) - (utilization[b] ?? 0))) {
       const path = this.#arrows[link];
-      const state = down.includes(link) ? "failed" : `${ratio(utilization[link])} of ${rate(links[link].capacityMbps)}`;
-      path.setAttribute("class", down.includes(link) ? "failed" : `u${classOf(utilization[link])}`);
+      const [kind, state] = lookOf(link);
+      path.setAttribute("class", kind);
       path.firstElementChild?.replaceChildren(`${links[link].label}: ${state}`);
       this.#arrowLayer.append(path);
     }
+    switches.forEach(({ name }, at) => {
+      const trouble = marks.switches.get(name);
+      this.#dots[at].classList.toggle("troubled", trouble !== undefined);
+      this.#dots[at].firstElementChild?.replaceChildren(trouble === undefined ? name : `${name}: ${trouble}`);
+    });
     this.#draw();
   }
 
-  /** From the report's coordinates to pixels. */
+  /** From the chart's coordinates to pixels. */
   #view(): ZoomTransform {
     const { clientWidth: width, clientHeight: height } = this.element;
     const [xs, ys] = (["x", "y"] as const).map((axis) =>
-      this.#report.switches.map((each) => each[axis]).sort((a, b) => a - b),
+      this.#chart.switches.map((each) => each[axis]).sort((a, b) => a - b),
     );
     const [left, right, top, bottom] = [xs[0], xs[xs.length - 1], ys[0], ys[ys.length - 1]];
     const scale = Math.min((width - 2 * MARGIN.x) / (right - left || 1), (height - 2 * MARGIN.y) / (bottom - top || 1));
-    return zoomTransform(this.#canvas)
+    return this.transform
       .translate(width / 2, height / 2)
       .scale(Math.max(scale, 0.01))
       .translate(-(left + right) / 2, -(top + bottom) / 2);
@@ -133,7 +158,7 @@ export class NetworkMap {
 
   #draw(): void {
     if (!this.#scene || this.element.clientWidth === 0) return;
-    const { links, switches, failures } = this.#report;
+    const { links, switches, circuits } = this.#chart;
     const { utilization, down = [], bought, backups = bought ?? new Map<number, number>(), tunnel = [] } = this.#scene;
     const view = this.#view();
     const points = switches.map(({ x, y }) => ({ x: view.applyX(x), y: view.applyY(y) }));
@@ -143,8 +168,8 @@ export class NetworkMap {
 
     this.#land.setAttribute("transform", view.toString());
     courses.forEach(({ from, middle, to }, link) => {
-      const halfWidth = halfWidthOf(utilization[link]) * thickness;
-      const isOneWay = failures[links[link].failure].links.length === 1;
+      const halfWidth = halfWidthOf(utilization[link] ?? 0) * thickness;
+      const isOneWay = circuits[links[link].circuit].links.length === 1;
       this.#arrows[link].setAttribute(
         "d",
         arrow(from, middle, halfWidth) + (isOneWay ? arrow(middle, to, halfWidth) : ""),
@@ -161,7 +186,7 @@ export class NetworkMap {
     this.#lines.backups.replaceChildren(...bands);
     this.#lines.backups.classList.toggle("bought", bought !== undefined);
     // One cross for each circuit.
-    const crossed = down.filter((link) => failures[links[link].failure].links[0] === link);
+    const crossed = down.filter((link) => circuits[links[link].circuit].links[0] === link);
     this.#lines.down.setAttribute(
       "d",
       along(crossed, ({ middle }) => cross(middle)),
@@ -170,8 +195,14 @@ export class NetworkMap {
     points.forEach(({ x, y }, at) =>
       this.#dots[at].setAttribute("transform", `translate(${x} ${y}) scale(${thickness})`),
     );
-    const involved = [...down, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
-    const crosses = crossed.map((link) => crossBox(courses[link].middle));
+    const marked = circuits.flatMap(({ name, links: [link] }) => {
+      const mark = this.#marks.circuits.get(name);
+      return mark === undefined ? [] : [{ link, mark }];
+    });
+    this.#badges.replaceChildren(...marked.map(({ link, mark }) => badge(mark, courses[link].middle)));
+    const markedLinks = marked.map(({ link }) => link);
+    const involved = [...down, ...markedLinks, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
+    const crosses = [...crossed, ...markedLinks].map((link) => crossBox(courses[link].middle));
     this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])), crosses);
   }
 
@@ -181,7 +212,7 @@ export class NetworkMap {
     const taken = [...keptClear];
     const labels: SVGTextElement[] = [];
     for (const at of new Set([...involved, ...this.#byDegree])) {
-      const { name } = this.#report.switches[at];
+      const { name } = this.#chart.switches[at];
       const text = name.length > LABEL.mostCharacters ? `${name.slice(0, 12)}…${name.slice(-8)}` : name;
       const { x, y } = points[at];
       const size = { width: text.length * LABEL.characterWidth * (involved.has(at) ? 1.15 : 1), height: LABEL.height };

@@ -4,7 +4,7 @@ import { html, type Content } from "./dom.ts";
 import { gauge } from "./scale.ts";
 import { worstFirst } from "./tables.ts";
 
-const tile = (title: string, figure: Content, remark: string): HTMLElement =>
+export const tile = (title: string, figure: Content, remark: string): HTMLElement =>
   html(
     "div",
     { class: "card tile" },
@@ -12,8 +12,8 @@ const tile = (title: string, figure: Content, remark: string): HTMLElement =>
     html("dd", {}, html("b", {}, figure), html("span", { title: remark }, remark)),
   );
 
-/** The name of the network, and the few figures that say how it stands. */
-export function overview(report: Report): HTMLElement {
+/** The few figures that say how a plan stands. */
+export function planTiles(report: Report): HTMLElement {
   const { baseline, failures, gap, anyPathGap, links } = report;
   const worst = worstFirst(report).at(0);
   const overloading = (state: "transient" | "settled"): number =>
@@ -24,29 +24,24 @@ export function overview(report: Report): HTMLElement {
   const mostLostMbps = counted.reduce((most, { settled }) => Math.max(most, settled.lostMbps), 0);
   const where = baseline.peakLink === undefined ? "no traffic" : `on ${links[baseline.peakLink].label}`;
   return html(
-    "header",
-    { id: "overview" },
-    html("h1", {}, report.name || "Network", html("small", {}, report.size)),
-    html(
-      "dl",
-      {},
-      tile("Baseline peak", gauge(baseline.peak), where),
-      worst && tile("Worst settled peak", gauge(worst.settled.peak), `with ${worst.name} down`),
-      tile(
-        "Failures that overload a link",
-        `${overloading("settled")} of ${failures.length}`,
-        `${overloading("transient")} before the weights change`,
-      ),
-      tile(
-        "Cannot be protected",
-        count(splitting.length - risks, "circuit") + (risks > 0 ? `, ${count(risks, "risk")}` : ""),
-        mostLostMbps > 0 ? `the worst loses ${rate(mostLostMbps)}` : "every failure has a way round",
-      ),
-      tile(
-        "Gap to the bound",
-        `${percent(gap.mean)} on average`,
-        `${percent(gap.worst)} at worst; baseline ${percent(baseline.gap)}${anyPathGap ? `; on any path ${percent(anyPathGap.worst)} at worst` : ""}`,
-      ),
+    "dl",
+    {},
+    tile("Baseline peak", gauge(baseline.peak), where),
+    worst && tile("Worst settled peak", gauge(worst.settled.peak), `with ${worst.name} down`),
+    tile(
+      "Failures that overload a link",
+      `${overloading("settled")} of ${failures.length}`,
+      `${overloading("transient")} before the weights change`,
+    ),
+    tile(
+      "Cannot be protected",
+      count(splitting.length - risks, "circuit") + (risks > 0 ? `, ${count(risks, "risk")}` : ""),
+      mostLostMbps > 0 ? `the worst loses ${rate(mostLostMbps)}` : "every failure has a way round",
+    ),
+    tile(
+      "Gap to the bound",
+      `${percent(gap.mean)} on average`,
+      `${percent(gap.worst)} at worst; baseline ${percent(baseline.gap)}${anyPathGap ? `; on any path ${percent(anyPathGap.worst)} at worst` : ""}`,
     ),
   );
 }

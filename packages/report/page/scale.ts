@@ -17,7 +17,7 @@ export function gauge(utilization: number): HTMLElement {
   return html("span", { class: `gauge u${classOf(utilization)}` }, ratio(utilization));
 }
 
-export function legend(): HTMLElement {
+export function legend(...moreKeys: HTMLElement[]): HTMLElement {
   const key = (kind: string, text: string): HTMLElement =>
     html("span", { class: "key" }, html("i", { class: kind }), text);
   return html(
@@ -28,5 +28,6 @@ export function legend(): HTMLElement {
     key(`u${LIMITS.length}`, "overloaded"),
     key("down", "failed"),
     key("backup", "backups, wider with more traffic"),
+    ...moreKeys,
   );
 }

@@ -1,5 +1,5 @@
 // The geometry of the map, in pixels.
-import type { Point, Report } from "../src/model.ts";
+import type { Chart, Point } from "../src/model.ts";
 
 const LANE_WIDTH = 9;
 /** However many circuits join two switches, they stay within this many lanes. */
@@ -13,16 +13,16 @@ export interface Course {
 }
 
 /** By link: how far to its right its circuit runs. */
-export function laneOffsets({ links, failures }: Report): number[] {
+export function laneOffsets({ links, circuits }: Chart): number[] {
   const between = new Map<string, number[]>();
   const pairOf = (link: number): string => [links[link].from, links[link].to].sort().join();
-  failures.forEach((failure, position) => {
-    const pair = pairOf(failure.links[0]);
+  circuits.forEach((circuit, position) => {
+    const pair = pairOf(circuit.links[0]);
     between.set(pair, [...(between.get(pair) ?? []), position]);
   });
-  return links.map(({ from, to, failure }, link) => {
+  return links.map(({ from, to, circuit }, link) => {
     const parallel = between.get(pairOf(link)) ?? [];
-    const lane = (parallel.indexOf(failure) - (parallel.length - 1) / 2) * Math.min(1, MOST_LANES / parallel.length);
+    const lane = (parallel.indexOf(circuit) - (parallel.length - 1) / 2) * Math.min(1, MOST_LANES / parallel.length);
     return lane * LANE_WIDTH * (from < to ? 1 : -1);
   });
 }

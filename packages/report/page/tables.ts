@@ -4,9 +4,9 @@ import type { Report, ReportFailure, ReportLink, WorstCase } from "../src/model.
 import { button, html } from "./dom.ts";
 import type { FailureCase, Victim, WeightChange } from "./failure-case.ts";
 import { gauge } from "./scale.ts";
-import { DataTable, type Column } from "./table.ts";
+import type { Column, TableSpec } from "./table.ts";
 
-export type PickFailure = (failure: ReportFailure | undefined) => void;
+export type PickFailure = (failure: { readonly name: string } | undefined) => void;
 
 export function numberColumn<Row>(show: (value: number) => Node | string, unit?: string) {
   return (title: string, value: (row: Row) => number, hint?: string): Column<Row> => ({
@@ -48,10 +48,10 @@ export function worstFirst({ failures }: Report): ReportFailure[] {
   );
 }
 
-export function failureTable(report: Report, onPick: PickFailure): DataTable<ReportFailure> {
+export function failureTable(report: Report, onPick: PickFailure): TableSpec<ReportFailure> {
   const { load, traffic, share } = kindsFor<ReportFailure>();
   const hasLoss = report.failures.some(({ settled }) => settled.lostMbps > 0);
-  return new DataTable({
+  return {
     id: "failures",
     title: "Failures",
     about: `The peak utilisation with each circuit${hasRisks(report) ? " or risk" : ""} down. Pick one here or on the map.`,
@@ -74,10 +74,10 @@ export function failureTable(report: Report, onPick: PickFailure): DataTable<Rep
     keywords: ({ links, circuits }) =>
       [...(circuits ? ["risk"] : []), ...links.map((link) => report.links[link].label)].join("\n"),
     onPick,
-  });
+  };
 }
 
-export function upgradeTable({ links, failures }: Report, onPick: PickFailure): DataTable<ReportLink> {
+export function upgradeTable({ links, failures }: Report, onPick: PickFailure): TableSpec<ReportLink> {
   const { load, traffic } = kindsFor<ReportLink>();
   const cause = (title: string, worst: (link: ReportLink) => WorstCase): Column<ReportLink> => {
     const failureOf = (link: ReportLink): ReportFailure | undefined =>
@@ -89,7 +89,7 @@ export function upgradeTable({ links, failures }: Report, onPick: PickFailure): 
         failureOf(link) ? button({ class: "link" }, () => onPick(failureOf(link)), failureOf(link)?.name) : "–",
     };
   };
-  return new DataTable({
+  return {
     id: "upgrades",
     title: "What to upgrade",
     about:
@@ -110,13 +110,13 @@ export function upgradeTable({ links, failures }: Report, onPick: PickFailure): 
         ({ capacityMbps, worstSettled }) => Math.max(0, worstSettled.utilization - 1) * capacityMbps,
       ),
     ],
-  });
+  };
 }
 
-export function unprotectedTable(report: Report, onPick: PickFailure): DataTable<ReportFailure> {
+export function unprotectedTable(report: Report, onPick: PickFailure): TableSpec<ReportFailure> {
   const { failures, demandMbps } = report;
   const { traffic, share } = kindsFor<ReportFailure>();
-  return new DataTable({
+  return {
     id: "unprotected",
     title: "Cannot be protected",
     about: "These have no way round. Only another circuit can help.",
@@ -137,12 +137,12 @@ export function unprotectedTable(report: Report, onPick: PickFailure): DataTable
       },
     ],
     onPick,
-  });
+  };
 }
 
-export function unroutableTable({ unroutable }: Report): DataTable<Report["unroutable"][number]> {
+export function unroutableTable({ unroutable }: Report): TableSpec<Report["unroutable"][number]> {
   const { traffic } = kindsFor<Report["unroutable"][number]>();
-  return new DataTable({
+  return {
     id: "unroutable",
     title: "No path, even with no failure",
     whenEmpty: "Every flow has a path.",
@@ -153,7 +153,7 @@ export function unroutableTable({ unroutable }: Report): DataTable<Report["unrou
       { title: "Egress", value: ({ egress }) => egress },
       traffic("Demand", ({ rateMbps }) => rateMbps),
     ],
-  });
+  };
 }
 
 function switchesOn({ links, switches }: Report, path: readonly number[]): string[] {
@@ -172,9 +172,9 @@ export function victimTable(
   report: Report,
   { victims }: FailureCase,
   onPick: (victim: Victim) => void,
-): DataTable<Victim> {
+): TableSpec<Victim> {
   const { traffic } = kindsFor<Victim>();
-  return new DataTable({
+  return {
     id: "victims",
     title: "Victims",
     about: "The broken tunnels. Pick one to see it and its own backup on the map.",
@@ -191,12 +191,12 @@ export function victimTable(
       },
     ],
     onPick,
-  });
+  };
 }
 
-export function weightTable(report: Report, { weightChanges }: FailureCase): DataTable<WeightChange> {
+export function weightTable(report: Report, { weightChanges }: FailureCase): TableSpec<WeightChange> {
   const { traffic, share } = kindsFor<WeightChange>();
-  return new DataTable({
+  return {
     id: "weights",
     title: "Changed weights",
     about: "What the pointer flip does to each tunnel's share of its flow.",
@@ -213,5 +213,5 @@ export function weightTable(report: Report, { weightChanges }: FailureCase): Dat
         value: ({ tunnel, kind }) => switchesOn(report, tunnel).join(" → ") + (kind === "whole" ? "" : ` (${kind})`),
       },
     ],
-  });
+  };
 }

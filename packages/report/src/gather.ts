@@ -15,7 +15,7 @@ function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transie
   return { peak: maxUtilization, peakLink, lostMbps };
 }
 
-export async function gatherReport(plan: WholePlan, withRescaling: boolean): Promise<Report> {
+export async function gatherReport(plan: WholePlan, withRescaling: boolean, place = layOut): Promise<Report> {
   const { network, flows } = plan;
   const cases = casesOf(plan);
   const rescaling = withRescaling
@@ -68,7 +68,7 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean): Pro
     failures.push(describe(failure, position));
   }
 
-  const { points, land } = await layOut(network);
+  const { points, land } = await place(network);
   const rescaled = await rescaling;
   const switchAt = new Map(network.switches.map(({ name }, position) => [name, position]));
   const failureAt = new Map(plan.failures.map(({ name }, position) => [name, position]));

@@ -9,6 +9,23 @@ export interface ReportSwitch extends Point {
   readonly name: string;
 }
 
+/** What a map is drawn from. The dashboard's has the whole network, also the circuits that a plan does without. */
+export interface Chart {
+  readonly switches: readonly ReportSwitch[];
+  /** The countries under a geographic map, as an SVG path. */
+  readonly land?: string;
+  readonly links: readonly ChartLink[];
+  readonly circuits: readonly { readonly name: string; readonly links: readonly number[] }[];
+}
+
+export interface ChartLink {
+  readonly from: number;
+  readonly to: number;
+  readonly label: string;
+  readonly circuit: number;
+  readonly capacityMbps: number;
+}
+
 /** The most that any failure puts on a link. Without a failure, none raises it above the baseline. */
 export interface WorstCase {
   readonly utilization: number;

@@ -23,3 +23,6 @@ export const DEFAULT_ADDRESSES = {
 } as const;
 
 export type ServiceName = keyof typeof DEFAULT_ADDRESSES;
+
+/** Where browsers find the dashboard, unless it is told otherwise. */
+export const DASHBOARD_ADDRESS = "127.0.0.1:7106";

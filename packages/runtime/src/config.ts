@@ -75,6 +75,14 @@ function redisAccess(settings: Settings): RedisAccess {
   };
 }
 
+export function metricsListenFrom(settings: Settings): Address | undefined {
+  if (settings.text("METRICS_LISTEN") === undefined) return undefined;
+  return settings.listenAddress("METRICS_LISTEN", "", "TLS", "METRICS_INSECURE");
+}
+
+export const logLevelFrom = (settings: Settings): CommonConfig["logLevel"] =>
+  settings.choice("LOG_LEVEL", "info", LOG_LEVELS);
+
 export function commonConfig(service: ServiceName, settings: Settings): CommonConfig {
   const tls = settings.tls("TLS", "TLS_CLIENT_CA");
   if (tls.ca !== undefined && tls.cert === undefined)
@@ -82,15 +90,14 @@ export function commonConfig(service: ServiceName, settings: Settings): CommonCo
   const tokens = { read: settings.tokens("READ_TOKENS"), write: settings.tokens("WRITE_TOKENS") };
   const knowsClients = tls.ca !== undefined || tokens.read.length + tokens.write.length > 0;
   const lacks = tls.cert === undefined ? "TLS" : knowsClients ? undefined : "tokens or client certificates";
-  const hasMetrics = settings.text("METRICS_LISTEN") !== undefined;
   return {
     ...{ service, tls, tokens },
     listen: settings.listenAddress("LISTEN", DEFAULT_ADDRESSES[service], lacks),
-    metricsListen: hasMetrics ? settings.listenAddress("METRICS_LISTEN", "", "TLS", "METRICS_INSECURE") : undefined,
+    metricsListen: metricsListenFrom(settings),
     limits: limitsFrom(settings),
     redis: redisAccess(settings),
     nats: serverAccess(settings, "NATS", "nats://127.0.0.1:4222", ["nats", "tls"]),
-    logLevel: settings.choice("LOG_LEVEL", "info", LOG_LEVELS),
+    logLevel: logLevelFrom(settings),
     reconcileMs: settings.wholeNumber("RECONCILE_MS", 2000, 10),
     silenceMs: settings.silenceMs(),
   };

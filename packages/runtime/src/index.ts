@@ -1,10 +1,12 @@
-export { addressText, DEFAULT_ADDRESSES, isLoopback, parseAddress, type Address, type ServiceName } from "./address.ts";
+export { addressText, DASHBOARD_ADDRESS, DEFAULT_ADDRESSES, isLoopback, parseAddress } from "./address.ts";
+export type { Address, ServiceName } from "./address.ts";
 export { ClusterClient } from "./client.ts";
-export { commonConfig, type CommonConfig } from "./config.ts";
+export { commonConfig, logLevelFrom, metricsListenFrom, type CommonConfig } from "./config.ts";
 export { Context, type Service } from "./context.ts";
 export type { Command, Condition, Database } from "./database.ts";
 export { offering, serve } from "./grpc-server.ts";
 export { beyondLimit, type Limits } from "./limits.ts";
+export { serveProbes } from "./metrics-server.ts";
 export { pageOf } from "./paging.ts";
 export { gatherUpload, joinPlan, mostBytesOf, piecesOf, streamOf, withDemands } from "./pieces.ts";
 export { keepReconciling } from "./reconciler.ts";

@@ -11,14 +11,13 @@ const MAX_CONNECTIONS = 100;
  * /metrics for Prometheus, and /readyz and /livez for probes, since the gRPC probes of Kubernetes cannot do TLS.
  * Resolves with a function that stops it.
  */
-export async function serveMetrics(
-  context: Context,
+export async function serveProbes(
+  owner: Pick<Context, "metrics" | "report">,
   { host, port }: Address,
   trouble: () => string | undefined,
 ): Promise<() => void> {
-  const { metrics } = context;
+  const { metrics } = owner;
   collectDefaultMetrics({ register: metrics });
-  registerHealthMetrics(context, () => trouble() === undefined);
   const server = createServer(({ url }, response) => {
     const answer = (status: number, body: string, type = "text/plain"): unknown =>
       response.writeHead(status, { "content-type": type }).end(body);
@@ -31,7 +30,7 @@ export async function serveMetrics(
       metrics.metrics().then(
         (text) => answer(200, text, metrics.contentType),
         (error: unknown) => {
-          context.report(error);
+          owner.report(error);
           answer(500, "the metrics could not be collected\n");
         },
       );
@@ -39,4 +38,14 @@ export async function serveMetrics(
   server.maxConnections = MAX_CONNECTIONS;
   await once(server.listen(port, host), "listening");
   return () => server.close().closeAllConnections();
+}
+
+/** The same, with what a service that uses Redis says of its health. */
+export function serveMetrics(
+  context: Context,
+  address: Address,
+  trouble: () => string | undefined,
+): Promise<() => void> {
+  registerHealthMetrics(context, () => trouble() === undefined);
+  return serveProbes(context, address, trouble);
 }

@@ -19,6 +19,7 @@ const COMMANDS = new Map<string, () => Promise<AddCommand>>([
   ["lab", async () => (await import("../commands/lab.ts")).addLabCommand],
   ["up", async () => (await import("../commands/cluster/up.ts")).addUpCommand],
   ["serve", async () => (await import("../commands/cluster/serve.ts")).addServeCommand],
+  ["dashboard", async () => (await import("../commands/cluster/dashboard.ts")).addDashboardCommand],
   ["network", async () => (await import("../commands/cluster/network.ts")).addNetworkCommands],
   ["baseline", async () => (await import("../commands/cluster/baseline.ts")).addBaselineCommands],
   ["plans", async () => (await import("../commands/cluster/plans.ts")).addPlansCommands],

@@ -32,6 +32,17 @@ function serverProgram(name: string): string {
   );
 }
 
+const isSet = (name: string): boolean =>
+  [name, `${name}_FILE`].some((each) => (process.env[`SENTINEL_${each}`] ?? "").trim() !== "");
+
+/** The agents need SENTINEL_TOKEN to be a write token. The dashboard gets a read token instead, if there is one. */
+function readToken(): Record<string, string> {
+  const { SENTINEL_READ_TOKENS = "", SENTINEL_READ_TOKENS_FILE = "" } = process.env;
+  return isSet("READ_TOKENS")
+    ? { SENTINEL_TOKEN: SENTINEL_READ_TOKENS, SENTINEL_TOKEN_FILE: SENTINEL_READ_TOKENS_FILE }
+    : {};
+}
+
 /** Redis, NATS and every service, each in a process of its own on loopback. */
 export class LocalCluster {
   readonly #layout: ClusterLayout;
@@ -50,7 +61,10 @@ export class LocalCluster {
     const folder = new DataFolder(layout.data);
     const fixed = ["redis", "nats", ...AGENTS.map((n) => `openflow-${n}`)];
     const names = [...fixed, ...servicesOf(layout).flatMap(({ name }) => [name, `${name}-metrics`])];
-    const { block, ports } = await choosePorts(names, folder.readJson("port-block"));
+    const { block, ports } = await choosePorts(names, folder.readJson("port-block"), [
+      "dashboard",
+      "dashboard-metrics",
+    ]);
     folder.writeJson("port-block", block);
     return new LocalCluster(layout, folder, ports);
   }
@@ -92,11 +106,22 @@ export class LocalCluster {
         },
       });
     }
+    this.#supervise(this.#services, {
+      name: "dashboard",
+      command: [process.execPath, process.argv[1], "serve", "dashboard"],
+      variables: {
+        ...variables,
+        ...readToken(),
+        SENTINEL_DASHBOARD_LISTEN: addressOf("dashboard"),
+        SENTINEL_METRICS_LISTEN: addressOf("dashboard-metrics"),
+      },
+    });
     await this.#awaitHealth(signal);
     const metricsAddresses = this.#services.map(({ spec }) => addressOf(`${spec.name}-metrics`));
     // A URL that was given may hold a password, and whoever gave it has it already.
     return {
       ...variables,
+      SENTINEL_DASHBOARD_URL: `${isSet("DASHBOARD_TLS_CERT") ? "https" : "http"}://${addressOf("dashboard")}`,
       SENTINEL_METRICS_ADDRESSES: metricsAddresses.join(),
       ...(redisUrl === undefined && { SENTINEL_REDIS_URL: urls.SENTINEL_REDIS_URL }),
       ...(natsUrl === undefined && { SENTINEL_NATS_URL: urls.SENTINEL_NATS_URL }),

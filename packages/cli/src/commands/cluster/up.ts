@@ -41,9 +41,11 @@ async function runUp({ writeEnv, envFile = writeEnv, ...layout }: UpFlags): Prom
   try {
     // A file left by an earlier run would pass for a sign that this cluster is ready.
     if (envFile !== undefined) await rm(envFile, { force: true });
-    const lines = Object.entries(await cluster.start(signal)).map(([key, value]) => `${key}=${value}\n`);
+    const variables = await cluster.start(signal);
+    const lines = Object.entries(variables).map(([key, value]) => `${key}=${value}\n`);
     if (envFile !== undefined) await replaceFile(envFile, lines);
     process.stdout.write(lines.join(""));
+    console.error(`The dashboard is at ${variables.SENTINEL_DASHBOARD_URL}`);
     console.error(`The cluster is ready. Its data and logs are in ${layout.data}; Ctrl-C stops it.`);
     await stopped;
   } catch (error) {

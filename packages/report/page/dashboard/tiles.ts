@@ -1,0 +1,121 @@
+// The few figures that say how a running network stands.
+import { count, listOf, rate, ratio } from "@sentinel/model/wording";
+import type { Content } from "../dom.ts";
+import { tile } from "../overview.ts";
+import { gauge } from "../scale.ts";
+import type { Stage } from "../stages.ts";
+import type { Info, News, Plan, Status } from "./news.ts";
+import type { Staleness } from "./notices.ts";
+import { clockTime } from "./times.ts";
+import { hasSwitches, type Troubles } from "./troubles.ts";
+
+interface Tile {
+  readonly id: string;
+  readonly title: string;
+  readonly figure: Content;
+  readonly remark: string;
+  readonly tone?: "bad" | "notable" | false;
+}
+
+function peakTile(stages: readonly Stage[]): Tile {
+  const [measured, planned] = [stages.at(0), stages.at(1)];
+  const head = { id: "peak", title: "Measured peak" };
+  if (measured?.peak === undefined) return { ...head, figure: "–", remark: "no port has been read yet" };
+  const where = measured.fullest === undefined ? "no traffic" : `on ${measured.fullest}`;
+  return { ...head, figure: gauge(measured.peak), remark: `${where}; planned ${ratio(planned?.peak ?? 0)}` };
+}
+
+function circuitTile({ circuitCount }: Info, { circuits }: Troubles): Tile {
+  const head = { id: "circuits", title: "Circuits" };
+  if (circuits.length === 0) return { ...head, figure: `${circuitCount} up`, remark: "none down or drained" };
+  const states = circuits.map(({ state }) => state);
+  const counts = [...new Set(states)].map((state) => `${states.filter((each) => each === state).length} ${state}`);
+  const remark = listOf(
+    circuits.map(({ name }) => name),
+    3,
+  );
+  return {
+    ...head,
+    figure: counts.join(", "),
+    remark,
+    tone: states.every((state) => state === "drained") ? "notable" : "bad",
+  };
+}
+
+function switchTile({ switchCount }: Info, status: Status | undefined, { switches }: Troubles): Tile {
+  const head = { id: "switches", title: "Switches in sync" };
+  if (!hasSwitches(status)) return { ...head, figure: "–", remark: `none of ${switchCount} is connected` };
+  if (!status.active) return { ...head, figure: "–", remark: "only an active agent knows" };
+  const figure = `${status.switches.length - switches.length} of ${status.switches.length}`;
+  if (switches.length === 0) return { ...head, figure, remark: `all have plan ${status.planId}` };
+  return {
+    ...head,
+    figure,
+    remark: `not ${listOf(
+      switches.map(({ name }) => name),
+      3,
+    )}`,
+    tone: "bad",
+  };
+}
+
+function caseTile(status: Status | undefined): Tile {
+  const head = { id: "active-case", title: "Active case" };
+  if (!status || status.planId === 0) return { ...head, figure: "–", remark: "no plan is in use" };
+  if (status.activeCase === "") return { ...head, figure: "None", remark: "the baseline's weights are in use" };
+  return { ...head, figure: status.activeCase, remark: "its weights are in use", tone: "notable" };
+}
+
+function planTile(info: Info, status: Status | undefined, plans: readonly Plan[]): Tile {
+  const active = plans.find((plan) => plan.active);
+  const running = plans.find(({ state }) => state === "PLAN_STATE_RUNNING");
+  const isInUse = status !== undefined && status.planId !== 0;
+  const shown = isInUse ? { id: status.planId, revision: status.revision } : active;
+  const head = {
+    id: "plan",
+    title: isInUse ? "Plan in use" : "Active plan",
+    figure: shown ? `Plan ${shown.id}` : "None yet",
+  };
+  if (running)
+    return { ...head, remark: `plan ${running.id}: ${running.jobsDone} of ${count(running.jobsTotal, "job")} done` };
+  if (!shown) return { ...head, remark: "waiting for the first" };
+  if (active && active.id !== shown.id) return { ...head, remark: `plan ${active.id} is to replace it` };
+  return {
+    ...head,
+    remark: `for revision ${shown.revision}${shown.revision === info.revision ? ", the newest" : ` of ${info.revision}`}`,
+  };
+}
+
+function demandTile(demands: News["demands"]): Tile {
+  const head = { id: "measuring", title: "Measured demands" };
+  if (!demands?.reportTime) return { ...head, figure: "–", remark: "no interval has ended yet" };
+  const { totalMbps, staleCount, reportTime } = demands;
+  const flows = count(demands.count, "flow");
+  const remark = `${staleCount === 0 ? flows : `${staleCount} of ${flows} stale`}, at ${clockTime(reportTime)}`;
+  return { ...head, figure: rate(totalMbps), remark, tone: staleCount > 0 && "notable" };
+}
+
+export function liveTiles(
+  info: Info,
+  news: News,
+  troubles: Troubles,
+  stages: readonly Stage[],
+  stale: Staleness,
+): HTMLElement[] {
+  const status = news.status ?? undefined;
+  const drawn = ({ id, title, figure, remark, tone }: Tile, isStale: boolean): HTMLElement => {
+    const element = tile(isStale ? `${title} (stale)` : title, figure, remark);
+    element.id = id;
+    element.classList.toggle("stale", isStale);
+    if (tone) element.classList.add(tone);
+    return element;
+  };
+  return [
+    !info.planOnly && drawn(peakTile(stages), stale.loads),
+    drawn(circuitTile(info, troubles), stale.topology || stale.switches),
+    !info.planOnly && drawn(switchTile(info, status, troubles), stale.switches),
+    !info.planOnly && drawn(caseTile(status), stale.switches),
+    drawn(planTile(info, status, news.plans ?? []), stale.plans || stale.switches),
+    info.measureDemands === true && drawn(demandTile(news.demands), stale.topology),
+  ].filter((element) => element !== false);
+}

@@ -1,0 +1,79 @@
+// The circuits and switches that are not as they should be.
+import type { CircuitMark, Marks } from "../marks.ts";
+import type { Info, Status } from "./news.ts";
+
+export interface CircuitTrouble {
+  readonly name: string;
+  readonly state: CircuitMark;
+  readonly detail: string;
+}
+
+export interface SwitchTrouble {
+  readonly name: string;
+  readonly state: "not connected" | "out of sync";
+  readonly detail: string;
+}
+
+export interface Troubles {
+  readonly circuits: readonly CircuitTrouble[];
+  readonly switches: readonly SwitchTrouble[];
+}
+
+/** Whether switches run the network, or have done so. Until then, none of them is missed. */
+export const hasSwitches = (status: Status | undefined): status is Status =>
+  status !== undefined && (status.planId !== 0 || status.switches.some(({ connected }) => connected));
+
+const portText = (end: Status["miscabled"][number]["at"]): string =>
+  end ? `${end.switch} port ${end.port}` : "nowhere";
+
+/** The agent knows of a failure first, and topology also knows of those that an operator has reported. */
+function circuitTroubles(info: Info, status: Status | undefined): CircuitTrouble[] {
+  const { downCircuits = [], unreportedCircuits = [], miscabled = [] } = hasSwitches(status) ? status : {};
+  const whyDown = (name: string): string => {
+    if (info.drainedCircuits.includes(name)) return "also drained";
+    if (!unreportedCircuits.includes(name)) return "";
+    return downCircuits.includes(name)
+      ? "topology has yet to take it in"
+      : "up again, which topology has yet to take in";
+  };
+  // The gravest first, as each circuit is listed once.
+  const all: CircuitTrouble[] = [
+    ...miscabled.map(({ circuit, at, expected, found }): CircuitTrouble => {
+      const detail = `${portText(at)} leads to ${portText(found)}, not to ${portText(expected)}`;
+      return { name: circuit, state: "miscabled", detail };
+    }),
+    ...[...downCircuits, ...info.downCircuits].map((name): CircuitTrouble => ({
+      name,
+      state: "down",
+      detail: whyDown(name),
+    })),
+    ...info.drainedCircuits.map((name): CircuitTrouble => {
+      const isCarrying = hasSwitches(status) && status.revision < info.revision;
+      return { name, state: "drained", detail: isCarrying ? "the switches' plan is for an earlier revision" : "" };
+    }),
+  ];
+  const listed = new Set<string>();
+  return all.filter(({ name }) => !listed.has(name) && listed.add(name));
+}
+
+function switchTroubles({ switches, planId, awaitedSwitches, active }: Status): SwitchTrouble[] {
+  return switches.flatMap(({ name, connected, confirmedPlanId, refusal }): SwitchTrouble[] => {
+    if (!connected)
+      return [
+        { name, state: "not connected", detail: awaitedSwitches.includes(name) ? "the new plan waits for it" : "" },
+      ];
+    // A standby knows only which are connected.
+    if (!active || (refusal === "" && planId !== 0 && confirmedPlanId === planId)) return [];
+    const held = confirmedPlanId === 0 ? "has no known plan" : `has plan ${confirmedPlanId}`;
+    return [{ name, state: "out of sync", detail: refusal === "" ? held : `has refused: ${refusal}` }];
+  });
+}
+
+export function troublesOf(info: Info, status: Status | undefined): Troubles {
+  return { circuits: circuitTroubles(info, status), switches: hasSwitches(status) ? switchTroubles(status) : [] };
+}
+
+export const marksOf = ({ circuits, switches }: Troubles): Marks => ({
+  circuits: new Map(circuits.map(({ name, state }) => [name, state])),
+  switches: new Map(switches.map(({ name, state }) => [name, state])),
+});
