@@ -1,4 +1,6 @@
 // The closed loop: packets through Open vSwitch become demands, a plan, and rules again.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isLost, Traffic } from "@sentinel/lab";
 import { assignWiring } from "@sentinel/rules";
@@ -128,10 +130,12 @@ test("from no demands, traffic is planned for; when it overloads a link, the pla
   expect([...early, ...(await second.stop(5000))].filter(isLost)).toEqual([]);
 });
 
-test("lost counters and a failure make figures stale, not wrong, and the entries go when measuring ends", async () => {
+test("lost counters, a hung switch and a failure make figures stale, not wrong, and the entries go when measuring ends", async () => {
   const wan = await measured(["a-b", "b-c", "c-a", "c-d"], 3000);
   const { cluster, network } = wan;
   const traffic = wan.send({ ab: 0.8, ad: 0.8 });
+  // Within 0.13, since what is left of so short an interval magnifies the counters' lag.
+  const STEADY = expect.closeTo(0.8, 0.6);
   await wan.nextReport();
   await wan.nextReport();
 
@@ -139,11 +143,17 @@ test("lost counters and a failure make figures stale, not wrong, and the entries
   await network.ofctl("del-flows", "a", `table=0,${COUNTING}`);
   expectRates(await wan.nextReport(), { ab: 0.8 }, 0.15);
 
+  // A switch that hangs counts nothing meanwhile.
+  const switches = Number(readFileSync(join(network.folder, "ovs-vswitchd.pid"), "utf8"));
+  process.kill(switches, "SIGSTOP");
+  await sleep(1200).finally(() => process.kill(switches, "SIGCONT"));
+  expect((await wan.nextReport()).ab.rateMbps).toEqual(STEADY);
+
   // The hosts give up while the failure lasts, and d stays cut off after it has been planned around.
   cluster.signal("SIGSTOP", "baseline-te");
   await network.fail(["c--d"]);
   await traffic.stop(0);
-  const kept = { rateMbps: expect.closeTo(0.8, 0.7), stale: true };
+  const kept = { rateMbps: STEADY, stale: true };
   expect(await wan.nextReport()).toMatchObject({ ab: kept, ad: kept });
   cluster.signal("SIGCONT", "baseline-te");
   await expect.poll(wan.nextReport).toMatchObject({ ab: { rateMbps: 0, stale: false }, ad: kept });

@@ -6,7 +6,8 @@ import { Bell, type Context } from "@sentinel/runtime";
 import type { StoredNetwork } from "@sentinel/store";
 import { FailoverLog } from "./failover-log.ts";
 import { LinkReporter } from "./link-reporter.ts";
-import { Measurer, type MeasureOptions } from "./measuring/measurer.ts";
+import type { Pace } from "./measuring/demand-tally.ts";
+import { Measurer } from "./measuring/measurer.ts";
 import type { AgentMetrics } from "./metrics.ts";
 import { PlanFollower } from "./plan-follower.ts";
 import { Stalemate } from "./stalemate.ts";
@@ -14,7 +15,7 @@ import type { TopologyLink } from "./topology-link.ts";
 
 const BROKEN_FLOWS_LISTED = 1000;
 
-export interface SiteOptions extends NetworkAgentOptions, MeasureOptions {
+export interface SiteOptions extends NetworkAgentOptions, Pace {
   /** How long a switch may hold a plan up, if traffic is being lost meanwhile. */
   readonly giveUpMs: number;
 }

@@ -4,6 +4,16 @@ import { growthOf, mbpsOf, type Growth, type Reading } from "./growth.ts";
 /** A little under half. Counters lag by a varying fraction of a second, which a much shorter time would magnify. */
 const LEAST_SHARE_OF_INTERVAL = 0.45;
 
+/** A switch that is slower than this may have hung, and then its counters have missed traffic or have yet to show it. */
+const MOST_ROUNDS = { toAnswer: 0.5, betweenAnswers: 2.5 } as const;
+
+export interface Pace {
+  /** How often counters are read. */
+  readonly measureMs: number;
+  /** How often topology is given the demands. */
+  readonly intervalMs: number;
+}
+
 export type FlowReading = Reading<string, FlowCounter>;
 
 /** The flows that have a good figure: in Mbit/s, by ingress and then by egress. */
@@ -14,23 +24,24 @@ export type Rates = Map<string, Map<string, number>>;
  * flow's rate is its mean over such times. So a gap lowers no rate, and what came during the gap raises none.
  */
 export class DemandTally {
-  readonly #intervalMs: number;
+  readonly #pace: Pace;
   /** By ingress. */
   readonly #last = new Map<string, FlowReading>();
   /** By ingress and then by egress. */
   #sums = new Map<string, Map<string, Growth>>();
 
-  constructor(intervalMs: number) {
-    this.#intervalMs = intervalMs;
+  constructor(pace: Pace) {
+    this.#pace = pace;
   }
 
   /** Undefined stands for a reading that was of no use. */
   add(ingress: string, reading: FlowReading | undefined): void {
+    const { measureMs } = this.#pace;
     const last = this.#last.get(ingress);
-    if (reading) this.#last.set(ingress, reading);
-    else this.#last.delete(ingress);
-    // A much longer time would tell of some earlier interval.
-    if (!last || !reading || reading.answeredMs - last.answeredMs > 1.5 * this.#intervalMs) return;
+    this.#last.delete(ingress);
+    if (!reading || reading.answeredMs - reading.askedMs > MOST_ROUNDS.toAnswer * measureMs) return;
+    this.#last.set(ingress, reading);
+    if (!last || reading.answeredMs - last.answeredMs > MOST_ROUNDS.betweenAnswers * measureMs) return;
 
     const sums = this.#sums.get(ingress) ?? new Map<string, Growth>();
     this.#sums.set(ingress, sums);
@@ -51,7 +62,7 @@ export class DemandTally {
     for (const [ingress, sums] of this.#sums) {
       const byEgress = new Map<string, number>();
       for (const [egress, sum] of sums)
-        if (sum.ms >= LEAST_SHARE_OF_INTERVAL * this.#intervalMs) byEgress.set(egress, mbpsOf(sum));
+        if (sum.ms >= LEAST_SHARE_OF_INTERVAL * this.#pace.intervalMs) byEgress.set(egress, mbpsOf(sum));
       rates.set(ingress, byEgress);
     }
     this.#sums = new Map();

@@ -7,17 +7,10 @@ import type { Context } from "@sentinel/runtime";
 import type { StoredNetwork } from "@sentinel/store";
 import type { TopologyLink } from "../topology-link.ts";
 import { DemandReporter } from "./demand-reporter.ts";
-import { DemandTally, type FlowReading } from "./demand-tally.ts";
+import { DemandTally, type FlowReading, type Pace } from "./demand-tally.ts";
 import { LinkMeter } from "./link-meter.ts";
 import { linkKey, PlannedLoads } from "./planned-loads.ts";
 import { Poller, timed } from "./poller.ts";
-
-export interface MeasureOptions {
-  /** How often counters are read. */
-  readonly measureMs: number;
-  /** How often topology is given the demands. */
-  readonly intervalMs: number;
-}
 
 /** What a measurer needs of its site. */
 export interface Measured {
@@ -46,7 +39,7 @@ interface PlanFacts {
 export class Measurer {
   readonly #context: Context;
   readonly #site: Measured;
-  readonly #options: MeasureOptions;
+  readonly #pace: Pace;
   readonly #poller: Poller;
   readonly #reporter: DemandReporter;
   readonly #links = new LinkMeter();
@@ -57,11 +50,11 @@ export class Measurer {
   #interval: { readonly tally: DemandTally; startMs?: number } | undefined;
   #loadTime: Date | undefined;
 
-  constructor(context: Context, topology: TopologyLink, site: Measured, { measureMs, intervalMs }: MeasureOptions) {
+  constructor(context: Context, topology: TopologyLink, site: Measured, { measureMs, intervalMs }: Pace) {
     this.#context = context;
     this.#site = site;
     // An interval is a whole number of rounds.
-    this.#options = { measureMs, intervalMs: Math.max(1, Math.round(intervalMs / measureMs)) * measureMs };
+    this.#pace = { measureMs, intervalMs: Math.max(1, Math.round(intervalMs / measureMs)) * measureMs };
     const until = AbortSignal.any([site.until, context.signal]);
     this.#poller = new Poller(measureMs, until);
     this.#reporter = new DemandReporter(context, topology, site.name, site.until);
@@ -81,7 +74,7 @@ export class Measurer {
     this.#stored = stored;
     this.#site.agent.countFlows(isOn);
     if (!isOn) this.#reporter.forget();
-    this.#interval = isOn ? (this.#interval ?? { tally: new DemandTally(this.#options.intervalMs) }) : undefined;
+    this.#interval = isOn ? (this.#interval ?? { tally: new DemandTally(this.#pace) }) : undefined;
   }
 
   /** A circuit of the plan in use has failed or come back. */
@@ -120,12 +113,14 @@ export class Measurer {
   }
 
   async #read({ name, edges }: Switch, connection: Connection, unplugged: ReadonlySet<string>): Promise<void> {
+    // The flows first, so that it is their reading that shows if the switch has hung.
+    if (this.#interval && edges.length > 0) {
+      const { tally } = this.#interval;
+      const flows = await timed(() => this.#site.agent.readFlowCounters(connection));
+      tally.add(name, flows && this.#trusted(name, flows, unplugged));
+    }
     const ports = await timed(() => connection.readPortCounters());
     if (ports) this.#links.add(name, ports);
-    if (!this.#interval || edges.length === 0) return;
-    const { tally } = this.#interval;
-    const flows = await timed(() => this.#site.agent.readFlowCounters(connection));
-    tally.add(name, flows && this.#trusted(name, flows, unplugged));
   }
 
   /** The reading without the counters that do not show a demand just now. */
@@ -157,7 +152,7 @@ export class Measurer {
   #endIntervalIfDue({ flows }: WholePlan, roundMs: number): void {
     const interval = this.#interval;
     if (!interval) return;
-    const { intervalMs, measureMs } = this.#options;
+    const { intervalMs, measureMs } = this.#pace;
     interval.startMs ??= roundMs;
     if (roundMs - interval.startMs < intervalMs - measureMs / 2) return;
     interval.startMs = roundMs;

@@ -3,6 +3,7 @@ import { DemandTally } from "./demand-tally.ts";
 import { LinkMeter } from "./link-meter.ts";
 
 const BYTES_A_SECOND = 125_000;
+const PACE = { intervalMs: 10_000, measureMs: 5000 };
 
 /** At that second, of counters that have each run at 1 Mbit/s for the given seconds. */
 const reading = (second, counters, lateMs = 0) => ({
@@ -19,9 +20,9 @@ const reading = (second, counters, lateMs = 0) => ({
   ),
 });
 
-/** The rate from a to b in an interval of ten seconds. A step is a reading, undefined for a bad one, or "failure". */
+/** The rate from a to b in an interval. A step is a reading, undefined for a bad one, or "failure". */
 function rateAfter(steps) {
-  const tally = new DemandTally(10_000);
+  const tally = new DemandTally(PACE);
   for (const step of steps)
     if (step === "failure") tally.interrupt();
     else tally.add("a", step);
@@ -33,11 +34,13 @@ const steady = (...seconds) => seconds.map((second) => reading(second, { b: 100 
 const offBy = (extra, ...seconds) =>
   seconds.map((second) => reading(second, { b: { ran: 100 + second + extra, age: 100 + second } }));
 
+const hung = reading(4, { b: { ran: 104, age: 108 } }, 4000);
+
 describe("a flow's rate", () => {
   test.each([
     ["all readings are good", steady(0, 5, 10)],
-    ["a switch skips some answers", steady(0, 1, 9, 10)],
-    ["an answer is late", [...steady(0, 5), reading(7, { b: 110 }, 3000)]],
+    ["an answer is somewhat late", [...steady(0, 5), reading(9, { b: 110 }, 1000)]],
+    ["a switch hangs, and has yet to bring its counter up to date", [...steady(0, 3), hung, ...steady(10, 13)]],
     ["the counter is cleared", [...steady(0, 4), ...offBy(-105, 6, 10)]],
     ["the entry is made anew", [...steady(0, 4), reading(6, { b: 1 }), reading(10, { b: 5 })]],
     [
@@ -52,20 +55,20 @@ describe("a flow's rate", () => {
   test.each([
     ["there is one reading", steady(0)],
     ["good readings cover little of the interval", [...steady(0, 2), "failure", ...steady(8, 10)]],
-    ["the switch was away for intervals", steady(0, 100)],
+    ["the switch was away for some rounds", [...steady(0), ...offBy(-13, 14)]],
     ["the counter is cleared at every reading", [...steady(0), ...offBy(-104, 5), ...offBy(-109.5, 10)]],
     ["one of the egress's prefixes is new", [reading(0, { b: 1 }), reading(10, { b: 11, b2: 1 })]],
   ])("is missing, not 0, when %s", (_, steps) => expect(rateAfter(steps)).toBeUndefined());
 
   test("is the sum over the prefixes of its egress, and 0 for a flow that is idle", () => {
-    const tally = new DemandTally(10_000);
-    for (const second of [0, 10])
+    const tally = new DemandTally(PACE);
+    for (const second of [0, 5, 10])
       tally.add("a", reading(second, { b: second, b2: second, c: { ran: 7, age: second } }));
     expect(Object.fromEntries(tally.takeRates().get("a"))).toEqual({ b: 2, c: 0 });
   });
 
   test("begins anew with each interval, from the last reading of the one before", () => {
-    const tally = new DemandTally(10_000);
+    const tally = new DemandTally(PACE);
     for (const step of steady(0, 10)) tally.add("a", step);
     tally.takeRates();
     tally.add("a", offBy(20, 20)[0]);
