@@ -32,7 +32,9 @@ test("plan starts from bytecode, and loads neither gRPC nor another solver nor t
   expect(basename(scripts[0].file)).toBe("plan-command.js");
   // The large libraries have no bytecode.
   expect(scripts.filter(({ isFromBytecode }) => !isFromBytecode)).toEqual([]);
-  expect(modules.filter((name) => /^NativeModule (?:http2|zlib|child_process)$/.test(name))).toEqual([]);
+  expect(
+    modules.filter((name) => /^NativeModule (?:http2|zlib|child_process|crypto|worker_threads)$/.test(name)),
+  ).toEqual([]);
 });
 
 test("plan runs from its source where V8 refuses the bytecode", () => {

@@ -8,7 +8,7 @@ const requireOfNode: (id: string) => object = createRequire(import.meta.url);
 // To import node:fs is to load all that it offers on demand, such as its streams.
 const fs = requireOfNode("node:fs") as typeof Fs;
 
-/** Slow to load, and named by the first script for work that few plans do. */
+/** Slow to load, and named by most scripts for work that few plans do. */
 const SELDOM_USED = /^(?:node:)?(?:child_process|crypto|net|v8|worker_threads)$/;
 
 type ScriptBody = (exports: object, require: (id: string) => object, url: string) => void;
@@ -20,13 +20,24 @@ function compile(file: string): Script {
   return new Script(fs.readFileSync(file, "utf8"), { filename: file, cachedData });
 }
 
+/** A library may also copy the module's members, for which it must list them. */
 const loadedOnUse = (load: () => object): object =>
-  new Proxy({}, { get: (_, key): unknown => Reflect.get(load(), key) });
+  new Proxy(
+    {},
+    {
+      get: (_, key): unknown => Reflect.get(load(), key),
+      has: (_, key) => key in load(),
+      ownKeys: () => Object.keys(load()),
+      getOwnPropertyDescriptor: (_, key) =>
+        key in load()
+          ? { get: (): unknown => Reflect.get(load(), key), enumerable: true, configurable: true }
+          : undefined,
+    },
+  );
 
 /** Runs a script, and each that it requires, once. */
 export function runScripts(first: URL): void {
   const exportsOf = new Map<string, object>();
-  let isStarting = true;
 
   function run(url: URL): object {
     let exports = exportsOf.get(url.href);
@@ -38,9 +49,8 @@ export function runScripts(first: URL): void {
 
   function require(id: string): object {
     if (id.startsWith("./")) return run(new URL(id, first));
-    return isStarting && SELDOM_USED.test(id) ? loadedOnUse(() => requireOfNode(id)) : requireOfNode(id);
+    return SELDOM_USED.test(id) ? loadedOnUse(() => requireOfNode(id)) : requireOfNode(id);
   }
 
   run(first);
-  isStarting = false;
 }
