@@ -2,6 +2,7 @@ import { constants } from "node:buffer";
 import { Plan, PLAN_FORMAT_VERSION, SentinelError, type WholePlan } from "@sentinel/proto";
 import { decode, faultAt, lineAt, readBytes, type Source } from "../source.ts";
 import { findDamage, isWhole } from "./damage.ts";
+import { planFromJson } from "./from-json.ts";
 
 /** The most that Node reads into one buffer. */
 const MAX_PLAN_MIB = 2047;
@@ -38,7 +39,7 @@ export async function readPlan(file: string): Promise<WholePlan> {
 
   let plan: Plan;
   try {
-    plan = json === undefined ? Plan.decode(bytes) : Plan.fromJSON(json);
+    plan = json === undefined ? Plan.decode(bytes) : planFromJson(json);
   } catch (error) {
     throw fault("the plan is damaged or cut short", { cause: error });
   }
