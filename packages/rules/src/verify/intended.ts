@@ -2,6 +2,7 @@
 import type { DeeperBackup, Flow, Network, Reroute, WholeFailure, WholePlan } from "@sentinel/proto";
 import { appended } from "../model/appended.ts";
 import { LinkTally } from "../model/link-tally.ts";
+import { PlannedBackups } from "./planned-backups.ts";
 
 export interface Intended {
   /** By link: the share of the flow, and how many tunnels put it there, each of which may be rounded. */
@@ -17,18 +18,14 @@ export class Intentions {
   readonly shares: LinkTally;
   /** By link: the case of its circuit. */
   readonly circuitCases: WholeFailure[] = [];
-  /** By link, then by the id of a tunnel that it breaks. */
-  readonly backups: ReadonlyMap<number, readonly number[]>[] = [];
+  readonly backups: PlannedBackups;
   readonly #deeper: ReadonlyMap<string, DeeperBackup>;
 
   constructor({ network, failures, risks }: WholePlan) {
     this.shares = new LinkTally(network.links.length);
     this.links = network.links;
-    for (const failure of failures) {
-      const byTunnel = new Map<number, readonly number[]>();
-      for (const { links, tunnelIds } of failure.backups) for (const id of tunnelIds) byTunnel.set(id, links);
-      for (const link of failure.links) [this.circuitCases[link], this.backups[link]] = [failure, byTunnel];
-    }
+    this.backups = new PlannedBackups(failures);
+    for (const failure of failures) for (const link of failure.links) this.circuitCases[link] = failure;
     this.#deeper = new Map(risks?.backups.map((backup) => [this.#key(backup.dead, backup.links), backup]));
   }
 
@@ -92,7 +89,7 @@ export class Intention {
       while (hop < path.length && !this.#stops(path[hop], met)) intended.links.add(path[hop++], weight);
       if (hop === path.length) return;
       hasLeft ||= hop > 0;
-      const own: readonly number[] | undefined = met.length === 0 ? this.#plan.backups[path[hop]].get(id) : undefined;
+      const own: readonly number[] | undefined = met.length === 0 ? this.#plan.backups.at(path[hop], id) : undefined;
       met = appended(met, path[hop]);
       path = own ?? this.#plan.deeperBackup(met, path.slice(hop))?.links;
     }

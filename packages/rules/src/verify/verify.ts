@@ -1,5 +1,5 @@
-// Takes one flow at a time through all states that could change its walk, and the flows to one egress together. They
-// share most of their hops and those to other egresses hardly any, so the hops to remember stay few.
+// Takes one flow at a time through all states that could change its walk, and the flows to a few egresses together.
+// Flows to one egress share most of their hops and those to others hardly any, so the hops to remember stay few.
 import type { Flow, WholePlan } from "@sentinel/proto";
 import type { Arrival, Reaction, Reactor } from "../model/follow.ts";
 import { ModelNetwork, startOf } from "../model/model-network.ts";
@@ -12,6 +12,9 @@ import { listIn } from "./lists.ts";
 import { Revisits } from "./revisits.ts";
 import { statesOf, type State } from "./states.ts";
 import { Findings, type Verdict } from "./verdict.ts";
+
+/** With more than one, an ingress's rules serve several flows while they are in the processor's cache. */
+const EGRESSES_PER_BATCH = 4;
 
 /** The flow at hand. */
 interface Subject {
@@ -27,6 +30,14 @@ interface Subject {
 /** Walks every flow through the rules in the baseline and in both states of every circuit and risk, and compares with the plan. */
 export function verify(plan: WholePlan, rules: RuleSet): Verdict {
   return new Verification(plan, rules).run();
+}
+
+/** The positions of the flows, by their egresses. */
+function batchesOf({ network, flows }: WholePlan): Iterable<number[]> {
+  const batchOf = new Map(network.switches.map(({ name }, at) => [name, Math.floor(at / EGRESSES_PER_BATCH)]));
+  const batches = new Map<number | undefined, number[]>();
+  flows.forEach(({ egress }, position) => listIn(batches, batchOf.get(egress)).push(position));
+  return batches.values();
 }
 
 class Verification {
@@ -59,9 +70,7 @@ class Verification {
   }
 
   run(): Verdict {
-    const byEgress = new Map<string, number[]>();
-    this.#plan.flows.forEach(({ egress }, position) => listIn(byEgress, egress).push(position));
-    for (const positions of byEgress.values()) {
+    for (const positions of batchesOf(this.#plan)) {
       const hops = new HopMemory(this.#network);
       for (const position of positions) this.#checkFlow(position, hops);
     }
