@@ -11,8 +11,11 @@ export interface Crew {
   /**
    * Begins a task whose items write their results to shared memory. The function that it returns joins in, and returns
    * when all items are done. Until then, nothing that they read may change.
+   *
+   * The items are counted from `firstItem`. To give the same input as the last time saves sending it to the threads, so
+   * all that changes in it between calls must be in shared memory.
    */
-  start<Input>(task: Task<Input>, input: Input, itemCount: number): () => void;
+  start<Input>(task: Task<Input>, input: Input, itemCount: number, firstItem?: number): () => void;
   /** The result of each item, in their order. */
   map<Input, Result>(
     task: Task<Input, Result>,
@@ -23,10 +26,12 @@ export interface Crew {
 
 /** The calling thread alone. */
 export const ALONE: Crew = {
-  start: (task, input, itemCount) => () => {
-    const run = task.prepare(input);
-    for (let item = 0; item < itemCount; item++) run(item);
-  },
+  start:
+    (task, input, itemCount, firstItem = 0) =>
+    () => {
+      const run = task.prepare(input);
+      for (let item = 0; item < itemCount; item++) run(firstItem + item);
+    },
   *map(task, input, itemCount) {
     const run = task.prepare(input);
     for (let item = 0; item < itemCount; item++) yield run(item);

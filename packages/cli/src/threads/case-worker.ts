@@ -8,12 +8,16 @@ const TASKS: Task<never, unknown>[] = [SCREEN_BLOCK, PRICE_FLOWS, SOLVE_CASES];
 /** Long enough that messages cost little, short enough that the progress bar moves. */
 const BATCH_MS = 20;
 
+/** The last input that was sent. It is prepared only once this thread gets an item. */
+let present: { readonly input: unknown; run?: (item: number) => unknown } = { input: undefined };
+
 function workOn(job: Job): void {
+  if ("input" in job) present = { input: job.input };
   let item = claim(job);
   if (item === undefined) return;
   const task = TASKS.find(({ name }) => name === job.task);
   if (!task) throw new Error(`a worker does not know the task "${job.task}"`);
-  const run = task.prepare(job.input as never);
+  const run = (present.run ??= task.prepare(present.input as never));
   while (item !== undefined) {
     const batch: Batch = { jobId: job.id, results: [] };
     for (

@@ -5,7 +5,9 @@ export const [CLAIMED, DONE, FAILED] = [0, 1, 2];
 export interface Job {
   readonly id: number;
   readonly task: string;
-  readonly input: unknown;
+  /** Left out if the job before had the same task and input. */
+  readonly input?: unknown;
+  readonly firstItem: number;
   readonly itemCount: number;
   /** Whether items have results to send back. If not, they are only counted as DONE. */
   readonly hasResults: boolean;
@@ -20,7 +22,7 @@ export interface Batch {
 }
 
 /** The next item that no thread has, or undefined. */
-export function claim({ counts, itemCount }: Job): number | undefined {
+export function claim({ counts, firstItem, itemCount }: Job): number | undefined {
   const item = Atomics.add(counts, CLAIMED, 1);
-  return item < itemCount ? item : undefined;
+  return item < itemCount ? firstItem + item : undefined;
 }

@@ -45,7 +45,7 @@ function leaningOn(pool) {
   const leaning = {
     items: 0,
     ownItems: 0,
-    start: (task, input, count) => pool.start(lazily(task), input, (leaning.items += count) && count),
+    start: (task, input, count, first) => pool.start(lazily(task), input, (leaning.items += count) && count, first),
     map: (task, input, count) => pool.map(lazily(task), input, (leaning.items += count) && count),
   };
   return leaning;

@@ -45,6 +45,8 @@ export class ThreadPool implements Crew {
   #onCrash: (error: Error) => void = () => undefined;
   #onBatch: (batch: Batch) => void = () => undefined;
   #lastId = 0;
+  /** The task and input that the workers have. */
+  #sent: Pick<Job, "task" | "input"> | undefined;
 
   constructor(threads: number, workerFile: URL) {
     this.#threads = threads;
@@ -59,13 +61,14 @@ export class ThreadPool implements Crew {
       const worker = new Worker(this.#workerFile).on("error", this.#onCrash);
       this.#workers.push(worker.on("message", (batch: Batch) => this.#onBatch(batch)));
       if (job) worker.postMessage(job);
+      this.#sent = undefined;
     }
   }
 
   /** Only large networks have such tasks. */
-  start<Input>(task: Task<Input>, input: Input, itemCount: number): () => void {
+  start<Input>(task: Task<Input>, input: Input, itemCount: number, firstItem = 0): () => void {
     this.hire();
-    const job = this.#announce(task.name, input, itemCount, false);
+    const job = this.#announce({ task: task.name, input, firstItem, itemCount, hasResults: false });
     const { counts } = job;
     return () => {
       const run = task.prepare(input);
@@ -82,7 +85,7 @@ export class ThreadPool implements Crew {
   }
 
   async *map<Input, Result>(task: Task<Input, Result>, input: Input, itemCount: number): AsyncGenerator<Result> {
-    const job = this.#announce(task.name, input, itemCount, true);
+    const job = this.#announce({ task: task.name, input, firstItem: 0, itemCount, hasResults: true });
     const ready = new Map<number, Result>();
     let wake = (): void => undefined;
     this.#onBatch = ({ jobId, results }) => {
@@ -112,9 +115,12 @@ export class ThreadPool implements Crew {
     await Promise.all(this.#workers.map((worker) => worker.terminate()));
   }
 
-  #announce(task: string, input: unknown, itemCount: number, hasResults: boolean): Job {
-    const job = { id: ++this.#lastId, task, input, itemCount, hasResults, counts: sharedInts(3) };
-    for (const worker of this.#workers) worker.postMessage(job);
+  #announce(work: Omit<Job, "id" | "counts">): Job {
+    const job = { ...work, id: ++this.#lastId, counts: sharedInts(3) };
+    const { input, ...withoutInput } = job;
+    const isSent = this.#sent?.task === job.task && this.#sent.input === input;
+    for (const worker of this.#workers) worker.postMessage(isSent ? withoutInput : job);
+    this.#sent = job;
     return job;
   }
 }

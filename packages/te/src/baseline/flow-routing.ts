@@ -7,14 +7,14 @@ import { Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { byIngress, type DemandTable } from "./demands.ts";
-import { PRICE_FLOWS, screen, SCREEN_BLOCK, type Block, type FreeFlows } from "./screening.ts";
+import { BLOCK_SIZE, PRICE_FLOWS, screen, SCREEN_BLOCK, slotOf, slotsFor } from "./screening.ts";
+import type { FreeFlows, Screening } from "./screening.ts";
 
 /**
  * A network with this many switches that send is screened in blocks of ingresses, each at the prices of the block
  * before, so that threads can work ahead. With fewer, such prices are too stale, and a block is too little work.
  */
 const SENDERS_FOR_BLOCKS = 512;
-const BLOCK_SIZE = 16;
 /** After a sweep the split flows are visited again, so many times at most, and in all this share of the number of flows. */
 const [MOST_LEVELLINGS, LEVELLING_SHARE] = [32, 1 / 16];
 
@@ -50,8 +50,8 @@ export class FlowRouting implements Routing {
   /** The owners that the present sweep has left with more than one tunnel. */
   private readonly split: number[] = [];
   private readonly crew: Crew;
-  /** Two, of which one is screened while the flows of the other move. None on a small network. */
-  private readonly blocks: Pick<Block, "listEnd" | "distance" | "lastLink">[];
+  /** Only where ingresses are screened in blocks. */
+  private screening: Screening | undefined;
 
   constructor(graph: Graph, demands: DemandTable, crew = ALONE) {
     const { switchCount } = graph;
@@ -72,11 +72,15 @@ export class FlowRouting implements Routing {
     const { start } = this.free;
     const hasBlocks = start.filter((first, root) => start[root + 1] > first).length >= SENDERS_FOR_BLOCKS;
     this.crew = hasBlocks ? crew : ALONE;
-    this.blocks = Array.from({ length: hasBlocks ? 2 : 0 }, () => ({
-      listEnd: sharedInts(BLOCK_SIZE),
-      distance: sharedFloats(BLOCK_SIZE * switchCount),
-      lastLink: sharedInts(BLOCK_SIZE * switchCount),
-    }));
+    const { wiring } = graph;
+    if (hasBlocks)
+      this.screening = {
+        wiring,
+        free: this.free,
+        paths: this.tunnels.paths.columns(),
+        listed: this.listed,
+        slots: slotsFor(wiring),
+      };
   }
 
   /** The switch at which a flow starts. The flow must have a tunnel. */
@@ -106,7 +110,7 @@ export class FlowRouting implements Routing {
 
   sweepWith(rebalance: Rebalancer): number {
     this.split.length = 0;
-    let excess = this.blocks.length > 0 ? this.sweepInBlocks(rebalance) : this.sweepInTurn(rebalance);
+    let excess = this.screening ? this.sweepInBlocks(this.screening, rebalance) : this.sweepInTurn(rebalance);
     for (const owner of this.weighable) excess += this.tunnels.rebalance(owner, undefined, NONE);
     this.levelSplitFlows();
     return excess;
@@ -144,15 +148,15 @@ export class FlowRouting implements Routing {
     return excess;
   }
 
-  private sweepInBlocks(rebalance: Rebalancer): number {
-    const { tree, free, listed, blocks } = this;
-    const { switchCount, wiring } = this.graph;
-    const blockAt = (firstRoot: number): (typeof blocks)[number] => blocks[(firstRoot / BLOCK_SIZE) % 2];
-    const sizeAt = (firstRoot: number): number => Math.max(0, Math.min(BLOCK_SIZE, switchCount - firstRoot));
+  private sweepInBlocks(screening: Screening, rebalance: Rebalancer): number {
+    const { tree, free } = this;
+    const { switchCount } = this.graph;
+    const endOf = (firstRoot: number): number => Math.min(firstRoot + BLOCK_SIZE, switchCount);
     const begin = (firstRoot: number): (() => void) => {
-      const [paths, cost] = [this.tunnels.paths.columns(), this.prices.cost.slice()];
-      const block = { ...blockAt(firstRoot), wiring, free, paths, cost, firstRoot, listed };
-      return this.crew.start(SCREEN_BLOCK, block, sizeAt(firstRoot));
+      const paths = this.tunnels.paths.columns();
+      if (paths !== screening.paths) this.screening = screening = { ...screening, paths };
+      slotOf(screening, firstRoot).cost.set(this.prices.cost);
+      return this.crew.start(SCREEN_BLOCK, screening, Math.max(0, endOf(firstRoot) - firstRoot), firstRoot);
     };
 
     let excess = 0;
@@ -160,12 +164,12 @@ export class FlowRouting implements Routing {
       const finishNext = begin(firstRoot + BLOCK_SIZE);
       finish();
       finish = finishNext;
-      const { listEnd, distance, lastLink } = blockAt(firstRoot);
-      for (let item = 0; item < sizeAt(firstRoot); item++) {
-        if (listEnd[item] === free.start[firstRoot + item]) continue;
-        tree.distance.set(distance.subarray(item * switchCount, (item + 1) * switchCount));
-        tree.lastLink.set(lastLink.subarray(item * switchCount, (item + 1) * switchCount));
-        excess += this.moveListed(firstRoot + item, listEnd[item], rebalance);
+      for (let root = firstRoot; root < endOf(firstRoot); root++) {
+        const { listEnd, distance, lastLink } = slotOf(screening, root);
+        if (listEnd[0] === free.start[root]) continue;
+        tree.distance.set(distance);
+        tree.lastLink.set(lastLink);
+        excess += this.moveListed(root, listEnd[0], rebalance);
       }
     }
     return excess;

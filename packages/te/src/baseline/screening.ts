@@ -1,6 +1,6 @@
 // The part of the baseline's search that only reads: the tree of cheapest paths from each ingress, and what it shows.
 // It is nearly all of the work on a large network, where it is spread over threads.
-import type { Task } from "@sentinel/model";
+import { sharedFloats, sharedInts, type Task } from "@sentinel/model";
 import { LEAST_SAVING } from "../engine/multipath.ts";
 import type { PathColumns } from "../engine/path-sets.ts";
 import { NONE, PathTree, type Wiring } from "../engine/path-tree.ts";
@@ -34,32 +34,55 @@ export function screen(
   return listEnd;
 }
 
-/** What the screening of a block of ingresses reads and writes. An item is an ingress, counted from `firstRoot`. */
-export interface Block {
-  readonly wiring: Wiring;
-  readonly free: FreeFlows;
-  readonly paths: PathColumns;
+/** So many ingresses are screened at the same prices. */
+export const BLOCK_SIZE = 16;
+/** One block is screened while the flows of the block before move, so two have memory of their own. */
+const BLOCKS_AT_ONCE = 2;
+
+/** What the screening of one ingress reads and writes, in shared memory. */
+interface Slot {
+  /** The same for all slots of a block. */
   readonly cost: Float64Array;
-  readonly firstRoot: number;
-  readonly listed: Int32Array;
-  /** By item. */
+  /** Its one item is what `screen` returned. */
   readonly listEnd: Int32Array;
-  /** The tree of each item that listed any flow, one after the other. */
+  /** The tree, if any flow was listed. */
   readonly distance: Float64Array;
   readonly lastLink: Int32Array;
 }
 
-export const SCREEN_BLOCK: Task<Block> = {
+export function slotsFor({ switchCount, from }: Wiring): Slot[] {
+  const costs = Array.from({ length: BLOCKS_AT_ONCE }, () => sharedFloats(from.length));
+  return Array.from({ length: BLOCKS_AT_ONCE * BLOCK_SIZE }, (_, slot) => ({
+    cost: costs[Math.floor(slot / BLOCK_SIZE)],
+    listEnd: sharedInts(1),
+    distance: sharedFloats(switchCount),
+    lastLink: sharedInts(switchCount),
+  }));
+}
+
+export const slotOf = ({ slots }: Screening, root: number): Slot => slots[root % slots.length];
+
+export interface Screening {
+  readonly wiring: Wiring;
+  readonly free: FreeFlows;
+  readonly paths: PathColumns;
+  readonly listed: Int32Array;
+  readonly slots: readonly Slot[];
+}
+
+/** An item is an ingress. */
+export const SCREEN_BLOCK: Task<Screening> = {
   name: "screen a block",
-  prepare({ wiring, free, paths, cost, firstRoot, listed, listEnd, distance, lastLink }) {
+  prepare(screening) {
+    const { wiring, free, paths, listed } = screening;
     const tree = new PathTree(wiring);
-    return (item) => {
-      const root = firstRoot + item;
+    return (root) => {
+      const { cost, listEnd, distance, lastLink } = slotOf(screening, root);
       if (free.start[root + 1] > free.start[root]) tree.grow(root, cost);
-      listEnd[item] = screen(root, tree, cost, free, paths, listed);
-      if (listEnd[item] === free.start[root]) return;
-      distance.set(tree.distance, item * wiring.switchCount);
-      lastLink.set(tree.lastLink, item * wiring.switchCount);
+      listEnd[0] = screen(root, tree, cost, free, paths, listed);
+      if (listEnd[0] === free.start[root]) return;
+      distance.set(tree.distance);
+      lastLink.set(tree.lastLink);
     };
   },
 };

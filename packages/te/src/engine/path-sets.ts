@@ -31,6 +31,7 @@ export class PathSets {
   private ownerCount = 0;
   private linksUsed = 0;
   private firstFree = NONE;
+  private shown: PathColumns | undefined;
 
   reset(ownerCount: number): void {
     if (this.first.length < ownerCount) this.first = sharedInts(Math.max(ownerCount, 2 * this.first.length));
@@ -137,9 +138,16 @@ export class PathSets {
     return count;
   }
 
+  /** The same object, until one of the arrays is replaced. */
   columns(): PathColumns {
-    const { first, next, start, end, links } = this;
-    return { first, next, start, end, links };
+    const { first, next, start, end, links, shown } = this;
+    const isSame =
+      shown?.first === first &&
+      shown.next === next &&
+      shown.start === start &&
+      shown.end === end &&
+      shown.links === links;
+    return isSame ? shown : (this.shown = { first, next, start, end, links });
   }
 
   pathsOf(owner: number): number[] {
