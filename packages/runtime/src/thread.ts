@@ -4,7 +4,21 @@ import { SentinelError, type ErrorCode } from "@sentinel/proto";
 
 type Answer<Result> = { readonly result: Result } | { readonly message: string; readonly code: ErrorCode | undefined };
 
-/** Calls the function that a file has passed to `answerCalls`, one call at a time. A thread that dies is replaced. */
+/** The memory of those fields of a message that are bytes, and share it with nothing else. */
+function movableIn(message: unknown): ArrayBuffer[] {
+  const fields: unknown[] = typeof message === "object" && message !== null ? Object.values(message) : [];
+  return fields.flatMap((field) =>
+    field instanceof Uint8Array && field.buffer instanceof ArrayBuffer && field.length === field.buffer.byteLength
+      ? [field.buffer]
+      : [],
+  );
+}
+
+/**
+ * Calls the function that a file has passed to `answerCalls`, one call at a time. A thread that dies is replaced.
+ *
+ * Records are large, so a field of a request or a result that is bytes may be moved, which leaves the sender's empty.
+ */
 export class Thread<Request, Result> {
   readonly #file: URL;
   #worker: Worker | undefined;
@@ -59,7 +73,7 @@ export class Thread<Request, Result> {
         worker.off("error", onError).off("exit", onExit);
         resolve(message);
       });
-      worker.postMessage(request);
+      worker.postMessage(request, movableIn(request));
     });
     if ("result" in answer) return answer.result;
     throw answer.code === undefined ? new Error(answer.message) : new SentinelError(answer.code, answer.message);
@@ -69,7 +83,8 @@ export class Thread<Request, Result> {
 export function answerCalls(handle: (request: never) => unknown): void {
   parentPort?.on("message", (request: unknown) => {
     try {
-      parentPort?.postMessage({ result: handle(request as never) });
+      const result = handle(request as never);
+      parentPort?.postMessage({ result }, movableIn(result));
     } catch (error) {
       parentPort?.postMessage({
         message: (error as Error).message,

@@ -3,6 +3,7 @@ export { packDemands, unpackDemands, type DemandTable } from "./baseline/demands
 export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
 export { PRICE_FLOWS, SCREEN_BLOCK } from "./baseline/screening.ts";
 export { countKept, countUnchanged } from "./baseline/keep-routes.ts";
+export { mendRoutes } from "./baseline/mend-routes.ts";
 export { planBaseline, routeSteadily } from "./baseline/plan-baseline.ts";
 export { proveShortfall, type CapacityProof } from "./baseline/shortfall.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";

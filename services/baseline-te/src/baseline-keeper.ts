@@ -13,6 +13,11 @@ export interface KeeperSettings {
 }
 
 const THREAD = new URL("./baseline-thread.js", import.meta.url);
+/**
+ * A baseline that last took less than so many waits is computed during the wait, and again if more changes have come.
+ * A slower one would lose more by a false start than the wait costs.
+ */
+const QUICK_WAITS = 3;
 
 const hasFailedSince = ({ downCircuits }: NetworkInfo, { source }: BaselineHead): boolean =>
   source !== undefined && downCircuits.some((circuit) => !source.downCircuits.includes(circuit));
@@ -41,36 +46,15 @@ export class BaselineKeeper {
   async refresh(name: string): Promise<void> {
     const [network, last] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
     if (!network || !this.#isDue(network, last)) return;
-    if (last.info) await pause(this.#settings.coalesceMs, this.#context.signal);
-
-    const [stored, previous] = await Promise.all([this.#networks.readWithDemands(name), this.#baselines.read(name)]);
-    if (!stored || !this.#isDue(stored.info, previous)) return;
-    const { revision } = stored.info;
-    const isUrgent = await this.#isUrgent(stored.info, previous);
-    const request = {
-      ...stored,
-      previousRecord: previous.bodyRecord,
-      routes: [],
-      compactFlows: this.#settings.compactFlows,
-    };
-    const computing = isUrgent ? this.#urgent.call(request) : this.#computeUnlessFailure(request, previous);
-    const result: Partial<BaselineResult & BaselineInfo> | undefined = await computing.catch((error: unknown) => {
-      if (isUnavailable(error)) throw error;
-      return { error: (error as Error).message };
-    });
-    if (!result || !leadsTo(stored.info, await this.#networks.info(name))) return this.refresh(name);
-
-    // A new id would start a plan, and push an older one out of the history, for nothing.
-    const { bodyRecord } = result;
-    const isSame =
-      previous.info?.revision === revision &&
-      previous.info.error === "" &&
-      bodyRecord &&
-      previous.bodyRecord?.equals(bodyRecord);
-    const id = (previous.lastId ?? 0) + (isSame ? 0 : 1);
-    const info = BaselineInfo.create({ ...result, id, revision, computeTime: new Date() });
-    if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord, isUrgent))
-      this.#announce(name, info);
+    if (last.info) {
+      const { coalesceMs } = this.#settings;
+      const wait = pause(coalesceMs, this.#context.signal);
+      const isQuick = last.info.computeMs < QUICK_WAITS * coalesceMs;
+      const afterWait = wait.then(() => this.#networks.info(name).catch(() => undefined));
+      if (isQuick && (await this.#renew(name, afterWait))) return;
+      await wait;
+    }
+    if (!(await this.#renew(name))) await this.refresh(name);
   }
 
   async accept({ name, revision, validateOnly }: PutBaselineRequest, routes: readonly Route[]): Promise<BaselineInfo> {
@@ -107,6 +91,42 @@ export class BaselineKeeper {
 
   async close(): Promise<void> {
     await Promise.all([this.#routine.close(), this.#urgent.close()]);
+  }
+
+  /**
+   * Computes and stores the baseline if it is still due. Resolves with false if the result was dropped: for a failure,
+   * because Redis has gone back in time, or because `awaited` turned out to be a later revision.
+   */
+  async #renew(name: string, awaited?: Promise<NetworkInfo | undefined>): Promise<boolean> {
+    const [stored, previous] = await Promise.all([this.#networks.readWithDemands(name), this.#baselines.read(name)]);
+    if (!stored || !this.#isDue(stored.info, previous)) return true;
+    const { revision } = stored.info;
+    const isUrgent = await this.#isUrgent(stored.info, previous);
+    const request = {
+      ...stored,
+      previousRecord: previous.bodyRecord,
+      routes: [],
+      compactFlows: this.#settings.compactFlows,
+    };
+    const computing = isUrgent ? this.#urgent.call(request) : this.#computeUnlessFailure(request, previous);
+    const result: Partial<BaselineResult & BaselineInfo> | undefined = await computing.catch((error: unknown) => {
+      if (isUnavailable(error)) throw error;
+      return { error: (error as Error).message };
+    });
+    if (!result || ((await awaited)?.revision ?? 0) > revision) return false;
+    if (!leadsTo(stored.info, await this.#networks.info(name))) return false;
+
+    // A new id would start a plan, and push an older one out of the history, for nothing.
+    const { bodyRecord } = result;
+    const isSame =
+      previous.info?.revision === revision &&
+      previous.info.error === "" &&
+      result.isSame;
+    const id = (previous.lastId ?? 0) + (isSame ? 0 : 1);
+    const info = BaselineInfo.create({ ...result, id, revision, computeTime: new Date() });
+    if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord, isUrgent))
+      this.#announce(name, info);
+    return true;
   }
 
   #isDue({ revision, updateTime }: NetworkInfo, { info: last, source }: BaselineHead): boolean {

@@ -5,7 +5,7 @@ import { Demand, SentinelError, type Baseline, type Network } from "@sentinel/pr
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
 import { baselineIn, bodyRecordOf, demandsIn, demandTableIn, planOptionsFrom } from "@sentinel/store";
-import { countKept, packDemands, routeSteadily, type DemandTable } from "@sentinel/te";
+import { countKept, mendRoutes, packDemands, routeSteadily, type DemandTable } from "@sentinel/te";
 
 export interface BaselineRequest {
   readonly info: NetworkInfo;
@@ -23,6 +23,8 @@ export interface BaselineResult extends Pick<
   "figures" | "flowCount" | "unchangedFlowCount" | "computeMs"
 > {
   readonly bodyRecord: Uint8Array;
+  /** Whether it is the previous record. */
+  readonly isSame: boolean;
 }
 
 function withRoutes(
@@ -81,8 +83,9 @@ answerCalls((request: BaselineRequest): BaselineResult => {
   const options = planOptionsFrom(info.options);
   const previous = previousRecord && baselineIn(previousRecord);
   // Old routes may break a new limit.
-  const mayKeepRoutes = isDeepStrictEqual(previous?.options, options);
-  const routed = routeSteadily(network, demands, options, mayKeepRoutes ? previous : undefined);
+  const keepable = isDeepStrictEqual(previous?.options, options) ? previous : undefined;
+  const routed =
+    (keepable && mendRoutes(network, demands, options, keepable)) ?? routeSteadily(network, demands, options, keepable);
   const flowCount = routed.flows.flowRate.length;
   const unchangedFlowCount = previous ? countKept(routed, previous) : 0;
   const recordWith = (baseline: Baseline): Buffer =>
@@ -96,6 +99,7 @@ answerCalls((request: BaselineRequest): BaselineResult => {
   return {
     bodyRecord: isSame ? previousRecord : recordWith(routed.baseline),
     figures: isSame ? previous.baseline : routed.baseline,
+    isSame,
     flowCount,
     unchangedFlowCount,
     computeMs: performance.now() - startMs,

@@ -11,6 +11,10 @@ export interface StoredResult extends Omit<JobResult, "failure"> {
   readonly failure: PackedFailure;
 }
 
+/** A plan has thousands of cases, and fresh memory for each would cost more than to encode it. */
+const caseWriter = new WireWriter();
+let backupRoom = new Uint32Array(0);
+
 /** Returns the lowest version that holds the case. */
 function writeFailure(writer: WireWriter, failure: PackedFailure): number {
   const { backups } = failure;
@@ -38,7 +42,8 @@ function writeFailure(writer: WireWriter, failure: PackedFailure): number {
 
 function readFailure(reader: WireReader): PackedFailure {
   const [name, links] = [reader.name(FAILURE.name), reader.uint32s(FAILURE.links)];
-  const backups = new Uint32Array(1 + reader.bytesLeft);
+  if (backupRoom.length <= reader.bytesLeft) backupRoom = new Uint32Array(2 * (1 + reader.bytesLeft));
+  const backups = backupRoom.fill(0, 0, 1);
   let at = 1;
   for (; reader.isAt(FAILURE.backups); backups[0]++) {
     const afterBackup = reader.open(FAILURE.backups);
@@ -61,13 +66,13 @@ function readFailure(reader: WireReader): PackedFailure {
 
 /** The record of a `Failure`. */
 export function failureRecordOf(failure: PackedFailure): Buffer {
-  const writer = new WireWriter();
+  const writer = caseWriter.emptied();
   return writer.takeRecord(writeFailure(writer, failure));
 }
 
 /** The record of a `JobResult`. */
 export function resultRecordOf({ failure, spares, ...rest }: StoredResult): Buffer {
-  const writer = new WireWriter();
+  const writer = caseWriter.emptied();
   const failureMark = writer.open(JOB_RESULT.failure);
   const version = writeFailure(writer, failure);
   writer.close(failureMark);

@@ -17,6 +17,13 @@ export class WireWriter {
     this.#view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset);
   }
 
+  /** For another record, in the same memory. */
+  emptied(): this {
+    this.length = 0;
+    this.#names.clear();
+    return this;
+  }
+
   uint32(tag: number, value: number): void {
     if (value === 0) return;
     this.#tag(tag, MOST_VARINT_BYTES);

@@ -1,8 +1,14 @@
-import { tunnelsOf, type FlowTable, type PackedBaseline } from "@sentinel/model";
-import type { Link, Tunnel } from "@sentinel/proto";
+import { tunnelsOf, type FlowTable, type PackedBaseline, type TunnelWriter } from "@sentinel/model";
+import type { Link, Network, Tunnel } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
 
 export type Routes = Pick<PackedBaseline, "network" | "flows">;
+
+/** Flows that need not have routes yet. */
+interface Pairs {
+  readonly network: Network;
+  readonly flows: Pick<FlowTable, "flowIngress" | "flowEgress" | "flowPinned">;
+}
 
 const linkKey = ({ circuit, from, to }: Link): string => `${circuit}\n${from}\n${to}`;
 
@@ -12,44 +18,49 @@ function renumbering(earlier: readonly string[], now: readonly string[]): Int32A
   return Int32Array.from(earlier, (key) => positions.get(key) ?? NONE);
 }
 
-/** By flow of `now`: the earlier flow between the same switches, or NONE. */
-function matchFlows(now: Routes, earlier: Routes): Int32Array {
+/** By flow of `now`: the earlier flow between the same switches, or NONE. One that has been pinned or set free is new. */
+function matchFlows(now: Pairs, earlier: Pairs): Int32Array {
   const [earlierNames, names] = [earlier, now].map(({ network }) => network.switches.map(({ name }) => name));
   const switchNow = renumbering(earlierNames, names);
+  const { flowIngress, flowEgress, flowPinned } = earlier.flows;
   const pairOf = (ingress: number, egress: number): number =>
     ingress === NONE || egress === NONE ? NONE : ingress * names.length + egress;
-  const { flowIngress, flowEgress } = earlier.flows;
-  const earlierPairs = new Float64Array(flowIngress.length).map((_, flow) =>
-    pairOf(switchNow[flowIngress[flow]], switchNow[flowEgress[flow]]),
-  );
+  const earlierPair = (old: number): number => pairOf(switchNow[flowIngress[old]], switchNow[flowEgress[old]]);
+
+  const earlierFlow = new Int32Array(now.flows.flowIngress.length);
   let byPair: Map<number, number> | undefined;
-  return now.flows.flowIngress.map((ingress, flow) => {
-    const pair = pairOf(ingress, now.flows.flowEgress[flow]);
+  for (let flow = 0; flow < earlierFlow.length; flow++) {
+    const pair = pairOf(now.flows.flowIngress[flow], now.flows.flowEgress[flow]);
     // Most changes leave every flow in its place.
-    if (flow < earlierPairs.length && earlierPairs[flow] === pair) return flow;
-    byPair ??= new Map(Array.from(earlierPairs, (each, position) => [each, position]));
-    return byPair.get(pair) ?? NONE;
-  });
+    let old = flow;
+    if (flow >= flowIngress.length || earlierPair(flow) !== pair) {
+      byPair ??= new Map(Array.from(flowIngress, (_, each) => [earlierPair(each), each]));
+      old = byPair.get(pair) ?? NONE;
+    }
+    earlierFlow[flow] = old !== NONE && flowPinned[old] === now.flows.flowPinned[flow] ? old : NONE;
+  }
+  return earlierFlow;
 }
 
 /** The routes that today's flows had in an earlier baseline, whose switches, links and flows may have other positions. */
 export class EarlierRoutes {
-  private readonly now: FlowTable;
+  /** The earlier table with today's positions of links, and NONE for a link that has gone. */
   private readonly earlier: FlowTable;
   private readonly earlierFlow: Int32Array;
-  private readonly linkNow: Int32Array;
 
-  constructor(now: Routes, earlier: Routes) {
-    this.now = now.flows;
-    this.earlier = earlier.flows;
+  constructor(now: Pairs, earlier: Routes) {
     this.earlierFlow = matchFlows(now, earlier);
-    this.linkNow = renumbering(earlier.network.links.map(linkKey), now.network.links.map(linkKey));
+    const linkNow = renumbering(earlier.network.links.map(linkKey), now.network.links.map(linkKey));
+    const haveMoved = linkNow.some((position, link) => position !== link);
+    const links = haveMoved ? earlier.flows.links.slice() : earlier.flows.links;
+    if (haveMoved) for (let hop = 0; hop < links.length; hop++) links[hop] = linkNow[links[hop]];
+    this.earlier = { ...earlier.flows, links };
   }
 
-  /** Whether the flow has the tunnels and weights that it had. */
-  isUnchanged(flow: number): boolean {
-    const { now, earlier, linkNow } = this;
-    const old = this.counterpartOf(flow);
+  /** Whether the flow has the tunnels and weights in `now` that it had. */
+  isUnchanged(flow: number, now: FlowTable): boolean {
+    const { earlier } = this;
+    const old = this.earlierFlow[flow];
     if (old === NONE) return false;
     const shift = earlier.tunnelStart[old] - now.tunnelStart[flow];
     if (earlier.tunnelStart[old + 1] !== now.tunnelStart[flow + 1] + shift) return false;
@@ -58,22 +69,32 @@ export class EarlierRoutes {
       if (earlier.tunnelWeight[tunnel + shift] !== now.tunnelWeight[tunnel]) return false;
       if (earlier.linkStart[tunnel + shift + 1] !== now.linkStart[tunnel + 1] + hopShift) return false;
       for (let hop = now.linkStart[tunnel]; hop < now.linkStart[tunnel + 1]; hop++)
-        if (linkNow[earlier.links[hop + hopShift]] !== now.links[hop]) return false;
+        if (earlier.links[hop + hopShift] !== now.links[hop]) return false;
     }
     return true;
   }
 
-  /** The flow's earlier tunnels in today's link positions. None unless all of their links are still there. */
-  tunnelsOf(flow: number): Tunnel[] {
-    const old = this.counterpartOf(flow);
-    const tunnels = old === NONE ? [] : tunnelsOf(this.earlier, old);
-    for (const tunnel of tunnels) tunnel.links = tunnel.links.map((link) => this.linkNow[link]);
-    return tunnels.some(({ links }) => links.includes(NONE)) ? [] : tunnels;
+  /** Whether the flow had tunnels, and all of their links are still there. */
+  isWhole(flow: number): boolean {
+    const { tunnelStart, linkStart, links } = this.earlier;
+    const old = this.earlierFlow[flow];
+    if (old === NONE || tunnelStart[old] === tunnelStart[old + 1]) return false;
+    for (let hop = linkStart[tunnelStart[old]], end = linkStart[tunnelStart[old + 1]]; hop < end; hop++)
+      if (links[hop] === NONE) return false;
+    return true;
   }
 
-  /** A flow that has been pinned or set free since counts as new. */
-  private counterpartOf(flow: number): number {
+  /** The earlier tunnels of a flow that `isWhole`. */
+  tunnelsOf(flow: number): Tunnel[] {
+    return tunnelsOf(this.earlier, this.earlierFlow[flow]);
+  }
+
+  /** Adds those tunnels to a table, with the ids that follow `lastId`. Returns the last of them. */
+  copyTunnels(flow: number, writer: TunnelWriter, lastId: number): number {
+    const { tunnelStart, tunnelWeight, linkStart, links } = this.earlier;
     const old = this.earlierFlow[flow];
-    return old !== NONE && this.earlier.flowPinned[old] === this.now.flowPinned[flow] ? old : NONE;
+    for (let tunnel = tunnelStart[old]; tunnel < tunnelStart[old + 1]; tunnel++)
+      writer.addTunnel(++lastId, tunnelWeight[tunnel], links, linkStart[tunnel], linkStart[tunnel + 1]);
+    return lastId;
   }
 }

@@ -7,7 +7,7 @@ import type { Graph } from "../graph.ts";
 import { EarlierRoutes, type Routes } from "./earlier-routes.ts";
 
 const UTILIZATION_SLACK = 0.005;
-const LENGTH_SLACK = 0.01;
+export const LENGTH_SLACK = 0.01;
 /** Of the flows that crowd a link, so many of the largest are weighed for a handover. */
 const CHOICES = 16;
 
@@ -23,7 +23,9 @@ interface Holdout {
 /** How many flows have the tunnels and weights that they had before. */
 export function countKept(now: Routes, previous: Routes): number {
   const earlier = new EarlierRoutes(now, previous);
-  return now.flows.flowRate.reduce((count, _, flow) => count + Number(earlier.isUnchanged(flow)), 0);
+  let count = 0;
+  for (let flow = 0; flow < now.flows.flowRate.length; flow++) if (earlier.isUnchanged(flow, now.flows)) count++;
+  return count;
 }
 
 type RouteObjects = Pick<RoutedNetwork, "network" | "flows">;
@@ -48,9 +50,9 @@ export function keepRoutes(graph: Graph, fresh: Routes, previous: Routes): FlowT
 function findHoldouts(fresh: FlowTable, earlier: EarlierRoutes): Holdout[] {
   const holdouts: Holdout[] = [];
   fresh.flowRate.forEach((rateMbps, flow) => {
-    if (fresh.flowPinned[flow] === 1 || rateMbps === 0 || earlier.isUnchanged(flow)) return;
+    if (fresh.flowPinned[flow] === 1 || rateMbps === 0 || earlier.isUnchanged(flow, fresh)) return;
+    if (!earlier.isWhole(flow)) return;
     const tunnels = earlier.tunnelsOf(flow);
-    if (tunnels.length === 0) return;
     const excess = new Map<number, number>();
     for (const [route, sign] of [[tunnels, 1] as const, [tunnelsOf(fresh, flow), -1] as const])
       for (const { links, weight } of route)
