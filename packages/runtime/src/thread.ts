@@ -23,6 +23,7 @@ export class Thread<Request, Result> {
   readonly #file: URL;
   #worker: Worker | undefined;
   #last: Promise<unknown> = Promise.resolve();
+  #openCalls = 0;
   #isClosed = false;
 
   constructor(file: URL) {
@@ -30,8 +31,14 @@ export class Thread<Request, Result> {
     this.#start();
   }
 
+  /** Whether a call would begin at once. */
+  get isIdle(): boolean {
+    return this.#openCalls === 0 && this.#worker !== undefined;
+  }
+
   /** If `signal` aborts, the call rejects at once with its reason, and what has been computed for it is lost. */
   call(request: Request, signal?: AbortSignal): Promise<Result> {
+    this.#openCalls++;
     const result = this.#last.then(async () => {
       signal?.throwIfAborted();
       const interrupt = (): void => void this.#worker?.terminate();
@@ -42,7 +49,7 @@ export class Thread<Request, Result> {
         if (signal?.aborted) await this.#worker?.terminate();
       });
     });
-    this.#last = result.catch(() => undefined);
+    this.#last = result.catch(() => undefined).finally(() => this.#openCalls--);
     return new Promise((resolve, reject) => {
       signal?.addEventListener("abort", () => reject(signal.reason as Error));
       result.then(resolve, reject);

@@ -26,7 +26,7 @@ const hasFailedSince = ({ downCircuits }: NetworkInfo, { source }: BaselineHead)
 const leadsTo = (earlier: NetworkInfo, now: NetworkInfo | undefined): boolean =>
   now !== undefined && (earlier.revision < now.revision || earlier.updateTime?.getTime() === now.updateTime?.getTime());
 
-/** Keeps each network's baseline up to date. One that a failure is waiting for has a thread of its own. */
+/** Keeps each network's baseline up to date. One that a failure is waiting for never waits for a routine one. */
 export class BaselineKeeper {
   readonly #context: Context;
   readonly #settings: KeeperSettings;
@@ -108,7 +108,9 @@ export class BaselineKeeper {
       routes: [],
       compactFlows: this.#settings.compactFlows,
     };
-    const computing = isUrgent ? this.#urgent.call(request) : this.#computeUnlessFailure(request, previous);
+    // The routine thread has its code compiled already, which makes it several times as fast.
+    const soonest = this.#routine.isIdle ? this.#routine : this.#urgent;
+    const computing = isUrgent ? soonest.call(request) : this.#computeUnlessFailure(request, previous);
     const result: Partial<BaselineResult & BaselineInfo> | undefined = await computing.catch((error: unknown) => {
       if (isUnavailable(error)) throw error;
       return { error: (error as Error).message };

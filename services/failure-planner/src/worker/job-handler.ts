@@ -21,7 +21,9 @@ export class JobHandler {
   readonly #attempts: number;
   readonly #runs: Runs;
   #handling: Promise<unknown> = Promise.resolve();
+  #isBusy = false;
   #superior: JobHandler | undefined;
+  #inferior: JobHandler | undefined;
 
   constructor(context: Context, thread: Thread<SolverRequest, SolverResult>, attempts: number) {
     this.#context = context;
@@ -30,14 +32,16 @@ export class JobHandler {
     this.#runs = new Runs(context.database);
   }
 
-  /** From now on, it begins no jobs while that handler has any. */
+  /** From now on, it begins no jobs while that handler has any, and lends it its thread when it has none itself. */
   giveWayTo(superior: JobHandler): void {
     this.#superior = superior;
+    superior.#inferior = this;
   }
 
   async handle(messages: readonly JsMsg[]): Promise<void> {
     if (this.#superior) await this.#superior.#handling;
-    const handling = this.#handleAll(messages);
+    this.#isBusy = true;
+    const handling = this.#handleAll(messages).finally(() => (this.#isBusy = false));
     this.#handling = handling.catch(() => undefined);
     await handling;
   }
@@ -109,14 +113,16 @@ export class JobHandler {
   async #solve(run: Run, round: number, circuits: readonly string[]): Promise<number | undefined> {
     const { name, id, tag } = run;
     const request = { name, tag, round, circuits };
-    let result = await this.#thread.call(request);
+    // The thread that works most has its code compiled already, which makes it several times as fast.
+    const thread = this.#inferior && !this.#inferior.#isBusy ? this.#inferior.#thread : this.#thread;
+    let result = await thread.call(request);
     if (typeof result === "string") {
       const roundRecord = await this.#runs.roundRecord(run, round);
       if (!roundRecord) return undefined;
       const baseline = result === "needs baseline" ? await this.#runs.baseline(run) : undefined;
       if (baseline)
         this.#context.log.info({ network: name, revision: baseline.info.revision, plan: id }, "loading the baseline");
-      result = await this.#thread.call({ ...request, roundRecord, bodyRecord: baseline?.bodyRecord });
+      result = await thread.call({ ...request, roundRecord, bodyRecord: baseline?.bodyRecord });
     }
     if (typeof result === "string") return undefined;
     await this.#runs.saveResults(run, round, circuits, result.records);
