@@ -8,7 +8,9 @@ import { anyInstance, demand, networkOf, pathOf } from "./support/networks.ts";
 const routed = ({ network, demands }) => routeBaseline(network, packDemands(network, demands));
 const mended = ({ network, demands }, before) => mendRoutes(network, packDemands(network, demands), {}, before);
 const pathsOf = (baseline) =>
-  unpackFlows(baseline.network, baseline.flows).map(({ tunnels }) => tunnels.map(({ links }) => pathOf(baseline, links)));
+  unpackFlows(baseline.network, baseline.flows).map(({ tunnels }) =>
+    tunnels.map(({ links }) => pathOf(baseline, links)),
+  );
 const lengthOf = ({ network, flows }) =>
   unpackFlows(network, flows)
     .flatMap(({ rateMbps, tunnels }) => tunnels.map(({ weight, links }) => rateMbps * weight * links.length))
@@ -18,7 +20,11 @@ const lengthOf = ({ network, flows }) =>
 const network = networkOf("a-b 10, b-c 10, c-a 10, x-y 10");
 const triangle = (abMbps, acMbps, ...pins) => ({
   network,
-  demands: [demand(network, "a", "b", abMbps, ...pins), demand(network, "a", "c", acMbps), demand(network, "x", "y", 5)],
+  demands: [
+    demand(network, "a", "b", abMbps, ...pins),
+    demand(network, "a", "c", acMbps),
+    demand(network, "x", "y", 5),
+  ],
 });
 const withoutAb = ({ demands }) => withoutCircuits(network, demands, ["a--b"]);
 
@@ -48,7 +54,9 @@ test("whatever is mended makes a sound plan, and is as good as a search", async 
     // Light and free, or few would be mended.
     const light = demands.map((each) => ({ ...each, rateMbps: each.rateMbps / 1000, pinnedTunnels: [] }));
     const changed = light.map((each, at) => ({ ...each, rateMbps: each.rateMbps * (1 + 0.5 * Math.sin(at)) }));
-    const survivors = withoutCircuits(network, changed.toReversed(), [network.links[pick % network.links.length].circuit]);
+    const survivors = withoutCircuits(network, changed.toReversed(), [
+      network.links[pick % network.links.length].circuit,
+    ]);
     const after = mended(survivors, routed({ network, demands: light }));
     if (!after) return;
     mendedCount++;

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { readNetwork } from "@sentinel/formats";
 import { protectingSwitches } from "@sentinel/model";
-import { planNetwork } from "@sentinel/te";
+import { planBaseline, planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
 import { all, planBytes, startCluster } from "../support/cluster.ts";
@@ -14,6 +14,14 @@ beforeAll(
   async () => (redis = (cluster = await startCluster({ settings: { SENTINEL_COMPACT_FLOWS: "100" } })).redis()),
 );
 afterAll(() => cluster.stop());
+
+function restore(sample, ...names) {
+  const stored = JSON.parse(readFileSync(inRepository(`test/stored/${sample}`), "utf8"));
+  const commands = redis.multi().sadd("sentinel:networks", ...names);
+  for (const [key, fields] of Object.entries(stored.redis))
+    for (const [field, value] of Object.entries(fields)) commands.hset(key, field, Buffer.from(value, "base64"));
+  return commands.exec();
+}
 
 test.each([
   [false, []],
@@ -31,12 +39,7 @@ test.each([
 });
 
 test("stored records of version 2 open whole, and planning goes on from them", async () => {
-  const stored = JSON.parse(readFileSync(inRepository("test/stored/cluster-v2.json"), "utf8"));
-  const restore = redis.multi().sadd("sentinel:networks", "risks", "gateways");
-  for (const [key, fields] of Object.entries(stored.redis))
-    for (const [field, value] of Object.entries(fields)) restore.hset(key, field, Buffer.from(value, "base64"));
-  await restore.exec();
-
+  await restore("cluster-v2.json", "risks", "gateways");
   for (const name of ["risks", "gateways"]) {
     const { network } = await readNetwork(inRepository(`test/stored/network-v1-${name}.yaml`));
     expect((await cluster.topology.getNetwork({ name })).network).toEqual(network);
@@ -47,6 +50,18 @@ test("stored records of version 2 open whole, and planning goes on from them", a
   expect(auditPlan(plan).faults).toEqual([]);
   const { info } = await cluster.topology.drainCircuit({ name: "risks", circuit: "gotthard" });
   expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY", riskCount: 5 });
+});
+
+test("stored records of version 3 open whole, and planning goes on from them", async () => {
+  const name = "columns";
+  await restore("cluster-v3.json", name);
+  const { network, demands } = await readNetwork(inRepository("test/stored/network-v1.yaml"));
+  const { flows } = planBaseline(network, demands);
+  const plan = await cluster.wholePlan(name, 1);
+  expect([plan.network, plan.flows, auditPlan(plan).faults]).toEqual([network, flows, []]);
+  const { info } = await cluster.topology.drainCircuit({ name, circuit: "b--007#2" });
+  expect(await cluster.planned(info)).toMatchObject({ id: 2, state: "PLAN_STATE_READY" });
+  expect((await all(cluster.baselineTe.getBaseline({ name })))[0].info.unchangedFlowCount).toBe(1);
 });
 
 test("many flows are stored as columns, and routes are kept from either form to the other", async () => {

@@ -120,10 +120,7 @@ export class BaselineKeeper {
 
     // A new id would start a plan, and push an older one out of the history, for nothing.
     const { bodyRecord } = result;
-    const isSame =
-      previous.info?.revision === revision &&
-      previous.info.error === "" &&
-      result.isSame;
+    const isSame = previous.info?.revision === revision && previous.info.error === "" && result.isSame;
     const id = (previous.lastId ?? 0) + (isSame ? 0 : 1);
     const info = BaselineInfo.create({ ...result, id, revision, computeTime: new Date() });
     if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord, isUrgent))
