@@ -57,13 +57,13 @@ export async function gather<Request, Item>(
   itemsOf: (request: Request) => readonly Item[],
 ): Promise<[Request, Item[]]> {
   let first: Request | undefined;
-  const lists = [];
+  const items: Item[] = [];
   for await (const request of requests) {
     first ??= request;
-    lists.push(itemsOf(request));
+    for (const item of itemsOf(request)) items.push(item);
   }
   if (first === undefined) throw new SentinelError("invalid-argument", "the stream has no message");
-  return [first, lists.flat()];
+  return [first, items];
 }
 
 /** `gather` for a client's stream, which ends in the same way whether it is whole or has been cancelled. */

@@ -84,7 +84,11 @@ export function registerMetrics(context: Context): void {
 
   const [routine, urgent] = LANES.map((lane) => new JobQueue(context, lane));
   new Gauge({
-    ...{ name: "sentinel_queue_depth", help: "Jobs that wait or are with a worker.", registers },
+    ...{
+      name: "sentinel_queue_depth",
+      help: "Jobs that wait or are with a worker. Quick jobs that share a message count as one.",
+      registers,
+    },
     async collect() {
       const depth = await Promise.all([routine.depth(), urgent.depth().catch(() => 0)]).then(sum, unlessAway);
       if (depth === undefined) this.remove();
