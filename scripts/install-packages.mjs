@@ -1,4 +1,5 @@
-// Installs the Debian packages that the tests need and this machine lacks, or fails naming them.
+// Installs the Debian packages that the tests need and this machine lacks, or fails naming them. With the argument
+// `demo`, only those that the demo needs.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { findProgram, missingPackages } from "@sentinel/lab";
@@ -25,7 +26,11 @@ const IS_INSTALLED = {
   "protobuf-compiler-grpc": () => existsSync("/usr/bin/grpc_python_plugin"),
   "libprotobuf-dev": () => existsSync("/usr/include/google/protobuf/timestamp.proto"),
 };
-const missing = () => [...missingPackages(), ...Object.keys(IS_INSTALLED).filter((name) => !IS_INSTALLED[name]())];
+const [needs, wanted] =
+  process.argv[2] === "demo"
+    ? ["the demo needs", ["nats-server", "redis-server"]]
+    : ["the tests need", Object.keys(IS_INSTALLED)];
+const missing = () => [...missingPackages(), ...wanted.filter((name) => !IS_INSTALLED[name]())];
 
 function aptGet(...words) {
   const command = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "--quiet", "--yes", ...words];
@@ -34,11 +39,11 @@ function aptGet(...words) {
 }
 
 if (missing().length > 0) {
-  console.error(`Installing Debian packages that the tests need: ${missing().join(" ")}`);
+  console.error(`Installing Debian packages that ${needs}: ${missing().join(" ")}`);
   aptGet("update");
   aptGet("install", "--no-install-recommends", ...missing());
 }
 if (missing().length > 0) {
-  console.error(`The tests need these Debian packages, and they could not be installed: ${missing().join(" ")}`);
+  console.error(`These Debian packages, which ${needs}, could not be installed: ${missing().join(" ")}`);
   process.exit(1);
 }

@@ -2,6 +2,7 @@ export type { FailureKind } from "./cables.ts";
 export { ClusterController, withFreshDatapathIds } from "./experiment/cluster-controller.ts";
 export { runExperiment, type LabRun } from "./experiment/experiment.ts";
 export { LocalController } from "./experiment/local-controller.ts";
+export { ShiftingTraffic } from "./experiment/shifting-traffic.ts";
 export { busiestCircuit, Workload } from "./experiment/workload.ts";
 export { withFixedNeighbours } from "./host.ts";
 export { withGateways } from "./ordinary-host.ts";

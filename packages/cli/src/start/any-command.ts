@@ -17,6 +17,7 @@ const COMMANDS = new Map<string, () => Promise<AddCommand>>([
   ["discover", async () => (await import("../commands/discover.ts")).addDiscoverCommand],
   ["agent", async () => (await import("../commands/agent.ts")).addAgentCommand],
   ["lab", async () => (await import("../commands/lab.ts")).addLabCommand],
+  ["demo", async () => (await import("../commands/demo.ts")).addDemoCommand],
   ["up", async () => (await import("../commands/cluster/up.ts")).addUpCommand],
   ["serve", async () => (await import("../commands/cluster/serve.ts")).addServeCommand],
   ["dashboard", async () => (await import("../commands/cluster/dashboard.ts")).addDashboardCommand],

@@ -1,6 +1,6 @@
 // A plan's demands and capacities, scaled down together to what one machine can carry.
 import { whatIf } from "@sentinel/model";
-import type { Flow, WholePlan } from "@sentinel/proto";
+import type { Flow, Network, WholePlan } from "@sentinel/proto";
 import type { Stream } from "../traffic.ts";
 
 const FRAME_BYTES = 600;
@@ -51,6 +51,13 @@ export class Workload {
     const { scale } = this;
     if (scale === undefined) return undefined;
     return this.#plan.network.links.map(({ capacityMbps }) => capacityMbps * scale * HEADROOM + FLOOR_MBPS);
+  }
+
+  /** The plan's network with its capacities on the lab's scale. */
+  get scaledNetwork(): Network {
+    const { network } = this.#plan;
+    const { scale = 1 } = this;
+    return { ...network, links: network.links.map((link) => ({ ...link, capacityMbps: link.capacityMbps * scale })) };
   }
 
   /** One for each flow that has a path, with these circuits about to fail. */
