@@ -12,13 +12,15 @@ export interface RunningCluster {
   readonly folder: string;
 }
 
-/** `sentinel up` with its default settings, for as long as `work` takes. */
+/** `sentinel up` with its default settings unless others are given, for as long as `work` takes. */
 export async function onCluster<Result>(
   workers: number,
   work: (cluster: RunningCluster) => Promise<Result>,
+  settings: Readonly<Record<string, string>> = {},
 ): Promise<Result> {
   const folder = await mkdtemp(join(tmpdir(), "sentinel-bench-"));
   const up = spawn(process.execPath, [COMMAND, "up", "--workers", String(workers), "--data", folder], {
+    env: { ...process.env, ...settings },
     stdio: ["ignore", "pipe", "ignore"],
   });
   const ended = once(up, "close");

@@ -5,6 +5,7 @@ import { measureFlips, measureUpdates } from "./agent-runs.ts";
 import { measureFlipsInFlood } from "./flood-runs.ts";
 import { LAB_CASES, measureLab } from "./lab-runs.ts";
 import { measureInstall, measureRules, planOf } from "./large-networks.ts";
+import { measureFlipsInPolling, measureLoop } from "./measuring-runs.ts";
 
 const program = new Command("npm run bench:switches --")
   .description("Measures rules, outages and the agent on Open vSwitch. docs/switch-benchmarks.md explains the columns.")
@@ -24,6 +25,11 @@ await printTable("Flip", [
 ]);
 await printTable("Flood", [["B4, with gateways", measureFlipsInFlood]]);
 await printTable("Update", [["B4", measureUpdates]]);
+await printTable("Loop", [["B4", measureLoop]]);
+await printTable(
+  "Polling",
+  instances.map((each) => [each.name, async () => measureFlipsInPolling(await planOf(each))]),
+);
 await printTable(
   "Rules",
   instances.map((each) => [each.name, async () => measureRules(await planOf(each))]),
