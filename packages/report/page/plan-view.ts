@@ -35,9 +35,9 @@ export class PlanView {
   }
 
   /** The zoom, the picked failure and each table's order and search stay as they were for the plan before. */
-  async show(report: Report | undefined): Promise<void> {
+  async show(report: Report | undefined, failuresTitle?: string): Promise<void> {
     this.#plan = report && { report, openCase: caseOpener(report) };
-    this.#failures.show(report && failureTable(report, this.pick));
+    this.#failures.show(report && failureTable(report, this.pick, failuresTitle));
     this.#upgrades.show(report && upgradeTable(report, this.pick));
     this.#unprotected.show(report && unprotectedTable(report, this.pick));
     this.#unroutable.show(report?.unroutable.length ? unroutableTable(report) : undefined);

@@ -48,12 +48,12 @@ export function worstFirst({ failures }: Report): ReportFailure[] {
   );
 }
 
-export function failureTable(report: Report, onPick: PickFailure): TableSpec<ReportFailure> {
+export function failureTable(report: Report, onPick: PickFailure, title = "Failures"): TableSpec<ReportFailure> {
   const { load, traffic, share } = kindsFor<ReportFailure>();
   const hasLoss = report.failures.some(({ settled }) => settled.lostMbps > 0);
   return {
     id: "failures",
-    title: "Failures",
+    title,
     about: `The peak utilisation with each circuit${hasRisks(report) ? " or risk" : ""} down. Pick one here or on the map.`,
     whenEmpty: "The network has no circuits.",
     rows: worstFirst(report),

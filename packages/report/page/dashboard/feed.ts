@@ -9,7 +9,18 @@ const RETRY_MS = 1000;
 export interface Contact {
   readonly state: "connecting" | "live" | "lost";
   /** What the dashboard has said, if it refuses this page. */
-  readonly refusal?: string;
+  readonly refusal?: { readonly text: string; readonly needsLogin: boolean } | undefined;
+}
+
+async function refusalAt(address: URL): Promise<Contact["refusal"]> {
+  const answer = await fetch(address);
+  if (answer.ok) {
+    await answer.body?.cancel();
+    return undefined;
+  }
+  // A proxy would answer with a page of its own.
+  const isPlain = answer.headers.get("content-type")?.startsWith("text/plain");
+  return { text: isPlain ? (await answer.text()).trim() : `HTTP ${answer.status}`, needsLogin: answer.status === 401 };
 }
 
 /** The page's stream of news. It is closed while the page is hidden, so that nobody works for a forgotten tab. */
@@ -43,20 +54,22 @@ export class Feed {
     });
     source.addEventListener("error", () => {
       // The browser would try again by itself, but not after a refusal, and it does not say what the refusal was.
-      if (source.readyState === EventSource.CLOSED) void this.#askWhy();
+      const isRefused = source.readyState === EventSource.CLOSED;
       source.close();
       this.#become({ ...this.contact, state: "lost" });
-      this.#schedule([RETRY_MS, () => this.#open()]);
+      if (isRefused) void this.#askWhy(source);
+      else this.#schedule([RETRY_MS, () => this.#open()]);
     });
     this.#expectNews();
   }
 
-  async #askWhy(): Promise<void> {
-    const answer = await fetch(this.#address).catch(() => undefined);
-    if (!answer || answer.ok) return answer?.body?.cancel();
-    const isOurs = answer.headers.get("content-type")?.startsWith("text/plain") ?? false;
-    const refusal = isOurs ? (await answer.text()).trim() : `HTTP ${answer.status}`;
-    if (this.contact.state === "lost") this.#become({ state: "lost", refusal });
+  async #askWhy(source: EventSource): Promise<void> {
+    const refusal = await refusalAt(this.#address).catch(() => undefined);
+    if (source !== this.#source) return;
+    this.#become({ state: "lost", refusal });
+    // Each further try would ask for the token again.
+    if (refusal?.needsLogin) this.#schedule();
+    else this.#schedule([RETRY_MS, () => this.#open()]);
   }
 
   #expectNews(): void {

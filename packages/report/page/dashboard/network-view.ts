@@ -8,7 +8,7 @@ import { TableSlot } from "../table.ts";
 import { Changes } from "./changes.ts";
 import { Download } from "./download.ts";
 import { linkLoadsOn, loadStages, type LinkLoad } from "./loads.ts";
-import type { Info, News, Plan } from "./news.ts";
+import type { News, Plan } from "./news.ts";
 import type { Staleness } from "./notices.ts";
 import { demandTable, failoverTable, loadTable, planTable, troubleTable } from "./tables.ts";
 import type { Demand, Failover, Trouble } from "./tables.ts";
@@ -29,7 +29,7 @@ export class NetworkView {
   readonly #chart: Download<Chart>;
   readonly #figures: Download<PlanFigures>;
   readonly #plan = new PlanView(legendKeys());
-  readonly #tiles = html("dl");
+  readonly #tiles = html("dl", { id: "tiles" });
   readonly #planHeading = html("section", { id: "what-ifs" });
   readonly #footer = html("footer");
   readonly #troubles = new TableSlot<Trouble>();
@@ -50,7 +50,7 @@ export class NetworkView {
       {},
       html("div", { id: "top" }, explorer.element, side),
       caseTables,
-      html("div", { id: "details" }, this.#loads.element, this.#plans.element, this.#demands.element),
+      html("div", { id: "details" }, this.#loads.element, this.#demands.element, this.#plans.element),
       this.#planHeading,
       ...weakSpotTables,
     );
@@ -67,10 +67,10 @@ export class NetworkView {
     this.#figures.want(news.figures?.version);
 
     const status = news.status ?? undefined;
-    const troubles = troublesOf(info, status);
+    const troubles = troublesOf(info, status, this.#figures.value);
     const changes = this.#changes;
     this.#showLoads(news, troubles, stale);
-    this.#showFigures(info, news, stale);
+    this.#showFigures(news, stale);
     if (changes.in("tiles", info, status, news.plans, demands, this.#stages, JSON.stringify(stale)))
       this.#tiles.replaceChildren(...liveTiles(info, news, troubles, this.#stages, stale));
     if (changes.in("troubles", JSON.stringify(troubles))) this.#troubles.show(troubleTable(troubles));
@@ -102,13 +102,15 @@ export class NetworkView {
     this.#loads.show(links.length > 0 ? loadTable(links, troubles, pick) : undefined);
   }
 
-  #showFigures(info: Info, { plans, status }: News, stale: Staleness): void {
+  #showFigures({ plans, status }: News, stale: Staleness): void {
     const figures = this.#figures.value;
     const current = status?.planId || plans?.find(({ active }) => active)?.id;
     const isBehind = figures !== undefined && current !== undefined && current !== figures.planId;
     this.#plan.failureTable.classList.toggle("stale", stale.plans);
-    if (this.#changes.in("figures", figures)) void this.#plan.show(figures?.report);
-    if (!this.#changes.in("heading", figures, isBehind, current, info.name)) return;
+    this.#plan.failureTable.classList.toggle("behind", isBehind);
+    if (this.#changes.in("figures", figures))
+      void this.#plan.show(figures?.report, figures && `Failures under plan ${figures.planId}`);
+    if (!this.#changes.in("heading", figures, current)) return;
     const remark = isBehind ? `those of plan ${current} are being worked out` : figures?.report.size;
     this.#planHeading.hidden = !figures;
     if (figures)

@@ -52,8 +52,11 @@ function staleNotices(news: News, contact: Contact): Notice[] {
   const stale = (headline: string, detail: string): Notice => ({ kind: "stale", headline, detail });
   if (contact.state === "lost") {
     const age = news.pulse ? `All that it shows is from ${clockTime(news.pulse.time)}. ` : "";
-    const refusal = contact.refusal === undefined ? "" : ` (${contact.refusal})`;
-    return [stale("This page has lost the dashboard.", `${age}It keeps trying${refusal}.`)];
+    const { refusal } = contact;
+    const next = refusal?.needsLogin
+      ? "Reload it to log in again"
+      : `It keeps trying${refusal ? ` (${refusal.text})` : ""}`;
+    return [stale("This page has lost the dashboard.", `${age}${next}.`)];
   }
   const notices = gapsIn(news).map(({ source, since, reason }) => {
     const [headline, effect] = GAPS[source];
@@ -72,7 +75,7 @@ function networkNotices({ info, status, plans = [], chart, figures }: News): Not
   if (hasSwitches(status ?? undefined)) add("warning", "The active plan is held up:", status?.error);
   else if (info.planOnly) add("remark", "This network is for planning only.", "The loads are those of its plan.");
   else if (status?.error) add("remark", "No switch can run this network:", status.error);
-  else if (status) add("remark", "No switch has connected yet.", "Until one does, the loads are those of the plan.");
+  else if (status) add("remark", "No switch is connected.", "Until one is, the loads are those of the plan.");
   const finished = plans.find(({ state }) => state !== "PLAN_STATE_RUNNING");
   add("warning", `Plan ${finished?.id ?? 0} has failed:`, finished?.error);
   const pinned = plans.find((plan) => plan.pinned);

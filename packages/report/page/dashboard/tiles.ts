@@ -1,5 +1,5 @@
 // The few figures that say how a running network stands.
-import { count, listOf, rate, ratio } from "@sentinel/model/wording";
+import { count, listOf, rate } from "@sentinel/model/wording";
 import type { Content } from "../dom.ts";
 import { tile } from "../overview.ts";
 import { gauge } from "../scale.ts";
@@ -18,11 +18,11 @@ interface Tile {
 }
 
 function peakTile(stages: readonly Stage[]): Tile {
-  const [measured, planned] = [stages.at(0), stages.at(1)];
+  const measured = stages.at(0);
   const head = { id: "peak", title: "Measured peak" };
   if (measured?.peak === undefined) return { ...head, figure: "–", remark: "no port has been read yet" };
   const where = measured.fullest === undefined ? "no traffic" : `on ${measured.fullest}`;
-  return { ...head, figure: gauge(measured.peak), remark: `${where}; planned ${ratio(planned?.peak ?? 0)}` };
+  return { ...head, figure: gauge(measured.peak), remark: where };
 }
 
 function circuitTile({ circuitCount }: Info, { circuits }: Troubles): Tile {
@@ -51,7 +51,7 @@ function switchTile({ switchCount }: Info, status: Status | undefined, { switche
   return {
     ...head,
     figure,
-    remark: `not ${listOf(
+    remark: `all but ${listOf(
       switches.map(({ name }) => name),
       3,
     )}`,
@@ -62,7 +62,7 @@ function switchTile({ switchCount }: Info, status: Status | undefined, { switche
 function caseTile(status: Status | undefined): Tile {
   const head = { id: "active-case", title: "Active case" };
   if (!status || status.planId === 0) return { ...head, figure: "–", remark: "no plan is in use" };
-  if (status.activeCase === "") return { ...head, figure: "None", remark: "the baseline's weights are in use" };
+  if (status.activeCase === "") return { ...head, figure: "None", remark: "baseline weights" };
   return { ...head, figure: status.activeCase, remark: "its weights are in use", tone: "notable" };
 }
 

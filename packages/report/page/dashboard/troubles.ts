@@ -1,4 +1,5 @@
 // The circuits and switches that are not as they should be.
+import type { PlanFigures } from "@sentinel/report/news";
 import type { CircuitMark, Marks } from "../marks.ts";
 import type { Info, Status } from "./news.ts";
 
@@ -27,11 +28,14 @@ const portText = (end: Status["miscabled"][number]["at"]): string =>
   end ? `${end.switch} port ${end.port}` : "nowhere";
 
 /** The agent knows of a failure first, and topology also knows of those that an operator has reported. */
-function circuitTroubles(info: Info, status: Status | undefined): CircuitTrouble[] {
+function circuitTroubles(info: Info, status: Status | undefined, figures: PlanFigures | undefined): CircuitTrouble[] {
   const { downCircuits = [], unreportedCircuits = [], miscabled = [] } = hasSwitches(status) ? status : {};
+  const planned = new Set(figures?.report.failures.map(({ name }) => name));
+  const placeInPlan = (name: string): string =>
+    figures ? `plan ${figures.planId} ${planned.has(name) ? "still counts on it" : "does without it"}` : "";
   const whyDown = (name: string): string => {
     if (info.drainedCircuits.includes(name)) return "also drained";
-    if (!unreportedCircuits.includes(name)) return "";
+    if (!unreportedCircuits.includes(name)) return placeInPlan(name);
     return downCircuits.includes(name)
       ? "topology has yet to take it in"
       : "up again, which topology has yet to take in";
@@ -47,10 +51,7 @@ function circuitTroubles(info: Info, status: Status | undefined): CircuitTrouble
       state: "down",
       detail: whyDown(name),
     })),
-    ...info.drainedCircuits.map((name): CircuitTrouble => {
-      const isCarrying = hasSwitches(status) && status.revision < info.revision;
-      return { name, state: "drained", detail: isCarrying ? "the switches' plan is for an earlier revision" : "" };
-    }),
+    ...info.drainedCircuits.map((name): CircuitTrouble => ({ name, state: "drained", detail: placeInPlan(name) })),
   ];
   const listed = new Set<string>();
   return all.filter(({ name }) => !listed.has(name) && listed.add(name));
@@ -69,8 +70,11 @@ function switchTroubles({ switches, planId, awaitedSwitches, active }: Status): 
   });
 }
 
-export function troublesOf(info: Info, status: Status | undefined): Troubles {
-  return { circuits: circuitTroubles(info, status), switches: hasSwitches(status) ? switchTroubles(status) : [] };
+export function troublesOf(info: Info, status: Status | undefined, figures: PlanFigures | undefined): Troubles {
+  return {
+    circuits: circuitTroubles(info, status, figures),
+    switches: hasSwitches(status) ? switchTroubles(status) : [],
+  };
 }
 
 export const marksOf = ({ circuits, switches }: Troubles): Marks => ({

@@ -40,8 +40,11 @@ async function* changesOn(
 export async function sendNews(response: ServerResponse, boards: readonly ReadableBoard[]): Promise<void> {
   const [bell, gone] = [new Bell(), new AbortController()];
   const readings = boards.map((board) => board.read(() => bell.ring()));
-  response.on("close", () => gone.abort()).setTimeout(STALL_MS, () => response.destroy());
-  await pipeline(changesOn(boards, bell, gone.signal), response).catch(() => undefined);
+  // The socket, since a response that waits behind another on the same connection never hears that it has closed.
+  const left = new Promise((resolve) => response.req.socket.once("close", resolve));
+  response.setTimeout(STALL_MS, () => response.destroy());
+  await Promise.race([left, pipeline(changesOn(boards, bell, gone.signal), response).catch(() => undefined)]);
+  gone.abort();
   for (const stop of readings) stop();
 }
 
