@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { noticesFor } from "../packages/cli/notices.mjs";
+import { asComment, noticesFor } from "../packages/cli/notices.mjs";
 import { scratch } from "./support/scratch.ts";
 
 /** Makes up a package, and returns the path of a file in it. */
@@ -26,4 +26,10 @@ test("each bundled package has one notice with all of its licence files, and the
 test.each([{}, { LICENSE: "\n" }])("a bundled package with the licence files %j stops the build", (files) => {
   const bare = install(scratch(), "node_modules/bare", "bare", files);
   expect(() => noticesFor([bare])).toThrow("bare is bundled but has no licence file");
+});
+
+test("nothing in a licence can end the comment or the script that a page carries it in", () => {
+  expect(asComment("a */ b </script> <!-- <SCRIPT> <me@example.com>\n")).toBe(
+    "/*\na * / b < /script> < !-- < SCRIPT> <me@example.com>\n*/\n",
+  );
 });
