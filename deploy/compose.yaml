@@ -52,6 +52,17 @@ services:
     <<: *service
     command: [serve, worker]
     deploy: { replicas: 2 }
+  # At http://127.0.0.1:7106. Without TLS it listens only on loopback, which no published port leads to. So it shares
+  # the machine's network, and finds the services as the command does. Docker Desktop must have host networking on.
+  dashboard:
+    <<: *service
+    command: [serve, dashboard]
+    network_mode: host
+    environment:
+      SENTINEL_METRICS_LISTEN: 127.0.0.1:9106
+    healthcheck:
+      test: [CMD, node, -e, "fetch('http://127.0.0.1:9106/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
+      interval: 10s
 
 volumes:
   redis:

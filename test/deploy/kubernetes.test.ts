@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { commonConfig, DEFAULT_ADDRESSES, Settings } from "@sentinel/runtime";
+import { commonConfig, DASHBOARD_ADDRESS, DEFAULT_ADDRESSES, Settings } from "@sentinel/runtime";
 import { describe, expect, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
 import { certificates } from "../support/certificates.ts";
@@ -9,10 +9,11 @@ import { inRepository } from "../support/planning.ts";
 import { scratch } from "../support/scratch.ts";
 
 const OVERLAYS = readdirSync(inRepository("deploy/kubernetes/overlays"));
+const rendered = {};
 const render = (folder) =>
-  parseAllDocuments(
+  (rendered[folder] ??= parseAllDocuments(
     execFileSync("kubectl", ["kustomize", inRepository(`deploy/kubernetes/${folder}`)], { encoding: "utf8" }),
-  ).map((each) => each.toJS());
+  ).map((each) => each.toJS()));
 const workloadsIn = (objects) => objects.filter(({ spec }) => spec?.template);
 const selects = (selector, labels) => Object.entries(selector).every(([key, value]) => labels[key] === value);
 
@@ -71,6 +72,22 @@ describe.each(["base", ...OVERLAYS.map((name) => `overlays/${name}`)])("%s", (fo
     }
   });
 
+  test("lets the dashboard call the API with a read token, and reach nothing else", () => {
+    const objects = render(folder);
+    const { metadata, spec } = workloadsIn(objects).find((each) => each.metadata.name === "dashboard").spec.template;
+    const admitting = objects.filter(
+      (each) =>
+        each.kind === "NetworkPolicy" &&
+        each.spec.ingress?.some(({ from = [] }) =>
+          from.some(({ podSelector }) => podSelector && selects(podSelector.matchLabels, metadata.labels)),
+        ),
+    );
+    expect(admitting.map((each) => each.metadata.name)).toEqual(["api"]);
+    expect(spec.volumes.find(({ secret }) => secret.secretName === "sentinel-secrets").secret.items).toEqual([
+      { key: "read-tokens", path: "read-tokens" },
+    ]);
+  });
+
   test("has only confined containers, one autoscaler, and no secret of its own", () => {
     const objects = render(folder);
     for (const { spec } of workloadsIn(objects))
@@ -115,7 +132,7 @@ function podOf({ metadata, spec }, objects, secrets, folderOf) {
     env: variables,
     command: [...start, ...args].map((word) => word.replace(/\$\((\w+)\)/g, (_, name) => variables[name])),
     mounts: volumeMounts.map(({ name, mountPath }) => [
-      folderOf(volumes.find((each) => each.name === name)?.secret.secretName ?? metadata.name),
+      folderOf(volumes.find((each) => each.name === name)?.secret ?? { secretName: metadata.name }),
       mountPath,
     ]),
     probes: [readinessProbe, livenessProbe]
@@ -138,14 +155,17 @@ test.each(["trial", "production"])(
     );
     const secrets = {
       "sentinel-secrets": passwords,
+      "sentinel-dashboard": { tokens: "secret-value-of-the-viewers" },
       "sentinel-tls": tlsSecret(ours),
       "sentinel-openflow-tls": tlsSecret(openFlow),
     };
-    const folderOf = (name) => {
-      mkdirSync(file(`${name}.volume`), { recursive: true });
-      for (const [key, value] of Object.entries(secrets[name] ?? {}))
-        writeFileSync(`${file(`${name}.volume`)}/${key}`, value);
-      return file(`${name}.volume`);
+    const folderOf = ({ secretName, items }) => {
+      const folder = file(`${secretName}.${items ? "part" : "volume"}`);
+      const content = secrets[secretName] ?? {};
+      mkdirSync(folder, { recursive: true });
+      for (const { key, path = key } of items ?? Object.keys(content).map((each) => ({ key: each })))
+        writeFileSync(`${folder}/${path}`, content[key]);
+      return folder;
     };
 
     const addressOf = (name) => `${name}:${services.find(({ metadata }) => metadata.name === name).spec.ports[0].port}`;
@@ -164,6 +184,12 @@ test.each(["trial", "production"])(
       command: [COMMAND, ...words],
       env: { ...env, SENTINEL_TOKEN: passwords[token] },
     });
+    // Without TLS it is reached as through a forwarded port.
+    const dashboard = overlay === "production" ? `https://${addressOf("dashboard")}` : `http://${DASHBOARD_ADDRESS}`;
+    const viewing = (token) => ({
+      command: [process.execPath, inRepository("test/support/view-dashboard.mjs"), dashboard, "b4", token],
+      env: { NODE_EXTRA_CA_CERTS: operator.paths.ca },
+    });
     const spec = {
       pods: workloadsIn(objects).map((workload) => podOf(workload, objects, secrets, folderOf)),
       hostsFile: file("hosts", `127.0.0.1 localhost ${hosts.join(" ")}\n`),
@@ -171,6 +197,8 @@ test.each(["trial", "production"])(
         as("write-tokens", "network", "put", "b4", inRepository("examples/b4.yaml"), "--wait"),
         as("read-tokens", "status", "b4"),
         as("read-tokens", "network", "delete", "b4"),
+        viewing(secrets["sentinel-dashboard"].tokens),
+        viewing(passwords["read-tokens"]),
       ],
     };
 
@@ -190,11 +218,15 @@ test.each(["trial", "production"])(
     );
     expect(run.status, run.stderr).toBe(0);
     const { results, exitCodes, logs } = JSON.parse(run.stdout);
+    const seen = { status: 0, output: "19 circuits, plan 1, an active agent\n" };
     expect(results).toEqual([
       { status: 0, output: expect.stringContaining("plan 1 (active)") },
       { status: 0, output: expect.stringMatching(/Agent +active/) },
       { status: 2, output: expect.stringContaining("this token may only read") },
+      seen,
+      overlay === "production" ? { status: 1, output: expect.stringMatching(/^401 log in/) } : seen,
     ]);
+    expect(exitCodes.dashboard).toBe(0);
     expect(exitCodes).toMatchObject(Object.fromEntries(Object.keys(DEFAULT_ADDRESSES).map((name) => [name, 0])));
     expect(logs).toContain("plan ready");
     expect(logs).not.toMatch(/secret-value|PRIVATE KEY/);
@@ -212,4 +244,12 @@ test("the compose file has every service, with settings that it accepts, and pub
     if (name !== "worker") expect(ports[0]).toBe(`${DEFAULT_ADDRESSES[name]}:${listen.port}`);
     expect(ports.filter((port) => !port.startsWith("127.0.0.1:"))).toEqual([]);
   }
+  // With no addresses of its own it listens on loopback, and looks for the services at the ports published above.
+  const { command, network_mode: networkMode, environment, healthcheck } = services.dashboard;
+  expect([command, networkMode, Object.keys(environment)]).toEqual([
+    ["serve", "dashboard"],
+    "host",
+    ["SENTINEL_METRICS_LISTEN"],
+  ]);
+  expect(healthcheck.test.join()).toContain(`http://${environment.SENTINEL_METRICS_LISTEN}/readyz`);
 });

@@ -67,63 +67,71 @@ const SOURCES = {
   },
 };
 
-test.each(Object.keys(SOURCES))("installed from %s, the command, the cluster and the library work", async (source) => {
-  const file = scratch();
-  const project = file("project");
-  mkdirSync(project);
-  writeFileSync(`${project}/package.json`, '{ "type": "module" }');
-  run(project, "npm", "install", "--no-audit", "--no-fund", SOURCES[source](file));
-  const [command, examples] = [`${project}/node_modules/.bin/sentinel`, `${project}/node_modules/sentinel/examples`];
-  const sentinel = (...words) => run(project, command, ...words);
-  expect(sentinel("plan", `${examples}/b4.yaml`, "--threads", "2")).toContain("19 planned");
-  expect(sentinel("plan", `${examples}/paper.yaml`, "--solver", "exact")).toContain("10 of 10 proven best");
-  sentinel("plan", `${examples}/europe.gml`, "--demands", `${examples}/europe-demands.csv`, "--out", "europe.json");
-  sentinel("report", "europe.json");
-  expect(readFileSync(`${project}/europe.html`, "utf8")).toMatch(
-    /<script id="report".*"land":"M.*DecompressionStream/s,
-  );
+test.each(Object.keys(SOURCES))(
+  "installed from %s, the command, the cluster, its dashboard and the library work",
+  async (source) => {
+    const file = scratch();
+    const project = file("project");
+    mkdirSync(project);
+    writeFileSync(`${project}/package.json`, '{ "type": "module" }');
+    run(project, "npm", "install", "--no-audit", "--no-fund", SOURCES[source](file));
+    const [command, examples] = [`${project}/node_modules/.bin/sentinel`, `${project}/node_modules/sentinel/examples`];
+    const sentinel = (...words) => run(project, command, ...words);
+    expect(sentinel("plan", `${examples}/b4.yaml`, "--threads", "2")).toContain("19 planned");
+    expect(sentinel("plan", `${examples}/paper.yaml`, "--solver", "exact")).toContain("10 of 10 proven best");
+    sentinel("plan", `${examples}/europe.gml`, "--demands", `${examples}/europe-demands.csv`, "--out", "europe.json");
+    sentinel("report", "europe.json");
+    expect(readFileSync(`${project}/europe.html`, "utf8")).toMatch(
+      /<script id="report".*"land":"M.*DecompressionStream/s,
+    );
 
-  expectNotices(`${project}/node_modules/sentinel/packages/cli/dist`);
+    expect(readFileSync(`${project}/europe.html`, "utf8")).toMatch(/^d3-zoom .*\n=+\n\nCopyright.*\n\nPermission/m);
 
-  writeFileSync(`${project}/agent.mjs`, AGENT_PROGRAM);
-  const OPENFLOW_13_HELLO = { version: 4, type: 0 };
-  expect(JSON.parse(run(project, process.execPath, "agent.mjs"))).toEqual({ ...OPENFLOW_13_HELLO, switches: [] });
+    expectNotices(`${project}/node_modules/sentinel/packages/cli/dist`);
 
-  const example = readFileSync(`${examples}/use-cluster.mjs`, "utf8");
-  writeFileSync(`${project}/example.mjs`, example);
-  const cluster = await startCluster({ command });
-  try {
-    const { stdout, stderr } = spawnSync(process.execPath, ["example.mjs", `${examples}/paper.yaml`], {
-      cwd: project,
-      env: cluster.env,
-      encoding: "utf8",
-    });
-    expect(stdout, stderr).toBe("here: 1.000 if R2--R1 fails\nin the cluster: 1.000 if R2--R1 fails\n");
-  } finally {
-    await cluster.stop();
-  }
+    writeFileSync(`${project}/agent.mjs`, AGENT_PROGRAM);
+    const OPENFLOW_13_HELLO = { version: 4, type: 0 };
+    expect(JSON.parse(run(project, process.execPath, "agent.mjs"))).toEqual({ ...OPENFLOW_13_HELLO, switches: [] });
 
-  // Both programs check against the package's types, and a slip does not.
-  writeFileSync(`${project}/slip.mjs`, example.replace("getFailure({ name,", "getFailure({ nom: name,"));
-  const flags = [
-    "--noEmit",
-    "--strict",
-    "--checkJs",
-    "--skipLibCheck",
-    "--module",
-    "nodenext",
-    "--types",
-    "node",
-    "--typeRoots",
-    inRepository("node_modules/@types"),
-  ];
-  const { stdout } = spawnSync(
-    inRepository("node_modules/.bin/tsc"),
-    [...flags, "example.mjs", "agent.mjs", "slip.mjs"],
-    {
-      cwd: project,
-      encoding: "utf8",
-    },
-  );
-  expect(stdout.match(/^\S.*/gm)).toEqual([expect.stringMatching(/^slip.mjs.*'nom' does not exist/)]);
-});
+    const example = readFileSync(`${examples}/use-cluster.mjs`, "utf8");
+    writeFileSync(`${project}/example.mjs`, example);
+    const cluster = await startCluster({ command });
+    try {
+      const { stdout, stderr } = spawnSync(process.execPath, ["example.mjs", `${examples}/paper.yaml`], {
+        cwd: project,
+        env: cluster.env,
+        encoding: "utf8",
+      });
+      expect(stdout, stderr).toBe("here: 1.000 if R2--R1 fails\nin the cluster: 1.000 if R2--R1 fails\n");
+      execFileSync(command, ["network", "put", "b4", `${examples}/b4.yaml`], { env: { ...env, ...cluster.env } });
+      const viewer = [inRepository("test/support/view-dashboard.mjs"), cluster.env.SENTINEL_DASHBOARD_URL, "b4"];
+      expect(run(project, process.execPath, ...viewer)).toBe("19 circuits, plan 1, an active agent\n");
+    } finally {
+      await cluster.stop();
+    }
+
+    // Both programs check against the package's types, and a slip does not.
+    writeFileSync(`${project}/slip.mjs`, example.replace("getFailure({ name,", "getFailure({ nom: name,"));
+    const flags = [
+      "--noEmit",
+      "--strict",
+      "--checkJs",
+      "--skipLibCheck",
+      "--module",
+      "nodenext",
+      "--types",
+      "node",
+      "--typeRoots",
+      inRepository("node_modules/@types"),
+    ];
+    const { stdout } = spawnSync(
+      inRepository("node_modules/.bin/tsc"),
+      [...flags, "example.mjs", "agent.mjs", "slip.mjs"],
+      {
+        cwd: project,
+        encoding: "utf8",
+      },
+    );
+    expect(stdout.match(/^\S.*/gm)).toEqual([expect.stringMatching(/^slip.mjs.*'nom' does not exist/)]);
+  },
+);

@@ -8,6 +8,7 @@ resources:
   - failure-planner.yaml
   - worker.yaml
   - switch-agent.yaml
+  - dashboard.yaml
   - redis.yaml
   - nats.yaml
   - network-policies.yaml

@@ -18,7 +18,7 @@ spec:
         - podSelector: { matchLabels: { app.kubernetes.io/component: service } }
       ports: [{ port: redis }, { port: nats }]
 ---
-# The API is for the agents, and for namespaces that are labelled as clients.
+# The API is for the agents and the dashboard, and for namespaces that are labelled as clients.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata: { name: api }
@@ -28,8 +28,21 @@ spec:
   ingress:
     - from:
         - podSelector: { matchLabels: { app.kubernetes.io/name: switch-agent } }
+        - podSelector: { matchLabels: { app.kubernetes.io/name: dashboard } }
         - namespaceSelector: { matchLabels: { sentinel/client: "true" } }
       ports: [{ port: grpc }]
+---
+# The dashboard's page is for namespaces that are labelled as viewers, such as that of an ingress controller.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: { name: viewers }
+spec:
+  podSelector: { matchLabels: { app.kubernetes.io/name: dashboard } }
+  policyTypes: [Ingress]
+  ingress:
+    - from:
+        - namespaceSelector: { matchLabels: { sentinel/viewer: "true" } }
+      ports: [{ port: page }]
 ---
 # Metrics are for namespaces that are labelled as monitoring.
 apiVersion: networking.k8s.io/v1

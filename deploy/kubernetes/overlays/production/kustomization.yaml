@@ -23,6 +23,7 @@ patches:
   - target: { labelSelector: app.kubernetes.io/component }
     path: certificate.yaml
   - path: switch-agent.yaml
+  - path: dashboard.yaml
   - target: { kind: Service, name: openflow-. }
     patch: |
       - { op: add, path: /spec/type, value: LoadBalancer }
