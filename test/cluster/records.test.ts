@@ -52,6 +52,19 @@ test("stored records of version 2 open whole, and planning goes on from them", a
   expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY", riskCount: 5 });
 });
 
+test("a stored network whose demands are measured opens whole", async () => {
+  const name = "measured";
+  await restore("cluster-v2-measured.json", name);
+  const { info } = await cluster.topology.getNetwork({ name });
+  expect(info).toMatchObject({ measureDemands: true, headroom: 1.25 });
+  const [{ demands }] = await all(cluster.topology.streamDemands({ name }));
+  expect(demands.map(({ fixed }) => fixed === true)).toEqual([false, true, false]);
+  expect(await all(cluster.topology.streamMeasuredDemands({ name }))).toMatchObject([
+    { reportTime: new Date("2026-12-21T10:00:00Z"), demands: [{ ingress: "Oslo", egress: "Rome", rateMbps: 800 }] },
+  ]);
+  expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY" });
+});
+
 test("stored records of version 3 open whole, and planning goes on from them", async () => {
   const name = "columns";
   await restore("cluster-v3.json", name);

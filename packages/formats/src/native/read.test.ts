@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { readTexts } from "../../../../test/support/reading.ts";
 import { scratch } from "../../../../test/support/scratch.ts";
 import { readNetwork } from "../read-network.ts";
 
@@ -116,4 +117,13 @@ test("any slip of the hand gives a network or a message with a line, never a cra
   });
   await fc.assert(property, { seed: 1, numRuns: 500 });
   expect(accepted).toBeGreaterThan(100);
+});
+
+test("a demand can be fixed, but not by only one of its repeats", async () => {
+  const text = readFileSync(new URL("../../../../test/stored/network-v1-fixed.yaml", import.meta.url), "utf8");
+  const { demands } = await readTexts(text);
+  expect(demands.map(({ fixed }) => fixed)).toEqual([undefined, true, false]);
+  await expect(readTexts(`${text}  - { from: Rome, to: Oslo, rate: 1 Gbps }\n`)).rejects.toThrow(
+    ':10: the demand from Rome to Oslo is repeated, and "fixed" differs',
+  );
 });

@@ -57,7 +57,7 @@ test.each(["yaml", "json"])("any network written as %s reads back the same", asy
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
-test.each(["test/stored/network-v1.yaml", "examples/paper.yaml"])(
+test.each(["test/stored/network-v1.yaml", "test/stored/network-v1-fixed.yaml", "examples/paper.yaml"])(
   "%s keeps its wiring and its pinned tunnels",
   async (file) => {
     const { network, demands } = await readNetwork(inRepository(file));

@@ -55,11 +55,10 @@ export class Measurer {
     this.#site = site;
     // An interval is a whole number of rounds.
     this.#pace = { measureMs, intervalMs: Math.max(1, Math.round(intervalMs / measureMs)) * measureMs };
-    const until = AbortSignal.any([site.until, context.signal]);
-    this.#poller = new Poller(measureMs, until);
+    this.#poller = new Poller(measureMs, AbortSignal.any([site.until, context.signal]));
     this.#reporter = new DemandReporter(context, topology, site.name, site.until);
     void context.spawn(async () => {
-      for (await this.#poller.nextRound(); !until.aborted; await this.#poller.nextRound())
+      while (await this.#poller.nextRound())
         await this.#round().catch((error: unknown) => context.report(error, { network: site.name }));
     });
   }

@@ -32,11 +32,15 @@ export class Poller {
     this.#until = until;
   }
 
-  /** Rounds keep to a fixed beat, as a switch's own updates of its counters do, so that the lag between the two stays put. */
-  async nextRound(): Promise<void> {
+  /**
+   * Resolves with false once polling has ended. Rounds keep to a fixed beat, as a switch's own updates of its counters
+   * do, so that the lag between the two stays put.
+   */
+  async nextRound(): Promise<boolean> {
     const sinceMs = performance.now() - this.#startMs;
     // A timer may fire a little early, which must not make two rounds of one.
     await pause(Math.ceil(sinceMs / this.#periodMs + 0.1) * this.#periodMs - sinceMs, this.#until);
+    return !this.#until.aborted;
   }
 
   /** Resolves when all have answered, or when most of the period is over. */
