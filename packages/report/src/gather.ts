@@ -1,6 +1,5 @@
-import { casesOf, circuitNamesOf, demandsOf, linkLabel, packPlan, TableWalk } from "@sentinel/model";
+import { casesOf, circuitNamesOf, linkLabel, packFailure, packFlows, TableWalk } from "@sentinel/model";
 import type { WholeFailure, WholePlan } from "@sentinel/proto";
-import { packDemands } from "@sentinel/te";
 import { statesFinder } from "./case-states.ts";
 import { layOut } from "./layout.ts";
 import type { CaseDetails, Figures, Report, ReportFailure } from "./model.ts";
@@ -18,10 +17,11 @@ function figuresOf({ maxUtilization, peakLink, lostMbps }: WholeFailure["transie
 export async function gatherReport(plan: WholePlan, withRescaling: boolean, place = layOut): Promise<Report> {
   const { network, flows } = plan;
   const cases = casesOf(plan);
+  const table = packFlows(network, flows);
   const rescaling = withRescaling
     ? startRescaling({
         network,
-        demands: packDemands(network, demandsOf(flows)),
+        flows: table,
         cases: cases.map(({ name, links }) => ({ name, links })),
       })
     : undefined;
@@ -32,9 +32,9 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean, plac
         [rateMbps, tunnels.map(({ weight, links }) => [rounded(weight), links] as const)] as const,
     ),
   );
-  const packed = packPlan(plan);
+  const packed = { ...plan, flows: table, failures: plan.failures.map(packFailure) };
   const summary = summarisePacked(packed);
-  const walk = new TableWalk(network, packed.flows);
+  const walk = new TableWalk(network, table);
   const statesOf = statesFinder(plan, packed, walk);
   const [transient, settled] = [new Utilizations(network, walk), new Utilizations(network, walk)];
   const cutOff = new Map(summary.unprotected.map((bridge) => [bridge.circuit, bridge.cutOff]));

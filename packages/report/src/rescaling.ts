@@ -2,8 +2,8 @@
 // chosen to survive without backups.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { peakOf, TableWalk, type Down } from "@sentinel/model";
-import type { Network } from "@sentinel/proto";
+import { peakOf, TableWalk, tunnelsOf, type Down, type FlowTable } from "@sentinel/model";
+import type { Network, PinnedTunnel } from "@sentinel/proto";
 import { disjointTable, rescaled } from "@sentinel/schemes/rescaling";
 import type { DemandTable } from "@sentinel/te";
 import type { Changes, Report, ReportFailure } from "./model.ts";
@@ -17,13 +17,21 @@ const THREAD_FILE = "./rescaling-thread.js";
 
 export interface RescalingInput {
   readonly network: Network;
-  readonly demands: DemandTable;
+  /** The plan's. */
+  readonly flows: FlowTable;
   readonly cases: readonly Down[];
 }
 
 export interface Rescaling {
   readonly baseline: Report["rescalingBaseline"];
   readonly cases: readonly ReportFailure["rescaling"][];
+}
+
+/** `demandsOf` for a table. */
+function demandsIn(flows: FlowTable): DemandTable {
+  const pinnedTunnels = new Map<number, PinnedTunnel[]>();
+  flows.flowPinned.forEach((isPinned, flow) => isPinned && pinnedTunnels.set(flow, tunnelsOf(flows, flow)));
+  return { ingress: flows.flowIngress, egress: flows.flowEgress, rateMbps: flows.flowRate, pinnedTunnels };
 }
 
 function weightsIn(walk: TableWalk, capacityMbps: Float64Array): (flow: number) => number[] | undefined {
@@ -43,8 +51,8 @@ function weightsIn(walk: TableWalk, capacityMbps: Float64Array): (flow: number) 
     );
 }
 
-export function rescalingOf({ network, demands, cases }: RescalingInput): Rescaling {
-  const walk = new TableWalk(network, disjointTable(network, demands, {}));
+export function rescalingOf({ network, flows, cases }: RescalingInput): Rescaling {
+  const walk = new TableWalk(network, disjointTable(network, demandsIn(flows), {}));
   const utilizations = new Utilizations(network, walk);
   const weightsOf = weightsIn(walk, utilizations.capacityMbps);
   return {
@@ -60,7 +68,7 @@ export function rescalingOf({ network, demands, cases }: RescalingInput): Rescal
 
 /** It is half of the work on a large report, so it goes on beside the rest. */
 export async function startRescaling(input: RescalingInput): Promise<Rescaling> {
-  if (input.demands.rateMbps.length < FLOWS_FOR_THREAD) return rescalingOf(input);
+  if (input.flows.flowRate.length < FLOWS_FOR_THREAD) return rescalingOf(input);
   const thread = new Worker(new URL(THREAD_FILE, import.meta.url), { workerData: input });
   return ((await once(thread, "message")) as [Rescaling])[0];
 }

@@ -45,18 +45,21 @@ export class PathSearch {
 
   /** A link whose cost is Infinity is closed. */
   shortest(root: number, target: number, cost: Float64Array): number[] | undefined {
-    const [forward, backward] = [this.#forward, this.#backward];
+    const forward = this.#forward;
+    const backward = this.#backward;
     const { from } = this.#graph;
     forward.begin(root, ++this.#search);
     backward.begin(target, this.#search);
     let meeting = -1;
     while (meeting < 0) {
-      const [ahead, behind] = [forward.tail - forward.head, backward.tail - backward.head];
+      const ahead = forward.tail - forward.head;
+      const behind = backward.tail - backward.head;
       if (ahead === 0 || behind === 0) return undefined;
       meeting = ahead <= behind ? this.#widen(forward, backward, cost) : this.#widen(backward, forward, cost);
     }
 
-    let [before, after] = [0, 0];
+    let before = 0;
+    let after = 0;
     for (let at = meeting; at !== root; at = from[forward.via[at]]) before++;
     for (let at = meeting; at !== target; at = from[backward.via[at]]) after++;
     const links = new Array<number>(before + after);
@@ -70,17 +73,23 @@ export class PathSearch {
   #widen(side: Side, other: Side, cost: Float64Array): number {
     const { outStart, outLinks, to } = this.#graph;
     const { queue, via, seenIn } = side;
-    const [search, reverse, isForward] = [this.#search, this.#reverse, side === this.#forward];
-    for (const end = side.tail; side.head < end; side.head++)
-      for (let slot = outStart[queue[side.head]], stop = outStart[queue[side.head] + 1]; slot < stop; slot++) {
+    const search = this.#search;
+    const seenByOther = other.seenIn;
+    const reverse = side === this.#forward ? undefined : this.#reverse;
+    const end = side.tail;
+    let tail = end;
+    for (let head = side.head; head < end; head++)
+      for (let slot = outStart[queue[head]], stop = outStart[queue[head] + 1]; slot < stop; slot++) {
         const link = outLinks[slot];
         const next = to[link];
-        if (seenIn[next] === search || cost[isForward ? link : reverse[link]] === Infinity) continue;
+        if (seenIn[next] === search || cost[reverse ? reverse[link] : link] === Infinity) continue;
         via[next] = link;
-        if (other.seenIn[next] === search) return next;
+        if (seenByOther[next] === search) return next;
         seenIn[next] = search;
-        queue[side.tail++] = next;
+        queue[tail++] = next;
       }
+    side.head = end;
+    side.tail = tail;
     return -1;
   }
 }

@@ -53,13 +53,17 @@ export function rescaled(
   widthOf: (ordinal: number) => number,
 ): number[] | undefined {
   const shares = new Array<number>(tunnelCount);
-  for (const shareOf of [weightOf, widthOf]) {
-    let total = 0;
-    for (let ordinal = 0; ordinal < tunnelCount; ordinal++)
-      total += shares[ordinal] = survives(ordinal) ? shareOf(ordinal) : 0;
-    if (total > 0) return shares.map((share) => share / total);
+  let total = 0;
+  for (let ordinal = 0; ordinal < tunnelCount; ordinal++) {
+    const weight = weightOf(ordinal);
+    total += shares[ordinal] = weight > 0 && survives(ordinal) ? weight : 0;
   }
-  return undefined;
+  if (total === 0)
+    for (let ordinal = 0; ordinal < tunnelCount; ordinal++)
+      total += shares[ordinal] = survives(ordinal) ? widthOf(ordinal) : 0;
+  if (total === 0) return undefined;
+  for (let ordinal = 0; ordinal < tunnelCount; ordinal++) shares[ordinal] /= total;
+  return shares;
 }
 
 /** No backups. Each affected ingress rescales its weights. */
