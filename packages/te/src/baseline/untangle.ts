@@ -1,4 +1,4 @@
-import { PathTree } from "../engine/path-tree.ts";
+import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { FlowRouting } from "./flow-routing.ts";
 
 /** Less than this share of a flow is rounding, not traffic. */
@@ -13,11 +13,11 @@ export function untangle(flows: FlowRouting): void {
   const { paths } = tunnels;
   const tree = new PathTree(graph);
   const cost = new Float64Array(graph.linkCount);
+  const lastFlowOn = new Int32Array(graph.linkCount).fill(NONE);
 
   for (const flow of flows.splitFlows()) {
+    if (!crossesBothWays(flows, flow, lastFlowOn)) continue;
     const carried = netLinkRates(flows, flow);
-    if (!carried) continue;
-
     const ingress = flows.ingressOf(flow);
     for (const path of paths.pathsOf(flow)) {
       paths.addLoad(path, prices.load, -paths.rate[path]);
@@ -38,19 +38,29 @@ export function untangle(flows: FlowRouting): void {
   }
 }
 
-/** What a flow puts on each link, less what it sends back over the same circuit; undefined if it sends nothing back. */
-function netLinkRates({ graph, tunnels: { paths } }: FlowRouting, flow: number): Map<number, number> | undefined {
+/** `lastFlowOn` is by link: the last flow of these calls that had traffic there. */
+function crossesBothWays({ graph, tunnels: { paths } }: FlowRouting, flow: number, lastFlowOn: Int32Array): boolean {
+  for (let path = paths.first[flow]; path !== NONE; path = paths.next[path])
+    for (let hop = paths.start[path]; hop < paths.end[path] && paths.rate[path] > 0; hop++) {
+      const link = paths.links[hop];
+      const directions = graph.circuits[graph.circuitOf[link]].links;
+      lastFlowOn[link] = flow;
+      if (directions.length === 2 && lastFlowOn[directions[0]] === lastFlowOn[directions[1]]) return true;
+    }
+  return false;
+}
+
+/** What a flow puts on each link, less what it sends back over the same circuit. */
+function netLinkRates({ graph, tunnels: { paths } }: FlowRouting, flow: number): Map<number, number> {
   const carried = new Map<number, number>();
   for (const path of paths.pathsOf(flow))
     for (const link of paths.linksOf(path)) carried.set(link, (carried.get(link) ?? 0) + paths.rate[path]);
 
-  let isTangled = false;
   for (const link of carried.keys()) {
     const directions = graph.circuits[graph.circuitOf[link]].links;
     const both = directions.length === 2 ? Math.min(...directions.map((either) => carried.get(either) ?? 0)) : 0;
     if (both === 0) continue;
-    isTangled = true;
     for (const either of directions) carried.set(either, (carried.get(either) ?? 0) - both);
   }
-  return isTangled ? carried : undefined;
+  return carried;
 }
