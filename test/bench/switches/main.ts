@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { instancesIn } from "../instances.ts";
 import { tablePrinter } from "../tables.ts";
 import { measureFlips, measureUpdates } from "./agent-runs.ts";
+import { measureDashboard } from "./dashboard-runs.ts";
 import { measureFlipsInFlood } from "./flood-runs.ts";
 import { LAB_CASES, measureLab } from "./lab-runs.ts";
 import { measureInstall, measureRules, planOf } from "./large-networks.ts";
@@ -38,4 +39,8 @@ await printTable(
 await printTable(
   "Install",
   instances.map((each) => [each.name, async () => measureInstall(await planOf(each))]),
+);
+await printTable(
+  "Dashboard",
+  instances.map((each) => [each.name, async () => measureDashboard(await planOf(each))]),
 );
