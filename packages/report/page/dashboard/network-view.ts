@@ -109,7 +109,7 @@ export class NetworkView {
     this.#plan.failureTable.classList.toggle("stale", stale.plans);
     this.#plan.failureTable.classList.toggle("behind", isBehind);
     if (this.#changes.in("figures", figures))
-      void this.#plan.show(figures?.report, figures && `Failures under plan ${figures.planId}`);
+      void this.#plan.show(figures?.report, figures && `Plan ${figures.planId}'s failures`);
     if (!this.#changes.in("heading", figures, current)) return;
     const remark = isBehind ? `those of plan ${current} are being worked out` : figures?.report.size;
     this.#planHeading.hidden = !figures;
