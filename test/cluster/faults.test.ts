@@ -1,4 +1,5 @@
 import { readNetwork } from "@sentinel/formats";
+import { PlanInfo } from "@sentinel/proto/api";
 import { Job } from "@sentinel/proto/records";
 import { withDemands } from "@sentinel/runtime";
 import { fromRecord, toRecord } from "@sentinel/store";
@@ -124,7 +125,10 @@ test("quick jobs share a message, and those that a worker of an earlier release 
   const name = "shared";
   const network = networkOf(Array.from({ length: 100 }, (_, at) => `hub-spoke${at}`).join());
   const withRate = (rateMbps) => ({ network, demands: [demand(network, "spoke0", "spoke1", rateMbps)] });
-  await cluster.planned(await put(name, withRate(1)));
+  const first = await cluster.planned(await put(name, withRate(1)));
+  // Quick by its record, however busy this machine is.
+  const quick = { ...first, timings: { ...first.timings, solvingMs: 1 } };
+  await cluster.redis().hset(`sentinel:plans:${name}`, first.id, toRecord(PlanInfo, quick));
   const { info, job, release } = await holdOneJob(cluster, WORKERS, () => put(name, withRate(2)));
   const shared = fromRecord(Job, job.data);
   expect([job.data[0], shared.moreCircuits.length > 0]).toEqual([1, true]);
