@@ -16,8 +16,9 @@ export function checkSize({ switches, links }: Network, demands: readonly Demand
   if (links.length > limits.links) throw beyondLimit("network.links", `${limits.links} links`, "MAX_LINKS");
   // Any two switches with edges get a flow, with or without a demand.
   const edged = new Set(switches.flatMap(({ name, edges }) => (edges.length > 0 ? [name] : [])));
-  const others = demands.filter(({ ingress, egress }) => !edged.has(ingress) || !edged.has(egress));
-  if (edged.size * (edged.size - 1) + others.length > limits.flows)
+  const room = limits.flows - edged.size * (edged.size - 1);
+  const isOther = ({ ingress, egress }: Demand): boolean => !edged.has(ingress) || !edged.has(egress);
+  if (demands.length > room && demands.filter(isOther).length > room)
     throw beyondLimit(
       "demands",
       `${limits.flows} flows, with one between any two switches that have edges`,
@@ -74,8 +75,23 @@ export function putting(request: PutNetworkRequest, given: Demand[], limits: Lim
   };
 }
 
-/** An update takes the place of the demand between the same switches, and keeps its pins and `fixed` unless it has its own. */
-function merged(network: Network, old: readonly Demand[], updates: readonly Demand[]): Demand[] {
+/** An update keeps the pins and `fixed` of the demand that it replaces, unless it has its own. */
+function updated(old: Demand | undefined, update: Demand): Demand {
+  if (!old) return update;
+  const { pinnedTunnels, fixed } = old;
+  const pinned = pinnedTunnels.length > 0 && update.pinnedTunnels.length === 0 ? { ...update, pinnedTunnels } : update;
+  return fixed && update.fixed === undefined ? { ...pinned, fixed } : pinned;
+}
+
+/** An update takes the place of the demand between the same switches. No two updates may be for the same pair. */
+function merged(network: Network, old: readonly Demand[], updates: readonly Demand[]): readonly Demand[] {
+  if (old.length === 0) return updates;
+  // A whole matrix mostly comes in the order that it had, and then no pair need be looked up.
+  const isInPlace = ({ ingress, egress }: Demand, at: number): boolean =>
+    ingress === old[at].ingress && egress === old[at].egress;
+  if (updates.length === old.length && updates.every(isInPlace))
+    return updates.map((update, at) => updated(old[at], update));
+
   const switchNamed = switchFinder(network);
   const pairOf = ({ ingress, egress }: Demand): number =>
     switchNamed(ingress) * network.switches.length + switchNamed(egress);
@@ -83,10 +99,7 @@ function merged(network: Network, old: readonly Demand[], updates: readonly Dema
   for (const demand of old) byPair.set(pairOf(demand), demand);
   for (const update of updates) {
     const pair = pairOf(update);
-    const { pinnedTunnels = [], fixed } = byPair.get(pair) ?? {};
-    const pinned =
-      pinnedTunnels.length > 0 && update.pinnedTunnels.length === 0 ? { ...update, pinnedTunnels } : update;
-    byPair.set(pair, fixed && update.fixed === undefined ? { ...pinned, fixed } : pinned);
+    byPair.set(pair, updated(byPair.get(pair), update));
   }
   return [...byPair.values()];
 }
