@@ -94,7 +94,7 @@ export class TableWalk {
     const end = linkStart[tunnel + 1];
     for (let hop = linkStart[tunnel]; hop < end; hop++)
       loadMbps[links[hop]] += hop < broken ? nowMbps - beforeMbps : -beforeMbps;
-    if (broken === end) return true;
+    if (broken === end || nowMbps === 0) return true;
 
     const backup = this.backupOf(tunnel);
     if (backup < 0) return false;

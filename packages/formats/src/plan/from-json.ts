@@ -55,14 +55,18 @@ export function planFromJson(json: unknown): Plan {
     return Plan.fromJSON(json);
 
   const { flows, failures } = json;
-  const rest = Plan.fromJSON({
+  const plan = Plan.fromJSON({
     ...json,
     flows: [],
     failures: failures.map((failure) => ({ ...failure, backups: [] })),
   });
-  return {
-    ...rest,
-    flows,
-    failures: rest.failures.map((failure, at) => ({ ...failure, backups: failures[at].backups })),
-  };
+  // Each flow has come with copies of two names, which every later look-up would have to fetch and compare.
+  const names = new Map(plan.network?.switches.map(({ name }) => [name, name]));
+  for (const flow of flows) {
+    flow.ingress = names.get(flow.ingress) ?? flow.ingress;
+    flow.egress = names.get(flow.egress) ?? flow.egress;
+  }
+  plan.flows = flows;
+  plan.failures.forEach((failure, at) => (failure.backups = failures[at].backups));
+  return plan;
 }

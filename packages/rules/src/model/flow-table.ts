@@ -13,7 +13,7 @@ export interface Filed extends Match, Instructions {
 export class FlowTable {
   readonly id: number;
   // Most tables need only one of the four, and a lookup then skips the others.
-  #byLabel: Map<number, Filed> | undefined;
+  #byLabel: (Filed | undefined)[] | undefined;
   #byPrefix: Map<string, Filed> | undefined;
   #byPort: Map<number, Filed> | undefined;
   #unindexed: Filed | undefined;
@@ -23,15 +23,16 @@ export class FlowTable {
   }
 
   *entries(): Generator<FlowEntry> {
-    const chains = [this.#byLabel, this.#byPrefix, this.#byPort].flatMap((index) => [...(index?.values() ?? [])]);
-    for (const first of [...chains, this.#unindexed]) for (let each = first; each; each = each.next) yield each.entry;
+    const chains = [this.#byPrefix, this.#byPort].flatMap((index) => [...(index?.values() ?? [])]);
+    for (const first of [...Object.values(this.#byLabel ?? []), ...chains, this.#unindexed])
+      for (let each = first; each; each = each.next) yield each.entry;
   }
 
   /** Like a flow-mod, this replaces an entry of the same priority and match. */
   add(entry: FlowEntry): void {
     const { mplsLabel, vlanId, ipDst, inPort } = entry.match;
     const label = mplsLabel ?? (typeof vlanId === "number" ? vlanId : undefined);
-    if (label !== undefined) this.#byLabel = fileUnder(label, entry, this.#byLabel);
+    if (label !== undefined) (this.#byLabel ??= [])[label] = chainWith(entry, this.#byLabel[label]);
     else if (ipDst !== undefined) this.#byPrefix = fileUnder(ipDst, entry, this.#byPrefix);
     else if (inPort !== undefined) this.#byPort = fileUnder(inPort, entry, this.#byPort);
     else this.#unindexed = chainWith(entry, this.#unindexed);
@@ -40,7 +41,7 @@ export class FlowTable {
   lookUp(packet: Packet, inPort: number, metadata: bigint): Filed | undefined {
     const label = labelOf(packet);
     let best: Filed | undefined;
-    if (label !== undefined) best = bestOf(best, this.#byLabel?.get(label), packet, inPort, metadata);
+    if (label !== undefined) best = bestOf(best, this.#byLabel?.[label], packet, inPort, metadata);
     best = bestOf(best, this.#byPort?.get(inPort), packet, inPort, metadata);
     best = bestOf(best, this.#unindexed, packet, inPort, metadata);
     if (this.#byPrefix)

@@ -3,7 +3,7 @@ import { neighbourTag } from "../site/neighbours.ts";
 import { gatewayMacOf, hasNeighbours } from "../site/segments.ts";
 import type { WiredLink, WiredSwitch } from "../wiring.ts";
 import type { FlowTable } from "./flow-table.ts";
-import { appended } from "./appended.ts";
+import { appended, has, NOTHING } from "./short-lists.ts";
 import { arrivalOf, Follower, type Arrival, type Crossing, type Loss, type Reaction } from "./follow.ts";
 import type { ModelSwitch, Outcome } from "./model-switch.ts";
 import { labelOf } from "./packet.ts";
@@ -22,7 +22,7 @@ export type PortIsLive = (at: WiredSwitch, port: number) => boolean;
 /** The ports of one switch, and which of them have been asked about. */
 class Ports {
   readonly at: WiredSwitch;
-  asked: readonly number[] = [];
+  asked: readonly number[] = NOTHING;
   readonly #isLive: PortIsLive;
 
   constructor(at: WiredSwitch, isLive: PortIsLive) {
@@ -31,7 +31,7 @@ class Ports {
   }
 
   isLive(port: number): boolean {
-    if (!this.asked.includes(port)) this.asked = appended(this.asked, port);
+    if (!has(this.asked, port)) this.asked = appended(this.asked, port);
     return this.#isLive(this.at, port);
   }
 }
@@ -88,9 +88,12 @@ export class ModelNetwork {
     }
     const ports = new Ports(at, isLive);
     const { outcomes, lastTable } = model.receive(packet, inPort, ports, standIn);
-    const ways = outcomes.map((outcome) => this.#wayOf(outcome, probe, ports, isLive));
-    const areAllWays = ways.every((way) => way !== undefined);
-    return { ways: areAllWays ? ways : ways.filter((way) => way !== undefined), askedPorts: ports.asked, lastTable };
+    let ways: Reaction["ways"] = NOTHING;
+    for (const outcome of outcomes) {
+      const way = this.#wayOf(outcome, probe, ports, isLive);
+      if (way) ways = appended(ways, way);
+    }
+    return { ways, askedPorts: ports.asked, lastTable };
   }
 
   /** Undefined if the packets are delivered. */
@@ -109,7 +112,8 @@ export class ModelNetwork {
     }
     const link = this.#links[position];
     const { circuit, to } = link;
-    if (this.#miscabled.has(circuit)) return dropped(at, share, `circuit ${circuit} is miscabled`);
+    if (this.#miscabled.size > 0 && this.#miscabled.has(circuit))
+      return dropped(at, share, `circuit ${circuit} is miscabled`);
     if (!ports.isLive(outcome.port) || !isLive(to.switch, to.port)) return dropped(at, share, downText([circuit]));
     return { share, link, position, next: arrivalOf(probe, to.switch, to.port, outcome.packet) };
   }

@@ -1,6 +1,6 @@
 import { IN_PORT, type Action, type Bucket, type FlowEntry, type Group } from "@sentinel/openflow";
 import type { Rules } from "../rule-set.ts";
-import { appended } from "./appended.ts";
+import { appended, NOTHING } from "./short-lists.ts";
 import { FlowTable, type Filed } from "./flow-table.ts";
 import { hashSlots } from "./hash-slots.ts";
 import { rewrite, type Packet } from "./packet.ts";
@@ -49,12 +49,15 @@ const SET_ORDER: Readonly<Record<Action["type"], number>> = {
 /** Forwards as Open vSwitch does, its silent drops included. It knows nothing of plans, or of what the tables mean. */
 export class ModelSwitch {
   readonly #tables: (FlowTable | undefined)[] = [];
-  readonly #groups: ReadonlyMap<number, Group>;
+  /** By id, from the lowest on. Ids mostly follow each other, and then a list is quicker to look in than a map. */
+  readonly #groups: (Group | undefined)[] = [];
+  readonly #lowestGroupId: number;
   readonly #choices = new Map<Group, Choice[]>();
 
   constructor({ entries, groups }: Rules) {
     for (const entry of entries) this.add(entry);
-    this.#groups = new Map(groups.map((group) => [group.id, group]));
+    this.#lowestGroupId = groups.reduce((lowest, { id }) => Math.min(lowest, id), groups.at(0)?.id ?? 0);
+    for (const group of groups) this.#groups[group.id - this.#lowestGroupId] = group;
   }
 
   add(entry: FlowEntry): void {
@@ -70,7 +73,7 @@ export class ModelSwitch {
 
   /** `standIn` takes the place of the table with its id. */
   receive(arrived: Packet, inPort: number, ports: PortStates, standIn?: FlowTable): Reception {
-    const visit: Visit = { inPort, metadata: 0n, ports, outcomes: [] };
+    const visit: Visit = { inPort, metadata: 0n, ports, outcomes: NOTHING };
     let packet: Packet | undefined = arrived;
     for (let table = 0; ;) {
       const entries = table === standIn?.id ? standIn : this.#tables[table];
@@ -84,6 +87,10 @@ export class ModelSwitch {
         return droppedIn(table, `an entry of table ${table} drops it`);
       table = entry.gotoTable;
     }
+  }
+
+  #groupWith(id: number): Group | undefined {
+    return this.#groups[id - this.#lowestGroupId];
   }
 
   /** Returns the packet if the actions leave it in the pipeline, rather than send or drop it. */
@@ -111,7 +118,7 @@ export class ModelSwitch {
   }
 
   #runGroup(id: number, packet: Packet, share: number, visit: Visit, depth: number): void {
-    const group = depth > MAX_CHAIN ? undefined : this.#groups.get(id);
+    const group = depth > MAX_CHAIN ? undefined : this.#groupWith(id);
     if (group?.type === "select" && this.#select(group, packet, share, visit, depth)) return;
     if (group && group.type !== "select" && group.type !== "all")
       for (const bucket of group.buckets) {
@@ -145,7 +152,7 @@ export class ModelSwitch {
 
   #portsWatchedBy({ buckets }: Group, depth: number): number[] {
     return buckets.flatMap(({ watchPort, watchGroup }) => {
-      const watched = watchGroup === undefined || depth > MAX_CHAIN ? undefined : this.#groups.get(watchGroup);
+      const watched = watchGroup === undefined || depth > MAX_CHAIN ? undefined : this.#groupWith(watchGroup);
       return [
         ...(watchPort === undefined ? [] : [watchPort]),
         ...(watched ? this.#portsWatchedBy(watched, depth + 1) : []),
@@ -156,7 +163,7 @@ export class ModelSwitch {
   #isLive({ watchPort, watchGroup }: Bucket, visit: Visit, depth: number): boolean {
     if (watchPort !== undefined && visit.ports.isLive(watchPort)) return true;
     if (watchGroup === undefined) return watchPort === undefined;
-    const watched = depth > MAX_CHAIN ? undefined : this.#groups.get(watchGroup);
+    const watched = depth > MAX_CHAIN ? undefined : this.#groupWith(watchGroup);
     for (const bucket of watched?.buckets ?? []) if (this.#isLive(bucket, visit, depth + 1)) return true;
     return false;
   }

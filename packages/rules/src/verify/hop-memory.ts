@@ -2,7 +2,7 @@
 // Flows to one prefix soon carry the same label, and a failure leaves most switches as they were, so most hops of
 // most walks have been seen before.
 import type { WiredSwitch } from "../wiring.ts";
-import { appended } from "../model/appended.ts";
+import { appended, has, NOTHING } from "../model/short-lists.ts";
 import type { FlowTable } from "../model/flow-table.ts";
 import type { Arrival, Crossing, Reaction, Reactor } from "../model/follow.ts";
 import type { ModelNetwork, PortIsLive } from "../model/model-network.ts";
@@ -42,7 +42,7 @@ export class HopMemory implements Reactor {
     for (const way of reaction.ways) if ("next" in way) way.next = this.#firstLike(way);
     if (change && readsPointer(reaction, change)) return reaction;
     if (change && asksDeadPort(reaction, change))
-      arrival.unusual = appended(arrival.unusual ?? [], { deadPorts: change.deadPorts, reaction });
+      arrival.unusual = appended(arrival.unusual ?? NOTHING, { deadPorts: change.deadPorts, reaction });
     else arrival.usual = reaction;
     return reaction;
   }
@@ -50,7 +50,7 @@ export class HopMemory implements Reactor {
   /** Arrivals that no switch can tell apart become one, and so share their reactions. */
   #firstLike({ position, next }: Crossing): Arrival {
     const key = (labelOf(next.packet) ?? 0) * this.#network.linkCount + position;
-    const others = this.#arrivals.get(key) ?? [];
+    const others = this.#arrivals.get(key) ?? NOTHING;
     for (const other of others) if (isAlike(other, next)) return other;
     this.#arrivals.set(key, appended(others, next));
     return next;
@@ -67,7 +67,7 @@ function knownReaction({ usual, unusual }: Arrival, change: Change): Reaction | 
 
 /** A dead link is dead at both of its ends, so a switch's own ports say all. */
 function asksDeadPort({ askedPorts }: Reaction, { deadPorts }: Change): boolean {
-  for (const port of askedPorts) if (deadPorts.includes(port)) return true;
+  for (const port of askedPorts) if (has(deadPorts, port)) return true;
   return false;
 }
 

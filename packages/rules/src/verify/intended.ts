@@ -1,6 +1,6 @@
 // Where a plan says that a flow's traffic goes. Read from the plan alone, so that it can judge the compiler.
 import type { DeeperBackup, Flow, Network, Reroute, WholeFailure, WholePlan } from "@sentinel/proto";
-import { appended } from "../model/appended.ts";
+import { appended, has, NOTHING } from "../model/short-lists.ts";
 import { LinkTally } from "../model/link-tally.ts";
 import { PlannedBackups } from "./planned-backups.ts";
 
@@ -67,7 +67,7 @@ export class Intention {
 
   /** The answer holds until the next call, in any state of the plan. */
   of({ tunnels }: Flow, position: number): Intended {
-    const change = this.#changes.get(position);
+    const change = this.#changes.size > 0 ? this.#changes.get(position) : undefined;
     this.#plan.shares.clear();
     const intended: Intended = { links: this.#plan.shares, lost: { share: 0, tunnels: 0 }, isReshuffled: false };
     if (tunnels.length === 0 || change === "stopped") return { ...intended, lost: { share: 1, tunnels: 0 } };
@@ -83,7 +83,7 @@ export class Intention {
   #send(intended: Intended, id: number, links: readonly number[], weight: number): void {
     if (weight === 0) return;
     let hasLeft = false;
-    let met: readonly number[] = [];
+    let met: readonly number[] = NOTHING;
     for (let path: readonly number[] | undefined = links; path;) {
       let hop = 0;
       while (hop < path.length && !this.#stops(path[hop], met)) intended.links.add(path[hop++], weight);
@@ -100,7 +100,7 @@ export class Intention {
 
   /** A backup over a circuit that it is meant to avoid is a fault, not a loss that the plan declares. */
   #stops(link: number, met: readonly number[]): boolean {
-    if (!this.#dead.includes(link)) return false;
+    if (!has(this.#dead, link)) return false;
     for (const known of met) if (this.#plan.circuitCases[known].links.includes(link)) return false;
     return true;
   }
