@@ -12,7 +12,6 @@ import {
 } from "./allowed-values.ts";
 import { edgeFault, encapsulationFault, reversed } from "./attachments.ts";
 import { circuitFinder, circuitsNamed } from "./circuit-names.ts";
-import { pairKey } from "./pairs.ts";
 import { didYouMean } from "./suggest.ts";
 import { quoted } from "./wording.ts";
 
@@ -47,8 +46,11 @@ class Claims {
   }
 }
 
+const unknownSwitch = (field: string, name: string, names: ReadonlySet<string>): SentinelError =>
+  fieldFault(field, `unknown switch ${quoted(name)}${didYouMean(name, names)}`);
+
 function checkSwitchName(field: string, name: string, names: ReadonlySet<string>): void {
-  if (!names.has(name)) throw fieldFault(field, `unknown switch ${quoted(name)}${didYouMean(name, names)}`);
+  if (!names.has(name)) throw unknownSwitch(field, name, names);
 }
 
 function checkUnavailability(field: string, { unavailability = 0 }: { readonly unavailability?: number }): void {
@@ -182,19 +184,23 @@ export function checkDemands(
   tunnelsField = "pinned_tunnels",
 ): void {
   const names = new Set(network.switches.map(({ name }) => name));
-  const pairs = new Set<string>();
+  const positions = new Map(network.switches.map(({ name }, position) => [name, position]));
+  // By ingress. A matrix is large, so nothing here makes a string unless it is at fault.
+  const egressesOf = network.switches.map(() => new Set<number>());
+  const at = (position: number, key = ""): string => `${field}[${position}]${key}`;
   demands.forEach((demand, position) => {
     const { ingress, egress, rateMbps } = demand;
-    const at = `${field}[${position}]`;
-    checkSwitchName(`${at}.ingress`, ingress, names);
-    checkSwitchName(`${at}.egress`, egress, names);
-    if (ingress === egress) throw fieldFault(`${at}.egress`, "traffic cannot leave where it enters");
-    if (pairs.has(pairKey(demand)))
-      throw fieldFault(at, `the pair ${quoted(ingress)} to ${quoted(egress)} is given twice`);
-    pairs.add(pairKey(demand));
+    const from = positions.get(ingress);
+    const to = positions.get(egress);
+    if (from === undefined) throw unknownSwitch(at(position, ".ingress"), ingress, names);
+    if (to === undefined) throw unknownSwitch(at(position, ".egress"), egress, names);
+    if (from === to) throw fieldFault(at(position, ".egress"), "traffic cannot leave where it enters");
+    if (egressesOf[from].has(to))
+      throw fieldFault(at(position), `the pair ${quoted(ingress)} to ${quoted(egress)} is given twice`);
+    egressesOf[from].add(to);
     if (!(rateMbps >= 0 && rateMbps <= MAX_RATE_MBPS))
-      throw fieldFault(`${at}.rate_mbps`, `must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
-    if (demand.pinnedTunnels.length > 0) checkTunnels(`${at}.${tunnelsField}`, network, demand);
+      throw fieldFault(at(position, ".rate_mbps"), `must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
+    if (demand.pinnedTunnels.length > 0) checkTunnels(at(position, `.${tunnelsField}`), network, demand);
   });
 }
 
