@@ -32,6 +32,8 @@ export async function bundle(outdir) {
       sentinel: "src/main.ts",
       "case-worker": "src/threads/case-worker.ts",
       "rescaling-thread": "../report/src/rescaling-thread.ts",
+      "baseline-thread": "../../services/baseline-te/src/baseline-thread.ts",
+      "solver-thread": "../../services/failure-planner/src/solver-thread.ts",
     },
     ...forNode,
   });
@@ -49,9 +51,7 @@ export async function bundle(outdir) {
       "any-command": "src/start/any-command.ts",
       library: "src/library.ts",
       "lab-host": "../lab/src/lab-host.ts",
-      "baseline-thread": "../../services/baseline-te/src/baseline-thread.ts",
       "coordinator-thread": "../../services/failure-planner/src/coordinator-thread.ts",
-      "solver-thread": "../../services/failure-planner/src/solver-thread.ts",
       "drawing-thread": "../../services/dashboard/src/drawing/drawing-thread.ts",
     },
     ...forNode,
