@@ -69,3 +69,22 @@ test("whatever is mended makes a sound plan, and is as good as a search", async 
   await fc.assert(property, { seed: Number(process.env.SEED ?? 11), numRuns: Number(process.env.RUNS ?? 200) });
   expect(mendedCount).toBeGreaterThan(20);
 });
+
+// Otherwise a TE interval with nothing new would make a plan, and new rules.
+test("with nothing changed, mending changes no route, not even of a flow without traffic", () => {
+  let mendedCount = 0;
+  const property = fc.property(anyInstance, ({ network, demands }) => {
+    const sparse = demands.map((each, at) => ({
+      ...each,
+      rateMbps: ((at % 2) * each.rateMbps) / 1000,
+      pinnedTunnels: [],
+    }));
+    const before = routed({ network, demands: sparse });
+    const after = mended({ network, demands: sparse }, before);
+    if (!after) return;
+    mendedCount++;
+    expect(unpackFlows(network, after.flows)).toEqual(unpackFlows(network, before.flows));
+  });
+  fc.assert(property, { seed: Number(process.env.SEED ?? 11), numRuns: Number(process.env.RUNS ?? 200) });
+  expect(mendedCount).toBeGreaterThan(20);
+});
