@@ -34,6 +34,11 @@ export function button(attributes: Attributes, onClick: () => void, ...content: 
   return element;
 }
 
+/** Sets an attribute only if it differs, as the browser would lay out and paint the element again even if it did not. */
+export function renew(element: Element, name: string, value: string): void {
+  if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+}
+
 /** Where `redraw` replaces the button that has the keyboard's focus, the one with the same name gets it. */
 export function keepingFocus(parent: Element, redraw: () => void): void {
   const nameOf = (each: Element): string | null => each.getAttribute("name") ?? each.textContent;

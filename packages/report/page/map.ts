@@ -2,9 +2,9 @@ import { rate, ratio } from "@sentinel/model/wording";
 import { select } from "d3-selection";
 import { zoom, zoomIdentity, zoomTransform, type D3ZoomEvent, type ZoomTransform } from "d3-zoom";
 import type { Chart, Point } from "../src/model.ts";
-import { button, html, svg } from "./dom.ts";
+import { button, html, renew, svg } from "./dom.ts";
 import { badge, NO_MARKS, type Marks } from "./marks.ts";
-import { classOf, halfWidthOf } from "./scale.ts";
+import { CLASS_COUNT, classOf, halfWidthOf } from "./scale.ts";
 import { arrow, courseOf, cross, crossBox, laneOffsets, lineAlong, overlap, type Box, type Course } from "./shapes.ts";
 
 const MARGIN = { x: 60, y: 32 } as const;
@@ -25,6 +25,10 @@ export interface Scene {
   readonly tunnel?: readonly number[];
 }
 
+function retitle({ firstElementChild: title }: SVGElement, text: string): void {
+  if (title && title.textContent !== text) title.textContent = text;
+}
+
 /** Draws in pixels, so that zooming parts the switches and leaves lines and names their size. */
 export class NetworkMap {
   readonly element: HTMLElement;
@@ -36,7 +40,8 @@ export class NetworkMap {
   readonly #canvas: SVGSVGElement;
   readonly #land: SVGPathElement;
   readonly #arrows: SVGPathElement[];
-  readonly #arrowLayer = svg("g", { class: "links" });
+  /** One for each class of load. The fullest is drawn last, so that nothing hides it. */
+  readonly #arrowLayers = Array.from({ length: CLASS_COUNT }, () => svg("g"));
   readonly #dots: SVGCircleElement[];
   readonly #badges = svg("g", { class: "badges" });
   readonly #labels = svg("g", { class: "labels" });
@@ -70,7 +75,7 @@ export class NetworkMap {
       this.#land,
       tunnel,
       backups,
-      this.#arrowLayer,
+      svg("g", { class: "links" }, ...this.#arrowLayers),
       down,
       this.#badges,
       svg("g", { class: "switches" }, ...this.#dots),
@@ -126,18 +131,17 @@ export class NetworkMap {
       return isOld[link] ? [`u${classOf(figure)} old`, `${text} (stale)`] : [`u${classOf(figure)}`, text];
     };
     this.#caption.textContent = scene.caption;
-    // The fullest are drawn last, so that nothing hides them.
-    for (const link of [...links.keys()].sort((a, b) => (utilization[a] ?? 0) - (utilization[b] ?? 0))) {
-      const path = this.#arrows[link];
+    this.#arrows.forEach((path, link) => {
       const [kind, state] = lookOf(link);
-      path.setAttribute("class", kind);
-      path.firstElementChild?.replaceChildren(`${links[link].label}: ${state}`);
-      this.#arrowLayer.append(path);
-    }
+      const layer = this.#arrowLayers[classOf(utilization[link] ?? 0)];
+      renew(path, "class", kind);
+      retitle(path, `${links[link].label}: ${state}`);
+      if (path.parentNode !== layer) layer.append(path);
+    });
     switches.forEach(({ name }, at) => {
       const trouble = marks.switches.get(name);
       this.#dots[at].classList.toggle("troubled", trouble !== undefined);
-      this.#dots[at].firstElementChild?.replaceChildren(trouble === undefined ? name : `${name}: ${trouble}`);
+      retitle(this.#dots[at], trouble === undefined ? name : `${name}: ${trouble}`);
     });
     this.#draw();
   }
@@ -166,14 +170,11 @@ export class NetworkMap {
     // A crowded map gets thinner lines, until it is zoomed in.
     const thickness = Math.min(1.25, Math.max(0.45, (18 * view.k) / Math.sqrt(links.length)));
 
-    this.#land.setAttribute("transform", view.toString());
+    renew(this.#land, "transform", view.toString());
     courses.forEach(({ from, middle, to }, link) => {
       const halfWidth = halfWidthOf(utilization[link] ?? 0) * thickness;
       const isOneWay = circuits[links[link].circuit].links.length === 1;
-      this.#arrows[link].setAttribute(
-        "d",
-        arrow(from, middle, halfWidth) + (isOneWay ? arrow(middle, to, halfWidth) : ""),
-      );
+      renew(this.#arrows[link], "d", arrow(from, middle, halfWidth) + (isOneWay ? arrow(middle, to, halfWidth) : ""));
     });
     const along = (path: readonly number[], shape: (course: Course) => string = lineAlong): string =>
       path.map((link) => shape(courses[link])).join("");
@@ -192,9 +193,7 @@ export class NetworkMap {
       along(crossed, ({ middle }) => cross(middle)),
     );
     this.#lines.tunnel.setAttribute("stroke-width", String(18 * thickness));
-    points.forEach(({ x, y }, at) =>
-      this.#dots[at].setAttribute("transform", `translate(${x} ${y}) scale(${thickness})`),
-    );
+    points.forEach(({ x, y }, at) => renew(this.#dots[at], "transform", `translate(${x} ${y}) scale(${thickness})`));
     const marked = circuits.flatMap(({ name, links: [link] }) => {
       const mark = this.#marks.circuits.get(name);
       return mark === undefined ? [] : [{ link, mark }];

@@ -4,6 +4,7 @@ import { html } from "./dom.ts";
 /** The upper ends of the classes. Their colours run from blue to red with no green, and width says the same again. */
 const LIMITS = [0.25, 0.5, 0.75, 0.9, 1];
 const HALF_WIDTHS = [1.1, 1.5, 1.9, 2.4, 3, 4];
+export const CLASS_COUNT = HALF_WIDTHS.length;
 
 export function classOf(utilization: number): number {
   if (isOverloaded(utilization)) return LIMITS.length;
