@@ -17,6 +17,9 @@ const ALWAYS = {
 /** The second keeps a proxy such as nginx from holding events back. */
 const OF_EVENTS = { "content-type": "text/event-stream", "x-accel-buffering": "no" };
 
+/** The kernel holds megabytes for each download that is not being read. A page that is refused tries again. */
+const MOST_DOWNLOADS = 16;
+
 function networkIn(query: URLSearchParams): string | undefined {
   const name = query.get("network") ?? undefined;
   if (name === undefined || /^[\w-]{1,63}$/.test(name)) return name;
@@ -25,6 +28,7 @@ function networkIn(query: URLSearchParams): string | undefined {
 
 export function routes(config: DashboardConfig, page: Page, watches: Watches, log: Logger): RequestListener {
   const admit = admitting(config);
+  let downloads = 0;
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     admit(request);
@@ -41,7 +45,10 @@ export function routes(config: DashboardConfig, page: Page, watches: Watches, lo
       const drawings = watches.of(networkIn(query) ?? "")?.drawings[path === "/chart" ? "chart" : "figures"];
       const sheet = drawings?.sheet(query.get("version") ?? "");
       if (!sheet) throw new Refusal(404, "there is no such version; /events names the newest");
-      await sendSheet(request, response, sheet);
+      if (downloads >= MOST_DOWNLOADS)
+        throw new Refusal(503, "too many downloads are under way", { "retry-after": "1" });
+      downloads++;
+      await sendSheet(request, response, sheet).finally(() => downloads--);
     } else throw new Refusal(404, "there is no such page; the dashboard is at /");
   }
 

@@ -1,5 +1,6 @@
 // Writes to a browser no faster than it reads. What is written is shared by all browsers, and is handed over in small
 // pieces, because TLS would make each of them a whole copy.
+import { once } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
@@ -36,14 +37,21 @@ async function* changesOn(
   }
 }
 
+/** Resolves when the sending has ended, in whatever way. */
+async function whileConnected(response: ServerResponse, sending: Promise<void>): Promise<void> {
+  // The socket, since a response that waits behind another on the same connection never hears that it has closed.
+  const { socket } = response.req;
+  const done = new AbortController();
+  response.setTimeout(STALL_MS, () => response.destroy());
+  await Promise.race([sending, once(socket, "close", { signal: done.signal })]).catch(() => undefined);
+  done.abort();
+}
+
 /** Resolves when the browser has gone. */
 export async function sendNews(response: ServerResponse, boards: readonly ReadableBoard[]): Promise<void> {
   const [bell, gone] = [new Bell(), new AbortController()];
   const readings = boards.map((board) => board.read(() => bell.ring()));
-  // The socket, since a response that waits behind another on the same connection never hears that it has closed.
-  const left = new Promise((resolve) => response.req.socket.once("close", resolve));
-  response.setTimeout(STALL_MS, () => response.destroy());
-  await Promise.race([left, pipeline(changesOn(boards, bell, gone.signal), response).catch(() => undefined)]);
+  await whileConnected(response, pipeline(changesOn(boards, bell, gone.signal), response));
   gone.abort();
   for (const stop of readings) stop();
 }
@@ -59,7 +67,6 @@ export async function sendSheet(
     ...(takesGzip && { "content-encoding": "gzip", "content-length": bytes.length }),
   });
   if (request.method === "HEAD") return void response.end();
-  response.setTimeout(STALL_MS, () => response.destroy());
   const streams = [Readable.from(piecesOf(bytes)), ...(takesGzip ? [] : [createGunzip()]), response];
-  await pipeline(streams, { signal }).catch(() => undefined);
+  await whileConnected(response, pipeline(streams, { signal }));
 }
