@@ -49,6 +49,12 @@ export class Bus {
     if (this.#isConnected) this.#connection?.publish(`sentinel.v1.events.${topic}.${network}`);
   }
 
+  /** For what this process serves from memory: its own listeners hear of it even while NATS is away. */
+  announceHereToo(topic: Topic, network: string): void {
+    this.#listeners.emit(topic, network);
+    this.announce(topic, network);
+  }
+
   /** Returns a function that stops listening. */
   listen(topics: readonly Topic[], listener: (network: string) => void): () => void {
     for (const topic of topics) {

@@ -23,7 +23,7 @@ const LOOP_SETTINGS = { SENTINEL_MEASURE_MS: "1000", SENTINEL_TE_INTERVAL_MS: St
 const PACKETS_PER_SECOND = 2000;
 /** Of the second matrix, with the best routes. It overloads a link on the routes of the first. */
 const SHIFTED_PEAK = 0.9;
-const FLIPS = 15;
+const FLIPS = 21;
 
 async function until<Found>(find: () => Promise<Found | false | undefined>): Promise<Found> {
   for (;;) {
@@ -133,8 +133,22 @@ export async function measureLoop(): Promise<Row> {
   return onTestbed(plans[0], {}, (testbed) => onCluster(1, (cluster) => run(testbed, cluster), LOOP_SETTINGS));
 }
 
+/** The 99th percentile of how late a timer of 10 ms has come in an agent, since the last call. */
+async function timerDelayMs({ variables }: RunningCluster): Promise<number> {
+  const pages = await Promise.all(
+    variables.SENTINEL_METRICS_ADDRESSES.split(",").map(async (at) => (await fetch(`http://${at}/metrics`)).text()),
+  );
+  const active = pages.find((page) => page.includes("\nsentinel_agent_active 1")) ?? "";
+  return 1000 * Number(/^nodejs_eventloop_lag_p99_seconds (\S+)/m.exec(active)?.[1]) - 10;
+}
+
+interface Flips {
+  readonly timesMs: number[];
+  readonly delayMs: number;
+}
+
 /** Fails circuits that change weights, with planning stopped so that only polling can be in a flip's way. */
-async function flipTimes(plan: WholePlan, testbed: Testbed, cluster: RunningCluster): Promise<number[]> {
+async function flipTimes(plan: WholePlan, testbed: Testbed, cluster: RunningCluster): Promise<Flips> {
   const { client, folder } = cluster;
   await client.topology.putNetwork(
     withDemands({ name, network: plan.network, measureDemands: true }, demandsOf(plan.flows)),
@@ -144,9 +158,12 @@ async function flipTimes(plan: WholePlan, testbed: Testbed, cluster: RunningClus
   await client.failurePlanner.pinPlan({ name, planId: (await statusOf(cluster)).planId });
   const pids = JSON.parse(readFileSync(join(folder, "processes.json"), "utf8")) as Record<string, number>;
   const circuits = [...new Set(compile(plan).switches.flatMap(({ casePointers }) => [...casePointers.keys()]))];
+  await sleep(2000);
+  await timerDelayMs(cluster);
+  await sleep(10_000);
+  const delayMs = await timerDelayMs(cluster);
   process.kill(pids["baseline-te"], "SIGSTOP");
   try {
-    await sleep(5000);
     for (let flip = 0; flip < FLIPS; flip++) {
       const circuit = circuits[flip % circuits.length];
       await testbed.fail([circuit]);
@@ -155,7 +172,7 @@ async function flipTimes(plan: WholePlan, testbed: Testbed, cluster: RunningClus
       // Not a whole number of rounds, so that the failures fall all over them.
       await sleep(1237);
     }
-    return (await statusOf(cluster)).failovers.flatMap(({ flipMs }) => flipMs ?? []);
+    return { delayMs, timesMs: (await statusOf(cluster)).failovers.flatMap(({ flipMs }) => flipMs ?? []) };
   } finally {
     process.kill(pids["baseline-te"], "SIGCONT");
   }
@@ -163,18 +180,19 @@ async function flipTimes(plan: WholePlan, testbed: Testbed, cluster: RunningClus
 
 export function measureFlipsInPolling(plan: WholePlan): Promise<Row> {
   return onTestbed(plan, { hosts: false }, async (testbed) => {
-    const timesWith = (measureMs: number): Promise<number[]> =>
+    const timesWith = (measureMs: number): Promise<Flips> =>
       onCluster(1, (cluster) => flipTimes(plan, testbed, cluster), {
         ...{ SENTINEL_MEASURE_MS: String(measureMs), SENTINEL_TE_INTERVAL_MS: "5000" },
         ...{ SENTINEL_HOLD_DOWN_MS: "50", SENTINEL_MAX_HOLD_DOWN_MS: "50" },
       });
-    const [quiet, polled] = [await timesWith(3_600_000), await timesWith(1000)];
-    const text = (times: number[]): string => `${median(times).toFixed(1)}, ${Math.max(...times).toFixed(1)}`;
-    return {
-      Flows: plan.flows.length,
-      "Flips each": Math.min(quiet.length, polled.length),
-      "Not polled: median, worst ms": text(quiet),
-      "Polled each second": text(polled),
-    };
+    const row: Row = { Flows: plan.flows.length };
+    for (const [column, measureMs] of [
+      ["Polled each second", 1000],
+      ["Not polled", 3_600_000],
+    ] as const) {
+      const { timesMs, delayMs } = await timesWith(measureMs);
+      row[column] = [median(timesMs), Math.max(...timesMs), delayMs].map((ms) => ms.toFixed(1)).join(", ");
+    }
+    return row;
   });
 }

@@ -78,6 +78,7 @@ export class Measurer {
 
   /** A circuit of the plan in use has failed or come back. */
   interrupt(): void {
+    this.#poller.giveWay();
     this.#interval?.tally.interrupt();
   }
 
@@ -108,7 +109,7 @@ export class Measurer {
     this.#links.endRound(startMs);
     this.#loadTime = new Date();
     this.#endIntervalIfDue(plan, startMs);
-    this.#context.bus.announce("switches", name);
+    this.#context.bus.announceHereToo("switches", name);
   }
 
   async #read({ name, edges }: Switch, connection: Connection, unplugged: ReadonlySet<string>): Promise<void> {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { DemandTally } from "./demand-tally.ts";
 import { LinkMeter } from "./link-meter.ts";
+import { Poller } from "./poller.ts";
 
 const BYTES_A_SECOND = 125_000;
 const PACE = { intervalMs: 10_000, measureMs: 5000 };
@@ -102,5 +103,26 @@ describe("a link's load", () => {
     silent.endRound(2000);
     for (const meter of [meterAfter(...readings), silent])
       expect(meter.loadOf(link, 2)).toMatchObject({ measuredMbps: 1, stale: true, apart: false });
+  });
+});
+
+describe("a round of polling", () => {
+  const pollerFor = (periodMs) => new Poller(periodMs, new AbortController().signal);
+
+  test("goes on past a switch that does not answer, and does not ask that one again", async () => {
+    const [poller, switches, asked] = [pollerFor(100), [{ isSilent: true }, {}], []];
+    const ask = (each) => (asked.push(switches.indexOf(each)), new Promise((answer) => each.isSilent || answer()));
+    for (const _ of [1, 2]) await poller.round(switches, ask);
+    expect(asked).toEqual([0, 1, 1]);
+  });
+
+  test("asks no further switch while it gives way to a flip", async () => {
+    const [poller, events] = [pollerFor(100), []];
+    await poller.round([{}, {}], async () => {
+      if (events.push("asked") > 1) return;
+      poller.giveWay();
+      setTimeout(() => events.push("flip confirmed"), 50);
+    });
+    expect(events).toEqual(["asked", "flip confirmed", "asked"]);
   });
 });

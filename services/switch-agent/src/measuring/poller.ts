@@ -4,6 +4,8 @@ import type { Reading } from "./growth.ts";
 
 /** How long a round waits for one switch before it asks the next as well. */
 const MOST_WAIT_MS = 10;
+/** Time for the switches to confirm a pointer flip. */
+const GIVE_WAY_MS = 250;
 
 /** Undefined if the switch refuses, or its connection ends. */
 export async function timed<Key, Kind extends Counter>(
@@ -26,6 +28,7 @@ export class Poller {
   readonly #until: AbortSignal;
   readonly #startMs = performance.now();
   readonly #unanswered = new WeakSet<Connection>();
+  #quietUntilMs = 0;
 
   constructor(periodMs: number, until: AbortSignal) {
     this.#periodMs = periodMs;
@@ -43,12 +46,19 @@ export class Poller {
     return !this.#until.aborted;
   }
 
+  /** Asks nothing more for a moment, so that the switches and this thread are free for a pointer flip. */
+  giveWay(): void {
+    this.#quietUntilMs = performance.now() + GIVE_WAY_MS;
+  }
+
   /** Resolves when all have answered, or when most of the period is over. */
   async round(connections: readonly Connection[], ask: (connection: Connection) => Promise<void>): Promise<void> {
     const deadlineMs = performance.now() + 0.8 * this.#periodMs;
     const waitMs = Math.min(MOST_WAIT_MS, this.#periodMs / 2 / connections.length);
     const answers: Promise<void>[] = [];
     for (const connection of connections) {
+      const quietMs = this.#quietUntilMs - performance.now();
+      if (quietMs > 0) await pause(quietMs, this.#until);
       if (this.#unanswered.has(connection) || this.#until.aborted) continue;
       this.#unanswered.add(connection);
       const answer = ask(connection).finally(() => this.#unanswered.delete(connection));
