@@ -136,6 +136,8 @@ test("the pointer flips with Redis, NATS and every other service frozen, and the
   const exported = Object.keys(await cluster.metrics()).map((name) => name.split("{")[0]);
   // These have a series only during their fault, which cluster/rollback.test.ts and miscabled-cluster.test.ts bring about.
   exported.push("sentinel_switch_awaited", "sentinel_circuit_miscabled");
+  // This has one only where demands are measured, as in measuring.test.ts.
+  exported.push("sentinel_demands_stale");
   expect(exported).toEqual(
     expect.arrayContaining(readFileSync(inRepository("deploy/prometheus/alerts.yaml"), "utf8").match(/sentinel_\w+/g)),
   );

@@ -86,6 +86,9 @@ test("steady traffic is measured within 3% across a new plan, a flip and a takeo
 
   const agents = await Promise.all(cluster.switchAgents.map((agent) => agent.getAgentStatus({ name })));
   cluster.signal("SIGKILL", `switch-agent-${agents.findIndex(({ active }) => active) + 1}`);
+  // A question that the standby has passed on to the dead agent is answered once the standby has taken over.
+  const standby = cluster.switchAgents[agents.findIndex(({ active }) => !active)];
+  expect(await standby.getAgentStatus({ name, fromActive: true, checkFlows: true })).toMatchObject({ active: true });
   expectRates(await wan.nextReport(), rates, 0.03);
 
   const sent = (await traffic.stop()).filter(({ stream }) => stream.ingress === "a" && stream.egress === "c");

@@ -1,4 +1,5 @@
 // What agents ask each other, through NATS, so that they need neither addresses nor certificates for it.
+import { once } from "node:events";
 import { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Context } from "@sentinel/runtime";
 import type { Dispatcher } from "./dispatcher.ts";
@@ -51,7 +52,11 @@ export class Peers {
     if (own.active || !request.fromActive) return own;
     const question = GetAgentStatusRequest.encode(request).finish();
     const timeoutMs = request.checkFlows ? STATUS.withFlowsMs : STATUS.timeoutMs;
-    const answer = await this.#context.bus.ask(STATUS.subject, question, timeoutMs);
-    return answer ? GetAgentStatusResponse.decode(answer) : own;
+    // An agent that has died never answers, and this one may take its place meanwhile.
+    const done = new AbortController();
+    const takeover = once(this.#dispatcher.events, "active", { signal: done.signal }).catch(() => undefined);
+    const answer = await Promise.race([this.#context.bus.ask(STATUS.subject, question, timeoutMs), takeover]);
+    done.abort();
+    return answer instanceof Uint8Array ? GetAgentStatusResponse.decode(answer) : this.#dispatcher.status(request);
   }
 }

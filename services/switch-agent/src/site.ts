@@ -150,7 +150,7 @@ export class Site {
 
   /** Wakes those who watch the status. */
   #announce(): void {
-    this.#context.bus.announce("switches", this.#name);
+    this.#context.bus.announceHereToo("switches", this.#name);
   }
 
   async #reportLinks(): Promise<void> {

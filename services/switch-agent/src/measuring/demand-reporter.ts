@@ -55,7 +55,7 @@ export class DemandReporter {
       if (reason !== this.status.error) log.warn({ ...fields, reason }, "demands not reported");
       this.status = { ...this.status, error: reason };
     }
-    bus.announce("switches", this.#name);
+    bus.announceHereToo("switches", this.#name);
   }
 
   /** One ingress in each turn of the event loop, so that encoding a large matrix never holds up a pointer flip. */
