@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isLost, Traffic } from "@sentinel/lab";
+import { isLost, openFlowPorts, Traffic } from "@sentinel/lab";
 import { assignWiring } from "@sentinel/rules";
 import { activeAgentStatus } from "@sentinel/runtime/requests";
 import { expect, onTestFinished, test } from "vitest";
@@ -32,9 +32,7 @@ async function measured(circuits, intervalMs) {
   const network = await realNetwork(plan, { quickCounters: true });
   const put = (measureDemands) => cluster.put(name, { network: plan.network, demands: [] }, { measureDemands });
   await put(true);
-  await network.connect(
-    cluster.env.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1])),
-  );
+  await network.connect(openFlowPorts(cluster.env));
 
   const status = () => activeAgentStatus(cluster, { name, withLoads: true });
   const revision = async () => (await cluster.topology.getNetwork({ name })).info.revision;

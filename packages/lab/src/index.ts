@@ -1,5 +1,5 @@
 export type { FailureKind } from "./cables.ts";
-export { ClusterController, withFreshDatapathIds } from "./experiment/cluster-controller.ts";
+export { ClusterController, openFlowPorts, withFreshDatapathIds } from "./experiment/cluster-controller.ts";
 export { runExperiment, type LabRun } from "./experiment/experiment.ts";
 export { LocalController } from "./experiment/local-controller.ts";
 export { ShiftingTraffic } from "./experiment/shifting-traffic.ts";

@@ -2,7 +2,7 @@
 // the page shows the plan for the one before it, which is when the dashboard begins to work out that plan's figures.
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { findProgram, type Testbed } from "@sentinel/lab";
+import { findProgram, openFlowPorts, type Testbed } from "@sentinel/lab";
 import { demandsOf } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { withDemands } from "@sentinel/runtime";
@@ -68,7 +68,7 @@ export function measureDashboard(plan: WholePlan): Promise<Row> {
   return onTestbed(plan, { hosts: false }, (testbed) =>
     onCluster(1, async ({ client, variables, folder }) => {
       await client.topology.putNetwork(withDemands({ name: "wan", network: plan.network }, demandsOf(plan.flows)));
-      await testbed.connect(variables.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((each) => Number(each.split(":")[1])));
+      await testbed.connect(openFlowPorts(variables));
       const browser = await chromium.launch({
         executablePath: findProgram("chromium"),
         args: ["--disable-background-networking", "--disable-component-update"],

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isLost, Traffic, Workload, type SentPacket, type Testbed } from "@sentinel/lab";
+import { isLost, openFlowPorts, Traffic, Workload, type SentPacket, type Testbed } from "@sentinel/lab";
 import { demandsOf, pairKey } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import type { GetAgentStatusResponse } from "@sentinel/proto/api";
@@ -42,7 +42,7 @@ async function installed(cluster: RunningCluster): Promise<void> {
 }
 
 const connect = (testbed: Testbed, { variables }: RunningCluster): Promise<void> =>
-  testbed.connect(variables.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1])));
+  testbed.connect(openFlowPorts(variables));
 
 /** The rates of the first report from now, by `pairKey`. */
 async function nextReport({ client }: RunningCluster): Promise<Map<string, number>> {

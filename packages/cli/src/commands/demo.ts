@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { busiestCircuit, ShiftingTraffic, Testbed, withFixedNeighbours, Workload } from "@sentinel/lab";
+import { busiestCircuit, openFlowPorts, ShiftingTraffic, Testbed, withFixedNeighbours, Workload } from "@sentinel/lab";
 import { sum } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
 import { assignWiring, wiringOf } from "@sentinel/rules";
@@ -65,9 +65,7 @@ async function runDemo(file: string, flags: NetworkFlags): Promise<void> {
     );
     client = new ClusterClient({ ...process.env, ...variables });
 
-    await testbed.connect(
-      variables.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1])),
-    );
+    await testbed.connect(openFlowPorts(variables));
     await install(client, workload.scaledNetwork, signal);
     const traffic = new ShiftingTraffic(testbed.hosts, workload.streams([]));
     prompt = new DemoPrompt({ name: NAME, network: plan.network, testbed, traffic, client });

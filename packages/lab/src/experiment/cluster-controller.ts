@@ -20,8 +20,9 @@ export function withFreshDatapathIds(plan: WholePlan): WholePlan {
   return { ...plan, network: { ...plan.network, switches } };
 }
 
-function openFlowPorts(): number[] {
-  return (process.env.SENTINEL_OPENFLOW_ADDRESSES ?? "127.0.0.1:6653").split(",").map((text) => {
+/** Where a cluster's agents take switches, by the variables that `sentinel up` writes. */
+export function openFlowPorts(variables: NodeJS.ProcessEnv = process.env): number[] {
+  return (variables.SENTINEL_OPENFLOW_ADDRESSES ?? "127.0.0.1:6653").split(",").map((text) => {
     const address = parseAddress(text.trim());
     if (address && isLoopback(address)) return address.port;
     throw new SentinelError(
