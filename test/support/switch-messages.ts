@@ -31,7 +31,7 @@ export const fromSwitch = {
       `ffffffff ${hex(frame.length / 2, 2)} 01 02 ${"00".repeat(8)} 0001 000c 80000004 ${hex(inPort, 4)} 00000000 0000 ${frame}`,
     ),
   ports: (xid, numbers, hasMore) => multipart(xid, 13, numbers.map((number) => port(number, 0, 4)).join(""), hasMore),
-  /** Each port is half a second older than `seconds`. */
+  /** Each port has received 9 bytes, and is half a second older than `seconds`. */
   portCounters: (xid, ports) =>
     multipart(
       xid,
@@ -39,7 +39,7 @@ export const fromSwitch = {
       ports
         .map(
           ({ port, bytes, seconds }) =>
-            `${hex(port, 4)} 00000000 ${"00".repeat(24)} ${hex(bytes, 8)} ${"00".repeat(64)} ${hex(seconds, 4)} ${hex(5e8, 4)}`,
+            `${hex(port, 4)} 00000000 ${"00".repeat(16)} ${hex(9, 8)} ${hex(bytes, 8)} ${"00".repeat(64)} ${hex(seconds, 4)} ${hex(5e8, 4)}`,
         )
         .join(""),
     ),

@@ -2,7 +2,17 @@ import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
 import { Channel, type Batch, type ChannelOptions } from "./channel.ts";
 import { RefusedError, type DisconnectedError } from "./errors.ts";
-import type { Change, Counter, FromSwitch, GroupCapacity, PacketIn, Port, Role, ToSwitch } from "./messages.ts";
+import type {
+  Change,
+  Counter,
+  FromSwitch,
+  GroupCapacity,
+  PacketIn,
+  Port,
+  PortCounter,
+  Role,
+  ToSwitch,
+} from "./messages.ts";
 import type { FlowEntry, Group, Masked, Meter } from "./rules.ts";
 
 /** How a switch says that it does not know a kind of request. */
@@ -88,8 +98,8 @@ export class Connection extends EventEmitter<{ port: [Port]; packet: [PacketIn] 
     return parts.flatMap(({ entries }) => entries);
   }
 
-  /** What each port has sent, by its number. Empty if the switch does not say. */
-  async readPortCounters(): Promise<Map<number, Counter>> {
+  /** By the port's number. Empty if the switch does not say. */
+  async readPortCounters(): Promise<Map<number, PortCounter>> {
     const parts = await this.#channel.request({ type: "portCountersRequest" }, "portCounters").catch(unlessUnsupported);
     return new Map(parts?.flatMap(({ counters }) => counters));
   }

@@ -21,6 +21,10 @@ export interface Counter {
   readonly ageMs: number | undefined;
 }
 
+export interface PortCounter extends Counter {
+  readonly receivedBytes: number | undefined;
+}
+
 /** A frame that an entry has sent to the controller. */
 export interface PacketIn {
   readonly inPort: number;
@@ -59,7 +63,7 @@ export type FromSwitch =
   | { readonly type: "features"; readonly datapathId: string; readonly tableCount: number }
   | { readonly type: "portStatus"; readonly port: Port; readonly isDeleted: boolean }
   | { readonly type: "ports"; readonly hasMore: boolean; readonly ports: Port[] }
-  | { readonly type: "portCounters"; readonly hasMore: boolean; readonly counters: [port: number, Counter][] }
+  | { readonly type: "portCounters"; readonly hasMore: boolean; readonly counters: [port: number, PortCounter][] }
   | { readonly type: "entries"; readonly hasMore: boolean; readonly entries: [FlowEntry, Counter][] }
   | { readonly type: "groups"; readonly hasMore: boolean; readonly groups: Group[] }
   | { readonly type: "groupFeatures"; readonly capacity: GroupCapacity }

@@ -114,12 +114,12 @@ const replies = [
   [
     fromSwitch.portCounters(2, [{ port: 7, bytes: 2 ** 40, seconds: 3 }]),
     "tx pkts=0, bytes=1099511627776, drop=0, errs=0, coll=0 duration=3.500s",
-    { type: "portCounters", hasMore: false, counters: [[7, { bytes: 2 ** 40, ageMs: 3500 }]] },
+    { type: "portCounters", hasMore: false, counters: [[7, { bytes: 2 ** 40, receivedBytes: 9, ageMs: 3500 }]] },
   ],
   [
     fromSwitch.portCounters(2, [{ port: 7, bytes: 2n ** 64n - 1n, seconds: 2 ** 32 - 1 }]),
-    "tx pkts=0, bytes=?,",
-    { type: "portCounters", hasMore: false, counters: [[7, { bytes: undefined, ageMs: undefined }]] },
+    "rx pkts=0, bytes=9, drop=0, errs=0, frame=0, over=0, crc=0 tx pkts=0, bytes=?,",
+    { type: "portCounters", hasMore: false, counters: [[7, { bytes: undefined, receivedBytes: 9, ageMs: undefined }]] },
   ],
   [
     fromSwitch.entries(2),

@@ -1,5 +1,5 @@
 import { MalformedError } from "../errors.ts";
-import { ROLES, type Counter, type FromSwitch, type Port, type Received } from "../messages.ts";
+import { ROLES, type Counter, type FromSwitch, type Port, type PortCounter, type Received } from "../messages.ts";
 import { GROUP_TYPES, type FlowEntry, type Group } from "../rules.ts";
 import { readBuckets } from "./buckets.ts";
 import { Reader } from "./bytes.ts";
@@ -126,10 +126,10 @@ function readAgeMs(from: Reader): number | undefined {
   return seconds === ANY ? undefined : seconds * 1000 + nanoseconds / 1e6;
 }
 
-function readPortCounter(from: Reader): [number, Counter] {
+function readPortCounter(from: Reader): [number, PortCounter] {
   const port = from.u32();
-  const bytes = readByteCount(from.skip(28));
-  return [port, { bytes, ageMs: readAgeMs(from.skip(64)) }];
+  const [receivedBytes, bytes] = [readByteCount(from.skip(20)), readByteCount(from)];
+  return [port, { bytes, receivedBytes, ageMs: readAgeMs(from.skip(64)) }];
 }
 
 function readEntry(list: Reader): [FlowEntry, Counter] {

@@ -96,6 +96,16 @@ describe("a link's load", () => {
     expect(load).toMatchObject({ measuredMbps: 1, stale: false, apart });
   });
 
+  test("on a tunnel circuit is what the far end has received", () => {
+    const meter = meterAfter(reading(0, { 1: 50 }), reading(1, { 1: 51 }));
+    for (const second of [0, 1]) {
+      const counter = { bytes: 0, receivedBytes: (second * BYTES_A_SECOND) / 2, ageMs: 1000 * second };
+      meter.add("b", { ...reading(second, {}), counters: new Map([[4, counter]]) });
+    }
+    const tunnel = { ...link, toPort: 4, encapsulation: { kind: "vxlan" } };
+    expect(meter.loadOf(tunnel, 0.5)).toMatchObject({ measuredMbps: 0.5, apart: false });
+  });
+
   test("is unknown at first, and stale after a reset or a round with no answer", () => {
     const readings = [reading(0, { 1: 50 }), reading(1, { 1: 51 }), reading(2, { 1: 0.1 })];
     expect(meterAfter(readings[0]).loadOf(link, 2)).toMatchObject({ measuredMbps: undefined, apart: false });
