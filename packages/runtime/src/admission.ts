@@ -12,12 +12,21 @@ const READING = /\/(Get|List|Stream|Watch|WhatIf|ServerReflectionInfo)\w*$/;
 
 const digestOf = (token: string): Buffer => createHash("sha256").update(token).digest();
 
-function checkRights(path: string, authorization: string, digests: { read: Buffer[]; write: Buffer[] }): void {
-  if (path === OPEN_TO_ALL || digests.read.length + digests.write.length === 0) return;
-  const given = digestOf(/^Bearer (.+)$/i.exec(authorization)?.[1] ?? "");
-  const [mayRead, mayWrite] = [digests.read, digests.write].map((known) =>
-    known.some((each) => timingSafeEqual(each, given)),
-  );
+type TokenCheck = (given: string) => boolean;
+
+/** Whether a token is one of these, in a time that tells nothing of how much of it is right. */
+export function tokenCheck(tokens: readonly string[]): TokenCheck {
+  const digests = tokens.map(digestOf);
+  return (token) => {
+    const given = digestOf(token);
+    return digests.some((digest) => timingSafeEqual(digest, given));
+  };
+}
+
+function checkRights(path: string, authorization: string, isReader: TokenCheck, isWriter: TokenCheck): void {
+  if (path === OPEN_TO_ALL) return;
+  const given = /^Bearer (.+)$/i.exec(authorization)?.[1] ?? "";
+  const [mayRead, mayWrite] = [isReader(given), isWriter(given)];
   if (!mayRead && !mayWrite)
     throw new SentinelError(
       "unauthenticated",
@@ -28,11 +37,12 @@ function checkRights(path: string, authorization: string, digests: { read: Buffe
 }
 
 export function admitting({ tokens, limits }: CommonConfig): ServerMiddleware {
-  const digests = { read: tokens.read.map(digestOf), write: tokens.write.map(digestOf) };
+  const hasTokens = tokens.read.length + tokens.write.length > 0;
+  const [isReader, isWriter] = [tokenCheck(tokens.read), tokenCheck(tokens.write)];
   // Counted apart, so that readers cannot keep an operator from putting a network.
   const open = { uploads: 0, downloads: 0 };
   return async function* (call, context) {
-    checkRights(call.method.path, context.metadata.get("authorization") ?? "", digests);
+    if (hasTokens) checkRights(call.method.path, context.metadata.get("authorization") ?? "", isReader, isWriter);
     if (!call.requestStream && !call.responseStream) return yield* call.next(call.request, context);
 
     const kind = call.responseStream ? "downloads" : "uploads";

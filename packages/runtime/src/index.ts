@@ -1,5 +1,6 @@
 export { addressText, DASHBOARD_ADDRESS, DEFAULT_ADDRESSES, isLoopback, parseAddress } from "./address.ts";
 export type { Address, ServiceName } from "./address.ts";
+export { tokenCheck } from "./admission.ts";
 export { ClusterClient } from "./client.ts";
 export { commonConfig, logLevelFrom, metricsListenFrom, type CommonConfig } from "./config.ts";
 export { Context, type Service } from "./context.ts";

@@ -1,7 +1,6 @@
 // Who may ask the dashboard for anything.
-import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders } from "node:http";
-import { isLoopback } from "@sentinel/runtime";
+import { isLoopback, tokenCheck } from "@sentinel/runtime";
 import { hostIn, type DashboardConfig } from "../config.ts";
 
 /** An answer other than the thing asked for. Its message is written for the person at the browser. */
@@ -15,8 +14,6 @@ export class Refusal extends Error {
     this.headers = headers;
   }
 }
-
-const digestOf = (token: string): Buffer => createHash("sha256").update(token).digest();
 
 /** A browser asks for a user name and a password, and the token is the password. A script can send it as a bearer. */
 function tokenIn(authorization = ""): string {
@@ -32,7 +29,7 @@ const isFromOtherSite = (headers: IncomingHttpHeaders): boolean =>
 
 /** Returns a function that throws a Refusal for a request that may not be answered. */
 export function admitting({ hosts, tokens }: DashboardConfig): (request: IncomingMessage) => void {
-  const digests = tokens.map(digestOf);
+  const isKnown = tokenCheck(tokens);
   return ({ method, headers }) => {
     // Any site can make a name of its own lead to this address, and its scripts could then read the answers.
     const host = hostIn(headers.host ?? "");
@@ -41,8 +38,7 @@ export function admitting({ hosts, tokens }: DashboardConfig): (request: Incomin
     if (method !== "GET" && method !== "HEAD")
       throw new Refusal(405, "the dashboard only reads", { allow: "GET, HEAD" });
     if (isFromOtherSite(headers)) throw new Refusal(403, "the dashboard answers only its own page");
-    const given = digestOf(tokenIn(headers.authorization));
-    if (digests.length > 0 && !digests.some((digest) => timingSafeEqual(digest, given)))
+    if (tokens.length > 0 && !isKnown(tokenIn(headers.authorization)))
       throw new Refusal(401, "log in with any user name, and a token of the dashboard as the password", {
         "www-authenticate": 'Basic realm="Sentinel dashboard", charset="UTF-8"',
       });
