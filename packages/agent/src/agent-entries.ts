@@ -1,11 +1,16 @@
 // Entries that belong to no plan: those for neighbours, cable probes and counting.
-import { DisconnectedError, RefusedError, type Connection, type FlowEntry, type Masked } from "@sentinel/openflow";
+import { DisconnectedError, RefusedError } from "@sentinel/openflow";
+import type { Connection, Counter, FlowEntry, Masked } from "@sentinel/openflow";
 import { metersOf } from "@sentinel/rules";
 import { reconcile } from "./reconcile.ts";
 
+export async function readCountedEntriesWith(connection: Connection, cookie: Masked): Promise<[FlowEntry, Counter][]> {
+  const entries = await connection.readCountedEntries(cookie);
+  return entries.filter(([entry]) => (entry.cookie & cookie.mask) === cookie.value);
+}
+
 export async function readEntriesWith(connection: Connection, cookie: Masked): Promise<FlowEntry[]> {
-  const entries = await connection.readEntries(cookie);
-  return entries.filter((entry) => (entry.cookie & cookie.mask) === cookie.value);
+  return (await readCountedEntriesWith(connection, cookie)).map(([entry]) => entry);
 }
 
 /** A switch refuses an entry whose meter it lacks. */

@@ -1,7 +1,7 @@
 import { entryText, type Connection, type Counter, type FlowEntry } from "@sentinel/openflow";
 import { AGENT_COOKIES, countingGates, flowCounters, isCountingGate } from "@sentinel/rules";
 import type { WiredSwitch, Wiring } from "@sentinel/rules";
-import { replaceEntries, reporting } from "./agent-entries.ts";
+import { readCountedEntriesWith, replaceEntries, reporting } from "./agent-entries.ts";
 import type { Fleet } from "./fleet.ts";
 import { SerialQueue } from "./serial-queue.ts";
 
@@ -62,9 +62,7 @@ export class Counting {
   async #converge(connection: Connection, state: SwitchState): Promise<Map<string, FlowCounter> | undefined> {
     // A switch that has left the network still has to lose the entries that this agent gave it.
     if (!this.#fleet.live || (!this.#switchOf(connection) && !state.gates)) return undefined;
-    const { mask, value } = AGENT_COOKIES.counting;
-    const answer = await connection.readCountedEntries(AGENT_COOKIES.counting);
-    const found = answer.filter(([{ cookie }]) => (cookie & mask) === value);
+    const found = await readCountedEntriesWith(connection, AGENT_COOKIES.counting);
     const gates = this.#gatesAt(this.#switchOf(connection));
     const counters: Wanted = gates.size > 0 ? this.#countersInUse() : gates;
     state.gates = [...gates.keys()].join();

@@ -5,17 +5,17 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { busiestCircuit, openFlowPorts, ShiftingTraffic, Testbed, withFixedNeighbours, Workload } from "@sentinel/lab";
-import { sum } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
 import { assignWiring, wiringOf } from "@sentinel/rules";
 import { ClusterClient } from "@sentinel/runtime/client";
 import { withDemands } from "@sentinel/runtime/pieces";
 import { activeAgentStatus } from "@sentinel/runtime/requests";
+import { admittedMbps } from "@sentinel/schemes";
 import { planNetwork } from "@sentinel/te";
 import type { Command } from "commander";
 import { DemoPrompt } from "../demo/prompt.ts";
 import { interruption } from "../interruption.ts";
-import { LocalCluster } from "../up/local-cluster.ts";
+import { LocalCluster, variablesText } from "../up/local-cluster.ts";
 import { DEMANDS_HINT, printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
 
 const NAME = "demo";
@@ -36,7 +36,7 @@ async function runDemo(file: string, flags: NetworkFlags): Promise<void> {
   printNotes(notes);
   // The file's demands only shape the traffic. The cluster is told none of them.
   const plan = withFixedNeighbours(assignWiring(await planNetwork(network, demands)).plan);
-  const offeredMbps = sum(plan.flows.map(({ rateMbps, tunnels }) => (tunnels.length > 0 ? rateMbps : 0)));
+  const offeredMbps = admittedMbps(plan.flows);
   if (offeredMbps === 0)
     throw new SentinelError(
       "invalid-argument",
@@ -57,12 +57,7 @@ async function runDemo(file: string, flags: NetworkFlags): Promise<void> {
     cluster = await LocalCluster.create({ data: folder, workers: 1 });
     const variables = await cluster.start(signal);
     const envFile = join(folder, "sentinel.env");
-    writeFileSync(
-      envFile,
-      Object.entries(variables)
-        .map(([key, value]) => `${key}=${value}\n`)
-        .join(""),
-    );
+    writeFileSync(envFile, variablesText(variables));
     client = new ClusterClient({ ...process.env, ...variables });
 
     await testbed.connect(openFlowPorts(variables));

@@ -43,6 +43,12 @@ function readToken(): Record<string, string> {
     : {};
 }
 
+/** As `export $(cat FILE)` takes them. */
+export const variablesText = (variables: Readonly<Record<string, string>>): string =>
+  Object.entries(variables)
+    .map(([key, value]) => `${key}=${value}\n`)
+    .join("");
+
 /** Redis, NATS and every service, each in a process of its own on loopback. */
 export class LocalCluster {
   readonly #layout: ClusterLayout;

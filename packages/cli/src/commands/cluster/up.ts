@@ -4,7 +4,7 @@ import { availableParallelism } from "node:os";
 import { checkOutput, replaceFile } from "@sentinel/formats";
 import { Option, type Command } from "commander";
 import { interruption } from "../../interruption.ts";
-import { LocalCluster, type ClusterLayout } from "../../up/local-cluster.ts";
+import { LocalCluster, variablesText, type ClusterLayout } from "../../up/local-cluster.ts";
 import { wholeNumber, within } from "../arguments.ts";
 
 /** As many as one block of ports has room for. */
@@ -42,9 +42,9 @@ async function runUp({ writeEnv, envFile = writeEnv, ...layout }: UpFlags): Prom
     // A file left by an earlier run would pass for a sign that this cluster is ready.
     if (envFile !== undefined) await rm(envFile, { force: true });
     const variables = await cluster.start(signal);
-    const lines = Object.entries(variables).map(([key, value]) => `${key}=${value}\n`);
-    if (envFile !== undefined) await replaceFile(envFile, lines);
-    process.stdout.write(lines.join(""));
+    const text = variablesText(variables);
+    if (envFile !== undefined) await replaceFile(envFile, [text]);
+    process.stdout.write(text);
     console.error(`The dashboard is at ${variables.SENTINEL_DASHBOARD_URL}`);
     console.error(`The cluster is ready. Its data and logs are in ${layout.data}; Ctrl-C stops it.`);
     await stopped;
