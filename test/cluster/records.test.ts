@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { readNetwork } from "@sentinel/formats";
 import { protectingSwitches } from "@sentinel/model";
 import { planBaseline, planNetwork } from "@sentinel/te";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
 import { all, planBytes, startCluster } from "../support/cluster.ts";
 import { wanLike } from "../support/networks.ts";
@@ -67,12 +67,16 @@ test("a stored network whose demands are measured opens whole", async () => {
 
 test("stored records of version 3 open whole, and planning goes on from them", async () => {
   const name = "columns";
+  // The sample's baseline is old, and would otherwise be renewed before the change below or after it, by chance.
+  cluster.signal("SIGSTOP", "baseline-te");
+  onTestFinished(() => cluster.signal("SIGCONT", "baseline-te"));
   await restore("cluster-v3.json", name);
   const { network, demands } = await readNetwork(inRepository("test/stored/network-v1.yaml"));
   const { flows } = planBaseline(network, demands);
   const plan = await cluster.wholePlan(name, 1);
   expect([plan.network, plan.flows, auditPlan(plan).faults]).toEqual([network, flows, []]);
   const { info } = await cluster.topology.drainCircuit({ name, circuit: "b--007#2" });
+  cluster.signal("SIGCONT", "baseline-te");
   expect(await cluster.planned(info)).toMatchObject({ id: 2, state: "PLAN_STATE_READY" });
   expect((await all(cluster.baselineTe.getBaseline({ name })))[0].info.unchangedFlowCount).toBe(1);
 });
