@@ -22,11 +22,11 @@ async function triangle() {
   onTestFinished(() => client.close());
   const { network } = await wiredPlan({ network: networkOf("a-b, b-c, c-a"), demands: [] });
   await until(() => client.topology.putNetwork(withDemands({ name, network }, [])));
-  const startAgent = async () => {
+  const startAgent = async (leaseMs = 3000) => {
     const agent = await startService("switch-agent", {
       ...urls,
       SENTINEL_TOPOLOGY_ADDRESS: `127.0.0.1:${link.port}`,
-      SENTINEL_LEASE_MS: "3000",
+      SENTINEL_LEASE_MS: String(leaseMs),
     });
     const attach = (id, answer) => scriptedSwitch(agent.openFlowPort, { datapathId: `000000000000000${id}`, answer });
     return { ...agent, attach, isActive: async () => (await agent.metric("sentinel_agent_active")) === "1" };
@@ -55,6 +55,31 @@ test("a new agent is not ready until the other's switches have reached it, and t
 
   a.socket.destroy();
   await expect.poll(second.isActive).toBe(true);
+});
+
+test.each([
+  ["by the replacement, if that takes over", []],
+  ["by the standby, if the replacement lacks its switches", [1]],
+])("a question that was passed on to a dead agent is answered %s", async (_, switches) => {
+  const { startAgent } = await triangle();
+  const first = await startAgent();
+  await expect.poll(first.isActive).toBe(true);
+  const standby = await startAgent(10_000);
+  for (const agent of [first, standby]) switches.forEach((id) => agent.attach(id));
+  const client = new ClusterClient({ SENTINEL_SWITCH_AGENT_ADDRESSES: standby.address });
+  onTestFinished(() => client.close());
+  const status = (request) => client.switchAgents[0].getAgentStatus({ name, ...request });
+  const connected = ({ switches }) => switches.filter(({ connected }) => connected).length;
+  await expect.poll(() => status().then(connected)).toBe(switches.length);
+  await expect.poll(standby.readiness).toBe("ready");
+  // It asks for the lease far more often than the standby does.
+  const replacement = await startAgent(200);
+  await expect.poll(replacement.readiness).toMatch(switches.length > 0 ? "only the other agent has" : /^ready/);
+
+  first.child.kill("SIGKILL");
+  const answer = await status({ fromActive: true, checkFlows: true });
+  expect([answer.active, connected(answer)]).toEqual([true, switches.length]);
+  if (switches.length > 0) expect(replacement.log()).not.toContainEqual(expect.objectContaining({ msg: "active" }));
 });
 
 test("link state gets through after a silent connection, and again after Redis has gone back", async () => {

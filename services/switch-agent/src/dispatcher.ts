@@ -1,4 +1,3 @@
-import { EventEmitter } from "node:events";
 import type { Connection } from "@sentinel/openflow";
 import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Context } from "@sentinel/runtime";
@@ -14,7 +13,6 @@ const MAX_GENERATION = 2n ** 52n;
 
 /** Holds every switch's connection, and while this agent is the active one, hands each to its network's site. */
 export class Dispatcher implements MetricSource {
-  readonly events = new EventEmitter<{ active: [] }>().setMaxListeners(0);
   readonly #context: Context;
   readonly #topology: TopologyLink;
   readonly #options: SiteOptions;
@@ -96,7 +94,7 @@ export class Dispatcher implements MetricSource {
     this.#generationId = generationId;
     for (const name of this.#sites.keys()) this.#stopSite(name);
     this.#arrange();
-    if (this.isActive) this.events.emit("active");
+    if (this.isActive) this.#context.bus.announceHereToo("takeover", String(generationId));
   }
 
   async refresh(): Promise<void> {

@@ -11,7 +11,8 @@ const ARRIVAL_POLL_MS = 100;
  * Decides whether this agent is ready, and whether it is the active one.
  *
  * It is ready once every switch of the other agent has reached it too, so a rolling update never stops the only agent
- * that has them. It holds the lease unless the other agent has all of its switches and more.
+ * that has them. Until then it leaves a free lease to the other. It holds the lease unless the other agent has all of
+ * its switches and more.
  *
  * While Redis is away nothing changes: the active agent goes on flipping pointers. Should the other take over
  * meanwhile, its higher generation makes the switches refuse this one.
@@ -26,6 +27,7 @@ export class Leadership {
   readonly #leaseMs: number;
   #outdoneSinceMs: number | undefined;
   #abstainsUntilMs = 0;
+  #leavesLeaseToOther = false;
 
   constructor(context: Context, dispatcher: Dispatcher, peers: Peers, id: string, leaseMs: number) {
     this.#context = context;
@@ -41,7 +43,9 @@ export class Leadership {
     const natsDeadlineMs = performance.now() + context.config.silenceMs;
     const awaitSwitches = async (): Promise<void> => {
       if (!context.bus.isConnected && performance.now() < natsDeadlineMs) return;
-      const lacking = this.#lacking(await peers.other());
+      const other = await peers.other();
+      const lacking = this.#lacking(other);
+      this.#leavesLeaseToOther = lacking.length > 0 && other?.reachesRedis === true;
       const names = listOf(
         lacking.map((datapathId) => dispatcher.nameOf(datapathId)),
         5,
@@ -64,7 +68,7 @@ export class Leadership {
 
   async #renew(): Promise<void> {
     const isAbstaining = (): boolean => this.#context.signal.aborted || performance.now() < this.#abstainsUntilMs;
-    if (isAbstaining()) return;
+    if (isAbstaining() || (this.#leavesLeaseToOther && !this.#dispatcher.isActive)) return;
     const generationId = await this.#lease.claim(this.#leaseMs, this.#dispatcher.highestGeneration());
     if (!isAbstaining()) this.#dispatcher.setGeneration(generationId);
   }

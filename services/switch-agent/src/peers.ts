@@ -1,5 +1,4 @@
 // What agents ask each other, through NATS, so that they need neither addresses nor certificates for it.
-import { once } from "node:events";
 import { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Context } from "@sentinel/runtime";
 import type { Dispatcher } from "./dispatcher.ts";
@@ -22,6 +21,11 @@ export class Peers {
     this.#context = context;
     this.#dispatcher = dispatcher;
     this.#id = id;
+    context.bus.answer(STATUS.subject, async (question) => {
+      if (!dispatcher.isActive) return undefined;
+      const status = await dispatcher.status(GetAgentStatusRequest.decode(question));
+      return GetAgentStatusResponse.encode(GetAgentStatusResponse.fromPartial(status)).finish();
+    });
   }
 
   /** Until this is called, the other agent takes itself to be alone. */
@@ -33,11 +37,6 @@ export class Peers {
         Buffer.from(asker).toString() === this.#id ? undefined : Buffer.from(JSON.stringify(self)),
       );
     });
-    bus.answer(STATUS.subject, async (question) => {
-      if (!this.#dispatcher.isActive) return undefined;
-      const status = await this.#dispatcher.status(GetAgentStatusRequest.decode(question));
-      return GetAgentStatusResponse.encode(GetAgentStatusResponse.fromPartial(status)).finish();
-    });
   }
 
   /** Undefined if none answers. */
@@ -48,15 +47,19 @@ export class Peers {
 
   /** This agent's own, unless the request is for the active agent's and that one answers. */
   async status(request: GetAgentStatusRequest): Promise<Partial<GetAgentStatusResponse>> {
-    const own = await this.#dispatcher.status(request);
-    if (own.active || !request.fromActive) return own;
+    const { bus } = this.#context;
     const question = GetAgentStatusRequest.encode(request).finish();
     const timeoutMs = request.checkFlows ? STATUS.withFlowsMs : STATUS.timeoutMs;
-    // An agent that has died never answers, and this one may take its place meanwhile.
-    const done = new AbortController();
-    const takeover = once(this.#dispatcher.events, "active", { signal: done.signal }).catch(() => undefined);
-    const answer = await Promise.race([this.#context.bus.ask(STATUS.subject, question, timeoutMs), takeover]);
-    done.abort();
-    return answer instanceof Uint8Array ? GetAgentStatusResponse.decode(answer) : this.#dispatcher.status(request);
+    for (;;) {
+      const own = await this.#dispatcher.status(request);
+      if (own.active || !request.fromActive) return own;
+      // An agent that has died never answers, so whichever takes its place is asked again.
+      let stopListening = (): void => undefined;
+      const takeover = new Promise<string>((resolve) => (stopListening = bus.listen(["takeover"], resolve)));
+      const answer = await Promise.race([bus.ask(STATUS.subject, question, timeoutMs), takeover]);
+      stopListening();
+      if (answer === undefined) return this.#dispatcher.status(request);
+      if (answer instanceof Uint8Array) return GetAgentStatusResponse.decode(answer);
+    }
   }
 }
