@@ -118,6 +118,14 @@ describe("pins", () => {
   });
 });
 
+test("pins stay with their demand when flows are added for edge prefixes", async () => {
+  const network = networkOf("a-b, b-c, c-a");
+  network.switches.forEach((each, at) => (each.edges = [{ prefix: `10.${at}.0.0/16` }]));
+  const plan = await auditedPlan(network, [demand(network, "b", "c", 1), demand(network, "a", "b", 1, "a c b")]);
+  expect(plan.flows.map(({ pinned }) => pinned)).toEqual([false, true, false, false, false, false]);
+  expect(plan.flows[1].tunnels.map(({ links }) => pathOf(plan, links))).toEqual(["a c b"]);
+});
+
 test("switches with edge prefixes get protected routes without any demand", async () => {
   const network = networkOf("a-b, b-c, c-a");
   network.switches[0].edges = [{ prefix: "10.1.0.0/16" }];
@@ -139,6 +147,9 @@ describe("a caller's mistakes are refused", () => {
     [[demand(network, "a", "b", 1), demand(network, "a", "b", 2)], /given twice/],
     [[demand(network, "a", "c", 1, "a b")], /not a simple path/],
     [[demand(network, "a", "b", 1, "a b: 0")], /sum above 0/],
+    [[demand(network, "a", "b", 1, "a b: 1", "a b")], /all of its tunnels or none/],
+    [[{ ...demand(network, "a", "b", 1), pinnedTunnels: [{ links: [0], weight: NaN }] }], /sum above 0/],
+    [[{ ...demand(network, "a", "b", 1), pinnedTunnels: [{ links: [0.5] }] }], /not a simple path/],
   ])("bad demand %#", async (demands, message) => {
     await expect(planNetwork(network, demands)).rejects.toThrow(message);
   });

@@ -22,11 +22,11 @@ export interface FlowTable {
   readonly links: Int32Array;
 }
 
-type TunnelColumns = Pick<FlowTable, "tunnelStart" | "tunnelId" | "tunnelWeight" | "linkStart" | "links">;
+export type TunnelColumns = Pick<FlowTable, "tunnelStart" | "tunnelId" | "tunnelWeight" | "linkStart" | "links">;
 
-/** Room for tunnels, which are added flow by flow. */
+/** Room for tunnels, which are added flow by flow. `addTunnel` makes more as it needs it. */
 export class TunnelWriter {
-  readonly columns: TunnelColumns;
+  columns: TunnelColumns;
   private flow = 0;
   private tunnel = 0;
 
@@ -42,9 +42,11 @@ export class TunnelWriter {
 
   /** Its links are `source[start..end)`. */
   addTunnel(id: number, weight: number, source: ArrayLike<number>, start: number, end: number): void {
-    const { tunnelId, tunnelWeight, linkStart, links } = this.columns;
     const tunnel = this.tunnel++;
-    let hop = linkStart[tunnel];
+    let hop = this.columns.linkStart[tunnel];
+    if (tunnel === this.columns.tunnelId.length || hop + end - start > this.columns.links.length)
+      this.enlarge(2 * (tunnel + 1), 2 * (hop + end - start));
+    const { tunnelId, tunnelWeight, linkStart, links } = this.columns;
     for (let at = start; at < end; at++) links[hop++] = source[at];
     tunnelId[tunnel] = id;
     tunnelWeight[tunnel] = weight;
@@ -90,6 +92,14 @@ export class TunnelWriter {
       links[hop + hopShift] = from[hop];
     this.flow = end;
     this.tunnel = last + tunnelShift;
+  }
+
+  private enlarge(tunnelCount: number, hopCount: number): void {
+    const old = this.columns;
+    const room = new TunnelWriter(0, Math.max(tunnelCount, old.tunnelId.length), Math.max(hopCount, old.links.length));
+    this.columns = { ...room.columns, tunnelStart: old.tunnelStart };
+    for (const column of ["tunnelId", "tunnelWeight", "linkStart", "links"] as const)
+      this.columns[column].set(old[column]);
   }
 }
 

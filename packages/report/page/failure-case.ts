@@ -1,3 +1,4 @@
+import { CHANGE_STEPS } from "../src/model.ts";
 import type { CaseDetails, Changes, Packed, Report, ReportFailure, ReportFlow } from "../src/model.ts";
 
 export interface Victim {
@@ -35,7 +36,10 @@ async function unpack<Value>(packed: Packed<Value>): Promise<Value> {
 
 function changed(baseline: readonly number[], changes: Changes): number[] {
   const utilization = [...baseline];
-  for (const [link, value] of changes) utilization[link] = value;
+  for (let at = 0, link = 0; at < changes.length; at += 2) {
+    link += changes[at];
+    utilization[link] = changes[at + 1] / CHANGE_STEPS;
+  }
   return utilization;
 }
 
@@ -65,20 +69,19 @@ export function caseOpener(report: Report): (failure: ReportFailure) => Promise<
 
 function victimsIn({ victims, backups, reweights }: CaseDetails, flows: readonly ReportFlow[]): Victim[] {
   const newWeights = new Map(reweights.map(({ flow, weights }) => [flow, weights]));
-  const all = victims.map(([flow, ordinal, backup]): Victim => {
-    const [
-      rateMbps,
-      {
-        [ordinal]: [weight, tunnel],
-      },
-    ] = flows[flow];
-    return {
+  const all: Victim[] = [];
+  for (let at = 0, flow = 0; at < victims.length; at += 3) {
+    const [step, ordinal, backup] = victims.slice(at, at + 3);
+    flow += step;
+    const [rateMbps, tunnels] = flows[flow];
+    const [weight, tunnel] = tunnels[ordinal];
+    all.push({
       tunnel,
       backup: backup < 0 ? undefined : backups[backup],
       transientMbps: rateMbps * weight,
       settledMbps: rateMbps * (newWeights.get(flow)?.[ordinal] ?? weight),
-    };
-  });
+    });
+  }
   return all.sort((a, b) => b.transientMbps - a.transientMbps);
 }
 

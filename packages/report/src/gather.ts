@@ -4,9 +4,9 @@ import { statesFinder } from "./case-states.ts";
 import { layOut } from "./layout.ts";
 import type { CaseDetails, Figures, Report, ReportFailure } from "./model.ts";
 import { countsText } from "./network-size.ts";
-import { Packer } from "./packer.ts";
+import { pack } from "./pack.ts";
 import { anyPathGapOf, anyPathGapsOf, gapOf, gapsOf, summarisePacked } from "./plan-summary.ts";
-import { startRescaling } from "./rescaling.ts";
+import { rescalingOf, startRescalingFlows } from "./rescaling.ts";
 import { rounded } from "./rounding.ts";
 import { Utilizations } from "./utilizations.ts";
 
@@ -18,15 +18,8 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean, plac
   const { network, flows } = plan;
   const cases = casesOf(plan);
   const table = packFlows(network, flows);
-  const rescaling = withRescaling
-    ? startRescaling({
-        network,
-        flows: table,
-        cases: cases.map(({ name, links }) => ({ name, links })),
-      })
-    : undefined;
-  const packer = new Packer();
-  const packedFlows = packer.pack(
+  const rescalingFlows = withRescaling ? startRescalingFlows({ network, flows: table }) : undefined;
+  const packedFlows = pack(
     flows.map(
       ({ rateMbps, tunnels }) =>
         [rateMbps, tunnels.map(({ weight, links }) => [rounded(weight), links] as const)] as const,
@@ -40,7 +33,7 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean, plac
   const cutOff = new Map(summary.unprotected.map((bridge) => [bridge.circuit, bridge.cutOff]));
   for (const risk of summary.risks) if (risk.cutOff.length > 0) cutOff.set(risk.name, risk.cutOff);
 
-  const describe = async (failure: WholeFailure, position: number): Promise<ReportFailure> => {
+  const describe = (failure: WholeFailure, position: number): ReportFailure => {
     const { name, links, risk } = failure;
     const { transientMbps, settledMbps, routes } = statesOf(failure, position);
     const changes = transient.changesIn(position, transientMbps);
@@ -55,21 +48,17 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean, plac
       gap: gapOf(failure.settled),
       anyPathGap: anyPathGapOf(failure),
       cutOff: cutOff.get(name),
-      details: await packer.pack<CaseDetails>({
+      details: pack<CaseDetails>({
         transient: changes,
         settled: settledMbps === transientMbps ? undefined : settledChanges,
         ...routes,
       }),
     };
   };
-  const failures: Promise<ReportFailure>[] = [];
-  for (const [position, failure] of cases.entries()) {
-    await packer.room();
-    failures.push(describe(failure, position));
-  }
+  const failures = cases.map(describe);
 
   const { points, land } = await place(network);
-  const rescaled = await rescaling;
+  const rescaled = rescalingFlows && rescalingOf(network, await rescalingFlows, cases);
   const switchAt = new Map(network.switches.map(({ name }, position) => [name, position]));
   const failureAt = new Map(plan.failures.map(({ name }, position) => [name, position]));
   return {
@@ -91,9 +80,9 @@ export async function gatherReport(plan: WholePlan, withRescaling: boolean, plac
       worstTransient: transient.worst[position],
       worstSettled: settled.worst[position],
     })),
-    failures: (await Promise.all(failures)).map((failure, at) => ({ ...failure, rescaling: rescaled?.cases[at] })),
+    failures: failures.map((failure, at) => ({ ...failure, rescaling: rescaled?.cases[at] })),
     unroutable: summary.unroutable,
     rescalingBaseline: rescaled?.baseline,
-    flows: await packedFlows,
+    flows: packedFlows,
   };
 }

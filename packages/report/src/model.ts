@@ -68,16 +68,20 @@ export interface ReportFailure {
   readonly details: Packed<CaseDetails>;
 }
 
-/** The links whose utilisation differs from a baseline, with their own. */
-export type Changes = readonly (readonly [link: number, utilization: number])[];
+/**
+ * The links whose utilisation differs from a baseline. Each has two numbers: how far its position is past that of the
+ * one before, or past 0, and its utilisation in CHANGE_STEPS. Small whole numbers are quick to write and to compress.
+ */
+export type Changes = readonly number[];
+export const CHANGE_STEPS = 10_000;
 
 export interface CaseDetails {
   readonly transient: Changes;
   /** Only if the flip changes anything. */
   readonly settled?: Changes;
   readonly backups: readonly (readonly number[])[];
-  /** A victim with no backup has -1. */
-  readonly victims: readonly (readonly [flow: number, tunnel: number, backup: number])[];
+  /** Three numbers for each: how far its flow is past the one before, which tunnel it is, and its backup or -1. */
+  readonly victims: readonly number[];
   readonly reweights: readonly { readonly flow: number; readonly weights: readonly number[] }[];
   /** Those that belong to the case of a risk alone. */
   readonly paths?: readonly (readonly [flow: number, weight: number, links: readonly number[]])[];

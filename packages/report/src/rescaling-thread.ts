@@ -1,4 +1,4 @@
 import { parentPort, workerData } from "node:worker_threads";
-import { rescalingOf, type RescalingInput } from "./rescaling.ts";
+import { rescalingFlowsOf, type RescalingInput } from "./rescaling.ts";
 
-parentPort?.postMessage(rescalingOf(workerData as RescalingInput));
+parentPort?.postMessage(rescalingFlowsOf(workerData as RescalingInput));

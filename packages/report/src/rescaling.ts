@@ -5,9 +5,9 @@ import { Worker } from "node:worker_threads";
 import { peakOf, TableWalk, tunnelsOf, type Down, type FlowTable } from "@sentinel/model";
 import type { Network, PinnedTunnel } from "@sentinel/proto";
 import { disjointTable, rescaled } from "@sentinel/schemes/rescaling";
-import type { DemandTable } from "@sentinel/te";
-import type { Changes, Report, ReportFailure } from "./model.ts";
-import { packNow } from "./packer.ts";
+import { packPins, type DemandTable } from "@sentinel/te";
+import type { Report, ReportFailure } from "./model.ts";
+import { pack } from "./pack.ts";
 import { Utilizations } from "./utilizations.ts";
 
 /** With fewer flows, starting a thread takes longer than the work. */
@@ -19,7 +19,6 @@ export interface RescalingInput {
   readonly network: Network;
   /** The plan's. */
   readonly flows: FlowTable;
-  readonly cases: readonly Down[];
 }
 
 export interface Rescaling {
@@ -31,7 +30,8 @@ export interface Rescaling {
 function demandsIn(flows: FlowTable): DemandTable {
   const pinnedTunnels = new Map<number, PinnedTunnel[]>();
   flows.flowPinned.forEach((isPinned, flow) => isPinned && pinnedTunnels.set(flow, tunnelsOf(flows, flow)));
-  return { ingress: flows.flowIngress, egress: flows.flowEgress, rateMbps: flows.flowRate, pinnedTunnels };
+  const pins = packPins(flows.flowRate.length, pinnedTunnels);
+  return { ingress: flows.flowIngress, egress: flows.flowEgress, rateMbps: flows.flowRate, pins };
 }
 
 function weightsIn(walk: TableWalk, capacityMbps: Float64Array): (flow: number) => number[] | undefined {
@@ -42,17 +42,24 @@ function weightsIn(walk: TableWalk, capacityMbps: Float64Array): (flow: number) 
       width = Math.min(width, capacityMbps[links[hop]]);
     return width;
   };
-  return (flow) =>
-    rescaled(
-      tunnelStart[flow + 1] - tunnelStart[flow],
-      (ordinal) => !walk.isBroken(tunnelStart[flow] + ordinal),
-      (ordinal) => tunnelWeight[tunnelStart[flow] + ordinal],
-      (ordinal) => widthOf(tunnelStart[flow] + ordinal),
-    );
+  const isWhole = (tunnel: number): boolean => !walk.isBroken(tunnel);
+  const weightOf = (tunnel: number): number => tunnelWeight[tunnel];
+  return (flow) => rescaled(tunnelStart[flow], tunnelStart[flow + 1], isWhole, weightOf, widthOf);
 }
 
-export function rescalingOf({ network, flows, cases }: RescalingInput): Rescaling {
-  const walk = new TableWalk(network, disjointTable(network, demandsIn(flows), {}));
+export const rescalingFlowsOf = ({ network, flows }: RescalingInput): FlowTable =>
+  disjointTable(network, demandsIn(flows), {});
+
+/** Finding them is half of the work on a large report, so it goes on beside the rest. */
+export async function startRescalingFlows(input: RescalingInput): Promise<FlowTable> {
+  if (input.flows.flowRate.length < FLOWS_FOR_THREAD) return rescalingFlowsOf(input);
+  const thread = new Worker(new URL(THREAD_FILE, import.meta.url), { workerData: input });
+  return ((await once(thread, "message")) as [FlowTable])[0];
+}
+
+/** `flows` are those of rescaling. */
+export function rescalingOf(network: Network, flows: FlowTable, cases: readonly Down[]): Rescaling {
+  const walk = new TableWalk(network, flows);
   const utilizations = new Utilizations(network, walk);
   const weightsOf = weightsIn(walk, utilizations.capacityMbps);
   return {
@@ -61,14 +68,7 @@ export function rescalingOf({ network, flows, cases }: RescalingInput): Rescalin
       walk.fail(down.links);
       const { loadMbps, lostMbps } = walk.traffic(walk.affected, weightsOf);
       const { maxUtilization: peak, peakLink } = peakOf(loadMbps, utilizations.capacityMbps);
-      return { peak, peakLink, lostMbps, changes: packNow<Changes>(utilizations.changesIn(position, loadMbps)) };
+      return { peak, peakLink, lostMbps, changes: pack(utilizations.changesIn(position, loadMbps)) };
     }),
   };
-}
-
-/** It is half of the work on a large report, so it goes on beside the rest. */
-export async function startRescaling(input: RescalingInput): Promise<Rescaling> {
-  if (input.flows.flowRate.length < FLOWS_FOR_THREAD) return rescalingOf(input);
-  const thread = new Worker(new URL(THREAD_FILE, import.meta.url), { workerData: input });
-  return ((await once(thread, "message")) as [Rescaling])[0];
 }

@@ -1,17 +1,9 @@
-// More digits than a map or a table shows would only make the file larger. A large report rounds a million numbers,
+// More digits than a map or a table shows would only make the file larger. A large report rounds very many numbers,
 // so they go through text only where arithmetic could round the other way.
 
 const DIGITS = 6;
 /** Those that a double holds exactly. */
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-
-/** `Number(value.toFixed(decimals))`. */
-export function toDecimals(value: number, decimals: number): number {
-  const scaled = value * POWERS_OF_TEN[decimals];
-  const whole = Math.round(scaled);
-  const isClear = value > 0 && scaled < 1e9 && Math.abs(scaled - whole) < 0.499;
-  return isClear ? whole / POWERS_OF_TEN[decimals] : Number(value.toFixed(decimals));
-}
 
 /** To six significant digits. */
 export function rounded(value: number): number {

@@ -1,7 +1,7 @@
 import type { TableWalk } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import type { Changes, WorstCase } from "./model.ts";
-import { rounded, toDecimals } from "./rounding.ts";
+import { CHANGE_STEPS, type Changes, type WorstCase } from "./model.ts";
+import { rounded } from "./rounding.ts";
 
 /** The utilisation of each link under one scheme, with no failure and as failures change it. */
 export class Utilizations {
@@ -17,13 +17,15 @@ export class Utilizations {
   }
 
   changesIn(failure: number, loadMbps: Float64Array): Changes {
-    const changes: [number, number][] = [];
-    for (let link = 0; link < loadMbps.length; link++) {
-      const exact = loadMbps[link] / this.capacityMbps[link];
-      if (Math.abs(exact - this.baseline[link]) <= 1e-5 * exact) continue;
-      const utilization = rounded(exact);
-      if (utilization > this.worst[link].utilization) this.worst[link] = { utilization, failure };
-      changes.push([link, toDecimals(utilization, 4)]);
+    const { capacityMbps, baseline, worst } = this;
+    const changes: number[] = [];
+    for (let link = 0, last = 0; link < loadMbps.length; link++) {
+      const exact = loadMbps[link] / capacityMbps[link];
+      if (Math.abs(exact - baseline[link]) <= 1e-5 * exact) continue;
+      if (exact > worst[link].utilization && rounded(exact) > worst[link].utilization)
+        worst[link] = { utilization: rounded(exact), failure };
+      changes.push(link - last, Math.round(exact * CHANGE_STEPS));
+      last = link;
     }
     return changes;
   }

@@ -56,11 +56,12 @@ export class Graph implements Wiring {
     });
   }
 
-  isSimplePath(links: readonly number[], from: number, to: number): boolean {
+  isSimplePath(links: ArrayLike<number>, from: number, to: number, start = 0, end = links.length): boolean {
     const { visitedIn } = this;
     let at = from;
     visitedIn[at] = ++this.lastVisit;
-    for (const link of links) {
+    for (let hop = start; hop < end; hop++) {
+      const link = links[hop];
       if (this.from[link] !== at || visitedIn[this.to[link]] === this.lastVisit) return false;
       at = this.to[link];
       visitedIn[at] = this.lastVisit;

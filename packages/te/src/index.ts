@@ -1,5 +1,6 @@
 export { dropUnusedSpares } from "./extra-tunnels.ts";
 export { packDemands, unpackDemands, type DemandTable } from "./baseline/demands.ts";
+export { ANY_WEIGHT, packPins, pinsOf } from "./baseline/pins.ts";
 export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
 export { PRICE_FLOWS, SCREEN_BLOCK } from "./baseline/screening.ts";
 export { countKept, countUnchanged } from "./baseline/keep-routes.ts";

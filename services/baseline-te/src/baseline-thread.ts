@@ -4,8 +4,8 @@ import { checkDemands, pairKey, withoutCircuits } from "@sentinel/model";
 import { Demand, SentinelError, type Baseline, type Network } from "@sentinel/proto";
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
-import { baselineIn, bodyRecordOf, demandsIn, demandTableIn, planOptionsFrom } from "@sentinel/store";
-import { countKept, mendRoutes, packDemands, routeSteadily, type DemandTable } from "@sentinel/te";
+import { baselineIn, bodyRecordOf, demandsIn, demandsRecordOf, demandTableIn, planOptionsFrom } from "@sentinel/store";
+import { countKept, mendRoutes, packPins, routeSteadily, type DemandTable } from "@sentinel/te";
 
 export interface BaselineRequest {
   readonly info: NetworkInfo;
@@ -60,20 +60,21 @@ function survivorsOf({ info, network, demandsRecord, routes }: BaselineRequest):
   demands: DemandTable;
 } {
   const unusable = [...info.downCircuits, ...info.drainedCircuits];
-  const offered =
+  const record =
     routes.length === 0
-      ? demandTableIn(demandsRecord, network)
-      : packDemands(network, withRoutes(network, demandsIn(demandsRecord), routes, unusable));
+      ? demandsRecord
+      : demandsRecordOf(withRoutes(network, demandsIn(demandsRecord), routes, unusable));
+  const { pinnedTunnels, ...offered } = demandTableIn(record, network);
   // Only their pins tie demands to circuits.
-  const pinned = [...offered.pinnedTunnels];
+  const pinned = [...pinnedTunnels];
   const survivors = withoutCircuits(
     network,
-    pinned.map(([, pins]) => Demand.create({ pinnedTunnels: [...pins] })),
+    pinned.map(([, pins]) => Demand.create({ pinnedTunnels: pins })),
     unusable,
   );
   const pinsLeft = pinned.map(([flow], at) => [flow, survivors.demands[at].pinnedTunnels] as const);
-  const pinnedTunnels = new Map(pinsLeft.filter(([, pins]) => pins.length > 0));
-  return { network: survivors.network, demands: { ...offered, pinnedTunnels } };
+  const pins = packPins(offered.rateMbps.length, new Map(pinsLeft.filter(([, left]) => left.length > 0)));
+  return { network: survivors.network, demands: { ...offered, pins } };
 }
 
 answerCalls((request: BaselineRequest): BaselineResult => {

@@ -38,7 +38,7 @@ function pairsOf(network: Network, count: number | undefined, random: Random): D
     ingress[pair] = Math.floor(chosen[pair] / all.length);
     egress[pair] = chosen[pair] - ingress[pair] * all.length;
   }
-  return { ingress, egress, rateMbps: sharedFloats(size), pinnedTunnels: new Map() };
+  return { ingress, egress, rateMbps: sharedFloats(size) };
 }
 
 export function equalFlows(network: Network, count: number, rateMbps: number, seed: number): Demand[] {

@@ -1,14 +1,15 @@
 import { sharedFloats, sharedInts, switchFinder } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type PinnedTunnel } from "@sentinel/proto";
 import type { Graph } from "../graph.ts";
+import { faultInPins, isPinned, packPins, pinsOf, type Pins } from "./pins.ts";
 
 /** Demands as columns, with switches by position. */
 export interface DemandTable {
   readonly ingress: Int32Array;
   readonly egress: Int32Array;
   readonly rateMbps: Float64Array;
-  /** By position, for the demands that have any. */
-  readonly pinnedTunnels: ReadonlyMap<number, readonly PinnedTunnel[]>;
+  /** Only if some demand has any. */
+  readonly pins?: Pins;
 }
 
 export function packDemands(network: Network, demands: readonly Demand[]): DemandTable {
@@ -23,7 +24,7 @@ export function packDemands(network: Network, demands: readonly Demand[]): Deman
     rateMbps[flow] = demand.rateMbps;
     if (demand.pinnedTunnels.length > 0) pinnedTunnels.set(flow, demand.pinnedTunnels);
   }
-  return { ingress, egress, rateMbps, pinnedTunnels };
+  return { ingress, egress, rateMbps, pins: packPins(demands.length, pinnedTunnels) };
 }
 
 export function unpackDemands({ switches }: Network, demands: DemandTable): Demand[] {
@@ -31,7 +32,7 @@ export function unpackDemands({ switches }: Network, demands: DemandTable): Dema
     ingress: switches[demands.ingress[flow]].name,
     egress: switches[demands.egress[flow]].name,
     rateMbps,
-    pinnedTunnels: [...(demands.pinnedTunnels.get(flow) ?? [])],
+    pinnedTunnels: pinsOf(demands.pins, flow),
   }));
 }
 
@@ -46,26 +47,9 @@ export function byIngress({ ingress }: DemandTable, switchCount: number): { star
   return { start, flows };
 }
 
-function faultInPins(
-  tunnels: readonly PinnedTunnel[],
-  ingress: number,
-  egress: number,
-  graph: Graph,
-): string | undefined {
-  if (!tunnels.every(({ links }) => graph.isSimplePath(links, ingress, egress)))
-    return "pins a tunnel that is not a simple path between the two";
-  if (tunnels.every(({ weight }) => weight === undefined)) return undefined;
-  const weights = tunnels.flatMap(({ weight }) => weight ?? []);
-  const isSplit =
-    weights.length === tunnels.length &&
-    weights.every((weight) => weight >= 0 && weight < Infinity) &&
-    weights.some((weight) => weight > 0);
-  return isSplit ? undefined : "must weight all of its tunnels or none, with a sum above 0";
-}
-
 /** Checks the demands, and adds one of no traffic between any two switches with edge prefixes that lack one. */
 export function completeDemands({ switches }: Network, graph: Graph, demands: DemandTable): DemandTable {
-  const { ingress, egress, rateMbps, pinnedTunnels } = demands;
+  const { ingress, egress, rateMbps, pins } = demands;
   const refuse = (flow: number, fault: string): never => {
     const [from, to] = [ingress, egress].map((end) => switches[end[flow]].name);
     throw new SentinelError("invalid-argument", `the demand from ${from} to ${to} ${fault}`);
@@ -88,8 +72,8 @@ export function completeDemands({ switches }: Network, graph: Graph, demands: De
       added.egress.push(to);
     }
   }
-  for (const [flow, tunnels] of pinnedTunnels) {
-    const fault = faultInPins(tunnels, ingress[flow], egress[flow], graph);
+  for (let flow = 0; pins && flow < ingress.length; flow++) {
+    const fault = isPinned(pins, flow) && faultInPins(pins, flow, ingress[flow], egress[flow], graph);
     if (fault) refuse(flow, fault);
   }
   if (added.ingress.length === 0) return demands;
@@ -99,8 +83,9 @@ export function completeDemands({ switches }: Network, graph: Graph, demands: De
     ingress: sharedInts(count),
     egress: sharedInts(count),
     rateMbps: sharedFloats(count),
-    pinnedTunnels,
+    pins: pins && { ...pins, tunnelStart: sharedInts(count + 1).fill(pins.tunnelId.length) },
   };
+  if (pins) complete.pins?.tunnelStart.set(pins.tunnelStart);
   complete.rateMbps.set(rateMbps);
   for (const end of ["ingress", "egress"] as const) {
     complete[end].set(demands[end]);

@@ -1,5 +1,4 @@
 import { ALONE, sharedFloats, sharedInts, type Crew } from "@sentinel/model";
-import type { PinnedTunnel } from "@sentinel/proto";
 import type { Routing } from "../engine/descent.ts";
 import { sortLargestFirst } from "../engine/largest-first.ts";
 import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
@@ -7,6 +6,7 @@ import { Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { byIngress, type DemandTable } from "./demands.ts";
+import { isPinned, isWeighted, type Pins } from "./pins.ts";
 import { BLOCK_SIZE, PRICE_FLOWS, screen, SCREEN_BLOCK, slotOf, slotsFor } from "./screening.ts";
 import type { FreeFlows, Screening } from "./screening.ts";
 
@@ -66,7 +66,7 @@ export class FlowRouting implements Routing {
     this.listed = sharedInts(count);
     this.free = { start: sharedInts(switchCount + 1), egress: this.egress, rate: this.rate };
     this.pinnedLoad = new Float64Array(graph.linkCount);
-    this.tunnels.paths.reset(count);
+    this.tunnels.paths.reset(count, demands.pins?.tunnelId.length, demands.pins?.links.length);
     this.routeFirst(demands);
 
     const { start } = this.free;
@@ -190,7 +190,7 @@ export class FlowRouting implements Routing {
   /** Numbers the flows, and gives them their first tunnels. The free flows of an ingress are numbered largest first. */
   private routeFirst(demands: DemandTable): void {
     const { graph, tree, tunnels, free } = this;
-    const { egress, rateMbps, pinnedTunnels } = demands;
+    const { egress, rateMbps, pins } = demands;
     const { start, flows } = byIngress(demands, graph.switchCount);
     let [freeCount, lastOwner] = [0, flows.length];
     const number = (flow: number, isFree: boolean): number => {
@@ -199,7 +199,8 @@ export class FlowRouting implements Routing {
       this.rate[owner] = rateMbps[flow];
       return owner;
     };
-    for (const [flow, pins] of pinnedTunnels) this.pin(number(flow, false), pins);
+    for (let flow = 0; pins && flow < flows.length; flow++)
+      if (isPinned(pins, flow)) this.pin(number(flow, false), pins, flow);
     tunnels.keptBelow = tunnels.paths.pathLimit;
 
     for (let root = 0; root < graph.switchCount; root++) {
@@ -208,7 +209,7 @@ export class FlowRouting implements Routing {
       sortLargestFirst(own, own.length, rateMbps);
       for (let slot = 0; slot < own.length; slot++) {
         const flow = own[slot];
-        if (pinnedTunnels.size > 0 && pinnedTunnels.has(flow)) continue;
+        if (isPinned(pins, flow)) continue;
         const isRouted = tree.reaches(egress[flow]);
         const owner = number(flow, isRouted && rateMbps[flow] > 0);
         if (isRouted) tunnels.addTraffic(tunnels.treePath(owner, tree, egress[flow]), rateMbps[flow]);
@@ -217,17 +218,20 @@ export class FlowRouting implements Routing {
     }
   }
 
-  private pin(owner: number, pins: readonly PinnedTunnel[]): void {
+  private pin(owner: number, pins: Pins, flow: number): void {
     const { tunnels } = this;
-    const isWeighable = pins.every(({ weight }) => weight === undefined);
-    const totalWeight = pins.reduce((sum, { weight = 1 }) => sum + weight, 0);
+    const { tunnelStart, tunnelWeight, linkStart, links } = pins;
+    const isFixed = isWeighted(pins, flow);
+    let totalWeight = 0;
+    for (let pin = tunnelStart[flow]; pin < tunnelStart[flow + 1]; pin++)
+      totalWeight += isFixed ? tunnelWeight[pin] : 1;
     // Added last to first, so that they are listed in the user's order.
-    for (const { links, weight = 1 } of pins.toReversed()) {
-      const rate = (this.rate[owner] * weight) / totalWeight;
-      const path = tunnels.paths.add(owner, links, 0, links.length);
+    for (let pin = tunnelStart[flow + 1] - 1; pin >= tunnelStart[flow]; pin--) {
+      const rate = (this.rate[owner] * (isFixed ? tunnelWeight[pin] : 1)) / totalWeight;
+      const path = tunnels.paths.add(owner, links, linkStart[pin], linkStart[pin + 1]);
       tunnels.addTraffic(path, rate);
-      if (!isWeighable) tunnels.paths.addLoad(path, this.pinnedLoad, rate);
+      if (isFixed) tunnels.paths.addLoad(path, this.pinnedLoad, rate);
     }
-    if (isWeighable) this.weighable.push(owner);
+    if (!isFixed) this.weighable.push(owner);
   }
 }

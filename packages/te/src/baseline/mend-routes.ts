@@ -57,7 +57,7 @@ export function mendRoutes(
   options: PlanOptions,
   previous: Routes,
 ): PackedBaseline | undefined {
-  if (offered.pinnedTunnels.size > 0) return undefined;
+  if (offered.pins) return undefined;
   const graph = new Graph(network, settingsFrom(options).metric);
   const demands = completeDemands(network, graph, offered);
   const { ingress: flowIngress, egress: flowEgress, rateMbps: flowRate } = demands;

@@ -33,10 +33,12 @@ export class PathSets {
   private firstFree = NONE;
   private shown: PathColumns | undefined;
 
-  reset(ownerCount: number): void {
+  /** `pathCount` and `linkCount` are what is known to come, beyond a path for each owner. */
+  reset(ownerCount: number, pathCount = 0, linkCount = 0): void {
     if (this.first.length < ownerCount) this.first = sharedInts(Math.max(ownerCount, 2 * this.first.length));
-    if (this.next.length < ownerCount) this.enlarge(ownerCount + (ownerCount >> 2));
-    if (this.links.length < LINKS_PER_OWNER * ownerCount) this.links = sharedInts(2 * LINKS_PER_OWNER * ownerCount);
+    if (this.next.length < ownerCount + pathCount) this.enlarge(ownerCount + (ownerCount >> 2) + pathCount);
+    const likelyLinks = LINKS_PER_OWNER * ownerCount + linkCount;
+    if (this.links.length < likelyLinks) this.links = sharedInts(2 * likelyLinks);
     this.first.fill(NONE, 0, ownerCount);
     this.ownerCount = ownerCount;
     this.pathLimit = 0;
