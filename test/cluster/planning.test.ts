@@ -1,8 +1,9 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { readNetwork } from "@sentinel/formats";
 import { protectingSwitches, whatIf } from "@sentinel/model";
 import { streamOf, withDemands } from "@sentinel/runtime";
 import { countUnchanged, planBaseline, planNetwork } from "@sentinel/te";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
 import { all, holdOneJob, planBytes, startCluster, until } from "../support/cluster.ts";
 import { demand, failureOf, networkOf, pathOf, wanLike } from "../support/networks.ts";
@@ -83,6 +84,21 @@ describe("the cluster's plan for a new network is the command's, byte for byte",
       (await all(cluster.topology.streamDemands({ name: "large" }))).flatMap((piece) => piece.demands),
     ).toHaveLength(demands.length);
   });
+});
+
+test("a burst of changes makes one plan, for the last of them", async () => {
+  const patient = await startCluster({ settings: { SENTINEL_COALESCE_MS: "6000" } });
+  onTestFinished(() => patient.stop());
+  const name = "burst";
+  await patient.planned(await patient.put(name, paper));
+  const change = (rateMbps) =>
+    patient.topology.updateDemands(withDemands({ name }, [demand(null, "R4", "R1", rateMbps)]));
+  await change(1000);
+  // A quick baseline is computed during the wait, so by now there is one that must not be used.
+  await sleep(500);
+  const { info } = await change(2000);
+  expect(await patient.planned(info)).toMatchObject({ id: 2, revision: 3 });
+  expect((await patient.wholePlan(name)).flows).toMatchObject([{ rateMbps: 2000 }]);
 });
 
 describe("queries", () => {
