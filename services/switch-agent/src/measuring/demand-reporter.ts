@@ -10,9 +10,11 @@ interface Report {
   readonly intervalMs: number;
 }
 
+const NOTHING_REPORTED: Measuring = { reportTime: undefined, freshCount: 0, staleCount: 0, error: "" };
+
 /** Gives topology each interval's rates, and keeps trying until the next interval's take their place. */
 export class DemandReporter {
-  status: Measuring = { reportTime: undefined, freshCount: 0, staleCount: 0, error: "" };
+  status = NOTHING_REPORTED;
   readonly #context: Context;
   readonly #topology: TopologyLink;
   readonly #name: string;
@@ -37,7 +39,7 @@ export class DemandReporter {
   /** The network's demands are no longer measured. */
   forget(): void {
     this.#unsent = undefined;
-    this.status = { reportTime: undefined, freshCount: 0, staleCount: 0, error: "" };
+    this.status = NOTHING_REPORTED;
   }
 
   async #send(): Promise<void> {
