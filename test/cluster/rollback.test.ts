@@ -1,5 +1,6 @@
 // Redis going back in time, with the same ids and revisions coming again, and failures going ahead of routine work.
 import { readNetwork } from "@sentinel/formats";
+import { openFlowPorts } from "@sentinel/lab";
 import { assignWiring } from "@sentinel/rules";
 import { withDemands } from "@sentinel/runtime";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
@@ -138,7 +139,7 @@ async function scripted(name, circuits, demandsOf, firstId) {
   const demands = demandsOf(bare);
   const { network } = assignWiring({ network: bare, flows: demands }).plan;
   network.switches.forEach((each, at) => (each.datapathId = (firstId + at).toString(16).padStart(16, "0")));
-  const ports = cluster.env.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1]));
+  const ports = openFlowPorts(cluster.env);
   const attach = (switchName) => {
     const { datapathId } = network.switches.find((each) => each.name === switchName);
     return ports.map((port) => scriptedSwitch(port, { datapathId }).socket);

@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
+import { openFlowPorts } from "@sentinel/lab";
 import * as api from "@sentinel/proto/api";
 import { ClusterClient, streamOf, withDemands } from "@sentinel/runtime";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
@@ -118,7 +119,7 @@ describe("rights", () => {
 test("only a switch with a certificate, and with its id in a network, gets rules", async () => {
   await cluster.put("wired", { network: (await wiredPlan(pair)).network, demands: pair.demands });
   onTestFinished(() => cluster.topology.deleteNetwork({ name: "wired" }));
-  const ports = cluster.env.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1]));
+  const ports = openFlowPorts(cluster.env);
   const connect = (id, tls) => ports.map((port) => scriptedSwitch(port, { datapathId: `000000000000000${id}`, tls }));
   const [plain, unknown] = [connect(1, undefined), connect(9, aSwitch)];
   const known = [...connect(1, aSwitch), ...connect(2, aSwitch)];

@@ -1,6 +1,7 @@
 // The whole loop: gRPC, NATS, Redis, two agents, and packets through Open vSwitch.
 import { readFileSync } from "node:fs";
 import { readNetwork } from "@sentinel/formats";
+import { openFlowPorts } from "@sentinel/lab";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { startCluster, until } from "../support/cluster.ts";
 import { inRepository } from "../support/planning.ts";
@@ -19,9 +20,7 @@ async function joined(example, name) {
   const put = (as) => cluster.put(as, { network: plan.network, demands: input.demands });
   await put(name);
   onTestFinished(() => until(() => cluster.topology.deleteNetwork({ name })));
-  await network.connect(
-    cluster.env.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1])),
-  );
+  await network.connect(openFlowPorts(cluster.env));
 
   const statusOf = (agent, checkFlows) =>
     agent.getAgentStatus({ name, checkFlows }, { signal: AbortSignal.timeout(2000) }).catch(() => undefined);

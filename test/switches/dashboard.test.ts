@@ -1,6 +1,6 @@
 // The dashboard's page in Chromium, over Open vSwitch. `npm run bench:switches -- --only Dashboard` times it.
 import { readNetwork } from "@sentinel/formats";
-import { Traffic } from "@sentinel/lab";
+import { openFlowPorts, Traffic } from "@sentinel/lab";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { openDashboard, startBrowser } from "../support/browser.ts";
 import { startCluster } from "../support/cluster.ts";
@@ -28,9 +28,7 @@ test("the page shows measured load, a pulled cable and then the new plan, and wh
     openDashboard(browser, cluster.env.SENTINEL_DASHBOARD_URL),
   ]);
   await page.shows("#notices", "No switch is connected");
-  await network.connect(
-    cluster.env.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1])),
-  );
+  await network.connect(openFlowPorts(cluster.env));
   await page.shows("#switches", "7 of 7");
   await page.shows("#circuits", "10 up");
 

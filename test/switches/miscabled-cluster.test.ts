@@ -1,3 +1,4 @@
+import { openFlowPorts } from "@sentinel/lab";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { startCluster } from "../support/cluster.ts";
 import { realNetwork, swapPorts } from "../support/real-network.ts";
@@ -13,9 +14,7 @@ test("the cluster plans round a miscabled circuit, also after a takeover, and ta
   const plan = await sitesPlan([], ({ network }) => network.switches[1].edges.push({ prefix: "10.9.0.0/24", port: 9 }));
   const network = await realNetwork(plan, { hosts: "ordinary" });
   await cluster.put("wan", { network: plan.network, demands: [] });
-  await network.connect(
-    cluster.env.SENTINEL_OPENFLOW_ADDRESSES.split(",").map((address) => Number(address.split(":")[1])),
-  );
+  await network.connect(openFlowPorts(cluster.env));
   const status = () => activeAgentStatus(cluster, { name: "wan", checkFlows: true }).catch(() => undefined);
   const info = async () => (await cluster.topology.getNetwork({ name: "wan" })).info;
   const isPlannedFor = (downCircuits) =>
