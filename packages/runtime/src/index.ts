@@ -6,7 +6,7 @@ export { commonConfig, logLevelFrom, metricsListenFrom, type CommonConfig } from
 export { Context, type Service } from "./context.ts";
 export type { Command, Condition, Database } from "./database.ts";
 export { offering, serve } from "./grpc-server.ts";
-export { beyondLimit, type Limits } from "./limits.ts";
+export { beyondLimit, isNetworkName, NETWORK_NAME_RULE, type Limits } from "./limits.ts";
 export { serveProbes } from "./metrics-server.ts";
 export { pageOf } from "./paging.ts";
 export { gatherUpload, joinPlan, mostBytesOf, piecesOf, streamOf, withDemands } from "./pieces.ts";

@@ -23,5 +23,9 @@ export function limitsFrom(settings: Settings): Limits {
   };
 }
 
+/** A name is part of Redis keys, NATS subjects and the dashboard's addresses. */
+export const isNetworkName = (name: string): boolean => /^[\w-]{1,63}$/.test(name);
+export const NETWORK_NAME_RULE = "must be 1 to 63 letters, digits, hyphens or underscores";
+
 export const beyondLimit = (field: string, limit: string, variable: string): SentinelError =>
   new SentinelError("resource-exhausted", `${field}: more than the limit of ${limit}, which SENTINEL_${variable} sets`);

@@ -1,7 +1,7 @@
 import { Network, SentinelError } from "@sentinel/proto";
 import { NetworkInfo } from "@sentinel/proto/api";
 import { Measurement } from "@sentinel/proto/records";
-import type { Command, Condition, Database } from "@sentinel/runtime";
+import { isNetworkName, NETWORK_NAME_RULE, type Command, type Condition, type Database } from "@sentinel/runtime";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
 
@@ -32,8 +32,7 @@ export interface NetworkWrite {
 }
 
 export function checkName(name: string): void {
-  if (!/^[\w-]{1,63}$/.test(name))
-    throw new SentinelError("invalid-argument", "name: must be 1 to 63 letters, digits, hyphens or underscores");
+  if (!isNetworkName(name)) throw new SentinelError("invalid-argument", `name: ${NETWORK_NAME_RULE}`);
 }
 
 export function existing<Found>(name: string, found: Found | undefined): Found {

@@ -1,5 +1,6 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { SentinelError } from "@sentinel/proto";
+import { isNetworkName, NETWORK_NAME_RULE } from "@sentinel/runtime";
 import type { Logger } from "pino";
 import type { DashboardConfig } from "../config.ts";
 import type { Watches } from "../watching/watches.ts";
@@ -22,8 +23,8 @@ const MOST_DOWNLOADS = 16;
 
 function networkIn(query: URLSearchParams): string | undefined {
   const name = query.get("network") ?? undefined;
-  if (name === undefined || /^[\w-]{1,63}$/.test(name)) return name;
-  throw new Refusal(400, "a network's name has up to 63 letters, digits, hyphens and underscores");
+  if (name === undefined || isNetworkName(name)) return name;
+  throw new Refusal(400, `a network's name ${NETWORK_NAME_RULE}`);
 }
 
 export function routes(config: DashboardConfig, page: Page, watches: Watches, log: Logger): RequestListener {
