@@ -13,6 +13,8 @@ export function scriptedSwitch(
   { datapathId = "0000000000000001", hello, tables, groups = 1000, tls, answer } = {},
 ) {
   const socket = (tls ? connectTls : connect)({ host: "127.0.0.1", port, ...tls }).on("error", () => undefined);
+  // Otherwise TCP holds a message back until the last one is acknowledged, which can take 40 ms.
+  socket.setNoDelay();
   onTestFinished(() => socket.destroy());
   const byDefault = ({ type, xid, body }) => {
     if (type === 2) return fromSwitch.echoReply(xid);
