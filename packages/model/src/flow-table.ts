@@ -24,6 +24,16 @@ export interface FlowTable {
 
 export type TunnelColumns = Pick<FlowTable, "tunnelStart" | "tunnelId" | "tunnelWeight" | "linkStart" | "links">;
 
+type Column = Int32Array | Uint32Array | Float64Array;
+
+/** For fewer items, a view of them takes longer to make than a loop takes to copy them. */
+const BLOCK_COPY_ITEMS = 64;
+
+function copyShifted(source: Column, start: number, end: number, into: Column, shift: number): void {
+  if (end - start >= BLOCK_COPY_ITEMS) into.set(source.subarray(start, end), start + shift);
+  else for (let at = start; at < end; at++) into[at + shift] = source[at];
+}
+
 /** Room for tunnels, which are added flow by flow. `addTunnel` makes more as it needs it. */
 export class TunnelWriter {
   columns: TunnelColumns;
@@ -82,14 +92,11 @@ export class TunnelWriter {
     const tunnelShift = this.tunnel - first;
     const hopShift = linkStart[this.tunnel] - source.linkStart[first];
     for (let flow = this.flow + 1; flow <= end; flow++) tunnelStart[flow] = source.tunnelStart[flow] + tunnelShift;
-    for (let tunnel = first; tunnel < last; tunnel++) {
-      tunnelId[tunnel + tunnelShift] = source.tunnelId[tunnel];
-      tunnelWeight[tunnel + tunnelShift] = source.tunnelWeight[tunnel];
-      linkStart[tunnel + tunnelShift + 1] = source.linkStart[tunnel + 1] + hopShift;
-    }
-    const from = source.links;
-    for (let hop = source.linkStart[first], stop = source.linkStart[last]; hop < stop; hop++)
-      links[hop + hopShift] = from[hop];
+    for (let tunnel = first + 1; tunnel <= last; tunnel++)
+      linkStart[tunnel + tunnelShift] = source.linkStart[tunnel] + hopShift;
+    copyShifted(source.tunnelId, first, last, tunnelId, tunnelShift);
+    copyShifted(source.tunnelWeight, first, last, tunnelWeight, tunnelShift);
+    copyShifted(source.links, source.linkStart[first], source.linkStart[last], links, hopShift);
     this.flow = end;
     this.tunnel = last + tunnelShift;
   }
