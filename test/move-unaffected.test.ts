@@ -43,6 +43,14 @@ test("on WANs every case comes near the optimum of what survives, and most flows
   expect(shares.reduce((a, b) => a + b) / shares.length).toBeLessThan(0.13);
 });
 
+test("where flows have no room for more tunnels, the bound is still near the optimum of what survives", async () => {
+  const { network, demands } = wanLike(12, 1);
+  const plan = await auditedPlan(network, demands, { ...MOVE, maxTunnels: 1 });
+  const ratios = plan.failures.map((failure) => optimumWithout(plan, demands, failure) / failure.settled.anyPathBound);
+  expect(Math.min(...ratios)).toBeGreaterThan(1 - 1e-5);
+  expect(Math.max(...ratios)).toBeLessThan(1.003);
+});
+
 test("on any network the plan is sound, no worse, within its limits, and what the rules do", async () => {
   const limits = fc.record(
     { maxTunnels: fc.integer({ min: 1, max: 4 }), extraTunnels: fc.boolean() },

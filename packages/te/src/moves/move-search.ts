@@ -16,6 +16,12 @@ export const MOVE_GAP = 0.002;
 /** A case whose tunnels leave it more than this share above what any paths reach asks for those paths. */
 const WORTH_SPARES = 0.003;
 
+interface Outcome extends Peak {
+  readonly reroutes: Reroute[];
+  /** Whether the search ended short of its bound, with a flow out of room for the paths that it wanted. */
+  readonly wasStopped: boolean;
+}
+
 /**
  * Lets every flow take new weights in the case of one circuit, whose backups stay.
  *
@@ -43,11 +49,12 @@ export class MoveSearch {
     const { flowPinned, flowRate, tunnelStart, settings } = index;
     const bound = new LowerBound(graph.linkCount);
     this.walk.cut(circuit);
-    const search = (roomOf: (flow: number) => number): Peak & { reroutes: Reroute[] } => {
+    const search = (roomOf: (flow: number) => number): Outcome => {
       startFromWalk(routing, index, this.walk, { flows, roomOf, reweights });
       lowerSettledPeak(routing, bound, MOVE_GAP);
+      const wasStopped = !bound.proves(routing.prices.peak(), MOVE_GAP) && routing.isLimited();
       const reroutes = finishSettling(routing, index, bound.value * (1 + MOVE_GAP));
-      return { reroutes, ...peakOf(routing.prices.load, graph.capacityMbps) };
+      return { reroutes, wasStopped, ...peakOf(routing.prices.load, graph.capacityMbps) };
     };
 
     const free = search((flow) =>
@@ -55,7 +62,7 @@ export class MoveSearch {
         ? CONFINED
         : Math.max(0, settings.maxTunnels - (tunnelStart[flow + 1] - tunnelStart[flow])),
     );
-    const lowerBound = bound.value;
+    const lowerBound = free.wasStopped ? this.boundWithoutLimits(bound.value) : bound.value;
     const spares = free.reroutes.flatMap(({ flow, paths }) =>
       paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
     );
@@ -70,5 +77,14 @@ export class MoveSearch {
       settled: { maxUtilization, peakLink, lostMbps: 0, lowerBound },
     };
     return { failure, spares: isWorthSpares && settings.extraTunnels ? spares : [], splits: [] };
+  }
+
+  /** A search that is held far from the optimum proves little, so this one goes on from there. It spoils the routing. */
+  private boundWithoutLimits(knownBound: number): number {
+    const bound = new LowerBound(this.graph.linkCount);
+    bound.reset(knownBound);
+    this.routing.liftLimits();
+    lowerSettledPeak(this.routing, bound, MOVE_GAP);
+    return bound.value;
   }
 }
