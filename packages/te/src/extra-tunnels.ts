@@ -5,6 +5,9 @@ import type { Split } from "./failure/split-search.ts";
 import { Graph } from "./graph.ts";
 import type { Settings } from "./options.ts";
 
+/** Cases are solved in so many rounds at most, and each but the last may add tunnels. Most cases need one or two. */
+export const MOST_ROUNDS = 5;
+
 type Reweighted = Pick<WholeFailure, "reweights">;
 
 const isSamePath = (a: readonly number[], b: readonly number[]): boolean =>

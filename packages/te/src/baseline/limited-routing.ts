@@ -9,7 +9,7 @@ import type { FlowRouting } from "./flow-routing.ts";
  * A flow above this share of what the smallest link carries at the peak changes prices by moving, so the tree that its ingress shares can
  * mislead it. Each of its tunnels gets a search at the cost of carrying that tunnel's whole rate.
  */
-const LARGE_FLOW = 0.005;
+const PRICE_MOVING_FLOW = 0.005;
 
 /**
  * A `FlowRouting` held to the limit on tunnels and, if asked, to disjoint ones.
@@ -33,7 +33,7 @@ export class LimitedRouting implements Routing {
     this.settings = settings;
     this.ownTree = new PathTree(flows.graph);
     this.ownCost = new Float64Array(flows.graph.linkCount);
-    this.largeRate = LARGE_FLOW * flows.graph.smallestCapacityMbps * flows.prices.peak();
+    this.largeRate = PRICE_MOVING_FLOW * flows.graph.smallestCapacityMbps * flows.prices.peak();
   }
 
   /** Keeps each flow's largest tunnels that fit the limits together. Returns whether any had to go. */

@@ -11,9 +11,7 @@ import { settingsFrom } from "../options.ts";
 import { byIngress, completeDemands, type DemandTable } from "./demands.ts";
 import { EarlierRoutes, type Routes } from "./earlier-routes.ts";
 import { LENGTH_SLACK } from "./keep-routes.ts";
-
-/** As tight as the gap of a search, since failure cases lean on the baseline's bound. */
-const PROVEN_GAP = 0.001;
+import { BASELINE_GAP } from "./route-baseline.ts";
 
 /** The demands, each on its cheapest path. */
 class CheapestPaths implements Priceable {
@@ -77,7 +75,7 @@ export function mendRoutes(
   const { maxUtilization, peakLink } = peakOf(prices.load, graph.capacityMbps);
   if (maxUtilization > 1 || priceOfLoad(prices.load, graph.length) > leastLength * (1 + LENGTH_SLACK)) return undefined;
   const bound = new LowerBound(graph.linkCount);
-  if (!bound.provesAtOnce(cheapest, prices, PROVEN_GAP)) return undefined;
+  if (!bound.provesAtOnce(cheapest, prices, BASELINE_GAP)) return undefined;
   return { network, flows, baseline: { maxUtilization, lowerBound: Math.min(bound.value, maxUtilization), peakLink } };
 }
 

@@ -4,7 +4,7 @@ import type { FlowRouting } from "./flow-routing.ts";
 /** What ending a split may cost, in hops for each Mbit/s of the flow. */
 const SPLIT_COST = 0.5;
 /** In hops. Well above SPLIT_COST, so that a split that holds the peak down stays. */
-const PEAK_HEAT = 4;
+const MERGING_HEAT = 4;
 /** A tunnel with less than this share of its flow is a sliver: a switch splits a flow in 256ths at the finest. */
 export const SLIVER = 1 / 256;
 /** The share by which merging slivers may raise the peak. */
@@ -14,7 +14,7 @@ const SLIVER_RISE = 0.0002;
 export function mergeNeedlessSplits(flows: FlowRouting): void {
   const { tunnels, prices, rate } = flows;
   const { paths } = tunnels;
-  prices.reprice(prices.peak(), FIRM_SHARPNESS, PEAK_HEAT);
+  prices.reprice(prices.peak(), FIRM_SHARPNESS, MERGING_HEAT);
   for (const flow of flows.splitFlows().sort((a, b) => rate[a] - rate[b])) {
     for (let present = paths.pathsOf(flow); present.length > 1; present = paths.pathsOf(flow)) {
       const smallest = present.reduce((a, b) => (paths.rate[b] < paths.rate[a] ? b : a));

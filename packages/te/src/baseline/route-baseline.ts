@@ -15,14 +15,14 @@ import { mergeNeedlessSplits, mergeSlivers } from "./merge-splits.ts";
 import { shorten } from "./shorten.ts";
 import { untangle } from "./untangle.ts";
 
-/**
- * The first descent. On most networks it reaches the gap; on the others, TIGHTEN and the multipliers finish the job.
- */
-const SEARCH: Effort = { gap: 0.001, heat: 1 / 16, excess: 1, sweepsPerSharpness: 10, sharpest: 256 };
+/** A baseline is done when its peak is within this share of its bound. Failure cases lean on that bound too. */
+export const BASELINE_GAP = 0.001;
+/** The first descent. On most networks it reaches the gap; on the others, TIGHTEN and the multipliers finish the job. */
+const SEARCH: Effort = { gap: BASELINE_GAP, sweepsPerSharpness: 10, sharpest: 256 };
 /** A short, sharp descent that wins back what shortening and merging have added to the peak. */
-const TIGHTEN: Effort = { ...SEARCH, sweepsPerSharpness: 3, sharpest: 2048 };
+const TIGHTEN: Effort = { gap: BASELINE_GAP, sweepsPerSharpness: 3 };
 /** A gap still wider than this after TIGHTEN means that the bottleneck is not a cut, and needs `levelByMultipliers`. */
-const MESH_GAP = 0.002;
+const MESH_GAP = 2 * BASELINE_GAP;
 /** If the limits on tunnels raise the peak by more than this share, the search is made again under the limits. */
 const HARMLESS_RISE = 0.01;
 /** The most by which `shareOf` rounds a share. */

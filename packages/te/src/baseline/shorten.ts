@@ -2,9 +2,9 @@ import type { Routing } from "../engine/descent.ts";
 import { FIRM_SHARPNESS, priceOfLoad, STRICT_OVERLOAD_COST } from "../engine/link-prices.ts";
 
 /** The first sharpness. It doubles up to FIRM_SHARPNESS. */
-const SOFTEST = 8;
+const FIRST_SHARPNESS = 8;
 /** In hops. */
-const PEAK_HEAT = 1;
+const SHORTENING_HEAT = 1;
 const SWEEPS_PER_SHARPNESS = 8;
 /** The sweeps at one sharpness end when one finds less than this share of the total length to save. */
 const SHORT_ENOUGH = 0.001;
@@ -15,9 +15,9 @@ const SHORT_ENOUGH = 0.001;
  */
 export function shorten(routing: Routing, peak: number): void {
   const { prices } = routing;
-  for (let sharpness = SOFTEST; sharpness <= FIRM_SHARPNESS; sharpness *= 2)
+  for (let sharpness = FIRST_SHARPNESS; sharpness <= FIRM_SHARPNESS; sharpness *= 2)
     for (let sweep = 0; sweep < SWEEPS_PER_SHARPNESS; sweep++) {
-      prices.reprice(peak, sharpness, PEAK_HEAT, STRICT_OVERLOAD_COST);
+      prices.reprice(peak, sharpness, SHORTENING_HEAT, STRICT_OVERLOAD_COST);
       if (routing.sweep(sharpness) <= SHORT_ENOUGH * priceOfLoad(prices.load, prices.length)) break;
     }
 }

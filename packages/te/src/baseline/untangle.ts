@@ -1,8 +1,6 @@
+import { DUST } from "../engine/link-prices.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { FlowRouting } from "./flow-routing.ts";
-
-/** Less than this share of a flow is rounding, not traffic. */
-const DUST = 1e-9;
 
 /**
  * Ends the detours of a flow that crosses one circuit in both directions. Its two tunnels must trade their tails at

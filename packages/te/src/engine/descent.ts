@@ -6,8 +6,8 @@ import type { LowerBound, Priceable } from "./lower-bound.ts";
  * prices move less traffic in a sweep, so sharpening then would slow the descent.
  */
 const FAST_FALL = 1.5;
-/** At this sharpness, links that differ by 0.05% of the peak differ in heat by a factor of e. */
-const DEFAULT_SHARPEST = 2048;
+/** At the last sharpness, links that differ by 0.05% of the peak differ in heat by a factor of e. */
+const USUAL_EFFORT = { heat: 1 / 16, excess: 1, sweepsPerSharpness: 6, sharpest: 2048 };
 
 /** The first sharpness of a descent from shortest paths, where the peak has furthest to fall. */
 export const SOFTEST = 4;
@@ -27,7 +27,7 @@ export interface Routing extends Priceable {
   sweep(sharpness: number): number;
 }
 
-/** How hard a descent tries. */
+/** How hard a descent tries. What it leaves out is as in USUAL_EFFORT. */
 export interface Effort {
   /** The descent ends when the peak is within this share of the bound. */
   readonly gap: number;
@@ -35,14 +35,14 @@ export interface Effort {
    * A link at the peak costs `heat * sharpness²` extra hops. Length therefore steers the early, soft sweeps, and only
    * breaks ties in the sharp ones.
    */
-  readonly heat: number;
+  readonly heat?: number;
   /**
    * The sharpness doubles once a sweep's excess is below the share `excess / sharpness` of the heat that all traffic
    * pays.
    */
-  readonly excess: number;
+  readonly excess?: number;
   /** The sharpness also doubles after this many sweeps, unless the peak is still falling fast. */
-  readonly sweepsPerSharpness: number;
+  readonly sweepsPerSharpness?: number;
   /** The last sharpness to try. */
   readonly sharpest?: number;
 }
@@ -60,7 +60,7 @@ export function lowerPeak(
   softest = sharpnessFor(routing.prices.peak(), bound.value),
 ): void {
   const { prices } = routing;
-  const { gap, heat, sweepsPerSharpness, sharpest = DEFAULT_SHARPEST } = effort;
+  const { gap, heat, excess: allowedExcess, sweepsPerSharpness, sharpest } = { ...USUAL_EFFORT, ...effort };
   let peak = prices.peak();
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
     for (let sweep = 1, fall = 0; ; sweep++) {
@@ -74,7 +74,7 @@ export function lowerPeak(
       peak = lowered;
       if (bound.proves(peak, gap)) return;
       if (fall * sharpness > FAST_FALL * peak) continue;
-      if (sweep >= sweepsPerSharpness || excess * sharpness <= effort.excess * priceOfLoad(prices.load, prices.heat))
+      if (sweep >= sweepsPerSharpness || excess * sharpness <= allowedExcess * priceOfLoad(prices.load, prices.heat))
         break;
     }
     bound.raise(routing, prices, peak, gap);

@@ -14,7 +14,7 @@ const HOLDING_HEAT = 4 * STRICT_OVERLOAD_COST;
 /** The overload charge starts to rise at most this share of capacity before a link is full. */
 const WIDEST_RAMP = 0.05;
 
-/** What is left of a link's load below this share of it is rounding error, not traffic. */
+/** What is left of a load or a rate below this share of it is rounding error, not traffic. */
 export const DUST = 1e-10;
 
 /** Heat below e^-5 of a hop steers nothing, so most links skip the exponential. */

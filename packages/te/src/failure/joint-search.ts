@@ -1,7 +1,7 @@
 import { lowerPeak, SOFT_START, type Routing } from "../engine/descent.ts";
 import type { LinkPrices } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
-import { CASE_GAP, SETTLING } from "../settled/settle.ts";
+import { CASE_GAP } from "../settled/settle.ts";
 import type { AffectedFlows } from "./affected-flows.ts";
 import type { Backups } from "./backups.ts";
 import { TRANSIENT_WEIGHT, type BestRepair } from "./best-repair.ts";
@@ -40,13 +40,13 @@ export class JointSearch implements Routing {
     best.forget();
     best.consider();
     this.keepingPaths(() => {
-      lowerPeak(this, bound, SETTLING);
+      lowerPeak(this, bound, { gap: CASE_GAP });
       const peak = this.restoreBest();
       if (bound.proves(peak, CASE_GAP)) return;
-      lowerPeak(this.split, bound, SETTLING);
+      lowerPeak(this.split, bound, { gap: CASE_GAP });
       this.split.round();
       best.consider();
-      if (!bound.proves(peak, CASE_GAP)) lowerPeak(this, bound, SETTLING, SOFT_START);
+      if (!bound.proves(peak, CASE_GAP)) lowerPeak(this, bound, { gap: CASE_GAP }, SOFT_START);
       this.restoreBest();
     });
   }
@@ -55,7 +55,7 @@ export class JointSearch implements Routing {
   proveForAllDetours(bound: LowerBound): void {
     this.detours.avoidNothing();
     this.keepingPaths(() => {
-      lowerPeak(this.split, bound, SETTLING);
+      lowerPeak(this.split, bound, { gap: CASE_GAP });
       this.split.round();
     });
   }

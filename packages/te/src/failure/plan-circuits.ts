@@ -1,12 +1,10 @@
 import { circuitsOf, type PackedFailure } from "@sentinel/model";
 import type { Network, Tunnel } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
-import type { ExtraTunnels } from "../extra-tunnels.ts";
+import { MOST_ROUNDS, type ExtraTunnels } from "../extra-tunnels.ts";
 import type { Settings } from "../options.ts";
 import type { PackedResult } from "./solve-case.ts";
 
-/** Each round but the last may add tunnels. Most cases are solved in the first alone. */
-const MOST_ROUNDS = 5;
 /** A split has every case of its flow solved again, and those need a round in which to add spares. */
 const SPLITTING_ROUNDS = MOST_ROUNDS - 2;
 

@@ -1,11 +1,8 @@
 import type { PackedBaseline } from "@sentinel/model";
 import type { WholeFailure } from "@sentinel/proto";
-import type { ExtraTunnels } from "../extra-tunnels.ts";
+import { MOST_ROUNDS, type ExtraTunnels } from "../extra-tunnels.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
 import { MOVE_GAP } from "./move-search.ts";
-
-/** Each round but the last may add spares. Most cases need two. */
-const MOST_ROUNDS = 5;
 
 /** Returns `solveCase` of each named circuit, for the flows' present tunnels and the backups of the circuits' cases. */
 export type MoveRunner = (circuits: string[]) => Promise<CaseResult[]>;

@@ -9,9 +9,9 @@ import { RiskWalk } from "./risk-walk.ts";
 /** In hops: what a link costs for each risk that holds it and all circuits known to be dead. No detour is as dear. */
 const SUSPECT_COST = 1e9;
 /** Soft, since traffic that has yet to be given a backup will fill the links further. */
-const SHARPNESS = 16;
+const DEEPENING_SHARPNESS = 16;
 /** In hops: how far a backup goes to avoid a link that is at the peak. */
-const PEAK_HEAT = 8;
+const DEEPENING_HEAT = 8;
 
 /** The packets at one switch that have met the same dead circuits, and have no backup yet. */
 interface Stranded {
@@ -106,7 +106,7 @@ export class Deepening {
     }
 
     prices.load.set(this.index.loadMbps);
-    prices.reprice(this.index.baselinePeak, SHARPNESS, PEAK_HEAT);
+    prices.reprice(this.index.baselinePeak, DEEPENING_SHARPNESS, DEEPENING_HEAT);
     for (const { deadSet, at, byEgress } of this.takeStranded()) {
       this.growTree(deadSet, at, 0);
       for (const egress of byEgress.keys())
@@ -151,7 +151,7 @@ export class Deepening {
         const fits = (link: number): boolean => load[link] + rateMbps <= peak * capacity[link];
         if (Number.isNaN(peak) || (rateMbps > 0 && !tree.linksTo(egress).every(fits))) {
           peak = Math.max(this.index.baselinePeak, prices.peak());
-          prices.reprice(peak, SHARPNESS, PEAK_HEAT);
+          prices.reprice(peak, DEEPENING_SHARPNESS, DEEPENING_HEAT);
           this.growTree(deadSet, at, rateMbps);
         }
         backup = table.add(deadSet, tree.linksTo(egress));

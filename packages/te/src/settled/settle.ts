@@ -1,7 +1,7 @@
 // The steps of the search for a settled state. Circuits, risks and moves all take `lowerSettledPeak`, and then
 // `finishSettling`. A circuit's case may also take `lowerByWeights` before those two, and `levelWeights` between them.
 import type { Reroute } from "@sentinel/proto";
-import { lowerPeak, SOFT_START, type Effort } from "../engine/descent.ts";
+import { lowerPeak, SOFT_START } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
@@ -11,7 +11,6 @@ import { describeMove, mergePaths, putBackAll } from "./put-back.ts";
 
 /** A case is done when its peak is within this share of its bound. */
 export const CASE_GAP = 0.005;
-export const SETTLING: Effort = { gap: CASE_GAP, heat: 1 / 16, excess: 1, sweepsPerSharpness: 6 };
 /** A gap that stays this many times as wide as the one sought means that the bottleneck is no cut, but a mesh. */
 const MESH_GAPS = 4;
 /** How many sweeps lessen overload under the peak. */
@@ -23,15 +22,14 @@ export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: n
   bound.value = Math.max(bound.value, prices.peak(routing.background));
   if (bound.provesAtOnce(routing, prices, gap)) return;
 
-  const effort = { ...SETTLING, gap };
-  lowerPeak(routing, bound, effort);
+  lowerPeak(routing, bound, { gap });
   if (bound.proves(prices.peak(), gap) || routing.isLimited()) return;
   // The short cuts of a sweep can leave a hard case stuck.
   routing.takeCare();
-  lowerPeak(routing, bound, effort, SOFT_START);
+  lowerPeak(routing, bound, { gap }, SOFT_START);
   if (bound.proves(prices.peak(), MESH_GAPS * gap)) return;
   levelByMultipliers(routing, bound, 2 * gap);
-  lowerPeak(routing, bound, effort, FIRM_SHARPNESS);
+  lowerPeak(routing, bound, { gap }, FIRM_SHARPNESS);
 }
 
 /**
@@ -43,7 +41,7 @@ export function lowerByWeights(routing: FreeRouting, bound: LowerBound): void {
   if (bound.provesAtOnce(routing, prices, CASE_GAP)) return;
   routing.seeksPaths = false;
   const weights = { prices, sweep: () => routing.sweep(), leastCost: () => 0 };
-  lowerPeak(weights, bound, { ...SETTLING, sharpest: FIRM_SHARPNESS / 2 });
+  lowerPeak(weights, bound, { gap: CASE_GAP, sharpest: FIRM_SHARPNESS / 2 });
   routing.seeksPaths = true;
 }
 
