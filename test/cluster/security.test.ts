@@ -16,15 +16,17 @@ import { wiredPlan } from "../support/wired-plans.ts";
 
 const [READER, WRITER, NEXT_WRITER] = ["reader", "writer", "next-writer"].map((who) => `secret-token-of-the-${who}`);
 const LIMITS = { NETWORKS: 3, SWITCHES: 6, LINKS: 8, FLOWS: 10, UPLOAD_MIB: 1, STREAMS: 4 };
+const idOf = (number) => `000000000000000${number}`;
 const pair = { network: networkOf("a-b"), demands: [demand(null, "a", "b", 1)] };
 
-let cluster, folder, settings, stranger, aSwitch;
+let cluster, folder, settings, stranger, switchOne, switchTwo, switchNine;
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), "sentinel-test-"));
   const file = (name) => join(folder, name);
   const [{ paths }] = certificates(file, "services", "sentinel");
-  const [agent, ...others] = certificates(file, "switches", "agent", "switch");
-  [aSwitch, stranger] = [others[0].pem, others[0].paths];
+  const [agent, ...others] = certificates(file, "switches", "agent", ...[1, 2, 9].map(idOf));
+  [switchOne, switchTwo, switchNine] = others.map(({ pem }) => pem);
+  stranger = others[0].paths;
   settings = {
     ...{
       SENTINEL_TLS_CERT_FILE: paths.cert,
@@ -36,6 +38,7 @@ beforeAll(async () => {
       SENTINEL_OPENFLOW_TLS_CERT: agent.pem.cert,
       SENTINEL_OPENFLOW_TLS_KEY: agent.pem.key,
       SENTINEL_OPENFLOW_TLS_CA: agent.pem.ca,
+      SENTINEL_OPENFLOW_TLS_CHECK_ID: "true",
     },
     ...{
       SENTINEL_READ_TOKENS: READER,
@@ -116,19 +119,20 @@ describe("rights", () => {
   });
 });
 
-test("only a switch with a certificate, and with its id in a network, gets rules", async () => {
+test("only a switch with a certificate for its id, and with that id in a network, gets rules", async () => {
   await cluster.put("wired", { network: (await wiredPlan(pair)).network, demands: pair.demands });
   onTestFinished(() => cluster.topology.deleteNetwork({ name: "wired" }));
   const ports = openFlowPorts(cluster.env);
-  const connect = (id, tls) => ports.map((port) => scriptedSwitch(port, { datapathId: `000000000000000${id}`, tls }));
-  const [plain, unknown] = [connect(1, undefined), connect(9, aSwitch)];
-  const known = [...connect(1, aSwitch), ...connect(2, aSwitch)];
+  const connect = (id, tls) => ports.map((port) => scriptedSwitch(port, { datapathId: idOf(id), tls }));
+  const [plain, unknown, misnamed] = [connect(1, undefined), connect(9, switchNine), connect(2, switchNine)];
+  await Promise.all(misnamed.map(({ closed }) => closed));
+  const known = [...connect(1, switchOne), ...connect(2, switchTwo)];
   const writes = (peers) => peers.flatMap(({ received }) => received).filter(({ type }) => type === 14 || type === 15);
   await until(async () =>
     (await cluster.sentinel("status", "wired")).stdout.includes("2 of 2 connected, 2 with the plan"),
   );
   await Promise.all(plain.map(({ closed }) => closed));
-  expect([writes(known).length > 0, writes(unknown), writes(plain)]).toEqual([true, [], []]);
+  expect([writes(known).length > 0, writes(unknown), writes(plain), writes(misnamed)]).toEqual([true, [], [], []]);
 });
 
 describe("limits", () => {
@@ -238,8 +242,14 @@ test.each([
       SENTINEL_OPENFLOW_TLS_CERT: "",
       SENTINEL_OPENFLOW_TLS_KEY: "",
       SENTINEL_OPENFLOW_TLS_CA: "",
+      SENTINEL_OPENFLOW_TLS_CHECK_ID: "false",
     },
   ],
+  [
+    "SENTINEL_OPENFLOW_TLS_CHECK_ID needs SENTINEL_OPENFLOW_TLS_CERT",
+    { SENTINEL_OPENFLOW_TLS_CERT: "", SENTINEL_OPENFLOW_TLS_KEY: "", SENTINEL_OPENFLOW_TLS_CA: "" },
+  ],
+  ["SENTINEL_MAX_NEIGHBOURS must be", { SENTINEL_MAX_NEIGHBOURS: "0" }],
   ["set SENTINEL_METRICS_INSECURE=true", { SENTINEL_METRICS_LISTEN: "0.0.0.0:0" }],
   ["SENTINEL_READ_TOKENS must be at least 16", { SENTINEL_READ_TOKENS: "secret" }],
   [
