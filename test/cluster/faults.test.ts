@@ -4,7 +4,7 @@ import { Job } from "@sentinel/proto/records";
 import { withDemands } from "@sentinel/runtime";
 import { fromRecord, toRecord } from "@sentinel/store";
 import { planNetwork } from "@sentinel/te";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
 import { all, holdOneJob, planBytes, startCluster, until } from "../support/cluster.ts";
 import { demand, networkOf, wanLike } from "../support/networks.ts";
@@ -28,6 +28,13 @@ const put = (name, input) => until(() => cluster.put(name, input));
 const setRate = async (name, rateMbps) =>
   (await cluster.topology.updateDemands(withDemands({ name }, [demand(null, "R4", "R1", rateMbps)]))).info;
 const running = async (name) => (await cluster.planInfos(name)).find(({ state }) => state === "PLAN_STATE_RUNNING");
+/** Keeps a failed plan from being tried again, until the function that it returns is called or the test ends. */
+function holdIntervals() {
+  const resume = () => cluster.signal("SIGCONT", "baseline-te");
+  cluster.signal("SIGSTOP", "baseline-te");
+  onTestFinished(resume);
+  return resume;
+}
 const forget = (...names) => Promise.all(names.map((name) => until(() => cluster.topology.deleteNetwork({ name }))));
 
 test.each([
@@ -142,11 +149,12 @@ test("quick jobs share a message, and those that a worker of an earlier release 
   await forget(name);
 });
 
-test("a job that keeps failing fails its plan with the reason, the last good plan stays, and the next one works", async () => {
+test("a job that keeps failing fails its plan with the reason, the last good plan stays, and the next TE interval tries again", async () => {
   const name = "poisoned";
   await cluster.planned(await put(name, paper));
   const { info, release } = await holdOneJob(cluster, WORKERS, () => setRate(name, 5));
   await cluster.redis().hset(`sentinel:run:${name}`, "round:1", Buffer.of(9));
+  const nextInterval = holdIntervals();
   cluster.signal("SIGCONT", ...WORKERS);
   release();
   expect(await cluster.planned(info)).toMatchObject({
@@ -159,8 +167,12 @@ test("a job that keeps failing fails its plan with the reason, the last good pla
   await expect(cluster.failurePlanner.pinPlan({ name, planId: 2 })).rejects.toMatchObject({
     code: "failed-precondition",
   });
+  nextInterval();
+  await expect
+    .poll(async () => (await cluster.failurePlanner.getPlan({ name })).info)
+    .toMatchObject({ id: 3, revision: info.revision });
   expect(await cluster.planned(await setRate(name, 6))).toMatchObject({
-    id: 3,
+    id: 4,
     state: "PLAN_STATE_READY",
     active: true,
   });
@@ -169,6 +181,7 @@ test("a job that keeps failing fails its plan with the reason, the last good pla
 
 test("a job whose every worker is lost fails its plan", async () => {
   const { info, job, release } = await holdOneJob(cluster, WORKERS, () => put("lethal", paper));
+  holdIntervals();
   release();
   job.nak();
   const consumer = await (await cluster.nats()).jetstream().consumers.get("SENTINEL_JOBS", "workers");

@@ -32,6 +32,7 @@ export class BaselineKeeper {
   readonly #settings: KeeperSettings;
   readonly #networks: Networks;
   readonly #baselines: Baselines;
+  readonly #plans: Plans;
   readonly #routine = new Thread<BaselineRequest, BaselineResult>(THREAD);
   readonly #urgent = new Thread<BaselineRequest, BaselineResult>(THREAD);
 
@@ -40,6 +41,7 @@ export class BaselineKeeper {
     this.#settings = settings;
     this.#networks = new Networks(context.database);
     this.#baselines = new Baselines(context.database);
+    this.#plans = new Plans(context.database);
   }
 
   /** A computation is given up only for a failure, and that one's never is, so steady change cannot starve it. */
@@ -118,9 +120,10 @@ export class BaselineKeeper {
     if (!result || ((await awaited)?.revision ?? 0) > revision) return false;
     if (!leadsTo(stored.info, await this.#networks.info(name))) return false;
 
-    // A new id would start a plan, and push an older one out of the history, for nothing.
+    // A new id starts a plan, and pushes an older one out of the history. Only a change or a failure is worth that.
     const { bodyRecord } = result;
-    const isSame = previous.info?.revision === revision && previous.info.error === "" && result.isSame;
+    const isUnchanged = previous.info?.revision === revision && previous.info.error === "" && result.isSame;
+    const isSame = isUnchanged && !(await this.#hasPlanFailed(name, previous));
     const id = (previous.lastId ?? 0) + (isSame ? 0 : 1);
     const info = BaselineInfo.create({ ...result, id, revision, computeTime: new Date() });
     if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord, isUrgent))
@@ -133,11 +136,17 @@ export class BaselineKeeper {
     return !last.external && Date.now() - (last.computeTime?.getTime() ?? 0) >= this.#settings.intervalMs;
   }
 
+  /** The cause may have passed, as when workers have been given more memory. */
+  async #hasPlanFailed(name: string, { lastId }: BaselineHead): Promise<boolean> {
+    const { finished, ready } = await this.#plans.state(name);
+    return finished === lastId && ready !== lastId;
+  }
+
   /** A baseline that overtakes an urgent one before its plan is ready takes the urgency over. */
   async #isUrgent(network: NetworkInfo, previous: BaselineHead): Promise<boolean> {
     if (hasFailedSince(network, previous)) return true;
     if (!previous.source?.isUrgent) return false;
-    return (await new Plans(this.#context.database).state(network.name)).finished !== previous.lastId;
+    return (await this.#plans.state(network.name)).finished !== previous.lastId;
   }
 
   /** Resolves with undefined as soon as a circuit of the network fails. */
