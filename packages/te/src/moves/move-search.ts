@@ -16,12 +16,6 @@ export const MOVE_GAP = 0.002;
 /** A case whose tunnels leave it more than this share above what any paths reach asks for those paths. */
 const WORTH_SPARES = 0.003;
 
-interface Outcome extends Peak {
-  readonly reroutes: Reroute[];
-  /** Whether the search ended short of its bound, with a flow out of room for the paths that it wanted. */
-  readonly wasStopped: boolean;
-}
-
 /**
  * Lets every flow take new weights in the case of one circuit, whose backups stay.
  *
@@ -49,12 +43,11 @@ export class MoveSearch {
     const { flowPinned, flowRate, tunnelStart, settings } = index;
     const bound = new LowerBound(graph.linkCount);
     this.walk.cut(circuit);
-    const search = (roomOf: (flow: number) => number): Outcome => {
+    const search = (roomOf: (flow: number) => number): Peak & { reroutes: Reroute[] } => {
       startFromWalk(routing, index, this.walk, { flows, roomOf, reweights });
       lowerSettledPeak(routing, bound, MOVE_GAP);
-      const wasStopped = !bound.proves(routing.prices.peak(), MOVE_GAP) && routing.isLimited();
       const reroutes = finishSettling(routing, index, bound.value * (1 + MOVE_GAP));
-      return { reroutes, wasStopped, ...peakOf(routing.prices.load, graph.capacityMbps) };
+      return { reroutes, ...peakOf(routing.prices.load, graph.capacityMbps) };
     };
 
     const free = search((flow) =>
@@ -62,12 +55,16 @@ export class MoveSearch {
         ? CONFINED
         : Math.max(0, settings.maxTunnels - (tunnelStart[flow + 1] - tunnelStart[flow])),
     );
-    const lowerBound = free.wasStopped ? this.boundWithoutLimits(bound.value) : bound.value;
+    const freeBound = bound.value;
     const spares = free.reroutes.flatMap(({ flow, paths }) =>
       paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
     );
     const { reroutes, maxUtilization, peakLink } = spares.length === 0 ? free : search(() => CONFINED);
     const isWorthSpares = maxUtilization > free.maxUtilization * (1 + WORTH_SPARES);
+    const asked = isWorthSpares && settings.extraTunnels ? spares : [];
+    // A case that asks for spares is solved again, so its bound can wait.
+    const isLoose = asked.length === 0 && maxUtilization > freeBound * (1 + MOVE_GAP + WORTH_SPARES);
+    const lowerBound = isLoose ? this.boundWithoutLimits(reweights, freeBound) : freeBound;
     const byFlow = new Map([...reweights, ...reroutes].map(({ flow, weights }) => [flow, { flow, weights }]));
     const failure = {
       ...circuit,
@@ -76,15 +73,17 @@ export class MoveSearch {
       transient: { maxUtilization: 0, lostMbps: 0 },
       settled: { maxUtilization, peakLink, lostMbps: 0, lowerBound },
     };
-    return { failure, spares: isWorthSpares && settings.extraTunnels ? spares : [], splits: [] };
+    return { failure, spares: asked, splits: [] };
   }
 
-  /** A search that is held far from the optimum proves little, so this one goes on from there. It spoils the routing. */
-  private boundWithoutLimits(knownBound: number): number {
+  /** A search that the limit on tunnels holds far from the optimum proves little, so this one has no limit. */
+  private boundWithoutLimits(reweights: readonly Reweight[], knownBound: number): number {
+    const { index, routing, flows } = this;
+    const roomOf = (flow: number): number => (index.flowPinned[flow] === 1 ? CONFINED : Infinity);
     const bound = new LowerBound(this.graph.linkCount);
     bound.reset(knownBound);
-    this.routing.liftLimits();
-    lowerSettledPeak(this.routing, bound, MOVE_GAP);
+    startFromWalk(routing, index, this.walk, { flows, roomOf, reweights });
+    lowerSettledPeak(routing, bound, MOVE_GAP);
     return bound.value;
   }
 }

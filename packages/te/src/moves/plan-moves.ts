@@ -22,9 +22,14 @@ export async function planMoves(
     .map(({ name }) => name);
 
   const moved = new Map<string, WholeFailure>();
+  /** The best bound of any round: it holds whatever tunnels the flows have. */
+  const proven = new Map<string, number>();
   for (let round = 1; unsolved.length > 0; round++) {
     const solved = await runRound(unsolved);
-    for (const { failure } of solved) moved.set(failure.name, failure);
+    for (const { failure } of solved) {
+      moved.set(failure.name, failure);
+      proven.set(failure.name, Math.max(failure.settled.lowerBound, proven.get(failure.name) ?? 0));
+    }
     if (round === MOST_ROUNDS) break;
     const before = new Map(extra.changed);
     for (const spare of solved.flatMap(({ spares }) => spares).sort((a, b) => b.rateMbps - a.rateMbps))
@@ -42,7 +47,7 @@ export async function planMoves(
       const result = moved.get(failure.name);
       const { reweights, settled } =
         result && result.settled.maxUtilization <= failure.settled.maxUtilization ? result : failure;
-      const lowerBound = Math.min(settled.maxUtilization, Math.max(boundOf(failure), result?.settled.lowerBound ?? 0));
+      const lowerBound = Math.min(settled.maxUtilization, Math.max(boundOf(failure), proven.get(failure.name) ?? 0));
       const figures = { ...settled, lostMbps: failure.settled.lostMbps, lowerBound, anyPathBound: lowerBound };
       return withoutIdleBackups({ ...failure, reweights, settled: figures }, extra, spareIds);
     }),
