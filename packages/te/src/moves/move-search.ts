@@ -56,6 +56,7 @@ export class MoveSearch {
         : Math.max(0, settings.maxTunnels - (tunnelStart[flow + 1] - tunnelStart[flow])),
     );
     const freeBound = bound.value;
+    const isProven = bound.proves(free.maxUtilization, MOVE_GAP);
     const spares = free.reroutes.flatMap(({ flow, paths }) =>
       paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
     );
@@ -63,7 +64,7 @@ export class MoveSearch {
     const isWorthSpares = maxUtilization > free.maxUtilization * (1 + WORTH_SPARES);
     const asked = isWorthSpares && settings.extraTunnels ? spares : [];
     // A case that asks for spares is solved again, so its bound can wait.
-    const isLoose = asked.length === 0 && maxUtilization > freeBound * (1 + MOVE_GAP + WORTH_SPARES);
+    const isLoose = !isProven && asked.length === 0 && maxUtilization > freeBound * (1 + MOVE_GAP + WORTH_SPARES);
     const lowerBound = isLoose ? this.boundWithoutLimits(reweights, freeBound) : freeBound;
     const byFlow = new Map([...reweights, ...reroutes].map(({ flow, weights }) => [flow, { flow, weights }]));
     const failure = {
