@@ -6,14 +6,14 @@ import { median } from "./statistics.ts";
 /** From test/dist/bench, where this file runs. */
 export const COMMAND = fileURLToPath(new URL("../../../packages/cli/dist/sentinel.js", import.meta.url));
 
-/** Times a command from starting its process to its exit. It has Node's own defaults, but for `nodeOptions`. */
+/** Times a command from starting its file, as a shell would, to its exit. `nodeOptions` replace those of this process. */
 export async function runCommand(
   command: string,
   words: readonly string[],
   nodeOptions = "",
 ): Promise<{ wallMs: number; stdout: string }> {
   const startMs = performance.now();
-  const { stdout } = await promisify(execFile)(process.execPath, [command, ...words], {
+  const { stdout } = await promisify(execFile)(command, words, {
     maxBuffer: 2 ** 28,
     env: { ...process.env, NODE_OPTIONS: nodeOptions },
   });

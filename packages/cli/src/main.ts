@@ -1,4 +1,5 @@
-#!/usr/bin/env -S node --
+#!/usr/bin/env -S node --v8-pool-size=0 --
+// Size 0 fits V8's background threads to the cores. On two cores the usual four would crowd out the planning itself.
 // Without the two hyphens, Node 20 takes the --env-file of `sentinel up` for its own.
 import { runScripts } from "./start/scripts.ts";
 
