@@ -30,10 +30,8 @@ export class JsonBytes {
   }
 
   raw(text: Uint8Array): void {
-    const bytes = this.#roomFor(text.length);
-    let at = this.#length;
-    for (let i = 0; i < text.length; i++) bytes[at++] = text[i];
-    this.#length = at;
+    this.#roomFor(text.length).set(text, this.#length);
+    this.#length += text.length;
   }
 
   /** As `JSON.stringify` would. */
