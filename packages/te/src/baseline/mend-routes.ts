@@ -3,7 +3,7 @@
 import { peakOf, tableLoads, TunnelWriter } from "@sentinel/model";
 import type { FlowTable, PackedBaseline, PlanOptions } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
+import { FIRM_SHARPNESS, LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
 import { LowerBound, type Priceable } from "../engine/lower-bound.ts";
 import { PathTree } from "../engine/path-tree.ts";
 import { Graph } from "../graph.ts";
@@ -75,7 +75,9 @@ export function mendRoutes(
   const { maxUtilization, peakLink } = peakOf(prices.load, graph.capacityMbps);
   if (maxUtilization > 1 || priceOfLoad(prices.load, graph.length) > leastLength * (1 + LENGTH_SLACK)) return undefined;
   const bound = new LowerBound(graph.linkCount);
-  if (!bound.provesAtOnce(cheapest, prices, BASELINE_GAP)) return undefined;
+  prices.reprice(prices.peak(), FIRM_SHARPNESS, 1);
+  bound.raise(cheapest, prices, prices.peak(), BASELINE_GAP);
+  if (!bound.proves(prices.peak(), BASELINE_GAP)) return undefined;
   return { network, flows, baseline: { maxUtilization, lowerBound: Math.min(bound.value, maxUtilization), peakLink } };
 }
 

@@ -80,8 +80,8 @@ export class LinkPrices {
     const rampWidth = Math.min(WIDEST_RAMP, 2 / sharpness);
     // Under a peak below capacity the heat alone keeps links from filling.
     this.overloadCost = peak > 1 ? overloadCost : 0;
-    this.rampStart = peak > 1 ? 1 - rampWidth : Infinity;
-    this.rampSlope = overloadCost / rampWidth;
+    this.rampStart = 1 - rampWidth;
+    this.rampSlope = this.overloadCost / rampWidth;
 
     const { load, heat, cost, length, perCapacity } = this;
     for (let link = 0; link < load.length; link++) {
@@ -100,12 +100,12 @@ export class LinkPrices {
     this.reprice(this.peak(), FIRM_SHARPNESS, HOLDING_HEAT, STRICT_OVERLOAD_COST);
   }
 
-  /** Adds `amount * gain[link]` to the first `count` of `links`, and prices them again. */
+  /** Adds `amount` times its `gain` to each of the first `count` of `links`, and prices them again. */
   addLoad(links: Int32Array, count: number, gain: Float64Array, amount: number): void {
     const { load, heat, cost, length, perCapacity } = this;
     for (let i = 0; i < count; i++) {
       const link = links[i];
-      const utilization = (load[link] += gain[link] * amount) * perCapacity[link];
+      const utilization = (load[link] += gain[i] * amount) * perCapacity[link];
       const linkHeat = this.heatAt(utilization);
       heat[link] = linkHeat;
       cost[link] = length[link] + this.overloadAt(utilization) + linkHeat;
@@ -122,8 +122,11 @@ export class LinkPrices {
   }
 
   overloadAt(utilization: number): number {
-    if (utilization <= this.rampStart) return 0;
-    return utilization >= 1 ? this.overloadCost : (utilization - this.rampStart) * this.rampSlope;
+    // All is worked out before the branch. If V8 first met it at a full link, it would compile the whole engine again.
+    const { overloadCost, rampStart, rampSlope } = this;
+    const onRamp = (utilization - rampStart) * rampSlope;
+    const charge = onRamp < overloadCost ? onRamp : overloadCost;
+    return onRamp > 0 ? charge : 0;
   }
 
   /** The whole cost of `amount` more Mbit/s on a link, or of less if negative, as its price changes along the way. */
@@ -163,6 +166,11 @@ export class LinkPrices {
     const link = this.peakLink(load);
     return load.length === 0 ? 0 : load[link] * this.perCapacity[link];
   }
+}
+
+/** Subtraction leaves rounding error on a link that it has emptied. `before` is the load that was subtracted from. */
+export function clearDust(load: Float64Array, before: Float64Array): void {
+  for (let link = 0; link < load.length; link++) if (load[link] <= before[link] * DUST) load[link] = 0;
 }
 
 /** What a load costs at given prices. A link that is down has an infinite price and no load. */

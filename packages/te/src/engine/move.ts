@@ -15,35 +15,34 @@ const ROUNDING_SHARE = 1e-6;
  */
 export class Move {
   private readonly links: Int32Array;
-  /** By link: the load that it gains for each Mbit/s moved. */
+  /** For each of `links`: the load that it gains for each Mbit/s moved. */
   private readonly gain: Float64Array;
   private count = 0;
-  private readonly listed: Uint8Array;
+  /** By link: its place in `links`, if it is there. What earlier moves have left needs no clearing. */
+  private readonly placeOf: Int32Array;
 
   constructor(linkCount: number) {
     this.links = new Int32Array(linkCount);
     this.gain = new Float64Array(linkCount);
-    this.listed = new Uint8Array(linkCount);
+    this.placeOf = new Int32Array(linkCount);
   }
 
   clear(): void {
-    const { links, listed, gain, count } = this;
-    for (let i = 0; i < count; i++) {
-      gain[links[i]] = 0;
-      listed[links[i]] = 0;
-    }
     this.count = 0;
   }
 
   /** Adds part of a route: `gain` is 1 for the route that traffic moves to and -1 for the one that it leaves. */
   add(path: Int32Array, start: number, end: number, gain: number): void {
-    const { links, listed, gain: gains } = this;
+    const { links, placeOf, gain: gains } = this;
     let { count } = this;
     for (let i = start; i < end; i++) {
       const link = path[i];
-      gains[link] += gain;
-      if (listed[link] === 0) {
-        listed[link] = 1;
+      const place = placeOf[link];
+      if (place < count && links[place] === link) {
+        gains[place] += gain;
+      } else {
+        placeOf[link] = count;
+        gains[count] = gain;
         links[count++] = link;
       }
     }
@@ -69,11 +68,9 @@ export class Move {
     let narrowest = 0;
     for (let i = 0, count = this.count; i < count; i++) {
       const link = links[i];
-      const change = gain[link];
-      if (change === 0) {
-        this.listed[link] = 0;
-        continue;
-      }
+      const change = gain[i];
+      if (change === 0) continue;
+      gain[kept] = change;
       links[kept++] = link;
       const share = perCapacity[link];
       if (share > narrowest) narrowest = share;
@@ -104,7 +101,7 @@ export class Move {
       spent = charge;
       for (let i = 0; i < kept; i++) {
         const link = links[i];
-        const change = gain[link];
+        const change = gain[i];
         const utilization = (load[link] + change * amount) * perCapacity[link];
         const price = change * (length[link] + prices.overloadAt(utilization) + prices.heatAt(utilization));
         if (change < 0) saved -= price;
@@ -135,7 +132,7 @@ export class Move {
   changeIn(perLink: Float64Array): number {
     const { links, gain } = this;
     let sum = 0;
-    for (let i = 0; i < this.count; i++) sum += gain[links[i]] * perLink[links[i]];
+    for (let i = 0; i < this.count; i++) sum += gain[i] * perLink[links[i]];
     return sum;
   }
 
@@ -143,8 +140,7 @@ export class Move {
   costOfMoving(prices: LinkPrices, amount: number): number {
     const { links, gain } = this;
     let sum = 0;
-    for (let i = 0; i < this.count; i++)
-      if (gain[links[i]] !== 0) sum += prices.costOfAdding(links[i], gain[links[i]] * amount);
+    for (let i = 0; i < this.count; i++) if (gain[i] !== 0) sum += prices.costOfAdding(links[i], gain[i] * amount);
     return sum;
   }
 
@@ -156,7 +152,7 @@ export class Move {
     let moved = 0;
     for (let i = 0; i < this.count; i++) {
       const link = links[i];
-      const added = gain[link] * amount;
+      const added = gain[i] * amount;
       if (added > 0 && load[link] + added > peak * capacity[link]) return false;
       addedOverload += Math.max(load[link] + added, capacity[link]) - Math.max(load[link], capacity[link]);
       moved = Math.max(moved, added);

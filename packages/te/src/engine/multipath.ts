@@ -56,15 +56,22 @@ export class Multipath {
   rebalance(owner: number, tree: PathTree | undefined, target: number): number {
     const { paths } = this;
     const { cost } = this.prices;
-    const isSplit = paths.next[paths.first[owner]] !== NONE;
-    let cheapest = paths.cheapest(owner, cost);
-    let least = paths.costOf(cheapest, cost);
+    let cheapest = paths.first[owner];
+    let least = Infinity;
+    let most = 0;
+    for (let path = cheapest; path !== NONE; path = paths.next[path]) {
+      const pathCost = paths.costOf(path, cost);
+      if (pathCost > most) most = pathCost;
+      if (pathCost >= least) continue;
+      least = pathCost;
+      cheapest = path;
+    }
     const noise = LEAST_SAVING + this.slack * least;
     const offered = tree && tree.distance[target] + noise < least ? tree.costTo(target, cost) : Infinity;
     if (tree && offered + noise < least) {
       least = offered;
       cheapest = this.treePath(owner, tree, target);
-    } else if (!isSplit) {
+    } else if (most <= least + noise / 2) {
       return 0;
     }
 
@@ -77,7 +84,7 @@ export class Multipath {
         if (saving > noise / 2) {
           excess += saving * paths.rate[path];
           this.shift(path, cheapest);
-          least = paths.costOf(cheapest, cost);
+          if (following !== NONE) least = paths.costOf(cheapest, cost);
         }
       }
       if (paths.rate[path] === 0 && path >= this.keptBelow) paths.remove(owner, path);

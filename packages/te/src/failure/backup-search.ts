@@ -7,8 +7,11 @@ import { BestRepair } from "./best-repair.ts";
 import type { Breakage } from "./breakage.ts";
 import type { Detours } from "./detours.ts";
 
-/** So little heat that backups leave their shortest paths only where the peak needs it. */
-const RELAXATION: Effort = { gap: CASE_GAP, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3 };
+/**
+ * So little heat that backups leave their shortest paths only where the peak needs it. The other half of the gap is
+ * left for the rounding.
+ */
+const RELAXATION: Effort = { gap: CASE_GAP / 2, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3 };
 /** The last sharpness of `mendRounding`. */
 const SHARPEST_MENDING = 256;
 /** The heat at the peak in `mendRounding`, over the square of the sharpness, as in `Effort.heat`. */
@@ -43,7 +46,7 @@ export class BackupSearch {
     const { detours, backups, bound } = this;
     const { prices } = detours;
     // No detour can take load off a link, so the fullest link without them is a bound too.
-    bound.reset(Math.max(knownBound, prices.peak(this.breakage.standingLoad)));
+    bound.value = Math.max(knownBound, prices.peak(this.breakage.standingLoad));
     this.relaxedPeak = prices.peak();
     if (detours.count === 0 || (this.relaxedPeak <= 1 && bound.proves(this.relaxedPeak, CASE_GAP))) {
       backups.takeOnlyPaths();
@@ -53,7 +56,7 @@ export class BackupSearch {
     lowerPeak(detours, bound, RELAXATION);
     this.relaxedPeak = prices.peak();
     backups.round();
-    this.mendRounding(Math.max(this.relaxedPeak, bound.value * (1 + CASE_GAP)) * (1 + CASE_GAP / 2));
+    this.mendRounding(Math.max(this.relaxedPeak * (1 + CASE_GAP / 2), bound.value * (1 + CASE_GAP)));
     prices.holdPeak();
     backups.sweep();
   }

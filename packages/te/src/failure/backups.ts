@@ -5,14 +5,8 @@ import type { Graph } from "../graph.ts";
 import type { Breakage } from "./breakage.ts";
 import type { Detours } from "./detours.ts";
 
-/**
- * A victim above this share of the fullest link's load changes prices by moving, so the tree of its detour can mislead
- * it. `searchAroundPeak` gives it a search at the cost of carrying its whole rate.
- */
-const LARGE_VICTIM = 0.003;
+/** How many victims one call of `searchAroundPeak` tries. */
 const SEARCHES_PER_SWEEP = 3;
-/** Once a victim has proved too large to move, those above this share of its size are not tried. */
-const SIMILAR_SIZE = 0.7;
 
 /**
  * One backup for each victim: the z of the paper's program (1).
@@ -126,16 +120,18 @@ export class Backups {
     return saved;
   }
 
-  /** Looks for a better backup for each of the largest victims on the fullest link, until one is found. */
+  /**
+   * A large victim changes prices by moving, so the tree of its detour can mislead it. This searches for each of the
+   * largest on the fullest link at the cost of carrying its whole rate, until one finds a better backup.
+   */
   searchAroundPeak(): number {
     const { settled, settledRate, pathOf } = this;
     const { paths } = this.detours.backups;
     const link = settled.peakLink();
-    const large = LARGE_VICTIM * settled.load[link];
     const order = this.breakage.largestFirst();
     for (let at = 0, searches = 0; at < this.breakage.victimCount && searches < SEARCHES_PER_SWEEP; at++) {
       const victim = order[at];
-      if (settledRate[victim] <= large || pathOf[victim] === NONE || !paths.crosses(pathOf[victim], link)) continue;
+      if (settledRate[victim] === 0 || pathOf[victim] === NONE || !paths.crosses(pathOf[victim], link)) continue;
       searches++;
       const saved = this.search(victim);
       if (saved > 0) return saved;
@@ -181,7 +177,6 @@ export class Backups {
     let isCompared = false;
     let settledSlope = 0;
     let transientSlope = 0;
-    let tooLarge = Infinity;
     let saved = 0;
     for (let victim = firstVictim[detour]; victim !== NONE; victim = nextVictim[victim]) {
       if (pathOf[victim] !== from) continue;
@@ -199,15 +194,11 @@ export class Backups {
       }
       // Costs are convex, so a move that does not pay at the margin cannot pay in full.
       const atMargin = settledRate[victim] * settledSlope + victimRate[victim] * transientSlope;
-      if (atMargin > -LEAST_SAVING * size || size > tooLarge) continue;
+      if (atMargin > -LEAST_SAVING * size) continue;
 
       let change = move.costOfMoving(settled, settledRate[victim]);
       if (statesDiffer) change += move.costOfMoving(transient, victimRate[victim]);
-      if (change > -LEAST_SAVING * size) {
-        // Victims come largest first, and one of nearly this size would overshoot too.
-        tooLarge = size * SIMILAR_SIZE;
-        continue;
-      }
+      if (change > -LEAST_SAVING * size) continue;
       this.reassign(victim, to);
       saved -= change;
       settledSlope = move.changeIn(settled.cost);

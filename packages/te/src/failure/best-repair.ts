@@ -4,10 +4,6 @@ import type { Breakage } from "./breakage.ts";
 
 /** Settled first, transient second: a point of transient peak counts for this much of a point of settled peak. */
 export const TRANSIENT_WEIGHT = 0.15;
-/**
- * Of two repairs whose scores are within this share, the later is kept: its backups have had more sweeps to shorten.
- */
-const TIE = 1e-4;
 
 /**
  * The best backups, and rates on `routes` if given, that a search has seen. Moving whole victims does not improve a
@@ -34,13 +30,13 @@ export class BestRepair {
     this.score = Infinity;
   }
 
-  /** Keeps the present repair if it is the best so far. Returns its settled peak. */
+  /** Keeps the present repair unless an earlier one was better. Returns its settled peak. */
   consider(): number {
     const { settled, transient, statesDiffer } = this.backups;
     const peak = settled.peak();
     const score = peak + (statesDiffer ? TRANSIENT_WEIGHT * transient.peak() : 0);
-    if (score > this.score * (1 + TIE)) return peak;
-    this.score = Math.min(score, this.score);
+    if (score > this.score) return peak;
+    this.score = score;
     this.kept = this.state().map((values) => values.slice());
     return peak;
   }

@@ -1,6 +1,6 @@
 import { sortLargestFirst } from "../engine/largest-first.ts";
 import { NONE } from "../engine/path-tree.ts";
-import { DUST } from "../engine/link-prices.ts";
+import { clearDust } from "../engine/link-prices.ts";
 import type { Graph } from "../graph.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 
@@ -32,10 +32,13 @@ export class Breakage {
   private readonly index: BaselineIndex;
   private readonly order: Int32Array;
   private isOrdered = false;
+  private readonly otherLoad: Float64Array;
+  private hasOtherLoad = false;
 
   constructor(index: BaselineIndex, graph: Graph) {
     this.index = index;
     this.standingLoad = new Float64Array(graph.linkCount);
+    this.otherLoad = new Float64Array(graph.linkCount);
 
     const { crossingStart, flowRate, tunnelId } = index;
     let mostFlows = 0;
@@ -62,7 +65,7 @@ export class Breakage {
     const [oneWay, otherWay = oneWay] = deadLinks;
     this.deadLinks = deadLinks;
     this.flowCount = this.victimCount = 0;
-    this.isOrdered = false;
+    this.isOrdered = this.hasOtherLoad = false;
     standingLoad.set(loadMbps);
 
     // Both lists are in order, so a flow that is in both is met in both at once.
@@ -73,9 +76,7 @@ export class Breakage {
       if (other < otherEnd && crossingFlow[other] === flow) other++;
       this.breakFlow(flow, oneWay, otherWay);
     }
-    // Subtraction leaves rounding dust on a link that is now empty.
-    for (let link = 0; link < loadMbps.length; link++)
-      if (standingLoad[link] < loadMbps[link] * DUST) standingLoad[link] = 0;
+    clearDust(standingLoad, loadMbps);
     standingLoad[oneWay] = standingLoad[otherWay] = 0;
   }
 
@@ -87,6 +88,24 @@ export class Breakage {
     sortLargestFirst(order, victimCount, this.victimRate);
     this.isOrdered = true;
     return order;
+  }
+
+  /** The load of the flows that are not affected. Most cases never ask. */
+  unaffectedLoad(): Float64Array {
+    const { otherLoad } = this;
+    if (this.hasOtherLoad) return otherLoad;
+    const { loadMbps, tunnelStart, tunnelWeight, flowRate, linkStart, links } = this.index;
+    otherLoad.set(loadMbps);
+    for (let affected = 0; affected < this.flowCount; affected++) {
+      const flow = this.flow[affected];
+      for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+        const rate = flowRate[flow] * tunnelWeight[tunnel];
+        for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) otherLoad[links[hop]] -= rate;
+      }
+    }
+    clearDust(otherLoad, loadMbps);
+    this.hasOtherLoad = true;
+    return otherLoad;
   }
 
   /** The victim that a tunnel of an affected flow is, or NONE if it is whole. */

@@ -17,7 +17,7 @@ import { SplitBackups } from "./split-backups.ts";
  * TE-BT for one circuit at a time. Each run starts afresh; only the memory is reused.
  *
  * 1. `Breakage` finds the victims, and `BackupSearch` chooses their backups for the transient state. Most cases end
- *    here: their peak is no higher than the baseline's bound, which holds after a failure too.
+ *    here: their peak is near the baseline's bound, which holds after a failure too, or near their `CutBound`.
  * 2. `AffectedFlows` take new weights, and new paths as spares, until the settled peak is near `anyPathBound`.
  * 3. Only where flows cannot have the spares that they need, `JointSearch` changes backups for the settled state too.
  *
@@ -57,10 +57,11 @@ export class CaseSearch {
     const { breakage, detours, backups, anyPathBound } = this;
     breakage.fail(deadLinks);
     detours.start(this.index.settings.backupsAvoidIngress);
-    anyPathBound.reset(detours.reachesAll ? this.index.baselineBound : 0);
-    this.tunnelBound.reset(0);
+    anyPathBound.value = detours.reachesAll ? this.index.baselineBound : 0;
+    this.tunnelBound.value = 0;
     this.wasJoint = false;
     this.backupSearch.run(anyPathBound.value);
+    anyPathBound.value = Math.max(anyPathBound.value, detours.cut.value);
     backups.separateStates();
 
     const peak = backups.settled.peak();
@@ -74,7 +75,7 @@ export class CaseSearch {
     if (!this.wasJoint) return;
     if (this.index.settings.backupsAvoidIngress) {
       // Detours that keep off an ingress prove nothing about those that do not.
-      tunnelBound.reset(anyPathBound.value);
+      tunnelBound.value = anyPathBound.value;
       this.joint.proveForAllDetours(tunnelBound);
     }
     flows.routing.liftLimits();
@@ -86,7 +87,6 @@ export class CaseSearch {
     const { routing } = flows;
     const { settled, transient } = this.backups;
     flows.start();
-    if (!anyPathBound.proves(settled.peak(), CASE_GAP)) anyPathBound.borrow(routing, this.backupSearch.bound);
     if (flows.hasLargeChoice) lowerByWeights(routing, anyPathBound);
     lowerSettledPeak(routing, anyPathBound, CASE_GAP);
 
@@ -97,7 +97,7 @@ export class CaseSearch {
     if (!anyPathBound.proves(peak, CASE_GAP)) {
       this.wasJoint = true;
       routing.takeCare();
-      tunnelBound.reset(anyPathBound.value);
+      tunnelBound.value = anyPathBound.value;
       this.joint.run(tunnelBound);
     }
 

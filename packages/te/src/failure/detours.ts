@@ -5,6 +5,7 @@ import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { Breakage } from "./breakage.ts";
+import { CutBound } from "./cut-bound.ts";
 
 /** The share by which a link with no room counts as longer than the largest link would if idle. */
 const FULLNESS_TIE_BREAK = 1e-3;
@@ -39,6 +40,8 @@ export class Detours implements Routing {
   readonly prices: LinkPrices;
   /** Owned by the detours. */
   readonly backups: Multipath;
+  /** Raised along with the bound of a descent. Unlike that bound, it holds for new weights and paths too. */
+  readonly cut: CutBound;
   count = 0;
   readonly egress: Int32Array;
   /** Mbit/s at baseline weights. */
@@ -71,6 +74,7 @@ export class Detours implements Routing {
     this.breakage = breakage;
     this.prices = new LinkPrices(graph);
     this.backups = new Multipath(graph, this.prices, COST_SLACK);
+    this.cut = new CutBound(index, graph, breakage);
     this.lengths = tieBrokenLengths(graph, index.loadMbps);
     this.tree = new PathTree(graph);
     this.detourTo = new Int32Array(graph.switchCount);
@@ -93,6 +97,7 @@ export class Detours implements Routing {
     prices.length.set(this.lengths);
     for (const link of breakage.deadLinks) prices.length[link] = Infinity;
     this.count = 0;
+    this.cut.value = 0;
     paths.reset(breakage.victimCount);
     this.detourOf.fill(NONE, 0, breakage.victimCount);
 
@@ -151,6 +156,10 @@ export class Detours implements Routing {
     let sum = priceOfLoad(this.breakage.standingLoad, linkPrices);
     for (let detour = 0; detour < this.count; detour++) sum += this.rate[detour] * this.leastPrice[detour];
     return sum;
+  }
+
+  ownBound(): number {
+    return this.reachesAll ? this.cut.raise(this.prices.cost) : 0;
   }
 
   /** Sets `leastPrice` for every detour. */

@@ -82,7 +82,7 @@ export class MoveSearch {
     const { index, routing, flows } = this;
     const roomOf = (flow: number): number => (index.flowPinned[flow] === 1 ? CONFINED : Infinity);
     const bound = new LowerBound(this.graph.linkCount);
-    bound.reset(knownBound);
+    bound.value = knownBound;
     startFromWalk(routing, index, this.walk, { flows, roomOf, reweights });
     lowerSettledPeak(routing, bound, MOVE_GAP);
     return bound.value;

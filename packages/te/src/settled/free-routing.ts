@@ -1,12 +1,9 @@
 import type { Routing } from "../engine/descent.ts";
-import { DUST, priceOfLoad, type LinkPrices } from "../engine/link-prices.ts";
+import { clearDust, priceOfLoad, type LinkPrices } from "../engine/link-prices.ts";
 import { COST_SLACK, Multipath } from "../engine/multipath.ts";
 import { NONE } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { EndTrees } from "./end-trees.ts";
-
-/** In hops. A move costs rules, so a flow that pays less than this for heat and overload stays where it is. */
-const WORTH_MOVING = 0.25;
 
 /** The room of a flow that keeps to its own routes, in a bound too. */
 export const CONFINED = -1;
@@ -107,7 +104,7 @@ export class FreeRouting implements Routing {
     routes.keptBelow = paths.pathLimit;
     fixedLoad.set(load);
     for (let path = 0; path < paths.pathLimit; path++) paths.addLoad(path, fixedLoad, -paths.rate[path]);
-    for (let link = 0; link < load.length; link++) if (fixedLoad[link] <= load[link] * DUST) fixedLoad[link] = 0;
+    clearDust(fixedLoad, load);
 
     for (const [owner, rate] of this.stranded) {
       if (paths.first[owner] === NONE) {
@@ -170,7 +167,8 @@ export class FreeRouting implements Routing {
     const { cost, length, peakHeat } = this.prices;
     for (let link = 0; link < cost.length; link++)
       surcharge[link] = length[link] === Infinity ? 0 : cost[link] - length[link];
-    const worthMoving = Math.max(WORTH_MOVING, routes.slack * peakHeat);
+    // A move costs rules, so a flow that pays less than this for heat and overload stays where it is.
+    const worthMoving = routes.slack * peakHeat;
 
     let excess = 0;
     trees.clear();

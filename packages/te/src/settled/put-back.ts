@@ -5,8 +5,6 @@ import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
 import type { FreeRouting } from "./free-routing.ts";
 
-/** Putting one flow back can make room to put back another, so all are tried this many times at most. */
-const MOST_PASSES = 3;
 /** Peaks that differ by less than this share differ only by rounding error. */
 export const SAME_PEAK = 1e-9;
 
@@ -43,7 +41,7 @@ export function putBackSpares(routing: FreeRouting, ceiling: number): void {
   putBackEach(routing, (owner) => routing.newPathsOf(owner) > 0, ceiling, false);
 }
 
-/** The flows were added largest first, so the smallest is tried first. */
+/** The flows were added largest first, so the smallest is tried first. One that goes back can make room for another. */
 function putBackEach(
   routing: FreeRouting,
   isChosen: (owner: number) => boolean,
@@ -52,7 +50,7 @@ function putBackEach(
 ): number[] {
   let moved: number[] = [];
   for (let owner = routing.count - 1; owner >= 0; owner--) if (isChosen(owner)) moved.push(owner);
-  for (let pass = 0, before = Infinity; pass < MOST_PASSES && moved.length < before; pass++) {
+  for (let before = Infinity; moved.length < before;) {
     before = moved.length;
     moved = moved.filter((owner) => !putBack(routing, owner, ceiling, mindsOverload));
   }

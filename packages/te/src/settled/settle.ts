@@ -20,7 +20,7 @@ const OVERLOAD_SWEEPS = 3;
 export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: number): void {
   const { prices } = routing;
   bound.value = Math.max(bound.value, prices.peak(routing.background));
-  if (bound.provesAtOnce(routing, prices, gap)) return;
+  if (bound.proves(prices.peak(), gap)) return;
 
   lowerPeak(routing, bound, { gap });
   if (bound.proves(prices.peak(), gap) || routing.isLimited()) return;
@@ -32,13 +32,10 @@ export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: n
   lowerPeak(routing, bound, { gap }, FIRM_SHARPNESS);
 }
 
-/**
- * Lowers the peak as far as the flows' own routes allow, which proves nothing about other paths. Other links may be the
- * fullest afterwards, so `lowerSettledPeak` tries those as a proof in its turn.
- */
+/** Lowers the peak as far as the flows' own routes allow, which proves nothing about other paths. */
 export function lowerByWeights(routing: FreeRouting, bound: LowerBound): void {
   const { prices } = routing;
-  if (bound.provesAtOnce(routing, prices, CASE_GAP)) return;
+  if (bound.proves(prices.peak(), CASE_GAP)) return;
   routing.seeksPaths = false;
   const weights = { prices, sweep: () => routing.sweep(), leastCost: () => 0 };
   lowerPeak(weights, bound, { gap: CASE_GAP, sharpest: FIRM_SHARPNESS / 2 });
