@@ -65,6 +65,8 @@ async function mostMemoryMib(folder: string): Promise<number> {
 }
 
 export function measureDashboard(plan: WholePlan): Promise<Row> {
+  const circuits = circuitsToPull(plan);
+  if (circuits.length === 0) throw new Error("no circuit with traffic has a way round");
   return onTestbed(plan, { hosts: false }, (testbed) =>
     onCluster(1, async ({ client, variables, folder }) => {
       await client.topology.putNetwork(withDemands({ name: "wan", network: plan.network }, demandsOf(plan.flows)));
@@ -79,7 +81,7 @@ export function measureDashboard(plan: WholePlan): Promise<Row> {
         await page.goto(`${variables.SENTINEL_DASHBOARD_URL}/?network=wan`);
         for (const sign of ["#switches:has-text('all have plan')", "#peak .gauge", "#failures"])
           await page.waitForSelector(sign);
-        const row = await pullCables(page, testbed, circuitsToPull(plan));
+        const row = await pullCables(page, testbed, circuits);
         return { Switches: plan.network.switches.length, ...row, "Dashboard's most MiB": await mostMemoryMib(folder) };
       } finally {
         await browser.close();
