@@ -75,9 +75,10 @@ export function mendRoutes(
   const { maxUtilization, peakLink } = peakOf(prices.load, graph.capacityMbps);
   if (maxUtilization > 1 || priceOfLoad(prices.load, graph.length) > leastLength * (1 + LENGTH_SLACK)) return undefined;
   const bound = new LowerBound(graph.linkCount);
-  prices.reprice(prices.peak(), FIRM_SHARPNESS, 1);
-  bound.raise(cheapest, prices, prices.peak(), BASELINE_GAP);
-  if (!bound.proves(prices.peak(), BASELINE_GAP)) return undefined;
+  const peak = prices.peak();
+  prices.reprice(peak, FIRM_SHARPNESS, 1);
+  bound.raise(cheapest, prices, peak, BASELINE_GAP);
+  if (!bound.proves(peak, BASELINE_GAP)) return undefined;
   return { network, flows, baseline: { maxUtilization, lowerBound: Math.min(bound.value, maxUtilization), peakLink } };
 }
 

@@ -25,9 +25,9 @@ const MENDING_HEAT = 1 / 32;
  * added by moving whole victims, and shortens the backups under the peak.
  */
 export class BackupSearch {
-  readonly bound: LowerBound;
   /** The peak that backups reached while they could still be split. */
   relaxedPeak = NaN;
+  private readonly bound: LowerBound;
   private readonly breakage: Breakage;
   private readonly detours: Detours;
   private readonly backups: Backups;

@@ -1,6 +1,7 @@
 import { crossingsOf, packFlows, peakOf, tableLoads, withTunnels } from "@sentinel/model";
 import type { Crossings, FlowTable, PlanOptions } from "@sentinel/model";
 import type { Baseline, Flow, Network, Reweight, Tunnel } from "@sentinel/proto";
+import { clearDust } from "../engine/link-prices.ts";
 import { settingsFrom, type Settings } from "../options.ts";
 import type { FlatBackups } from "../risk/backup-table.ts";
 
@@ -31,6 +32,18 @@ interface Routes<Flows> {
 
 export const flowsWithTraffic = ({ flowRate, tunnelStart }: BaselineIndex): number[] =>
   [...flowRate.keys()].filter((flow) => flowRate[flow] > 0 && tunnelStart[flow + 1] > tunnelStart[flow]);
+
+/** Writes the baseline's load on each link, less that of these flows. */
+export function writeLoadWithout(index: BaselineIndex, flows: Iterable<number>, load: Float64Array): void {
+  const { loadMbps, tunnelStart, tunnelWeight, flowRate, linkStart, links } = index;
+  load.set(loadMbps);
+  for (const flow of flows)
+    for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+      const rate = flowRate[flow] * tunnelWeight[tunnel];
+      for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) load[links[hop]] -= rate;
+    }
+  clearDust(load, loadMbps);
+}
 
 /** Prepares a baseline, such as that of a plan, for `solveCase`. */
 export function indexBaseline(routes: Routes<readonly Flow[]>, options: PlanOptions = {}): BaselineIndex {

@@ -2,7 +2,7 @@ import { sortLargestFirst } from "../engine/largest-first.ts";
 import { NONE } from "../engine/path-tree.ts";
 import { clearDust } from "../engine/link-prices.ts";
 import type { Graph } from "../graph.ts";
-import type { BaselineIndex } from "./baseline-index.ts";
+import { writeLoadWithout, type BaselineIndex } from "./baseline-index.ts";
 
 /**
  * What one circuit's failure does to the baseline: the input of TE-BT (the paper's Table V).
@@ -92,20 +92,9 @@ export class Breakage {
 
   /** The load of the flows that are not affected. Most cases never ask. */
   unaffectedLoad(): Float64Array {
-    const { otherLoad } = this;
-    if (this.hasOtherLoad) return otherLoad;
-    const { loadMbps, tunnelStart, tunnelWeight, flowRate, linkStart, links } = this.index;
-    otherLoad.set(loadMbps);
-    for (let affected = 0; affected < this.flowCount; affected++) {
-      const flow = this.flow[affected];
-      for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
-        const rate = flowRate[flow] * tunnelWeight[tunnel];
-        for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) otherLoad[links[hop]] -= rate;
-      }
-    }
-    clearDust(otherLoad, loadMbps);
+    if (!this.hasOtherLoad) writeLoadWithout(this.index, this.flow.subarray(0, this.flowCount), this.otherLoad);
     this.hasOtherLoad = true;
-    return otherLoad;
+    return this.otherLoad;
   }
 
   /** The victim that a tunnel of an affected flow is, or NONE if it is whole. */

@@ -1,7 +1,6 @@
 import { affectedFinder, Reachability, type AffectedFinder, type Down, type HasPath } from "@sentinel/model";
-import { DUST } from "../engine/link-prices.ts";
 import { NONE } from "../engine/path-tree.ts";
-import type { BaselineIndex } from "../failure/baseline-index.ts";
+import { writeLoadWithout, type BaselineIndex } from "../failure/baseline-index.ts";
 import type { Graph } from "../graph.ts";
 import { NOTHING_DEAD, type BackupTable } from "./backup-table.ts";
 
@@ -48,20 +47,9 @@ export class RiskWalk {
   }
 
   begin(risk: Down): void {
-    const { tunnelStart, tunnelWeight, flowRate, linkStart, links, loadMbps } = this.index;
-    const { background } = this;
     this.cut(risk);
     this.affected = Int32Array.from(this.flowsCrossing(risk.links)).sort();
-
-    background.set(loadMbps);
-    for (const flow of this.affected) {
-      for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
-        const rate = flowRate[flow] * tunnelWeight[tunnel];
-        for (let hop = linkStart[tunnel]; hop < linkStart[tunnel + 1]; hop++) background[links[hop]] -= rate;
-      }
-    }
-    for (let link = 0; link < background.length; link++)
-      if (background[link] <= loadMbps[link] * DUST) background[link] = 0;
+    writeLoadWithout(this.index, this.affected, this.background);
   }
 
   /** Writes the length of each link, which is Infinity where it is down. */
