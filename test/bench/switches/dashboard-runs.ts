@@ -50,12 +50,13 @@ async function pullCables(page: Page, testbed: Testbed, circuits: readonly strin
     cableMs.push((await shown) - failedMs);
     planMs.push((await timeWhen(page, `textOf("#plan b") !== ${JSON.stringify(before)}`)) - failedMs);
   }
+  const cellOf = (ms: number): number | string => (circuits.length > 0 ? Math.round(ms) : "-");
   return {
     Pulls: circuits.length,
     "While figures are made": whileDrawing,
-    "Until it shows, median ms": Math.round(median(cableMs)),
-    "Worst ms": Math.round(Math.max(...cableMs)),
-    "Until the new plan, median ms": Math.round(median(planMs)),
+    "Until it shows, median ms": cellOf(median(cableMs)),
+    "Worst ms": cellOf(Math.max(...cableMs)),
+    "Until the new plan, median ms": cellOf(median(planMs)),
   };
 }
 
@@ -65,8 +66,6 @@ async function mostMemoryMib(folder: string): Promise<number> {
 }
 
 export function measureDashboard(plan: WholePlan): Promise<Row> {
-  const circuits = circuitsToPull(plan);
-  if (circuits.length === 0) throw new Error("no circuit with traffic has a way round");
   return onTestbed(plan, { hosts: false }, (testbed) =>
     onCluster(1, async ({ client, variables, folder }) => {
       await client.topology.putNetwork(withDemands({ name: "wan", network: plan.network }, demandsOf(plan.flows)));
@@ -81,7 +80,7 @@ export function measureDashboard(plan: WholePlan): Promise<Row> {
         await page.goto(`${variables.SENTINEL_DASHBOARD_URL}/?network=wan`);
         for (const sign of ["#switches:has-text('all have plan')", "#peak .gauge", "#failures"])
           await page.waitForSelector(sign);
-        const row = await pullCables(page, testbed, circuits);
+        const row = await pullCables(page, testbed, circuitsToPull(plan));
         return { Switches: plan.network.switches.length, ...row, "Dashboard's most MiB": await mostMemoryMib(folder) };
       } finally {
         await browser.close();
