@@ -35,14 +35,17 @@ export const flowsWithTraffic = ({ flowRate, tunnelStart }: BaselineIndex): numb
 
 /** Writes the baseline's load on each link, less that of these flows. */
 export function writeLoadWithout(index: BaselineIndex, flows: Iterable<number>, load: Float64Array): void {
-  const { loadMbps, tunnelStart, tunnelWeight, flowRate, linkStart, links } = index;
-  load.set(loadMbps);
-  for (const flow of flows)
-    for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
-      const rate = flowRate[flow] * tunnelWeight[tunnel];
-      for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) load[links[hop]] -= rate;
-    }
-  clearDust(load, loadMbps);
+  load.set(index.loadMbps);
+  for (const flow of flows) takeOff(index, flow, load);
+  clearDust(load, index.loadMbps);
+}
+
+function takeOff(index: BaselineIndex, flow: number, load: Float64Array): void {
+  const { tunnelStart, tunnelWeight, flowRate, linkStart, links } = index;
+  for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
+    const rate = flowRate[flow] * tunnelWeight[tunnel];
+    for (let hop = linkStart[tunnel], end = linkStart[tunnel + 1]; hop < end; hop++) load[links[hop]] -= rate;
+  }
 }
 
 /** Prepares a baseline, such as that of a plan, for `solveCase`. */
