@@ -24,6 +24,13 @@ export interface FlowTable {
 
 export type TunnelColumns = Pick<FlowTable, "tunnelStart" | "tunnelId" | "tunnelWeight" | "linkStart" | "links">;
 
+/** A tunnel whose links may be a part of a longer list, from `start` up to, but without, `end`. */
+export interface TunnelSlice extends Omit<Tunnel, "links"> {
+  readonly links: ArrayLike<number>;
+  readonly start?: number;
+  readonly end?: number;
+}
+
 type Column = Int32Array | Uint32Array | Float64Array;
 
 /** For fewer items, a view of them takes longer to make than a loop takes to copy them. */
@@ -79,8 +86,9 @@ export class TunnelWriter {
     };
   }
 
-  addFlow(tunnels: readonly Tunnel[]): void {
-    for (const { id, weight, links } of tunnels) this.addTunnel(id, weight, links, 0, links.length);
+  addFlow(tunnels: readonly TunnelSlice[]): void {
+    for (const { id, weight, links, start = 0, end = links.length } of tunnels)
+      this.addTunnel(id, weight, links, start, end);
     this.endFlow();
   }
 
@@ -141,7 +149,7 @@ export function packFlows(network: Network, flows: readonly Flow[]): FlowTable {
 }
 
 /** `source[start..end)` as a plain list. */
-export function listIn(source: Int32Array | Uint32Array, start: number, end: number): number[] {
+export function listIn(source: Column, start: number, end: number): number[] {
   const list = new Array<number>(end - start);
   for (let at = start; at < end; at++) list[at - start] = source[at];
   return list;
@@ -186,7 +194,7 @@ export function unpackFlows(
  */
 export function withTunnels(
   table: FlowTable,
-  changed: ReadonlyMap<number, readonly Tunnel[]>,
+  changed: ReadonlyMap<number, readonly TunnelSlice[]>,
   isNeeded?: Uint8Array,
 ): FlowTable {
   if (changed.size === 0) return table;
@@ -196,7 +204,7 @@ export function withTunnels(
   for (const [flow, tunnels] of changed) {
     isChanged[flow] = 1;
     tunnelCount += tunnels.length;
-    for (const { links } of tunnels) hopCount += links.length;
+    for (const { links, start = 0, end = links.length } of tunnels) hopCount += end - start;
   }
   // Room that is never written takes no memory.
   const writer = new TunnelWriter(flowRate.length, tunnelCount, hopCount);

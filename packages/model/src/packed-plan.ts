@@ -1,11 +1,13 @@
 import type { Backup, Baseline, Network, WholeFailure, WholePlan } from "@sentinel/proto";
 import { listIn, packFlows, unpackFlows, type FlowTable } from "./flow-table.ts";
+import { packReweights, unpackReweights, type PackedReweights } from "./packed-reweights.ts";
 
 /** How many backups there are, and then for each: the number of links, the links, the number of tunnels, their ids. */
 export type PackedBackups = Uint32Array;
 
-export interface PackedFailure extends Omit<WholeFailure, "backups"> {
+export interface PackedFailure extends Omit<WholeFailure, "backups" | "reweights"> {
   readonly backups: PackedBackups;
+  readonly reweights: PackedReweights;
 }
 
 /** A `RoutedNetwork` whose flows are a table. */
@@ -15,7 +17,7 @@ export interface PackedBaseline {
   readonly baseline: Baseline;
 }
 
-/** A plan with its bulk, the flows and the backups, in flat arrays. */
+/** A plan with its bulk, the flows, backups and new weights, in flat arrays. */
 export interface PackedPlan extends Omit<WholePlan, "flows" | "failures"> {
   readonly flows: FlowTable;
   readonly failures: readonly PackedFailure[];
@@ -36,7 +38,7 @@ export function packFailure(failure: WholeFailure): PackedFailure {
     write(links);
     write(tunnelIds);
   }
-  return { ...failure, backups };
+  return { ...failure, backups, reweights: packReweights(failure.reweights) };
 }
 
 export function unpackBackups(packed: PackedBackups): Backup[] {
@@ -53,6 +55,7 @@ export function unpackBackups(packed: PackedBackups): Backup[] {
 export const unpackFailure = (failure: PackedFailure): WholeFailure => ({
   ...failure,
   backups: unpackBackups(failure.backups),
+  reweights: unpackReweights(failure.reweights),
 });
 
 export const packPlan = (plan: WholePlan): PackedPlan => ({

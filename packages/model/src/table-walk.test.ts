@@ -21,7 +21,8 @@ const flows = packFlows(network, [
   },
 ]);
 const dead = [...path("b c"), ...path("c b")];
-const over = (switches) => packFailure({ backups: [{ links: path(switches), tunnelIds: [VICTIM] }] }).backups;
+const over = (switches) =>
+  packFailure({ backups: [{ links: path(switches), tunnelIds: [VICTIM] }], reweights: [] }).backups;
 const figures = ({ loadMbps, lostMbps }) => [
   ...["a b", "b c", "b d", "d c"].map((link) => loadMbps[path(link)[0]]),
   lostMbps,

@@ -63,7 +63,7 @@ export interface PlanSummary extends NetworkSize {
 export const gapOf = ({ maxUtilization, lowerBound }: { maxUtilization: number; lowerBound: number }): number =>
   maxUtilization === lowerBound ? 0 : maxUtilization / lowerBound - 1;
 
-type Case = Omit<WholeFailure, "backups">;
+type Case = Omit<WholeFailure, "backups" | "reweights">;
 
 export function gapsOf(cases: readonly Case[]): PlanSummary["gap"] {
   const gaps = cases.map(({ settled }) => gapOf(settled));

@@ -1,22 +1,35 @@
-import { tunnelsOf, withTunnels, type FlowTable } from "@sentinel/model";
-import type { Flow, Network, Reweight, Tunnel, WholeFailure, WholePlan } from "@sentinel/proto";
-import type { Spare } from "./failure/solve-case.ts";
+import { listIn, withTunnels, type FlowTable, type PackedFailure, type TunnelSlice } from "@sentinel/model";
+import type { Network, Tunnel } from "@sentinel/proto";
+import type { PackedSpares } from "./failure/spares.ts";
 import type { Split } from "./failure/split-search.ts";
 import { Graph } from "./graph.ts";
 import type { Settings } from "./options.ts";
+import { dropUnused } from "./unused-spares.ts";
 
 /** Cases are solved in so many rounds at most, and each but the last may add tunnels. Most cases need one or two. */
 export const MOST_ROUNDS = 5;
 
-type Reweighted = Pick<WholeFailure, "reweights">;
+/** All tunnels of each flow that has gained any. */
+export type ChangedFlows = ReadonlyMap<number, readonly Tunnel[]>;
 
-const isSamePath = (a: readonly number[], b: readonly number[]): boolean =>
-  a.length === b.length && a.every((link, hop) => link === b[hop]);
+/** Its links stay where they are: in the baseline, or among the spares of a case. */
+interface HeldTunnel extends Required<TunnelSlice> {
+  readonly links: Int32Array;
+}
+
+const linksOf = ({ links, start, end }: HeldTunnel): number[] => listIn(links, start, end);
+const tunnelOf = (held: HeldTunnel): Tunnel => ({ id: held.id, links: linksOf(held), weight: held.weight });
+
+function isSamePath(a: HeldTunnel, b: HeldTunnel): boolean {
+  if (a.end - a.start !== b.end - b.start) return false;
+  for (let hop = 0; hop < a.end - a.start; hop++) if (a.links[a.start + hop] !== b.links[b.start + hop]) return false;
+  return true;
+}
 
 /** The spares and splits that flows gain for the sake of failure cases. Neither changes the load on any link. */
 export class ExtraTunnels {
-  /** All tunnels of each flow that has gained any. A list is replaced, never changed. */
-  readonly changed = new Map<number, readonly Tunnel[]>();
+  /** Only of the flows that have gained any. */
+  private readonly held = new Map<number, HeldTunnel[]>();
   private readonly flows: FlowTable;
   private readonly settings: Settings;
   /** Only where tunnels must be disjoint. */
@@ -33,108 +46,75 @@ export class ExtraTunnels {
     this.lastBaselineId = this.lastId;
   }
 
-  tunnelsOf(flow: number): readonly Tunnel[] {
-    return this.changed.get(flow) ?? tunnelsOf(this.flows, flow);
+  tunnelsOf(flow: number): Tunnel[] {
+    return this.heldBy(flow).map(tunnelOf);
+  }
+
+  /** A copy, which later changes leave alone. */
+  changed(): ChangedFlows {
+    return new Map(Array.from(this.held.keys(), (flow) => [flow, this.tunnelsOf(flow)]));
+  }
+
+  /** Whether a flow has gained a tunnel since `changed` returned `before`. */
+  hasGrown(flow: number, before: ChangedFlows): boolean {
+    return this.held.get(flow)?.length !== before.get(flow)?.length;
   }
 
   /** Returns whether the flow had the room. */
   split({ flow, tunnelId, parts: asked }: Split): boolean {
-    const tunnels = this.tunnelsOf(flow);
+    const tunnels = this.heldBy(flow);
     const parts = Math.min(asked, this.settings.maxTunnels - tunnels.length + 1);
     if (parts < 2) return false;
-    const split = ({ id, links, weight }: Tunnel): Tunnel[] =>
+    const split = (whole: HeldTunnel): HeldTunnel[] =>
       Array.from({ length: parts }, (_, part) => ({
-        id: part === 0 ? id : ++this.lastId,
-        links: [...links],
-        weight: weight / parts,
+        ...whole,
+        id: part === 0 ? whole.id : ++this.lastId,
+        weight: whole.weight / parts,
       }));
-    this.changed.set(
+    this.held.set(
       flow,
       tunnels.flatMap((tunnel) => (tunnel.id === tunnelId ? split(tunnel) : [tunnel])),
     );
     return true;
   }
 
-  /** Returns which of the flow's tunnels takes the spare's path from now on, or undefined if the limits allow none. */
-  addSpare({ flow, links }: Spare): number | undefined {
-    const tunnels = this.tunnelsOf(flow);
-    const known = tunnels.findIndex((tunnel) => isSamePath(tunnel.links, links));
+  /** Returns which of its flow's tunnels takes the path of a spare from now on, or undefined if the limits allow none. */
+  addSpare({ flow, start, links }: PackedSpares, at: number): number | undefined {
+    const { graph } = this;
+    const tunnels = this.heldBy(flow[at]);
+    const spare = { id: this.lastId + 1, weight: 0, links, start: start[at], end: start[at + 1] };
+    const known = tunnels.findIndex((tunnel) => isSamePath(tunnel, spare));
     if (known >= 0) return known;
-    const clashes = tunnels.some((tunnel) => this.graph?.shareCircuit(tunnel.links, links));
+    const clashes = graph && tunnels.some((tunnel) => graph.shareCircuit(linksOf(tunnel), linksOf(spare)));
     if (clashes || tunnels.length >= this.settings.maxTunnels) return undefined;
-    this.changed.set(flow, [...tunnels, { id: ++this.lastId, links, weight: 0 }]);
-    return tunnels.length;
+    this.lastId = spare.id;
+    this.held.set(flow[at], tunnels);
+    return tunnels.push(spare) - 1;
   }
 
   /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
-  finish<Case extends Reweighted>(cases: readonly Case[]): Case[] {
-    const fitted = dropUnused(this.changed, cases);
+  finish(cases: readonly PackedFailure[]): PackedFailure[] {
+    const fitted = dropUnused(
+      this.held,
+      cases.map(({ reweights }) => reweights),
+    );
     this.lastId = this.lastBaselineId;
-    for (const tunnels of this.changed.values()) for (const { id } of tunnels) this.lastId = Math.max(this.lastId, id);
-    return fitted;
+    for (const tunnels of this.held.values()) for (const { id } of tunnels) this.lastId = Math.max(this.lastId, id);
+    return cases.map((failure, at) => ({ ...failure, reweights: fitted[at] }));
   }
 
   /** All flows, with the tunnels that they have now. */
   table(): FlowTable {
-    return withTunnels(this.flows, this.changed);
+    return withTunnels(this.flows, this.held);
   }
-}
 
-/**
- * Takes the spares that no case gives any weight out of `tunnelsByFlow`. Returns the cases with one weight for each
- * tunnel that is left; a case that was solved before a flow gained a spare has none for it yet.
- */
-function dropUnused<Case extends Reweighted>(
-  tunnelsByFlow: Map<number, readonly Tunnel[]>,
-  cases: readonly Case[],
-): Case[] {
-  /** By flow, then by tunnel. */
-  const isKept = new Map<number, boolean[]>();
-  tunnelsByFlow.forEach((tunnels, flow) =>
-    isKept.set(
-      flow,
-      tunnels.map(({ weight }) => weight > 0),
-    ),
-  );
-  for (const { reweights } of cases)
-    for (const { flow, weights } of reweights) {
-      const kept = isKept.get(flow);
-      for (let ordinal = 0; kept && ordinal < weights.length; ordinal++) kept[ordinal] ||= weights[ordinal] > 0;
-    }
-
-  const fitted = (reweight: Reweight): Reweight => {
-    const kept = isKept.get(reweight.flow);
-    if (!kept) return reweight;
-    const weights: number[] = [];
-    for (let ordinal = 0; ordinal < kept.length; ordinal++)
-      if (kept[ordinal]) weights.push(ordinal < reweight.weights.length ? reweight.weights[ordinal] : 0);
-    return { flow: reweight.flow, weights };
-  };
-  tunnelsByFlow.forEach((tunnels, flow) => {
-    const kept = isKept.get(flow);
-    if (kept?.includes(false))
-      tunnelsByFlow.set(
-        flow,
-        tunnels.filter((_, ordinal) => kept[ordinal]),
-      );
-  });
-  return cases.map((each) => ({ ...each, reweights: each.reweights.map(fitted) }));
-}
-
-/** The flows with the tunnels that some have gained. The others stay the same objects. */
-export function flowsWith(flows: readonly Flow[], changed: ReadonlyMap<number, readonly Tunnel[]>): Flow[] {
-  const extended = [...flows];
-  for (const [flow, tunnels] of changed) extended[flow] = { ...flows[flow], tunnels: [...tunnels] };
-  return extended;
-}
-
-/** Removes the spares that no failure case gives any weight. Pinned ones stay. */
-export function dropUnusedSpares(
-  flows: readonly Flow[],
-  failures: readonly WholeFailure[],
-): Pick<WholePlan, "flows" | "failures"> {
-  const unpinned = new Map<number, readonly Tunnel[]>();
-  flows.forEach(({ pinned, tunnels }, flow) => !pinned && tunnels.length > 1 && unpinned.set(flow, tunnels));
-  const fitted = dropUnused(unpinned, failures);
-  return { flows: flowsWith(flows, unpinned), failures: fitted };
+  private heldBy(flow: number): HeldTunnel[] {
+    const held = this.held.get(flow);
+    if (held) return held;
+    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.flows;
+    const own = [];
+    for (let at = tunnelStart[flow]; at < tunnelStart[flow + 1]; at++)
+      own.push({ id: tunnelId[at], weight: tunnelWeight[at], links, start: linkStart[at], end: linkStart[at + 1] });
+    return own;
+  }
 }

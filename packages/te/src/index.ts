@@ -1,4 +1,4 @@
-export { dropUnusedSpares } from "./extra-tunnels.ts";
+export { dropUnusedSpares } from "./unused-spares.ts";
 export { packDemands, unpackDemands, type DemandTable } from "./baseline/demands.ts";
 export { ANY_WEIGHT, packPins, pinsOf } from "./baseline/pins.ts";
 export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
@@ -18,6 +18,7 @@ export {
   type CaseResult,
   type PackedResult,
 } from "./failure/solve-case.ts";
+export { packSpares, unpackSpares } from "./failure/spares.ts";
 export { Graph } from "./graph.ts";
 export { settingsFrom } from "./options.ts";
 export {

@@ -1,9 +1,9 @@
-import { ALONE, packFailure, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
+import { ALONE, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
 import type { Crew, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
 import { planVersionFor, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { packDemands } from "./baseline/demands.ts";
 import { routeBaseline } from "./baseline/route-baseline.ts";
-import { ExtraTunnels, flowsWith } from "./extra-tunnels.ts";
+import { ExtraTunnels } from "./extra-tunnels.ts";
 import { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
 import { planCircuits, type CircuitRound } from "./failure/plan-circuits.ts";
 import { packResult, SOLVE_CASES, solveCase, unpackResult } from "./failure/solve-case.ts";
@@ -12,6 +12,7 @@ import { indexWithBackups } from "./later-cases.ts";
 import { planMoves } from "./moves/plan-moves.ts";
 import { settingsFrom } from "./options.ts";
 import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
+import { flowsWith } from "./unused-spares.ts";
 
 /** Calls `solveCase` for each circuit or risk, anywhere and in any order, and returns the results in the names' order. */
 export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<CaseResult[]>;
@@ -84,29 +85,22 @@ export async function planInRounds(
   const settings = settingsFrom(options);
   const extra = new ExtraTunnels(network, routed.flows, settings);
   let number = 0;
-  const packed = await planCircuits(network, extra, settings, (round) => runRound({ ...round, number: ++number }));
+  let failures = await planCircuits(network, extra, settings, (round) => runRound({ ...round, number: ++number }));
   const head = { formatVersion: planVersionFor(network), network, baseline };
-  if (!settings.moveUnaffected && !network.protection) return { ...head, flows: extra.table(), failures: packed };
 
   const presentIndex = (): BaselineIndex => indexTable({ ...routed, flows: extra.table() }, settings);
   const runLater: RiskRunner = async (index, circuits, backups) => {
-    const round = { number: ++number, changed: new Map(extra.changed), options: settings, circuits };
+    const round = { number: ++number, changed: extra.changed(), options: settings, circuits };
     return (await runRound({ ...round, later: { backups, index } })).map(unpackResult);
   };
-  let failures = packed.map(unpackFailure);
   if (settings.moveUnaffected) {
-    const backups = { failures, deeper: [] };
-    failures = await planMoves(routed, extra, failures, (circuits) =>
+    const backups = { failures: failures.map(unpackFailure), deeper: [] };
+    failures = await planMoves(routed, extra, backups.failures, (circuits) =>
       runLater(indexWithBackups(presentIndex(), backups), circuits, backups),
     );
   }
-  const risks = network.protection && (await planRisks(presentIndex(), failures, runLater));
-  return {
-    ...head,
-    flows: extra.table(),
-    failures: settings.moveUnaffected ? failures.map(packFailure) : packed,
-    ...(risks && { risks }),
-  };
+  const risks = network.protection && (await planRisks(presentIndex(), failures.map(unpackFailure), runLater));
+  return { ...head, flows: extra.table(), failures, ...(risks && { risks }) };
 }
 
 /** `planInRounds` with objects. */

@@ -1,6 +1,6 @@
 // The bulk of a plan's JSON, one item a line so that plans can be searched and compared with line tools. A packed plan
 // is written from its arrays, and must come out as `JSON.stringify` writes its objects.
-import type { FlowTable, PackedBackups, PackedPlan } from "@sentinel/model";
+import type { FlowTable, PackedBackups, PackedPlan, PackedReweights } from "@sentinel/model";
 import { bytesOf, type JsonBytes } from "./json-bytes.ts";
 
 /** The items of a list. */
@@ -14,6 +14,7 @@ const [TUNNELS, ID, LINKS, WEIGHT] = [',"tunnels":[', '{"id":', ',"links":', ',"
 /** By the flow's flag. */
 const PINNED = ['],"pinned":false}', '],"pinned":true}'].map(bytesOf);
 const [BACKUP_LINKS, TUNNEL_IDS] = ['{"links":', ',"tunnelIds":'].map(bytesOf);
+const [FLOW, WEIGHTS, CLOSE_WEIGHTS] = ['{"flow":', ',"weights":[', "]}"].map(bytesOf);
 
 export const linesOf = (items: readonly object[]): Lines => ({
   count: items.length,
@@ -39,9 +40,11 @@ export function flowLines({ network, flows }: PackedPlan): Lines {
 export const failureLines = ({ failures }: PackedPlan): Lines => ({
   count: failures.length,
   write(json, position) {
-    const { name, links, backups, ...rest } = failures[position];
+    const { name, links, backups, reweights, ...rest } = failures[position];
     json.text(`${JSON.stringify({ name, links }).slice(0, -1)},"backups":[`);
     writeBackups(json, backups);
+    json.text('],"reweights":[');
+    writeReweights(json, reweights);
     json.text(`],${JSON.stringify(rest).slice(1)}`);
   },
 });
@@ -72,5 +75,19 @@ function writeBackups(json: JsonBytes, packed: PackedBackups): void {
     json.wholes(packed, ids + 1, end);
     json.raw(CLOSE_OBJECT);
     at = end;
+  }
+}
+
+function writeReweights(json: JsonBytes, { flow, start, weights }: PackedReweights): void {
+  for (let at = 0; at < flow.length; at++) {
+    if (at > 0) json.raw(COMMA);
+    json.raw(FLOW);
+    json.number(flow[at]);
+    json.raw(WEIGHTS);
+    for (let slot = start[at]; slot < start[at + 1]; slot++) {
+      if (slot > start[at]) json.raw(COMMA);
+      json.number(weights[slot]);
+    }
+    json.raw(CLOSE_WEIGHTS);
   }
 }

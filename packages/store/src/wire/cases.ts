@@ -1,5 +1,5 @@
 // `Failure` and `JobResult` messages, with their backups packed.
-import type { PackedFailure } from "@sentinel/model";
+import { packReweights, unpackReweights, type PackedFailure } from "@sentinel/model";
 import { Failure, type Reweight } from "@sentinel/proto";
 import { JobResult, type SpareRequest } from "@sentinel/proto/records";
 import { readRecord, toRecord } from "../record.ts";
@@ -29,7 +29,7 @@ function writeFailure(writer: WireWriter, failure: PackedFailure): number {
     writer.close(mark);
     at = end;
   }
-  for (const { flow, weights } of failure.reweights) {
+  for (const { flow, weights } of unpackReweights(failure.reweights)) {
     const mark = writer.open(FAILURE.reweights);
     writer.uint32(REWEIGHT.flow, flow);
     writer.doubles(REWEIGHT.weights, weights);
@@ -61,7 +61,15 @@ function readFailure(reader: WireReader): PackedFailure {
   }
   const { transient, settled, ...rest } = Failure.decode(reader.fields());
   if (!transient || !settled) throw new RangeError("a case has no figures");
-  return { ...rest, name, links, backups: backups.slice(0, at), reweights, transient, settled };
+  return {
+    ...rest,
+    name,
+    links,
+    backups: backups.slice(0, at),
+    reweights: packReweights(reweights),
+    transient,
+    settled,
+  };
 }
 
 /** The record of a `Failure`. */

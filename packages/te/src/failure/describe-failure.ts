@@ -1,4 +1,4 @@
-import { peakOf, type Circuit, type PackedBackups, type PackedFailure } from "@sentinel/model";
+import { packReweights, peakOf, type Circuit, type PackedBackups, type PackedFailure } from "@sentinel/model";
 import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { CaseSearch } from "./case-search.ts";
@@ -19,10 +19,12 @@ export function describeFailure(index: BaselineIndex, circuit: Circuit, search: 
     name: circuit.name,
     links: [...circuit.links],
     backups: describeBackups(index, search),
-    reweights: reroutes.map(({ flow, weights, paths }) => ({
-      flow,
-      weights: weights.concat(paths.map(({ weight }) => weight)),
-    })),
+    reweights: packReweights(
+      reroutes.map(({ flow, weights, paths }) => ({
+        flow,
+        weights: weights.concat(paths.map(({ weight }) => weight)),
+      })),
+    ),
     transient: { maxUtilization: transient.maxUtilization, lostMbps: transientLostMbps, peakLink: transient.peakLink },
     settled: {
       maxUtilization: settled.maxUtilization,

@@ -1,7 +1,7 @@
 import { circuitsOf, type PackedFailure } from "@sentinel/model";
-import type { Network, Tunnel } from "@sentinel/proto";
+import type { Network } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
-import { MOST_ROUNDS, type ExtraTunnels } from "../extra-tunnels.ts";
+import { MOST_ROUNDS, type ChangedFlows, type ExtraTunnels } from "../extra-tunnels.ts";
 import type { Settings } from "../options.ts";
 import type { PackedResult } from "./solve-case.ts";
 
@@ -12,8 +12,7 @@ const SPLITTING_ROUNDS = MOST_ROUNDS - 2;
 export interface CircuitRound {
   /** From 1. */
   readonly number: number;
-  /** All tunnels of the flows that have gained any. */
-  readonly changed: ReadonlyMap<number, readonly Tunnel[]>;
+  readonly changed: ChangedFlows;
   readonly options: Settings;
   readonly circuits: readonly string[];
 }
@@ -37,7 +36,7 @@ export async function planCircuits(
 
   for (let number = 1, circuits = all; circuits.length > 0; number++) {
     const options = { ...settings, extraTunnels: settings.extraTunnels && number < MOST_ROUNDS };
-    const before = new Map(extra.changed);
+    const before = extra.changed();
     const solved = await runRound({ number, changed: before, options, circuits });
 
     // Spares lower the settled peak, so they have the first call on a flow's room, and those of the worst case first.
@@ -57,8 +56,8 @@ export async function planCircuits(
 
     const dependent = new Set([...failures.values()].filter(dependsOnTunnels).map(({ name }) => name));
     for (const { failure, spares } of dependent.size > 0 ? solved : [])
-      for (const { flow } of spares)
-        if (extra.changed.get(flow) !== before.get(flow))
+      for (const flow of spares.flow)
+        if (extra.hasGrown(flow, before))
           for (const name of circuitsOn(flow)) if (name !== failure.name && dependent.has(name)) outdated.add(name);
     circuits = all.filter((name) => outdated.has(name));
   }
@@ -73,23 +72,25 @@ function dependsOnTunnels({ settled: { lowerBound, anyPathBound = 0, lostMbps } 
 
 /** Adds a case's spares to their flows, and puts their weights in place. Undefined if one is refused. */
 function withSpares({ failure, spares }: PackedResult, extra: ExtraTunnels): PackedFailure | undefined {
-  const ordinals = spares.map((spare) => extra.addSpare(spare) ?? NONE);
+  if (spares.flow.length === 0) return failure;
+  const ordinals = spares.flow.map((_, at) => extra.addSpare(spares, at) ?? NONE);
   // A worker of an earlier release only asks for spares, and gives no bound over all paths.
-  if (ordinals.includes(NONE) || (spares.length > 0 && failure.settled.anyPathBound === undefined)) return undefined;
+  if (ordinals.includes(NONE) || failure.settled.anyPathBound === undefined) return undefined;
 
+  const { flow, start: givenStart, weights: given } = failure.reweights;
+  const start = new Int32Array(givenStart.length);
+  const weights: number[] = [];
   // Spares and reweights are both in the order of their flows.
-  let next = 0;
-  const reweights = failure.reweights.map((reweight) => {
-    const { flow, weights: given } = reweight;
-    const first = next;
-    while (next < spares.length && spares[next].flow === flow) next++;
-    if (next === first) return reweight;
-    const weights = given.slice(0, first - next);
-    for (let spare = first; spare < next; spare++) {
-      while (weights.length <= ordinals[spare]) weights.push(0);
-      weights[ordinals[spare]] += given[given.length - next + spare];
+  for (let at = 0, spare = 0; at < flow.length; at++) {
+    let nextFlowSpare = spare;
+    while (nextFlowSpare < ordinals.length && spares.flow[nextFlowSpare] === flow[at]) nextFlowSpare++;
+    let slot = givenStart[at];
+    while (slot < givenStart[at + 1] - (nextFlowSpare - spare)) weights.push(given[slot++]);
+    for (; spare < nextFlowSpare; spare++) {
+      while (weights.length <= start[at] + ordinals[spare]) weights.push(0);
+      weights[start[at] + ordinals[spare]] += given[slot++];
     }
-    return { flow, weights };
-  });
-  return { ...failure, reweights };
+    start[at + 1] = weights.length;
+  }
+  return { ...failure, reweights: { flow, start, weights: new Float64Array(weights) } };
 }

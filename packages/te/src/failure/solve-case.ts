@@ -5,30 +5,28 @@ import { solveLaterCase } from "../later-cases.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";
+import { packSpares, sparesIn, unpackSpares, type PackedSpares, type Spare } from "./spares.ts";
 import { findSplits, type Split } from "./split-search.ts";
 
-/** A tunnel that one failure case would like a flow to have. */
-export interface Spare {
-  readonly flow: number;
-  readonly links: number[];
-  /** The traffic that the case would move to it. */
-  readonly rateMbps: number;
-}
-
-export interface CaseResult<Failure = WholeFailure> {
+export interface CaseResult<Failure = WholeFailure, Spares = Spare[]> {
   /** Where a flow has more new weights than tunnels, the others are for its `spares`, in their order. */
   readonly failure: Failure;
   /** What would help this case if flows had it. Both are empty when the index was made without `extraTunnels`. */
-  readonly spares: Spare[];
+  readonly spares: Spares;
   readonly splits: Split[];
 }
 
-export type PackedResult = CaseResult<PackedFailure>;
+export type PackedResult = CaseResult<PackedFailure, PackedSpares>;
 
-export const packResult = (result: CaseResult): PackedResult => ({ ...result, failure: packFailure(result.failure) });
+export const packResult = (result: CaseResult): PackedResult => ({
+  ...result,
+  failure: packFailure(result.failure),
+  spares: packSpares(result.spares),
+});
 export const unpackResult = (result: PackedResult): CaseResult => ({
   ...result,
   failure: unpackFailure(result.failure),
+  spares: unpackSpares(result.spares),
 });
 
 interface Workspace {
@@ -62,7 +60,7 @@ export function solveCase(index: BaselineIndex, circuitName: string): CaseResult
     : unpackResult(solvePacked(index, circuitName));
 }
 
-/** `solveCase` with no object for each backup. */
+/** `solveCase` with no object for each backup, new weight or spare. */
 export function solvePacked(index: BaselineIndex, circuitName: string): PackedResult {
   if (index.backups) return packResult(solveLaterCase(index, index.backups, circuitName));
   const { circuits, search } = workspaceFor(index);
@@ -72,9 +70,7 @@ export function solvePacked(index: BaselineIndex, circuitName: string): PackedRe
   search.run(circuit.links);
   const failure = describeFailure(index, circuit, search);
   const splits = index.settings.extraTunnels ? findSplits(index, search) : [];
-  const spares = search.reroutes.flatMap(({ flow, paths }) =>
-    paths.map(({ links, weight }) => ({ flow, links, rateMbps: index.flowRate[flow] * weight })),
-  );
+  const spares = packSpares(sparesIn(search.reroutes, index.flowRate));
 
   search.tightenBounds();
   const { settled } = failure;

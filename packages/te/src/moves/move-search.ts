@@ -4,6 +4,7 @@ import { LinkPrices } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { flowsWithTraffic, type BaselineIndex } from "../failure/baseline-index.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
+import { sparesIn } from "../failure/spares.ts";
 import type { Graph } from "../graph.ts";
 import type { BackupTable } from "../risk/backup-table.ts";
 import { RiskWalk } from "../risk/risk-walk.ts";
@@ -57,9 +58,7 @@ export class MoveSearch {
     );
     const freeBound = bound.value;
     const isProven = bound.proves(free.maxUtilization, MOVE_GAP);
-    const spares = free.reroutes.flatMap(({ flow, paths }) =>
-      paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
-    );
+    const spares = sparesIn(free.reroutes, flowRate);
     const { reroutes, maxUtilization, peakLink } = spares.length === 0 ? free : search(() => CONFINED);
     const isWorthSpares = maxUtilization > free.maxUtilization * (1 + WORTH_SPARES);
     const asked = isWorthSpares && settings.extraTunnels ? spares : [];

@@ -1,7 +1,8 @@
-import type { PackedBaseline } from "@sentinel/model";
+import { packFailure, type PackedBaseline, type PackedFailure } from "@sentinel/model";
 import type { WholeFailure } from "@sentinel/proto";
 import { MOST_ROUNDS, type ExtraTunnels } from "../extra-tunnels.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
+import { packSpares } from "../failure/spares.ts";
 import { MOVE_GAP } from "./move-search.ts";
 
 /** Returns `solveCase` of each named circuit, for the flows' present tunnels and the backups of the circuits' cases. */
@@ -13,7 +14,7 @@ export async function planMoves(
   extra: ExtraTunnels,
   failures: readonly WholeFailure[],
   runRound: MoveRunner,
-): Promise<WholeFailure[]> {
+): Promise<PackedFailure[]> {
   // The baseline's bound holds after a failure too, unless traffic is lost or a backup takes a flow off its pins.
   const hasPins = flows.flowPinned.includes(1);
   const boundOf = ({ settled }: WholeFailure): number => (hasPins || settled.lostMbps > 0 ? 0 : baseline.lowerBound);
@@ -31,12 +32,12 @@ export async function planMoves(
       proven.set(failure.name, Math.max(failure.settled.lowerBound, proven.get(failure.name) ?? 0));
     }
     if (round === MOST_ROUNDS) break;
-    const before = new Map(extra.changed);
-    for (const spare of solved.flatMap(({ spares }) => spares).sort((a, b) => b.rateMbps - a.rateMbps))
-      extra.addSpare(spare);
+    const before = extra.changed();
+    const asked = packSpares(solved.flatMap(({ spares }) => spares).sort((a, b) => b.rateMbps - a.rateMbps));
+    for (let at = 0; at < asked.flow.length; at++) extra.addSpare(asked, at);
     // Where a flow has just run out of room, the case will ask other flows in its place.
     unsolved = solved
-      .filter(({ spares }) => spares.some(({ flow }) => extra.changed.get(flow) !== before.get(flow)))
+      .filter(({ spares }) => spares.some(({ flow }) => extra.hasGrown(flow, before)))
       .map(({ failure }) => failure.name);
   }
 
@@ -49,7 +50,7 @@ export async function planMoves(
         result && result.settled.maxUtilization <= failure.settled.maxUtilization ? result : failure;
       const lowerBound = Math.min(settled.maxUtilization, Math.max(boundOf(failure), proven.get(failure.name) ?? 0));
       const figures = { ...settled, lostMbps: failure.settled.lostMbps, lowerBound, anyPathBound: lowerBound };
-      return withoutIdleBackups({ ...failure, reweights, settled: figures }, extra, spareIds);
+      return packFailure(withoutIdleBackups({ ...failure, reweights, settled: figures }, extra, spareIds));
     }),
   );
 }

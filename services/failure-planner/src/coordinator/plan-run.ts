@@ -12,7 +12,7 @@ import {
   type FinishedPlan,
   type Run,
 } from "@sentinel/store";
-import { planInRounds, type PackedResult, type PackedRound } from "@sentinel/te";
+import { packSpares, planInRounds, type PackedResult, type PackedRound } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
 import { checkFigures } from "./figure-check.ts";
 
@@ -122,6 +122,6 @@ export class PlanRun {
     const { solvingMs, loadingMs, ...result } = resultIn(record);
     this.timings.solvingMs += solvingMs;
     this.timings.loadingMs += loadingMs;
-    return result;
+    return { ...result, spares: packSpares(result.spares) };
   }
 }
