@@ -11,6 +11,7 @@ import { planText } from "../output/plan-text.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { printResult } from "../output/text.ts";
+import { lightenCompiler } from "../threads/lighter-compiler.ts";
 import { withThreads } from "../threads/thread-pool.ts";
 import { utilization } from "./arguments.ts";
 import { checkOutputs } from "./outputs.ts";
@@ -68,6 +69,7 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
     );
   const input = await readFiles(file, flags);
   stopwatch.endOf("readMs");
+  lightenCompiler();
 
   const { plan, notes } = await withThreads(input.network, flags.threads, (crew) =>
     makePlan(input, file, flags, crew, stopwatch),
