@@ -88,7 +88,10 @@ export async function planInRounds(
   let failures = await planCircuits(network, extra, settings, (round) => runRound({ ...round, number: ++number }));
   const head = { formatVersion: planVersionFor(network), network, baseline };
 
-  const presentIndex = (): BaselineIndex => indexTable({ ...routed, flows: extra.table() }, settings);
+  // As a worker makes it. To add the loads up again over split tunnels would round them otherwise.
+  let baselineIndex: BaselineIndex | undefined;
+  const presentIndex = (): BaselineIndex =>
+    indexForRound((baselineIndex ??= indexTable(routed, settings)), extra.changed(), settings);
   const runLater: RiskRunner = async (index, circuits, backups) => {
     const round = { number: ++number, changed: extra.changed(), options: settings, circuits };
     return (await runRound({ ...round, later: { backups, index } })).map(unpackResult);
