@@ -93,7 +93,7 @@ export class ExtraTunnels {
   }
 
   /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
-  finish(cases: readonly PackedFailure[]): PackedFailure[] {
+  dropUnused(cases: readonly PackedFailure[]): PackedFailure[] {
     const fitted = dropUnused(
       this.held,
       cases.map(({ reweights }) => reweights),

@@ -60,9 +60,14 @@ export async function planCircuits(
         if (extra.hasGrown(flow, before))
           for (const name of circuitsOn(flow)) if (name !== failure.name && dependent.has(name)) outdated.add(name);
     circuits = all.filter((name) => outdated.has(name));
+
+    // The spares of outdated cases would take up room that others need. A case that loses one can ask for it again.
+    if (circuits.length === 0 || number >= SPLITTING_ROUNDS) continue;
+    for (const name of outdated) failures.delete(name);
+    for (const failure of extra.dropUnused([...failures.values()])) failures.set(failure.name, failure);
   }
 
-  return extra.finish(all.flatMap((name) => failures.get(name) ?? []));
+  return extra.dropUnused(all.flatMap((name) => failures.get(name) ?? []));
 }
 
 /** Whether a case's bound holds only for the tunnels that it was solved with. Lost traffic keeps to its tunnels. */

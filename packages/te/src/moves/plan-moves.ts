@@ -43,7 +43,7 @@ export async function planMoves(
 
   const { tunnelId, tunnelWeight } = extra.table();
   const spareIds = new Set(tunnelId.filter((_, tunnel) => tunnelWeight[tunnel] === 0));
-  return extra.finish(
+  return extra.dropUnused(
     failures.map((failure) => {
       const result = moved.get(failure.name);
       const { reweights, settled } =
