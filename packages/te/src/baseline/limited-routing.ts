@@ -42,6 +42,7 @@ export class LimitedRouting implements Routing {
     const { paths } = tunnels;
     let dropped = false;
     for (const flow of this.flows.splitFlows()) {
+      if (!this.settings.disjointTunnels && paths.countOf(flow) <= this.settings.maxTunnels) continue;
       const kept: number[] = [];
       for (const path of paths.pathsOf(flow).sort((a, b) => paths.rate[b] - paths.rate[a])) {
         if (kept.length < this.settings.maxTunnels && !kept.some((other) => this.clash(path, other))) {

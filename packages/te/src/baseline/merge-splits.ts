@@ -1,4 +1,5 @@
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
+import { NONE } from "../engine/path-tree.ts";
 import type { FlowRouting } from "./flow-routing.ts";
 
 /** What ending a split may cost, in hops for each Mbit/s of the flow. */
@@ -15,24 +16,25 @@ export function mergeNeedlessSplits(flows: FlowRouting): void {
   const { tunnels, prices, rate } = flows;
   const { paths } = tunnels;
   prices.reprice(prices.peak(), FIRM_SHARPNESS, MERGING_HEAT);
-  for (const flow of flows.splitFlows().sort((a, b) => rate[a] - rate[b])) {
-    for (let present = paths.pathsOf(flow); present.length > 1; present = paths.pathsOf(flow)) {
-      const smallest = present.reduce((a, b) => (paths.rate[b] < paths.rate[a] ? b : a));
-      const merges = present
-        .filter((other) => other !== smallest)
-        .flatMap((other) => [
-          [smallest, other],
-          [other, smallest],
-        ])
-        .map(([from, to]) => {
-          tunnels.compare(from, to);
-          return { from, to, cost: tunnels.move.costOfMoving(prices, paths.rate[from]) };
-        });
-      const best = merges.reduce((a, b) => (b.cost < a.cost ? b : a));
-      if (best.cost > SPLIT_COST * rate[flow]) break;
-      tunnels.merge(flow, best.from, best.to);
-    }
+  for (const flow of flows.splitFlows().sort((a, b) => rate[a] - rate[b]))
+    while (paths.next[paths.first[flow]] !== NONE) if (!mergeSmallest(flows, flow)) break;
+}
+
+/** Makes the cheapest merge of a flow's smallest tunnel with another, in either direction, if it is cheap enough. */
+function mergeSmallest({ tunnels, prices, rate }: FlowRouting, flow: number): boolean {
+  const { paths, move } = tunnels;
+  const smallest = paths.emptiest(flow);
+  let [from, to, least] = [NONE, NONE, SPLIT_COST * rate[flow]];
+  for (let other = paths.first[flow]; other !== NONE; other = paths.next[other]) {
+    if (other === smallest) continue;
+    tunnels.compare(smallest, other);
+    const onward = move.costOfMoving(prices, paths.rate[smallest]);
+    const back = move.costOfMoving(prices, -paths.rate[other]);
+    if (onward < least) [from, to, least] = [smallest, other, onward];
+    if (back < least) [from, to, least] = [other, smallest, back];
   }
+  if (from !== NONE) tunnels.merge(flow, from, to);
+  return from !== NONE;
 }
 
 /** Merges each sliver into a larger tunnel of its flow, if the links of that tunnel have the room. */
@@ -41,7 +43,8 @@ export function mergeSlivers(flows: FlowRouting): void {
   const { paths } = tunnels;
   const ceiling = prices.peak() * (1 + SLIVER_RISE);
   for (const flow of flows.splitFlows())
-    for (const sliver of paths.pathsOf(flow)) {
+    for (let sliver = paths.first[flow], following: number; sliver !== NONE; sliver = following) {
+      following = paths.next[sliver];
       if (paths.rate[sliver] >= rate[flow] * SLIVER) continue;
       const host = paths.pathsOf(flow).find((other) => {
         tunnels.compare(sliver, other);

@@ -134,7 +134,7 @@ export class LinkPrices {
     const perCapacity = this.perCapacity[link];
     const before = this.load[link] * perCapacity;
     const after = before + amount * perCapacity;
-    const heat = (this.heatAt(after) - this.heatAt(before)) / this.steepness;
+    const heat = (this.heatAt(after) - this.heat[link]) / this.steepness;
     const overload = (after > 1 ? after - 1 : 0) - (before > 1 ? before - 1 : 0);
     return this.length[link] * amount + (heat + this.overloadCost * overload) * this.capacity[link];
   }

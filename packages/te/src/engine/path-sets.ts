@@ -103,6 +103,14 @@ export class PathSets {
     return fullest;
   }
 
+  /** The owner's path with the lowest rate. */
+  emptiest(owner: number): number {
+    const { next, rate } = this;
+    let emptiest = this.first[owner];
+    for (let path = next[emptiest]; path !== NONE; path = next[path]) if (rate[path] < rate[emptiest]) emptiest = path;
+    return emptiest;
+  }
+
   cheapest(owner: number, cost: Float64Array): number {
     let cheapest = this.first[owner];
     if (this.next[cheapest] === NONE) return cheapest;

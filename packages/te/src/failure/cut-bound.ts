@@ -25,10 +25,11 @@ class Leaving {
 
   /** Adds something that runs between the switches of two ranks. The higher rank joins the region first. */
   add(fromRank: number, toRank: number, amount: number): void {
-    if (fromRank <= toRank) return;
-    this.gain[fromRank] += amount;
-    this.gain[toRank] -= amount;
-    this.error += amount * ROUNDING;
+    // A branch here would go either way at random, which costs more than the sums.
+    const leaving = amount * ((toRank - fromRank) >>> 31);
+    this.gain[fromRank] += leaving;
+    this.gain[toRank] -= leaving;
+    this.error += leaving * ROUNDING;
   }
 }
 
