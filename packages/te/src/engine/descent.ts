@@ -61,9 +61,9 @@ export function lowerPeak(
 ): void {
   const { prices } = routing;
   const { gap, heat, excess: allowedExcess, sweepsPerSharpness, sharpest } = { ...USUAL_EFFORT, ...effort };
-  let peak = prices.peak();
+  let [peak, fall] = [prices.peak(), 0];
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
-    for (let sweep = 1, fall = 0; ; sweep++) {
+    for (let sweep = 1; ; sweep++) {
       // Prices are set for a peak lower than the present one by `lead`, which pushes traffic off the fullest links. A
       // peak that still falls after two sweeps has far to go, so the lead is then at least the last fall.
       const lead = Math.max((2 * peak) / sharpness, sweep > 2 ? fall : 0);
@@ -77,6 +77,8 @@ export function lowerPeak(
       if (sweep >= sweepsPerSharpness || excess * sharpness <= allowedExcess * priceOfLoad(prices.load, prices.heat))
         break;
     }
+    // No bound can be near a peak that still falls by more than the gap in a sweep.
+    if (fall > gap * peak && 2 * sharpness <= sharpest) continue;
     bound.raise(routing, prices, peak, gap);
     if (bound.proves(peak, gap)) return;
   }

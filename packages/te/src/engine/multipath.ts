@@ -7,10 +7,10 @@ import { NONE, type PathTree } from "./path-tree.ts";
 /** A move that saves less than this, in hops, is not worth a new path. */
 export const LEAST_SAVING = 0.02;
 /**
- * The `slack` of a failure case. Heat is so steep that hot links with prices this close differ in utilisation by far
- * less than a case's gap.
+ * The `slack` of a failure case. Heat is so steep that, from a sharpness of 64 on, hot links with prices this close
+ * differ in utilisation by less than a case's gap.
  */
-export const COST_SLACK = 0.08;
+export const COST_SLACK = 0.3;
 
 /**
  * Traffic that may be split over any paths: the flows of the baseline, or the detours of a failure case.

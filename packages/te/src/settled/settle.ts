@@ -55,6 +55,7 @@ export function levelWeights(routing: FreeRouting): void {
 export function finishSettling(routing: FreeRouting, index: BaselineIndex, goodEnough: number): Reroute[] {
   const { prices, ownStart } = routing;
   for (let sweep = 0; sweep < OVERLOAD_SWEEPS && prices.peak() > 1; sweep++) {
+    routing.takeCare();
     prices.holdPeak();
     routing.sweep();
   }
