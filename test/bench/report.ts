@@ -36,6 +36,7 @@ function speedCells(row: Measurement): Cells {
     "Command s": fixed(row.commandSeconds, 2),
     "HiGHS over command": mark + fixed(row.commandSpeedup, 1),
     "Two threads": fixed(row.threadSpeedup, 2),
+    "Two commands": fixed(row.pairSpeedup, 2),
     "Memory MiB": fixed(row.peakMemoryMib, 0),
   };
 }

@@ -7,6 +7,8 @@ import { COMMAND, runPlan, typical, type PlanRun } from "./command-runs.ts";
 import type { Instance } from "./instances.ts";
 import type { NativeHighs } from "./native-highs.ts";
 import { inScratchFolder } from "./scratch-folder.ts";
+import { median } from "./statistics.ts";
+import { timed } from "./timing.ts";
 
 export interface Speed {
   /** For all cases, scaled up if `casesTimed` are not all. */
@@ -15,6 +17,8 @@ export interface Speed {
   readonly commandSeconds: number;
   readonly commandSpeedup: number;
   readonly threadSpeedup: number;
+  /** The work that two commands on one thread each get done side by side, over that of one: what the machine allows. */
+  readonly pairSpeedup: number;
   readonly peakMemoryMib: number;
 }
 
@@ -24,18 +28,20 @@ export interface SpeedSettings {
   readonly sampleLimitMs: number;
 }
 
-/** The command on one thread, the command on two and HiGHS take turns, so that a change in the machine's speed meets all. */
+/** The ways to run the command take turns with HiGHS, so that a change in the machine's speed meets all. */
 export function measureSpeed(
   { name, inputArguments }: Instance,
   highs: NativeHighs,
   { runs, sampleLimitMs }: SpeedSettings,
 ): Promise<{ speed: Speed; plan: WholePlan; caseOptima: ReadonlyMap<number, number> }> {
   return inScratchFolder(async (folder) => {
-    const planFile = (threads: number): string => join(folder, `plan-${threads}.json`);
-    const planOn = (threads: number): Promise<PlanRun> =>
-      runPlan(COMMAND, [...inputArguments, "--out", planFile(threads), "--threads", `${threads}`]);
+    const planFile = (number: number): string => join(folder, `plan-${number}.json`);
+    const planOn = (threads: number, file = planFile(threads)): Promise<PlanRun> =>
+      runPlan(COMMAND, [...inputArguments, "--out", file, "--threads", `${threads}`]);
+    const planTwice = async (): Promise<number> =>
+      (await timed(() => Promise.all([planOn(1), planOn(1, planFile(2))])))[1];
 
-    const [onOne, onTwo] = [[await planOn(1)], [await planOn(2)]];
+    const [pairMs, onOne, onTwo] = [[await planTwice()], [await planOn(1)], [await planOn(2)]];
     if (!(await readFile(planFile(1))).equals(await readFile(planFile(2))))
       throw new Error(`${name}: two threads give another plan than one`);
     const plan = await readPlan(planFile(1));
@@ -44,6 +50,7 @@ export function measureSpeed(
       await sample.growTo(run / runs, sampleLimitMs);
       onOne.push(await planOn(1));
       onTwo.push(await planOn(2));
+      pairMs.push(await planTwice());
     }
     await sample.growTo(1, sampleLimitMs);
 
@@ -54,6 +61,7 @@ export function measureSpeed(
       commandSeconds: oneThread.wallMs / 1000,
       commandSpeedup: sample.allCasesMs / oneThread.wallMs,
       threadSpeedup: oneThread.wallMs / twoThreads.wallMs,
+      pairSpeedup: (2 * oneThread.wallMs) / median(pairMs),
       peakMemoryMib: Math.max(oneThread.peakMemoryMib, twoThreads.peakMemoryMib),
     };
     return { speed, plan, caseOptima: sample.optima };
