@@ -61,8 +61,9 @@ test("shows changed weights, follows one victim, and keeps the choice in the add
   const [{ weights }] = failureOf(plan, "R4--R3").reweights;
   const changed = weights.filter((weight) => Math.abs(weight - 1 / 3) > 1e-6);
   expect(changed).toHaveLength(3);
+  // A report keeps six digits.
   expect((await rowsOf(page, "weights")).map((row) => row[3])).toEqual(
-    changed.map((each) => `${(100 * each).toFixed(2)}%`),
+    changed.map((each) => `${(100 * each.toPrecision(6)).toFixed(2)}%`),
   );
 
   await pick(page, "R2--R1");
