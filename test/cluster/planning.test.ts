@@ -170,23 +170,26 @@ test("a circuit that is down or drained is planned without, pinned tunnels acros
   expect(plan.flows[0].tunnels.map(({ links }) => pathOf(plan, links))).toEqual(["R4 R5 R6 R1"]);
 });
 
-test.each([
-  [3, 0.95],
-  [5, 0.85],
-])("a small change of demand keeps most routes of WAN %i, and more than a fresh baseline", async (seed, keptShare) => {
-  const name = `steady-${seed}`;
-  const { network, demands } = wanLike(16, seed);
-  await cluster.planned(await cluster.put(name, { network, demands }));
-  const nudged = demands.map((each, at) => ({ ...each, rateMbps: each.rateMbps * (1 + 0.02 * Math.sin(at)) }));
-  await cluster.planned((await cluster.topology.updateDemands(withDemands({ name }, nudged))).info);
-  const { flowCount, unchangedFlowCount, figures } = await baselineOf(name);
+// On about one WAN in fifty, handing one flow over starts a chain of others. So these are counted together.
+test("a small change of demand keeps most routes of eight WANs, and far more than fresh baselines", async () => {
+  let [flows, moved, movedByFresh] = [0, 0, 0];
+  for (let seed = 1; seed <= 8; seed++) {
+    const name = `steady-${seed}`;
+    const { network, demands } = wanLike(16, seed);
+    await cluster.planned(await cluster.put(name, { network, demands }));
+    const nudged = demands.map((each, at) => ({ ...each, rateMbps: each.rateMbps * (1 + 0.02 * Math.sin(at)) }));
+    await cluster.planned((await cluster.topology.updateDemands(withDemands({ name }, nudged))).info);
+    const { flowCount, unchangedFlowCount, figures } = await baselineOf(name);
 
-  const fresh = planBaseline(network, nudged);
-  const movedByFresh = flowCount - countUnchanged(fresh, planBaseline(network, demands));
-  expect(flowCount - unchangedFlowCount).toBeLessThan(0.6 * movedByFresh);
-  expect(unchangedFlowCount / flowCount).toBeGreaterThan(keptShare);
-  expect(figures.maxUtilization).toBeLessThanOrEqual(1.005 * fresh.baseline.maxUtilization);
-  expect(figures.maxUtilization / figures.lowerBound).toBeLessThan(1.01);
+    const fresh = planBaseline(network, nudged);
+    expect(figures.maxUtilization).toBeLessThanOrEqual(1.005 * fresh.baseline.maxUtilization);
+    expect(figures.maxUtilization / figures.lowerBound).toBeLessThan(1.01);
+    flows += flowCount;
+    moved += flowCount - unchangedFlowCount;
+    movedByFresh += flowCount - countUnchanged(fresh, planBaseline(network, demands));
+  }
+  expect(moved).toBeLessThan(0.4 * movedByFresh);
+  expect(moved).toBeLessThan(0.05 * flows);
 });
 
 test("a baseline from elsewhere holds until the next revision", async () => {
