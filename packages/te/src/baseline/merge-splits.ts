@@ -8,8 +8,6 @@ const SPLIT_COST = 0.5;
 const MERGING_HEAT = 4;
 /** A tunnel with less than this share of its flow is a sliver: a switch splits a flow in 256ths at the finest. */
 export const SLIVER = 1 / 256;
-/** The share by which merging slivers may raise the peak. */
-const SLIVER_RISE = 0.0002;
 
 /** Ends the splits that gain next to nothing, smallest flow first: every tunnel costs rules in the switches. */
 export function mergeNeedlessSplits(flows: FlowRouting): void {
@@ -41,7 +39,7 @@ function mergeSmallest({ tunnels, prices, rate }: FlowRouting, flow: number): bo
 export function mergeSlivers(flows: FlowRouting): void {
   const { tunnels, prices, rate } = flows;
   const { paths } = tunnels;
-  const ceiling = prices.peak() * (1 + SLIVER_RISE);
+  const ceiling = prices.peak();
   for (const flow of flows.splitFlows())
     for (let sliver = paths.first[flow], following: number; sliver !== NONE; sliver = following) {
       following = paths.next[sliver];

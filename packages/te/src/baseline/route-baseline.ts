@@ -1,7 +1,7 @@
 import { ALONE, exceeds, peakOf, sharedFloats, tableLoads } from "@sentinel/model";
 import type { Crew, FlowTable, PackedBaseline, PlanOptions } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
-import { lowerPeak, SOFT_START, SOFTEST, type Effort } from "../engine/descent.ts";
+import { lowerPeak, SOFTEST, type Effort } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
@@ -18,13 +18,11 @@ import { untangle } from "./untangle.ts";
 /** A baseline is done when its peak is within this share of its bound. Failure cases lean on that bound too. */
 export const BASELINE_GAP = 0.001;
 /** The first descent. On most networks it reaches the gap; on the others, TIGHTEN and the multipliers finish the job. */
-const SEARCH: Effort = { gap: BASELINE_GAP, sweepsPerSharpness: 10, sharpest: 256 };
+const SEARCH: Effort = { gap: BASELINE_GAP, sharpest: 256 };
 /** A short, sharp descent that wins back what shortening and merging have added to the peak. */
-const TIGHTEN: Effort = { gap: BASELINE_GAP, sweepsPerSharpness: 3 };
+const TIGHTEN: Effort = { gap: BASELINE_GAP };
 /** A gap still wider than this after TIGHTEN means that the bottleneck is not a cut, and needs `levelByMultipliers`. */
 const MESH_GAP = 2 * BASELINE_GAP;
-/** If the limits on tunnels raise the peak by more than this share, the search is made again under the limits. */
-const HARMLESS_RISE = 0.01;
 /** The most by which `shareOf` rounds a share. */
 const SHARE_ROUNDING = 2 ** -24;
 /** Rates that are made from shares keep this many digits: enough to give the same shares again. */
@@ -142,13 +140,10 @@ function polish(routing: FlowRouting, bound: LowerBound): void {
 
 function keepToLimits(routing: FlowRouting, bound: LowerBound, settings: Settings): void {
   const { prices } = routing;
-  const unlimitedPeak = prices.peak();
   const limited = new LimitedRouting(routing, settings);
   if (limited.enforce()) {
-    if (prices.peak() > unlimitedPeak * (1 + HARMLESS_RISE)) {
-      lowerPeak(limited, bound, SEARCH, SOFT_START);
-      shorten(limited, prices.peak());
-    }
+    lowerPeak(limited, bound, SEARCH);
+    shorten(limited, prices.peak());
     lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);
   }
   mergeSlivers(routing);

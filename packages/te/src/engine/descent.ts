@@ -1,24 +1,13 @@
 import { priceOfLoad, type LinkPrices } from "./link-prices.ts";
 import type { LowerBound, Priceable } from "./lower-bound.ts";
 
-/**
- * A sweep that lowers the peak by more than the share FAST_FALL / sharpness is repeated at the same sharpness. Sharper
- * prices move less traffic in a sweep, so sharpening then would slow the descent.
- */
-const FAST_FALL = 1.5;
 /** At the last sharpness, links that differ by 0.05% of the peak differ in heat by a factor of e. */
-const USUAL_EFFORT = { heat: 1 / 16, excess: 1, sweepsPerSharpness: 6, sharpest: 2048 };
+export const USUAL_EFFORT = { heat: 1 / 16, sweepsPerSharpness: 6, sharpest: 2048 };
 
-/** The first sharpness of a descent from shortest paths, where the peak has furthest to fall. */
+/** The first sharpness of a descent that has far to go, as from shortest paths. */
 export const SOFTEST = 4;
-/** The range of the first sharpness of any other descent. Softer prices would move flows that are far from the peak. */
-export const [SOFT_START, SHARP_START] = [16, 128];
-/** Such a descent starts with a link at the peak about e to this power times as hot as a link at the goal. */
-const START_CONTRAST = 8;
-
-/** The first sharpness of a descent from `peak` to `goal`. The further the peak has to fall, the softer the start. */
-export const sharpnessFor = (peak: number, goal: number): number =>
-  peak > goal ? Math.min(SHARP_START, Math.max(SOFT_START, (START_CONTRAST * peak) / (peak - goal))) : SHARP_START;
+/** That of any other descent. Softer prices would move flows that are far from the peak. */
+export const SOFT_START = 32;
 
 /** A routing that can be improved at given link prices: the baseline, or a failure case. */
 export interface Routing extends Priceable {
@@ -36,12 +25,7 @@ export interface Effort {
    * breaks ties in the sharp ones.
    */
   readonly heat?: number;
-  /**
-   * The sharpness doubles once a sweep's excess is below the share `excess / sharpness` of the heat that all traffic
-   * pays.
-   */
-  readonly excess?: number;
-  /** The sharpness also doubles after this many sweeps, unless the peak is still falling fast. */
+  /** The sharpness doubles after this many sweeps, or as soon as they converge. */
   readonly sweepsPerSharpness?: number;
   /** The last sharpness to try. */
   readonly sharpest?: number;
@@ -53,29 +37,20 @@ export interface Effort {
  *
  * `softest` is the first sharpness. The routing is changed in place, and `bound` is raised along the way.
  */
-export function lowerPeak(
-  routing: Routing,
-  bound: LowerBound,
-  effort: Effort,
-  softest = sharpnessFor(routing.prices.peak(), bound.value),
-): void {
+export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, softest = SOFT_START): void {
   const { prices } = routing;
-  const { gap, heat, excess: allowedExcess, sweepsPerSharpness, sharpest } = { ...USUAL_EFFORT, ...effort };
+  const { gap, heat, sweepsPerSharpness, sharpest } = { ...USUAL_EFFORT, ...effort };
   let [peak, fall] = [prices.peak(), 0];
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
-    for (let sweep = 1; ; sweep++) {
-      // Prices are set for a peak lower than the present one by `lead`, which pushes traffic off the fullest links. A
-      // peak that still falls after two sweeps has far to go, so the lead is then at least the last fall.
-      const lead = Math.max((2 * peak) / sharpness, sweep > 2 ? fall : 0);
-      prices.reprice(Math.max(bound.value, peak - Math.min(lead, peak / 2)), sharpness, heat * sharpness * sharpness);
+    for (let sweep = 0; sweep < sweepsPerSharpness; sweep++) {
+      // Prices are set for a somewhat lower peak than the present one, which pushes traffic off the fullest links.
+      prices.reprice(Math.max(bound.value, peak - (2 * peak) / sharpness), sharpness, heat * sharpness * sharpness);
       const excess = routing.sweep(sharpness);
       const lowered = prices.peak();
-      fall = peak - lowered;
-      peak = lowered;
+      [peak, fall] = [lowered, peak - lowered];
       if (bound.proves(peak, gap)) return;
-      if (fall * sharpness > FAST_FALL * peak) continue;
-      if (sweep >= sweepsPerSharpness || excess * sharpness <= allowedExcess * priceOfLoad(prices.load, prices.heat))
-        break;
+      // Little of the heat that all traffic pays can still be saved at this sharpness.
+      if (excess * sharpness <= priceOfLoad(prices.load, prices.heat)) break;
     }
     // No bound can be near a peak that still falls by more than the gap in a sweep.
     if (fall > gap * peak && 2 * sharpness <= sharpest) continue;

@@ -1,16 +1,14 @@
 import type { Graph } from "../graph.ts";
 
-/** While the peak is being lowered: how many hops a path may add to keep one Mbit/s off a link that is full. */
-const OVERLOAD_COST = 4;
-/** The same charge once the peak is settled, when ending overload matters more than length. */
-export const STRICT_OVERLOAD_COST = 16;
+/** How many hops a path may add to keep one Mbit/s off a link that is full. */
+const OVERLOAD_COST = 16;
 /** The sharpness at which prices hold every link to within about half a percent of the peak. */
 export const FIRM_SHARPNESS = 512;
 /**
  * The heat at the peak in `holdPeak`. It outweighs the overload charge, so that ending overload does not raise the
  * peak.
  */
-const HOLDING_HEAT = 4 * STRICT_OVERLOAD_COST;
+const HOLDING_HEAT = 4 * OVERLOAD_COST;
 /** The overload charge starts to rise at most this share of capacity before a link is full. */
 const WIDEST_RAMP = 0.05;
 
@@ -97,7 +95,7 @@ export class LinkPrices {
    * peak.
    */
   holdPeak(): void {
-    this.reprice(this.peak(), FIRM_SHARPNESS, HOLDING_HEAT, STRICT_OVERLOAD_COST);
+    this.reprice(this.peak(), FIRM_SHARPNESS, HOLDING_HEAT);
   }
 
   /** Adds `amount` times its `gain` to each of the first `count` of `links`, and prices them again. */

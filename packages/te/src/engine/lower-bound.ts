@@ -2,11 +2,6 @@ import type { LinkPrices } from "./link-prices.ts";
 
 /** Links with this share of the heat at the peak are taken to form the bottleneck. */
 const BOTTLENECK_HEAT = 0.3;
-/**
- * Trying a set of prices takes a search for cheapest paths. Prices are skipped if the best bound that they could prove
- * is further below the peak than this many times the gap.
- */
-const WORTH_TRYING = 1.5;
 
 export interface Priceable {
   /** The least that all traffic, fixed traffic included, can cost at these prices for each Mbit/s on a link. */
@@ -39,15 +34,15 @@ export class LowerBound {
     this.value = Math.max(this.value, traffic.ownBound?.() ?? 0);
     // Most bottlenecks are cuts, and one price on all links of a cut proves its exact optimum long before the heat does.
     const hot = prices.heatAt(peak) * BOTTLENECK_HEAT;
-    const worthTrying = peak * (1 - WORTH_TRYING * gap);
-    if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, hot, worthTrying);
-    if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, undefined, worthTrying);
+    const needed = peak * (1 - gap);
+    if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, hot, needed);
+    if (!this.proves(peak, gap)) this.tryPrices(traffic, prices, undefined, needed);
   }
 
   /**
    * Tries the price 1 on links whose heat is at least `hot` and 0 on the others. Without `hot`, the heat is the price.
    */
-  private tryPrices(traffic: Priceable, prices: LinkPrices, hot: number | undefined, worthTrying: number): void {
+  private tryPrices(traffic: Priceable, prices: LinkPrices, hot: number | undefined, needed: number): void {
     const { heat, length, capacity, load } = prices;
     const { linkPrices } = this;
     let supply = 0;
@@ -62,8 +57,8 @@ export class LowerBound {
       supply += price * capacity[link];
       presentCost += price * load[link];
     }
-    // The cheapest routing costs no more than the present one, which shows what the prices can prove at best.
-    if (presentCost <= worthTrying * supply) return;
+    // The cheapest routing costs no more than the present one, so prices that cannot prove enough need no search.
+    if (presentCost <= needed * supply) return;
     const value = traffic.leastCost(linkPrices) / supply;
     if (value > this.value) this.value = value;
   }

@@ -1,4 +1,5 @@
-import { lowerPeak, sharpnessFor, type Effort } from "../engine/descent.ts";
+import { lowerPeak, SOFT_START, USUAL_EFFORT, type Effort } from "../engine/descent.ts";
+import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import type { Graph } from "../graph.ts";
 import { CASE_GAP } from "../settled/settle.ts";
@@ -11,11 +12,7 @@ import type { Detours } from "./detours.ts";
  * So little heat that backups leave their shortest paths only where the peak needs it. The other half of the gap is
  * left for the rounding.
  */
-const RELAXATION: Effort = { gap: CASE_GAP / 2, heat: 1 / 256, excess: 3, sweepsPerSharpness: 3 };
-/** The last sharpness of `mendRounding`. */
-const SHARPEST_MENDING = 256;
-/** The heat at the peak in `mendRounding`, over the square of the sharpness, as in `Effort.heat`. */
-const MENDING_HEAT = 1 / 32;
+const RELAXATION: Effort = { gap: CASE_GAP / 2, heat: 1 / 256, sweepsPerSharpness: 3 };
 
 /**
  * Chooses a case's backups for the transient state, in which weights cannot help.
@@ -68,8 +65,8 @@ export class BackupSearch {
     if (prices.peak() <= goal) return;
     best.forget();
     let peak = best.consider();
-    for (let sharpness = sharpnessFor(peak, goal); sharpness <= SHARPEST_MENDING && peak > goal; sharpness *= 2) {
-      prices.reprice(peak, sharpness, sharpness * sharpness * MENDING_HEAT);
+    for (let sharpness = SOFT_START; sharpness <= FIRM_SHARPNESS && peak > goal; sharpness *= 2) {
+      prices.reprice(peak, sharpness, USUAL_EFFORT.heat * sharpness * sharpness);
       let saved = backups.sweep();
       if (prices.peak() > goal) saved += backups.searchAroundPeak();
       peak = best.consider();

@@ -1,4 +1,4 @@
-import { lowerPeak, SOFT_START, type Routing } from "../engine/descent.ts";
+import { lowerPeak, SOFTEST, type Routing } from "../engine/descent.ts";
 import type { LinkPrices } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
 import { CASE_GAP } from "../settled/settle.ts";
@@ -7,6 +7,9 @@ import type { Backups } from "./backups.ts";
 import { TRANSIENT_WEIGHT, type BestRepair } from "./best-repair.ts";
 import type { Detours } from "./detours.ts";
 import type { SplitBackups } from "./split-backups.ts";
+
+/** Only soft prices can lead a search out of the corner in which the one before it has stalled. */
+const descend = (routing: Routing, bound: LowerBound): void => lowerPeak(routing, bound, { gap: CASE_GAP }, SOFTEST);
 
 /**
  * The paper's program (1): weights and whole backups, improved in turn. It is for a case whose flows cannot have the
@@ -40,13 +43,13 @@ export class JointSearch implements Routing {
     best.forget();
     best.consider();
     this.keepingPaths(() => {
-      lowerPeak(this, bound, { gap: CASE_GAP });
+      descend(this, bound);
       const peak = this.restoreBest();
       if (bound.proves(peak, CASE_GAP)) return;
-      lowerPeak(this.split, bound, { gap: CASE_GAP });
+      descend(this.split, bound);
       this.split.round();
       best.consider();
-      if (!bound.proves(peak, CASE_GAP)) lowerPeak(this, bound, { gap: CASE_GAP }, SOFT_START);
+      if (!bound.proves(peak, CASE_GAP)) descend(this, bound);
       this.restoreBest();
     });
   }
@@ -55,7 +58,7 @@ export class JointSearch implements Routing {
   proveForAllDetours(bound: LowerBound): void {
     this.detours.avoidNothing();
     this.keepingPaths(() => {
-      lowerPeak(this.split, bound, { gap: CASE_GAP });
+      descend(this.split, bound);
       this.split.round();
     });
   }

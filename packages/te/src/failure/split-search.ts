@@ -14,7 +14,6 @@ const ROUNDING_LOSS = 0.02;
 /** A part should fill no more than this share of the fullest link. */
 const PART_SIZE = 0.15;
 const MOST_PARTS = 4;
-const SPLITS_PER_CASE = 2;
 
 /** The victims that are too large for any one backup to carry well, after a case is solved. */
 export function findSplits(index: BaselineIndex, { breakage, detours, backups, backupSearch }: CaseSearch): Split[] {
@@ -26,7 +25,7 @@ export function findSplits(index: BaselineIndex, { breakage, detours, backups, b
   const fairLoad = relaxedPeak * transient.capacity[link];
   const splits: Split[] = [];
   const order = breakage.largestFirst();
-  for (let at = 0; at < breakage.victimCount && splits.length < SPLITS_PER_CASE; at++) {
+  for (let at = 0; at < breakage.victimCount; at++) {
     const victim = order[at];
     const rate = breakage.victimRate[victim];
     if (rate < transient.load[link] - fairLoad || pathOf[victim] === NONE) continue;

@@ -1,7 +1,7 @@
 // The steps of the search for a settled state. Circuits, risks and moves all take `lowerSettledPeak`, and then
 // `finishSettling`. A circuit's case may also take `lowerByWeights` before those two, and `levelWeights` between them.
 import type { Reroute } from "@sentinel/proto";
-import { lowerPeak, SOFT_START } from "../engine/descent.ts";
+import { lowerPeak } from "../engine/descent.ts";
 import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
@@ -11,10 +11,6 @@ import { describeMove, mergePaths, putBackAll } from "./put-back.ts";
 
 /** A case is done when its peak is within this share of its bound. */
 export const CASE_GAP = 0.005;
-/** A gap that stays this many times as wide as the one sought means that the bottleneck is no cut, but a mesh. */
-const MESH_GAPS = 4;
-/** How many sweeps lessen overload under the peak. */
-const OVERLOAD_SWEEPS = 3;
 
 /** Lowers the peak, and raises `bound` until it proves the peak to within the share `gap`, if it can. */
 export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: number): void {
@@ -26,8 +22,9 @@ export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: n
   if (bound.proves(prices.peak(), gap) || routing.isLimited()) return;
   // The short cuts of a sweep can leave a hard case stuck.
   routing.takeCare();
-  lowerPeak(routing, bound, { gap }, SOFT_START);
-  if (bound.proves(prices.peak(), MESH_GAPS * gap)) return;
+  lowerPeak(routing, bound, { gap });
+  if (bound.proves(prices.peak(), 2 * gap)) return;
+  // The bottleneck is no cut, but a mesh.
   levelByMultipliers(routing, bound, 2 * gap);
   lowerPeak(routing, bound, { gap }, FIRM_SHARPNESS);
 }
@@ -54,7 +51,7 @@ export function levelWeights(routing: FreeRouting): void {
  */
 export function finishSettling(routing: FreeRouting, index: BaselineIndex, goodEnough: number): Reroute[] {
   const { prices, ownStart } = routing;
-  for (let sweep = 0; sweep < OVERLOAD_SWEEPS && prices.peak() > 1; sweep++) {
+  if (prices.peak() > 1) {
     routing.takeCare();
     prices.holdPeak();
     routing.sweep();
