@@ -1,5 +1,5 @@
 import type { Routing } from "../engine/descent.ts";
-import { FIRM_SHARPNESS, priceOfLoad } from "../engine/link-prices.ts";
+import { FIRM_SHARPNESS, priceOfLoad, STRICT_OVERLOAD_COST } from "../engine/link-prices.ts";
 
 /** The first sharpness. It doubles up to FIRM_SHARPNESS. */
 const FIRST_SHARPNESS = 8;
@@ -17,7 +17,7 @@ export function shorten(routing: Routing, peak: number): void {
   const { prices } = routing;
   for (let sharpness = FIRST_SHARPNESS; sharpness <= FIRM_SHARPNESS; sharpness *= 2)
     for (let sweep = 0; sweep < SWEEPS_PER_SHARPNESS; sweep++) {
-      prices.reprice(peak, sharpness, SHORTENING_HEAT);
+      prices.reprice(peak, sharpness, SHORTENING_HEAT, STRICT_OVERLOAD_COST);
       if (routing.sweep(sharpness) <= SHORT_ENOUGH * priceOfLoad(prices.load, prices.length)) break;
     }
 }

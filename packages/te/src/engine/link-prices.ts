@@ -1,14 +1,16 @@
 import type { Graph } from "../graph.ts";
 
-/** How many hops a path may add to keep one Mbit/s off a link that is full. */
-const OVERLOAD_COST = 16;
+/** While the peak is being lowered: how many hops a path may add to keep one Mbit/s off a link that is full. */
+const OVERLOAD_COST = 4;
+/** The same charge once the peak is settled. Any sooner, it makes backups longer that are never shortened again. */
+export const STRICT_OVERLOAD_COST = 16;
 /** The sharpness at which prices hold every link to within about half a percent of the peak. */
 export const FIRM_SHARPNESS = 512;
 /**
  * The heat at the peak in `holdPeak`. It outweighs the overload charge, so that ending overload does not raise the
  * peak.
  */
-const HOLDING_HEAT = 4 * OVERLOAD_COST;
+const HOLDING_HEAT = 4 * STRICT_OVERLOAD_COST;
 /** The overload charge starts to rise at most this share of capacity before a link is full. */
 const WIDEST_RAMP = 0.05;
 
@@ -95,7 +97,7 @@ export class LinkPrices {
    * peak.
    */
   holdPeak(): void {
-    this.reprice(this.peak(), FIRM_SHARPNESS, HOLDING_HEAT);
+    this.reprice(this.peak(), FIRM_SHARPNESS, HOLDING_HEAT, STRICT_OVERLOAD_COST);
   }
 
   /** Adds `amount` times its `gain` to each of the first `count` of `links`, and prices them again. */
