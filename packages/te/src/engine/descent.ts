@@ -1,6 +1,11 @@
 import { priceOfLoad, type LinkPrices } from "./link-prices.ts";
 import type { LowerBound, Priceable } from "./lower-bound.ts";
 
+/**
+ * A sweep that lowers the peak by more than the share FAST_FALL / sharpness is repeated at the same sharpness. Sharper
+ * prices move less traffic in a sweep, and where capacities are far apart the peak has a long way to fall.
+ */
+const FAST_FALL = 1.5;
 /** At the last sharpness, links that differ by 0.05% of the peak differ in heat by a factor of e. */
 export const USUAL_EFFORT = { heat: 1 / 16, sweepsPerSharpness: 6, sharpest: 2048 };
 
@@ -25,7 +30,7 @@ export interface Effort {
    * breaks ties in the sharp ones.
    */
   readonly heat?: number;
-  /** The sharpness doubles after this many sweeps, or as soon as they converge. */
+  /** The sharpness doubles after this many sweeps, or as soon as they converge, unless the peak still falls fast. */
   readonly sweepsPerSharpness?: number;
   /** The last sharpness to try. */
   readonly sharpest?: number;
@@ -42,15 +47,16 @@ export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, s
   const { gap, heat, sweepsPerSharpness, sharpest } = { ...USUAL_EFFORT, ...effort };
   let [peak, fall] = [prices.peak(), 0];
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
-    for (let sweep = 0; sweep < sweepsPerSharpness; sweep++) {
+    for (let sweep = 1; ; sweep++) {
       // Prices are set for a somewhat lower peak than the present one, which pushes traffic off the fullest links.
       prices.reprice(Math.max(bound.value, peak - (2 * peak) / sharpness), sharpness, heat * sharpness * sharpness);
       const excess = routing.sweep(sharpness);
       const lowered = prices.peak();
       [peak, fall] = [lowered, peak - lowered];
       if (bound.proves(peak, gap)) return;
-      // Little of the heat that all traffic pays can still be saved at this sharpness.
-      if (excess * sharpness <= priceOfLoad(prices.load, prices.heat)) break;
+      if (fall * sharpness > FAST_FALL * peak) continue;
+      // They have converged once little of the heat that all traffic pays can still be saved.
+      if (sweep >= sweepsPerSharpness || excess * sharpness <= priceOfLoad(prices.load, prices.heat)) break;
     }
     // No bound can be near a peak that still falls by more than the gap in a sweep.
     if (fall > gap * peak && 2 * sharpness <= sharpest) continue;
