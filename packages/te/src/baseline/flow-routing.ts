@@ -18,7 +18,10 @@ const SENDERS_FOR_BLOCKS = 512;
 /** After a sweep the split flows are visited again, so many times at most, and in all this share of the number of flows. */
 const [MOST_LEVELLINGS, LEVELLING_SHARE] = [32, 1 / 16];
 
-/** See `Multipath.slack`. On a mesh, flows have many paths of nearly one cost, and would else keep shifting among them. */
+/**
+ * See `Multipath.slack`. On a mesh, free flows have many paths of nearly one cost, and would keep shifting among them.
+ * Pinned tunnels are few, so a baseline with any does without.
+ */
 const BASELINE_SLACK = 0.005;
 
 /** Moves the traffic of one owner, given the cheapest paths from its ingress. Returns what it cost in excess. */
@@ -61,7 +64,7 @@ export class FlowRouting implements Routing {
     const count = demands.rateMbps.length;
     this.graph = graph;
     this.prices = new LinkPrices(graph);
-    this.tunnels = new Multipath(graph, this.prices, BASELINE_SLACK);
+    this.tunnels = new Multipath(graph, this.prices, demands.pins ? 0 : BASELINE_SLACK);
     this.tree = new PathTree(graph);
     this.ownerOf = new Int32Array(count);
     this.egress = sharedInts(count);
