@@ -47,6 +47,7 @@ export async function planCircuits(
       if (failure) failures.set(failure.name, failure);
       else outdated.add(result.failure.name);
     }
+    const lacksRoom = outdated.size > 0;
     const splitIds = new Set<number>();
     for (const split of number <= SPLITTING_ROUNDS ? solved.flatMap(({ splits }) => splits) : []) {
       if (splitIds.has(split.tunnelId) || !extra.split(split)) continue;
@@ -61,8 +62,8 @@ export async function planCircuits(
           for (const name of circuitsOn(flow)) if (name !== failure.name && dependent.has(name)) outdated.add(name);
     circuits = all.filter((name) => outdated.has(name));
 
-    // The spares of outdated cases would take up room that others need. A case that loses one can ask for it again.
-    if (circuits.length === 0 || number >= SPLITTING_ROUNDS) continue;
+    // Where a spare was refused, outdated cases give theirs back. They have rounds left in which to ask again.
+    if (!lacksRoom || number >= SPLITTING_ROUNDS) continue;
     for (const name of outdated) failures.delete(name);
     for (const failure of extra.dropUnused([...failures.values()])) failures.set(failure.name, failure);
   }
