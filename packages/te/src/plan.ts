@@ -63,7 +63,7 @@ export async function planNetwork(
   return unpackPlan(await planPacked(routed, options, run));
 }
 
-/** The second half of `planNetwork`, with no object for each flow. Only risks and moves make one for each backup. */
+/** The second half of `planNetwork`, with no object for each flow. Only risks and moves unpack the cases. */
 export async function planPacked(
   routed: PackedBaseline,
   options: PlanOptions = {},

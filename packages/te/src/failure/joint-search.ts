@@ -8,7 +8,7 @@ import { TRANSIENT_WEIGHT, type BestRepair } from "./best-repair.ts";
 import type { Detours } from "./detours.ts";
 import type { SplitBackups } from "./split-backups.ts";
 
-/** Only soft prices can lead a search out of the corner in which the one before it has stalled. */
+/** Soft prices give a search the best chance to leave the corner in which the one before it has stalled. */
 const descend = (routing: Routing, bound: LowerBound): void => lowerPeak(routing, bound, { gap: CASE_GAP }, SOFTEST);
 
 /**

@@ -16,6 +16,8 @@ import { finishSettling, lowerSettledPeak } from "../settled/settle.ts";
 export const MOVE_GAP = 0.002;
 /** A case whose tunnels leave it more than this share above what any paths reach asks for those paths. */
 const WORTH_SPARES = 0.003;
+/** The case has settled once already. Softer prices would move many flows that are not near its peak. */
+const SHARP_START = 128;
 
 /**
  * Lets every flow take new weights in the case of one circuit, whose backups stay.
@@ -46,7 +48,7 @@ export class MoveSearch {
     this.walk.cut(circuit);
     const search = (roomOf: (flow: number) => number): Peak & { reroutes: Reroute[] } => {
       startFromWalk(routing, index, this.walk, { flows, roomOf, reweights });
-      lowerSettledPeak(routing, bound, MOVE_GAP);
+      lowerSettledPeak(routing, bound, MOVE_GAP, SHARP_START);
       const reroutes = finishSettling(routing, index, bound.value * (1 + MOVE_GAP));
       return { reroutes, ...peakOf(routing.prices.load, graph.capacityMbps) };
     };

@@ -13,12 +13,12 @@ import { describeMove, mergePaths, putBackAll } from "./put-back.ts";
 export const CASE_GAP = 0.005;
 
 /** Lowers the peak, and raises `bound` until it proves the peak to within the share `gap`, if it can. */
-export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: number): void {
+export function lowerSettledPeak(routing: FreeRouting, bound: LowerBound, gap: number, softest?: number): void {
   const { prices } = routing;
   bound.value = Math.max(bound.value, prices.peak(routing.background));
   if (bound.proves(prices.peak(), gap)) return;
 
-  lowerPeak(routing, bound, { gap });
+  lowerPeak(routing, bound, { gap }, softest);
   if (bound.proves(prices.peak(), gap) || routing.isLimited()) return;
   // The short cuts of a sweep can leave a hard case stuck.
   routing.takeCare();
