@@ -163,8 +163,11 @@ export class ModelSwitch {
   #isLive({ watchPort, watchGroup }: Bucket, visit: Visit, depth: number): boolean {
     if (watchPort !== undefined && visit.ports.isLive(watchPort)) return true;
     if (watchGroup === undefined) return watchPort === undefined;
-    const watched = depth > MAX_CHAIN ? undefined : this.#groupWith(watchGroup);
-    for (const bucket of watched?.buckets ?? []) if (this.#isLive(bucket, visit, depth + 1)) return true;
+    if (depth > MAX_CHAIN) return false;
+    const watched = this.#groupWith(watchGroup);
+    // A missing group is a fault. Taken for a dead one, it would hide behind the other buckets if its share is small.
+    if (!watched) return true;
+    for (const bucket of watched.buckets) if (this.#isLive(bucket, visit, depth + 1)) return true;
     return false;
   }
 }
