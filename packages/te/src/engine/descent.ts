@@ -45,8 +45,9 @@ export interface Effort {
 export function lowerPeak(routing: Routing, bound: LowerBound, effort: Effort, softest = SOFT_START): void {
   const { prices } = routing;
   const { gap, heat, sweepsPerSharpness, sharpest } = { ...USUAL_EFFORT, ...effort };
-  let [peak, fall] = [prices.peak(), 0];
+  let peak = prices.peak();
   for (let sharpness = softest; sharpness <= sharpest; sharpness *= 2) {
+    let fall: number;
     for (let sweep = 1; ; sweep++) {
       // Prices are set for a somewhat lower peak than the present one, which pushes traffic off the fullest links.
       prices.reprice(Math.max(bound.value, peak - (2 * peak) / sharpness), sharpness, heat * sharpness * sharpness);
