@@ -4,7 +4,7 @@ import { planNetwork } from "@sentinel/te";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { baselineOptimum } from "./reference/optima.ts";
-import { demand, failureOf, networkOf, riskyInstance, wanLike } from "./support/networks.ts";
+import { demand, failureOf, networkOf, riskyInstance, wanLike, withRisks } from "./support/networks.ts";
 import { auditedPlan } from "./support/planning.ts";
 
 const MOVE = { moveUnaffected: true };
@@ -49,6 +49,23 @@ test("where flows have no room for more tunnels, the bound is still near the opt
   const ratios = plan.failures.map((failure) => optimumWithout(plan, demands, failure) / failure.settled.anyPathBound);
   expect(Math.min(...ratios)).toBeGreaterThan(1 - 1e-5);
   expect(Math.max(...ratios)).toBeLessThan(1.003);
+});
+
+test("flows move under a risk that no switch outside it can see", async () => {
+  const { network, demands } = wanLike(9, 2);
+  const apart = networkOf("x-y");
+  const joined = {
+    ...apart,
+    switches: [...network.switches, ...apart.switches],
+    links: [...network.links, ...apart.links],
+  };
+  // The island sets the baseline's peak, so the others can do better without it.
+  const plan = await auditedPlan(
+    withRisks(joined, { island: "x y" }),
+    [...demands, demand(joined, "x", "y", 50)],
+    MOVE,
+  );
+  expect(plan.risks.cases[0].risk.reroutes).not.toEqual([]);
 });
 
 test("on any network the plan is sound, no worse, within its limits, and what the rules do", async () => {

@@ -76,7 +76,9 @@ function coverCases(deepening: Deepening, index: BaselineIndex, graph: Graph, ca
     if (spares.length + paths.length === 0) continue;
 
     const known = failure.risk ? visibleLinksOf(failure) : failure.links;
-    for (const risk of deepening.risksWith[graph.circuitOf[known[0]]]) {
+    // An island that fails whole has no visible link, so a report of any of its circuits can bring its case into use.
+    const telltales = known.length > 0 ? [known[0]] : failure.links;
+    for (const risk of new Set(telltales.flatMap((link) => deepening.risksWith[graph.circuitOf[link]]))) {
       if (risk.name === failure.name || !known.every((link) => risk.links.includes(link))) continue;
       const before = routes.get(risk) ?? { spares: [], paths: [] };
       routes.set(risk, { spares: before.spares.concat(spares), paths: before.paths.concat(paths) });
