@@ -11,7 +11,7 @@ import { planText } from "../output/plan-text.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
 import { Stopwatch, timingsText } from "../output/stopwatch.ts";
 import { printResult } from "../output/text.ts";
-import { lightenCompiler } from "../threads/lighter-compiler.ts";
+import { lightenCompiler } from "../start/v8-flags.ts";
 import { withThreads } from "../threads/thread-pool.ts";
 import { utilization } from "./arguments.ts";
 import { checkOutputs } from "./outputs.ts";

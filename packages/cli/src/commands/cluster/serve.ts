@@ -2,6 +2,7 @@ import { once } from "node:events";
 import type { Environment, Service, ServiceName } from "@sentinel/runtime";
 import { Argument, type Command } from "commander";
 import { interruption } from "../../interruption.ts";
+import { keepCompiledCode } from "../../start/v8-flags.ts";
 
 type Name = ServiceName | "dashboard";
 
@@ -23,6 +24,7 @@ export function addServeCommand(program: Command): void {
     .action(async (name: Name) => {
       const stopped = once(interruption("SIGINT", "SIGTERM"), "abort");
       const start = await SERVICES[name]();
+      keepCompiledCode();
       const service = await start(process.env);
       await stopped;
       await service.close();
