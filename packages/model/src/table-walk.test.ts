@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { networkOf } from "../../../test/support/networks.ts";
 import { packFlows } from "./flow-table.ts";
 import { packFailure } from "./packed-plan.ts";
+import { packReweights } from "./packed-reweights.ts";
 import { TableWalk } from "./table-walk.ts";
 
 const network = networkOf("a-b, b-c, b-d, d-c, a-d");
@@ -31,7 +32,7 @@ const figures = ({ loadMbps, lostMbps }) => [
 test("a victim loads its tunnel up to the break and then its backup, in both states", () => {
   const walk = new TableWalk(network, flows);
   walk.fail(dead, over("b d c"));
-  const { transient, settled } = walk.states([{ flow: 0, weights: [0.5, 0.5] }]);
+  const { transient, settled } = walk.states(packReweights([{ flow: 0, weights: [0.5, 0.5] }]));
   expect(figures(transient)).toEqual([6, 0, 6, 8, 0]);
   expect(figures(settled)).toEqual([4, 0, 4, 8, 0]);
 });
@@ -43,5 +44,5 @@ test.each([
   const walk = new TableWalk(network, flows);
   walk.fail(dead, over("b d c"));
   walk.fail(dead, backups);
-  expect(figures(walk.states([]).transient)).toEqual([6, 0, 0, 2, 6]);
+  expect(figures(walk.states(packReweights([])).transient)).toEqual([6, 0, 0, 2, 6]);
 });

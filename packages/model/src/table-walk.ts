@@ -1,7 +1,8 @@
-import type { Network, Reweight } from "@sentinel/proto";
+import type { Network } from "@sentinel/proto";
 import { affectedFinder, crossingsOf, type AffectedFinder } from "./crossings.ts";
 import { tableLoads, type FlowTable } from "./flow-table.ts";
 import type { PackedBackups } from "./packed-plan.ts";
+import type { PackedReweights } from "./packed-reweights.ts";
 
 /** Less than this share of a link's baseline load is rounding, not traffic. */
 const DUST = 1e-12;
@@ -11,6 +12,11 @@ export interface Traffic {
   /** By link. */
   readonly loadMbps: Float64Array;
   readonly lostMbps: number;
+}
+
+/** `Traffic` while it is being added up. */
+interface Tally extends Traffic {
+  lostMbps: number;
 }
 
 /**
@@ -25,7 +31,7 @@ export class TableWalk {
   readonly baselineMbps: Float64Array;
   /** The flows with a weighted tunnel on a dead link, in no set order. */
   affected: readonly number[] = [];
-  readonly #affectedBy: AffectedFinder;
+  #affectedBy: AffectedFinder | undefined;
   readonly #isDead: Uint8Array;
   #backups = NO_BACKUPS;
   /** By backup: where it starts in `#backups`. */
@@ -36,7 +42,6 @@ export class TableWalk {
   constructor(network: Network, flows: FlowTable) {
     this.flows = flows;
     this.baselineMbps = tableLoads(network, flows);
-    this.#affectedBy = affectedFinder(crossingsOf(network.links.length, flows), flows.flowRate.length);
     this.#isDead = new Uint8Array(network.links.length);
     this.#backupOf = new Array<number>(2 * flows.tunnelId.length);
   }
@@ -44,6 +49,7 @@ export class TableWalk {
   fail(links: readonly number[], backups = NO_BACKUPS): void {
     this.#isDead.fill(0);
     for (const link of links) this.#isDead[link] = 1;
+    this.#affectedBy ??= affectedFinder(crossingsOf(this.#isDead.length, this.flows), this.flows.flowRate.length);
     this.affected = this.#affectedBy(links);
     this.#noteBackups(false);
     this.#backups = backups;
@@ -60,49 +66,62 @@ export class TableWalk {
   }
 
   /** Without new weights, the two states are one object. */
-  states(reweights: readonly Reweight[]): Record<"transient" | "settled", Traffic> {
-    const transient = this.traffic(this.affected, () => undefined);
-    if (reweights.length === 0) return { transient, settled: transient };
-    const weights = new Map(reweights.map((each) => [each.flow, each.weights]));
-    const moved = [...this.affected.filter((flow) => !weights.has(flow)), ...weights.keys()];
-    return { transient, settled: this.traffic(moved, (flow) => weights.get(flow)) };
+  states({ flow, start, weights }: PackedReweights): Record<"transient" | "settled", Traffic> {
+    const transient = this.traffic(this.affected);
+    if (flow.length === 0) return { transient, settled: transient };
+    const settled = this.#untouched();
+    const reweighted = new Set(flow);
+    for (const each of this.affected) if (!reweighted.has(each)) this.#move(each, undefined, 0, settled);
+    for (let at = 0; at < flow.length; at++) this.#move(flow[at], weights, start[at], settled);
+    return { transient, settled: this.#withoutDust(settled) };
   }
 
   /** `moved` must hold the affected flows. `weightsOf` gives undefined for a flow that keeps the baseline's weights. */
-  traffic(moved: readonly number[], weightsOf: (flow: number) => readonly number[] | undefined): Traffic {
-    const { baselineMbps } = this;
-    const { flowRate, tunnelStart, tunnelWeight } = this.flows;
-    const loadMbps = baselineMbps.slice();
-    let lostMbps = 0;
-    for (const flow of moved) {
-      const weights = weightsOf(flow);
-      for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {
-        const beforeMbps = flowRate[flow] * tunnelWeight[tunnel];
-        const nowMbps = flowRate[flow] * (weights?.[tunnel - tunnelStart[flow]] ?? tunnelWeight[tunnel]);
-        if (beforeMbps + nowMbps > 0 && !this.#follow(tunnel, beforeMbps, nowMbps, loadMbps)) lostMbps += nowMbps;
-      }
-    }
-    for (let link = 0; link < loadMbps.length; link++)
-      if (loadMbps[link] <= baselineMbps[link] * DUST) loadMbps[link] = 0;
-    return { loadMbps, lostMbps };
+  traffic(moved: readonly number[], weightsOf?: (flow: number) => ArrayLike<number> | undefined): Traffic {
+    const traffic = this.#untouched();
+    for (const flow of moved) this.#move(flow, weightsOf?.(flow), 0, traffic);
+    return this.#withoutDust(traffic);
   }
 
-  /** Replaces a tunnel's baseline load by its present one. Returns whether its traffic arrives. */
-  #follow(tunnel: number, beforeMbps: number, nowMbps: number, loadMbps: Float64Array): boolean {
-    const { linkStart, links } = this.flows;
-    const broken = this.#breakOf(tunnel);
-    const end = linkStart[tunnel + 1];
-    for (let hop = linkStart[tunnel]; hop < end; hop++)
-      loadMbps[links[hop]] += hop < broken ? nowMbps - beforeMbps : -beforeMbps;
-    if (broken === end || nowMbps === 0) return true;
+  #untouched(): Tally {
+    return { loadMbps: this.baselineMbps.slice(), lostMbps: 0 };
+  }
 
+  #withoutDust(traffic: Traffic): Traffic {
+    const { baselineMbps } = this;
+    const { loadMbps } = traffic;
+    for (let link = 0; link < loadMbps.length; link++)
+      if (loadMbps[link] <= baselineMbps[link] * DUST) loadMbps[link] = 0;
+    return traffic;
+  }
+
+  /** Replaces a flow's baseline load by its present one. Its new weights, if it has any, begin at `weights[start]`. */
+  #move(flow: number, weights: ArrayLike<number> | undefined, start: number, traffic: Tally): void {
+    const { flowRate, tunnelStart, tunnelWeight, linkStart, links } = this.flows;
+    const { loadMbps } = traffic;
+    for (let tunnel = tunnelStart[flow], slot = start; tunnel < tunnelStart[flow + 1]; tunnel++, slot++) {
+      const weight = weights ? weights[slot] : tunnelWeight[tunnel];
+      if (weight === 0 && tunnelWeight[tunnel] === 0) continue;
+      const beforeMbps = flowRate[flow] * tunnelWeight[tunnel];
+      const nowMbps = flowRate[flow] * weight;
+      const broken = this.#breakOf(tunnel);
+      const end = linkStart[tunnel + 1];
+      if (nowMbps !== beforeMbps)
+        for (let hop = linkStart[tunnel]; hop < broken; hop++) loadMbps[links[hop]] += nowMbps - beforeMbps;
+      for (let hop = broken; hop < end; hop++) loadMbps[links[hop]] -= beforeMbps;
+      if (broken < end && nowMbps > 0 && !this.#takeBackup(tunnel, nowMbps, loadMbps)) traffic.lostMbps += nowMbps;
+    }
+  }
+
+  /** Returns whether the traffic arrives. */
+  #takeBackup(tunnel: number, rateMbps: number, loadMbps: Float64Array): boolean {
     const backup = this.backupOf(tunnel);
     if (backup < 0) return false;
     const backups = this.#backups;
     const start = this.#backupStart[backup];
-    for (let hop = start + 1; hop <= start + backups[start]; hop++) {
+    for (let hop = start + 1, last = start + backups[start]; hop <= last; hop++) {
       if (this.#isDead[backups[hop]] === 1) return false;
-      loadMbps[backups[hop]] += nowMbps;
+      loadMbps[backups[hop]] += rateMbps;
     }
     return true;
   }

@@ -17,8 +17,9 @@ export function statesFinder(
   tableWalk: TableWalk,
 ): (failure: WholeFailure, position: number) => CaseStates {
   const ofCircuit = (failure: WholeFailure, position: number): CaseStates => {
-    tableWalk.fail(failure.links, packed.failures[position].backups);
-    const { transient, settled } = tableWalk.states(failure.reweights);
+    const { backups, reweights } = packed.failures[position];
+    tableWalk.fail(failure.links, backups);
+    const { transient, settled } = tableWalk.states(reweights);
     return {
       transientMbps: transient.loadMbps,
       settledMbps: settled.loadMbps,

@@ -1,6 +1,6 @@
 // The last guard before a plan is published: its figures must be those of its own routes. They are not if a worker
 // has solved a case against another baseline.
-import { peakOf, TableWalk, unpackPlan, unpackReweights, Walk, type PackedPlan, type Traffic } from "@sentinel/model";
+import { peakOf, TableWalk, unpackPlan, Walk, type PackedPlan, type Traffic } from "@sentinel/model";
 import { SentinelError, type WholeFailure, type WholePlan } from "@sentinel/proto";
 
 /** Far above rounding, and far below anything that a user would see. */
@@ -33,7 +33,7 @@ export function checkFigures(plan: PackedPlan): void {
   };
   for (const failure of plan.failures) {
     walk.fail(failure.links, failure.backups);
-    const traffic = walk.states(unpackReweights(failure.reweights));
+    const traffic = walk.states(failure.reweights);
     for (const state of STATES) check(failure, state, traffic[state]);
   }
   if (plan.risks) checkRisks(unpackPlan(plan), baselineMbps, check);
