@@ -57,9 +57,11 @@ test("whatever is mended makes a sound plan, and is as good as a search", async 
     const survivors = withoutCircuits(network, changed.toReversed(), [
       network.links[pick % network.links.length].circuit,
     ]);
-    const after = mended(survivors, routed({ network, demands: light }));
+    const before = routed({ network, demands: light });
+    const after = mended(survivors, before);
     if (!after) return;
     mendedCount++;
+    expect(after.keptCount).toBe(countKept(after, before));
     const fresh = routed(survivors);
     expect(after.baseline.lowerBound).toBeLessThanOrEqual(fresh.baseline.maxUtilization * (1 + 1e-9));
     expect(after.baseline.maxUtilization).toBeLessThanOrEqual(fresh.baseline.maxUtilization * (1.001 + 1e-9));
@@ -84,6 +86,7 @@ test("with nothing changed, mending changes no route, not even of a flow without
     if (!after) return;
     mendedCount++;
     expect(unpackFlows(network, after.flows)).toEqual(unpackFlows(network, before.flows));
+    expect(after.keptCount).toBe(before.flows.flowRate.length);
   });
   fc.assert(property, { seed: Number(process.env.SEED ?? 11), numRuns: Number(process.env.RUNS ?? 200) });
   expect(mendedCount).toBeGreaterThan(20);

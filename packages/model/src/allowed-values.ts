@@ -19,6 +19,8 @@ export const MAX_RATE_MBPS = 1e12;
 export const MAX_DELAY_MS = 1e9;
 export const MAX_COST = 1e12;
 
+export const isRate = (mbps: number): boolean => mbps >= 0 && mbps <= MAX_RATE_MBPS;
+
 export const isOnGlobe = ({ x = 0, y = 0 }: Partial<Location>): boolean => Math.abs(x) <= 180 && Math.abs(y) <= 90;
 
 export const isPossible = (location: Location): boolean =>

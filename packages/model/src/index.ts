@@ -1,4 +1,4 @@
-export { isName, isOnGlobe, isPossible, parsePrefix } from "./allowed-values.ts";
+export { isName, isOnGlobe, isPossible, isRate, parsePrefix } from "./allowed-values.ts";
 export { MAX_COST, MAX_DELAY_MS, MAX_PORT, MAX_RATE_MBPS, MIN_CAPACITY_MBPS } from "./allowed-values.ts";
 export { edgeFault, encapsulationFault, isEncapsulationKind, parseHostAddress, reversed } from "./attachments.ts";
 export type { EncapsulationKind } from "./attachments.ts";
@@ -23,7 +23,15 @@ export { amount, csvLine, nines } from "./wording.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";
 export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, TunnelWriter, unpackFlows } from "./flow-table.ts";
 export { withTunnels, type FlowTable, type TunnelColumns, type TunnelSlice } from "./flow-table.ts";
-export { backupCount, packFailure, packPlan, unpackBackups, unpackFailure, unpackPlan } from "./packed-plan.ts";
+export {
+  backupCount,
+  packBackups,
+  packFailure,
+  packPlan,
+  unpackBackups,
+  unpackFailure,
+  unpackPlan,
+} from "./packed-plan.ts";
 export type { PackedBackups, PackedBaseline, PackedFailure, PackedPlan } from "./packed-plan.ts";
 export { packReweights, unpackReweights, type PackedReweights } from "./packed-reweights.ts";
 export { ALONE, sharedBytes, sharedFloats, sharedInts, type Crew, type Task } from "./tasks.ts";

@@ -25,21 +25,27 @@ export interface PackedPlan extends Omit<WholePlan, "flows" | "failures"> {
 
 export const backupCount = ({ backups }: PackedFailure): number => backups[0];
 
-export function packFailure(failure: WholeFailure): PackedFailure {
-  const size = failure.backups.reduce((sum, { links, tunnelIds }) => sum + 2 + links.length + tunnelIds.length, 1);
-  const backups = new Uint32Array(size);
+export function packBackups(backups: readonly Backup[]): PackedBackups {
+  const size = backups.reduce((sum, { links, tunnelIds }) => sum + 2 + links.length + tunnelIds.length, 1);
+  const packed = new Uint32Array(size);
   let at = 0;
   const write = (list: readonly number[]): void => {
-    backups[at++] = list.length;
-    for (const item of list) backups[at++] = item;
+    packed[at++] = list.length;
+    for (const item of list) packed[at++] = item;
   };
-  backups[at++] = failure.backups.length;
-  for (const { links, tunnelIds } of failure.backups) {
+  packed[at++] = backups.length;
+  for (const { links, tunnelIds } of backups) {
     write(links);
     write(tunnelIds);
   }
-  return { ...failure, backups, reweights: packReweights(failure.reweights) };
+  return packed;
 }
+
+export const packFailure = (failure: WholeFailure): PackedFailure => ({
+  ...failure,
+  backups: packBackups(failure.backups),
+  reweights: packReweights(failure.reweights),
+});
 
 export function unpackBackups(packed: PackedBackups): Backup[] {
   const backups = new Array<Backup>(packed[0]);

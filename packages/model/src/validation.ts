@@ -3,6 +3,7 @@ import { SentinelError, type Demand, type Link, type Network, type Switch } from
 import {
   isName,
   isPossible,
+  isRate,
   MAX_COST,
   MAX_DELAY_MS,
   MAX_PORT,
@@ -198,7 +199,7 @@ export function checkDemands(
     if (egressesOf[from].has(to))
       throw fieldFault(at(position), `the pair ${quoted(ingress)} to ${quoted(egress)} is given twice`);
     egressesOf[from].add(to);
-    if (!(rateMbps >= 0 && rateMbps <= MAX_RATE_MBPS))
+    if (!isRate(rateMbps))
       throw fieldFault(at(position, ".rate_mbps"), `must be from 0 to 1 Ebit/s, not ${rateMbps} Mbit/s`);
     if (demand.pinnedTunnels.length > 0) checkTunnels(at(position, `.${tunnelsField}`), network, demand);
   });

@@ -1,5 +1,5 @@
 import type { PackedBaseline, PlanOptions } from "@sentinel/model";
-import { BaselineInfo, type PlanningOptions } from "@sentinel/proto/api";
+import { BaselineInfo, type NetworkInfo, type PlanningOptions } from "@sentinel/proto/api";
 import type { Condition, Database } from "@sentinel/runtime";
 import { KEYS } from "./keys.ts";
 import type { StoredNetwork } from "./networks.ts";
@@ -29,6 +29,10 @@ export function sourceIn(field: Buffer | undefined, id: number | undefined): Bas
   const source = field && (JSON.parse(field.toString()) as BaselineSource & { id: number });
   return source?.id === id ? source : undefined;
 }
+
+/** Whether a circuit is down that the baseline counts on. */
+export const hasFailedSince = ({ downCircuits }: NetworkInfo, { source }: BaselineHead): boolean =>
+  source !== undefined && downCircuits.some((circuit) => !source.downCircuits.includes(circuit));
 
 export function planOptionsFrom(options: PlanningOptions | undefined): PlanOptions {
   return {

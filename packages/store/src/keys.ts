@@ -20,7 +20,7 @@ export const KEYS = {
   results: (name: string) => `sentinel:results:${name}`,
   /** <ID> for each plan that is kept. */
   planInfos: (name: string) => `sentinel:plans:${name}`,
-  /** A ready plan: <head>, pieces (how many of flows), <flows:N>, <failure:CIRCUIT>. */
+  /** A ready plan: <head>, pieces (how many of flows), <flows:N>, <failure:CIRCUIT>, and if large, lineage (JSON). */
   plan: (name: string, id: number | string) => `sentinel:plan:${name}:${id}`,
   /** holder, generation, expires (in milliseconds of Redis's clock). */
   lease: "sentinel:agent-lease",

@@ -1,12 +1,12 @@
-import { circuitsOf, risksOf, unpackFlows, type Down, type PackedPlan } from "@sentinel/model";
+import { circuitsOf, risksOf, unpackFlows, type Down, type PackedPlan, type PlanOptions } from "@sentinel/model";
 import { Failure, Network, Plan, RiskPlan, SentinelError, type Flow } from "@sentinel/proto";
 import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
 import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
 import { slicesOf } from "./case-slices.ts";
 import { KEYS } from "./keys.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
-import { failureRecordOf } from "./wire/cases.ts";
-import { columnsIn, columnsRecordOf, hasColumns } from "./wire/flow-columns.ts";
+import { failureIn, failureRecordOf } from "./wire/cases.ts";
+import { columnsIn, hasColumns } from "./wire/flow-columns.ts";
 import { flowPiecesOf } from "./wire/flows.ts";
 
 const FAILURES_PER_READ = 32;
@@ -28,14 +28,27 @@ export interface PlannerState {
   readonly overtaken: number;
 }
 
+/** What the next plan must know of one in order to mend its cases. */
+export interface Lineage {
+  readonly options: PlanOptions;
+  /** How many plans in a row, up to this one, have had mended cases. */
+  readonly mendedInARow: number;
+}
+
+export interface FinishedPlan {
+  readonly plan: PackedPlan;
+  /** Only for a large plan: `columnsRecordOf` its flows, which release 0.1.0 cannot read, and its lineage. */
+  readonly large?: { readonly columnsRecord: Buffer; readonly lineage: Lineage };
+}
+
 /** An id can come twice, if Redis goes back in time. */
 export const isSamePlan = (a: PlanInfo | undefined, b: PlanInfo | undefined): boolean =>
   a?.id === b?.id && a?.endTime?.getTime() === b?.endTime?.getTime();
 
 /** In pieces, so that one case can be read alone and a whole plan can be streamed. Flows as columns are one piece. */
-export function commandsToStore(name: string, id: number, plan: PackedPlan, asColumns: boolean): Command[] {
+export function commandsToStore(name: string, id: number, { plan, large }: FinishedPlan): Command[] {
   const key = KEYS.plan(name, id);
-  const pieces = asColumns ? [columnsRecordOf(plan.flows)] : flowPiecesOf(plan);
+  const pieces = large ? [large.columnsRecord] : flowPiecesOf(plan);
   const deeperPieces = plan.risks
     ? [...piecesOf(plan.risks.backups, ({ dead, links }) => 12 + 4 * (dead.length + links.length))]
     : [];
@@ -47,6 +60,7 @@ export function commandsToStore(name: string, id: number, plan: PackedPlan, asCo
       toRecord(Plan, { ...plan, flows: [], failures: [], risks: undefined }),
       "pieces",
       pieces.length,
+      ...(large ? ["lineage", JSON.stringify(large.lineage)] : []),
     ],
     ...pieces.map((piece, at): Command => ["HSET", key, `flows:${at}`, piece]),
     ...deeperPieces.map((backups, at): Command => [
@@ -139,6 +153,20 @@ export class Plans {
   /** Without flows, failures and risks. */
   async head(name: string, id: number): Promise<Plan> {
     return fromRecord(Plan, (await this.#parts(name, id, ["head"]))[0]);
+  }
+
+  /** Undefined unless the plan is kept, and has one. */
+  async lineage(name: string, id: number): Promise<Lineage | undefined> {
+    const [field] = await this.#database.fields(KEYS.plan(name, id), ["lineage"]);
+    return field && (JSON.parse(field.toString()) as Lineage);
+  }
+
+  /** A plan that has a lineage, without its figures and risks. */
+  async packed(name: string, id: number): Promise<Pick<PackedPlan, "network" | "flows" | "failures">> {
+    const { network = Network.create() } = await this.head(name, id);
+    const fields = circuitsOf(network).map((circuit) => `failure:${circuit.name}`);
+    const [flows, ...failures] = await this.#parts(name, id, ["flows:0", ...fields]);
+    return { network, flows: columnsIn(flows), failures: failures.map(failureIn) };
   }
 
   /** Reads no faster than it is read. Throws if the plan is deleted or replaced meanwhile, so a part never passes for the whole. */

@@ -1,12 +1,11 @@
 // The plan that is being computed for a network. Every write here holds only while that plan is the one running, so a
 // late worker, or a second planner, can do no harm.
 import { createHash } from "node:crypto";
-import type { PackedPlan } from "@sentinel/model";
 import { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
 import type { Command, Condition, Database } from "@sentinel/runtime";
 import { sourceIn, type BaselineHead } from "./baselines.ts";
 import { KEYS } from "./keys.ts";
-import { commandsToStore, Plans, type PlannerState } from "./plans.ts";
+import { commandsToStore, Plans, type FinishedPlan, type PlannerState } from "./plans.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
 
 const FAILED_PLANS_KEPT = 10;
@@ -24,12 +23,6 @@ export interface Run {
   readonly tag: string;
   /** A failure is waiting for it. */
   readonly isUrgent: boolean;
-}
-
-export interface FinishedPlan {
-  readonly plan: PackedPlan;
-  /** Whether to store its flows as columns, which earlier releases cannot read. */
-  readonly asColumns: boolean;
 }
 
 export class Runs {
@@ -124,12 +117,9 @@ export class Runs {
   }
 
   /** The whole plan appears in one step, and the oldest beyond `keep` go. Resolves with false if it was not running. */
-  publish(run: Run, { plan, asColumns }: FinishedPlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
+  publish(run: Run, finished: FinishedPlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
     const { name, id } = run;
-    const commands: Command[] = [
-      ...commandsToStore(name, id, plan, asColumns),
-      ["HSET", KEYS.planner(name), "ready", id],
-    ];
+    const commands: Command[] = [...commandsToStore(name, id, finished), ["HSET", KEYS.planner(name), "ready", id]];
     return this.#finish(run, { ...figures, state: "PLAN_STATE_READY" }, commands, keep);
   }
 

@@ -24,7 +24,7 @@ export function findBridges(network: Network): Bridge[] {
 /** Only their names, which takes linear time unless there are one-way links. */
 export function bridgesOf(network: Network): string[] {
   const graph = new Graph(network);
-  if (graph.circuits.some(({ links }) => links.length === 1)) return findBridges(network).map(({ circuit }) => circuit);
+  if (graph.hasOneWayLinks) return findBridges(network).map(({ circuit }) => circuit);
   return suspectsIn(graph).map(({ name }) => name);
 }
 

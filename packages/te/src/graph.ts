@@ -17,6 +17,8 @@ export class Graph implements Wiring {
   /** In hops, or in delays of an average link. */
   readonly length: Float64Array;
   readonly smallestCapacityMbps: number;
+  /** Without any, an ingress reaches no switch that a repairing switch on its way does not. */
+  readonly hasOneWayLinks: boolean;
   readonly onward: Int32Array;
   readonly outStart: Int32Array;
   readonly outLinks: Int32Array;
@@ -50,6 +52,7 @@ export class Graph implements Wiring {
     this.length = metric === "hops" ? new Float64Array(links.length).fill(1) : relativeDelays(network);
 
     this.circuits = circuitsOf(network);
+    this.hasOneWayLinks = this.circuits.some((circuit) => circuit.links.length === 1);
     this.circuitOf = new Int32Array(links.length);
     this.circuits.forEach((circuit, position) => {
       for (const link of circuit.links) this.circuitOf[link] = position;

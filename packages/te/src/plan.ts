@@ -1,9 +1,16 @@
 import { ALONE, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
-import type { Crew, PackedBaseline, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
-import { planVersionFor, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
+import type { Crew, PackedBaseline, PackedFailure, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
+import {
+  planVersionFor,
+  type Demand,
+  type Flow,
+  type Network,
+  type WholePlan,
+  type WholeRiskPlan,
+} from "@sentinel/proto";
 import { packDemands } from "./baseline/demands.ts";
 import { routeBaseline } from "./baseline/route-baseline.ts";
-import { ExtraTunnels } from "./extra-tunnels.ts";
+import { ExtraTunnels, type ChangedFlows } from "./extra-tunnels.ts";
 import { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
 import { planCircuits, type CircuitRound } from "./failure/plan-circuits.ts";
 import { packResult, SOLVE_CASES, solveCase, unpackResult } from "./failure/solve-case.ts";
@@ -70,9 +77,17 @@ export async function planPacked(
   runCases = runnerOn(ALONE),
 ): Promise<PackedPlan> {
   const index = indexTable(routed, options);
-  return planInRounds(routed, options, (round) =>
-    runCases(round.later?.index ?? indexForRound(index, round.changed, round.options, round.circuits), round.circuits),
-  );
+  const runRound = ({ later, changed, options: ofRound, circuits }: PackedRound): Promise<PackedResult[]> =>
+    runCases(later?.index ?? indexForRound(index, changed, ofRound, circuits), circuits);
+  return planInRounds(routed, options, runRound, { index });
+}
+
+/** What `planInRounds` need not work out, if its caller has it. */
+interface HeadStart {
+  /** `indexTable` of the baseline. */
+  readonly index?: BaselineIndex;
+  /** What `mendCases` has made of an earlier plan. */
+  readonly mended?: readonly PackedFailure[];
 }
 
 /** The same through rounds that can be sent to other machines. Given the same results it asks for the same rounds. */
@@ -80,29 +95,38 @@ export async function planInRounds(
   routed: PackedBaseline,
   options: PlanOptions,
   runRound: (round: PackedRound) => Promise<PackedResult[]>,
+  { index: baselineIndex, mended = [] }: HeadStart = {},
 ): Promise<PackedPlan> {
   const { network, baseline } = routed;
   const settings = settingsFrom(options);
   const extra = new ExtraTunnels(network, routed.flows, settings);
   let number = 0;
-  let failures = await planCircuits(network, extra, settings, (round) => runRound({ ...round, number: ++number }));
+  let failures = await planCircuits(network, extra, settings, mended, (round) =>
+    runRound({ ...round, number: ++number }),
+  );
   const head = { formatVersion: planVersionFor(network), network, baseline };
 
   // As a worker makes it. To add the loads up again over split tunnels would round them otherwise.
-  let baselineIndex: BaselineIndex | undefined;
-  const presentIndex = (): BaselineIndex =>
-    indexForRound((baselineIndex ??= indexTable(routed, settings)), extra.changed(), settings);
-  const runLater: RiskRunner = async (index, circuits, backups) => {
-    const round = { number: ++number, changed: extra.changed(), options: settings, circuits };
+  const indexWith = (changed: ChangedFlows): BaselineIndex =>
+    indexForRound((baselineIndex ??= indexTable(routed, settings)), changed, settings);
+  const runLater = async (
+    changed: ChangedFlows,
+    ...[index, circuits, backups]: Parameters<RiskRunner>
+  ): Promise<CaseResult[]> => {
+    const round = { number: ++number, changed, options: settings, circuits };
     return (await runRound({ ...round, later: { backups, index } })).map(unpackResult);
   };
   if (settings.moveUnaffected) {
     const backups = { failures: failures.map(unpackFailure), deeper: [] };
-    failures = await planMoves(routed, extra, backups.failures, (circuits) =>
-      runLater(indexWithBackups(presentIndex(), backups), circuits, backups),
+    failures = await planMoves(routed, extra, backups.failures, (circuits, changed) =>
+      runLater(changed, indexWithBackups(indexWith(changed), backups), circuits, backups),
     );
   }
-  const risks = network.protection && (await planRisks(presentIndex(), failures.map(unpackFailure), runLater));
+  let risks: WholeRiskPlan | undefined;
+  if (network.protection) {
+    const changed = extra.changed();
+    risks = await planRisks(indexWith(changed), failures.map(unpackFailure), (...round) => runLater(changed, ...round));
+  }
   return { ...head, flows: extra.table(), failures, ...(risks && { risks }) };
 }
 

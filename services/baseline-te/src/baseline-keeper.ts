@@ -1,7 +1,7 @@
 import { SentinelError } from "@sentinel/proto";
 import { BaselineInfo, type NetworkInfo, type PutBaselineRequest, type Route } from "@sentinel/proto/api";
 import { isUnavailable, pause, Thread, type Context } from "@sentinel/runtime";
-import { Baselines, existing, Networks, Plans, type BaselineHead } from "@sentinel/store";
+import { Baselines, existing, hasFailedSince, Networks, Plans, type BaselineHead } from "@sentinel/store";
 import type { BaselineRequest, BaselineResult } from "./baseline-thread.ts";
 
 export interface KeeperSettings {
@@ -18,9 +18,6 @@ const THREAD = new URL("./baseline-thread.js", import.meta.url);
  * A slower one would lose more by a false start than the wait costs.
  */
 const QUICK_WAITS = 3;
-
-const hasFailedSince = ({ downCircuits }: NetworkInfo, { source }: BaselineHead): boolean =>
-  source !== undefined && downCircuits.some((circuit) => !source.downCircuits.includes(circuit));
 
 /** False for a revision that Redis has lost by going back in time, as far as that can be told. */
 const leadsTo = (earlier: NetworkInfo, now: NetworkInfo | undefined): boolean =>

@@ -85,10 +85,10 @@ answerCalls((request: BaselineRequest): BaselineResult => {
   const previous = previousRecord && baselineIn(previousRecord);
   // Old routes may break a new limit.
   const keepable = isDeepStrictEqual(previous?.options, options) ? previous : undefined;
-  const routed =
-    (keepable && mendRoutes(network, demands, options, keepable)) ?? routeSteadily(network, demands, options, keepable);
+  const mended = keepable && mendRoutes(network, demands, options, keepable);
+  const routed = mended ?? routeSteadily(network, demands, options, keepable);
   const flowCount = routed.flows.flowRate.length;
-  const unchangedFlowCount = previous ? countKept(routed, previous) : 0;
+  const unchangedFlowCount = mended?.keptCount ?? (previous ? countKept(routed, previous) : 0);
   const recordWith = (baseline: Baseline): Buffer =>
     bodyRecordOf({ ...routed, baseline }, info.options, flowCount >= compactFlows);
   // Another release may prove another bound for the same routes, which is no reason for a new plan.

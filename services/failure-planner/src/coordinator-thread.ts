@@ -19,4 +19,5 @@ keepReconciling(context, {
   listNetworks: () => networks.names(),
   step: (name) => coordinator.advance(name),
 });
+context.bus.listen(["topology"], (name) => void context.spawn(() => coordinator.expect(name), { network: name }));
 parentPort?.once("message", () => void context.close().then(() => process.exit()));

@@ -1,10 +1,18 @@
 // What each kind of write does to a network.
 import { isDeepStrictEqual } from "node:util";
-import { checkDemands, checkNetwork, circuitsInField, circuitsOf, fieldFault, switchFinder } from "@sentinel/model";
+import {
+  checkDemands,
+  checkNetwork,
+  circuitsInField,
+  circuitsOf,
+  fieldFault,
+  isRate,
+  switchFinder,
+} from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
 import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
 import { beyondLimit, type Limits } from "@sentinel/runtime";
-import { demandsIn, demandsRecordOf, existing } from "@sentinel/store";
+import { demandsIn, demandsRecordOf, existing, withRates } from "@sentinel/store";
 import { MOST_HEADROOM, withMeasuredRates } from "./measured-rates.ts";
 import type { Edit } from "./revisions.ts";
 
@@ -86,12 +94,6 @@ function updated(old: Demand | undefined, update: Demand): Demand {
 /** An update takes the place of the demand between the same switches. No two updates may be for the same pair. */
 function merged(network: Network, old: readonly Demand[], updates: readonly Demand[]): readonly Demand[] {
   if (old.length === 0) return updates;
-  // A whole matrix mostly comes in the order that it had, and then no pair need be looked up.
-  const isInPlace = ({ ingress, egress }: Demand, at: number): boolean =>
-    ingress === old[at].ingress && egress === old[at].egress;
-  if (updates.length === old.length && updates.every(isInPlace))
-    return updates.map((update, at) => updated(old[at], update));
-
   const switchNamed = switchFinder(network);
   const pairOf = ({ ingress, egress }: Demand): number =>
     switchNamed(ingress) * network.switches.length + switchNamed(egress);
@@ -105,13 +107,20 @@ function merged(network: Network, old: readonly Demand[], updates: readonly Dema
 }
 
 export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, updates: Demand[], limits: Limits): Edit {
+  const mayBeOnlyRates = !replaceAll && updates.every(({ rateMbps }) => isRate(rateMbps));
+  const merge = (network: Network, oldRecord: Buffer): [demandsRecord: Buffer, demandCount: number] => {
+    // A whole matrix mostly comes in the order that it had. Its pairs have then been checked already.
+    const rerated = mayBeOnlyRates && withRates(oldRecord, updates);
+    if (rerated) return [rerated, updates.length];
+    checkDemands("demands", network, updates);
+    const demands = merged(network, replaceAll ? [] : demandsIn(oldRecord), updates);
+    checkSize(network, demands, limits);
+    return [demandsRecordOf(demands), demands.length];
+  };
   return async (networks) => {
     const old = existing(name, await networks.readWithDemands(name));
-    checkDemands("demands", old.network, updates);
-    const demands = merged(old.network, replaceAll ? [] : demandsIn(old.demandsRecord), updates);
-    checkSize(old.network, demands, limits);
-    const demandsRecord = demandsRecordOf(demands);
-    const info = { ...old.info, demandCount: demands.length };
+    const [demandsRecord, demandCount] = merge(old.network, old.demandsRecord);
+    const info = { ...old.info, demandCount };
     return { before: old.info, after: demandsRecord.equals(old.demandsRecord) ? undefined : { info, demandsRecord } };
   };
 }

@@ -39,13 +39,16 @@ function planState({
   error,
   jobsDone,
   jobsTotal,
+  mendedCount,
   baselineUtilization,
   worstUtilization,
   worstCircuit,
 }: PlanInfo): string {
   if (state === "PLAN_STATE_RUNNING") return `${jobsDone} of ${count(jobsTotal, "job")} done`;
   if (state === "PLAN_STATE_FAILED") return `failed: ${error}`;
-  return `peak ${ratio(baselineUtilization)}${worstCircuit === "" ? "" : `, and ${ratio(worstUtilization)} if ${worstCircuit} fails`}`;
+  const worst = worstCircuit === "" ? "" : `, and ${ratio(worstUtilization)} if ${worstCircuit} fails`;
+  const mended = mendedCount === 0 ? "" : `, with ${count(mendedCount, "case")} mended`;
+  return `peak ${ratio(baselineUtilization)}${worst}${mended}`;
 }
 
 export function flowText({ planId, rateMbps, tunnels, failures, risks }: GetFlowResponse): string[] {

@@ -13,14 +13,13 @@ function pairsOf(network: Network, count: number | undefined, random: Random): D
   const all = [...network.switches.keys()];
   const withEdges = all.filter((at) => network.switches[at].edges.length > 0);
   const sites = withEdges.length > 1 ? withEdges : all;
-  // Without one-way links, a switch that the last tree reached has the same reach.
-  const isTwoWay = graph.circuits.every(({ links }) => links.length === 2);
 
   // Reservoir sampling, as a large network has too many pairs to list. A pair is one number.
   const chosen = new Float64Array(Math.min(count ?? Infinity, sites.length ** 2));
   let seen = 0;
   for (const ingress of sites) {
-    if (!isTwoWay || ingress === sites[0] || !tree.reaches(ingress)) tree.grow(ingress, graph.length);
+    // Without one-way links, a switch that the last tree reached has the same reach.
+    if (graph.hasOneWayLinks || ingress === sites[0] || !tree.reaches(ingress)) tree.grow(ingress, graph.length);
     for (const egress of sites) {
       if (egress === ingress || !tree.reaches(egress)) continue;
       const slot = seen < chosen.length ? seen : below(seen + 1, random);

@@ -48,3 +48,14 @@ function readBody(reader: WireReader): Body {
 }
 
 export const bodyIn = (record: Uint8Array): Body => readRecord(record, readBody, COLUMNS_VERSION);
+
+/** `columnsRecordOf` the flows of a baseline that has columns, without decoding them. */
+export const columnsRecordIn = (bodyRecord: Uint8Array): Buffer =>
+  readRecord(
+    bodyRecord,
+    (reader) => {
+      reader.fields(BASELINE_BODY.columns);
+      return Buffer.concat([Buffer.of(COLUMNS_VERSION), reader.message(BASELINE_BODY.columns)]);
+    },
+    COLUMNS_VERSION,
+  );

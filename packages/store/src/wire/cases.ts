@@ -1,5 +1,5 @@
 // `Failure` and `JobResult` messages, with their backups packed.
-import { packReweights, unpackReweights, type PackedFailure } from "@sentinel/model";
+import { packReweights, type PackedFailure } from "@sentinel/model";
 import { Failure, type Reweight } from "@sentinel/proto";
 import { JobResult, type SpareRequest } from "@sentinel/proto/records";
 import { readRecord, toRecord } from "../record.ts";
@@ -29,10 +29,11 @@ function writeFailure(writer: WireWriter, failure: PackedFailure): number {
     writer.close(mark);
     at = end;
   }
-  for (const { flow, weights } of unpackReweights(failure.reweights)) {
+  const { flow, start, weights } = failure.reweights;
+  for (let at = 0; at < flow.length; at++) {
     const mark = writer.open(FAILURE.reweights);
-    writer.uint32(REWEIGHT.flow, flow);
-    writer.doubles(REWEIGHT.weights, weights);
+    writer.uint32(REWEIGHT.flow, flow[at]);
+    writer.doubles(REWEIGHT.weights, weights, start[at], start[at + 1]);
     writer.close(mark);
   }
   const tail = toRecord(Failure, { ...failure, name: "", links: [], backups: [], reweights: [] });
@@ -77,6 +78,8 @@ export function failureRecordOf(failure: PackedFailure): Buffer {
   const writer = caseWriter.emptied();
   return writer.takeRecord(writeFailure(writer, failure));
 }
+
+export const failureIn = (record: Uint8Array): PackedFailure => readRecord(record, readFailure);
 
 /** The record of a `JobResult`. */
 export function resultRecordOf({ failure, spares, ...rest }: StoredResult): Buffer {

@@ -1,5 +1,6 @@
 import { PinnedTunnel, type Demand } from "@sentinel/proto";
 import { readRecord } from "../record.ts";
+import type { WireReader } from "./reader.ts";
 import { DEMAND, DEMAND_LIST } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
 
@@ -43,3 +44,27 @@ export const demandsIn = (record: Uint8Array): Demand[] =>
     }
     return demands;
   });
+
+/**
+ * A copy of the record with other rates, if that is all that `updates` change: they are its pairs in its order, with no
+ * pins and no word on `fixed`. Otherwise undefined, and also if a rate becomes or ceases to be 0, which has no field.
+ */
+export function withRates(record: Uint8Array, updates: readonly Demand[]): Buffer | undefined {
+  const copy = Buffer.from(record);
+  const takes = (reader: WireReader, { ingress, egress, rateMbps, pinnedTunnels, fixed }: Demand): boolean => {
+    if (pinnedTunnels.length > 0 || fixed !== undefined || !reader.isAt(DEMAND_LIST.demands)) return false;
+    const outer = reader.open(DEMAND_LIST.demands);
+    const isTaken =
+      reader.name(DEMAND.ingress) === ingress &&
+      reader.name(DEMAND.egress) === egress &&
+      reader.overwriteDouble(DEMAND.rateMbps, rateMbps);
+    reader.skipRest();
+    reader.close(outer);
+    return isTaken;
+  };
+  return readRecord(copy, (reader) => {
+    const areTaken = updates.every((update) => takes(reader, update)) && reader.bytesLeft === 0;
+    reader.skipRest();
+    return areTaken ? copy : undefined;
+  });
+}

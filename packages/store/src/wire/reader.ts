@@ -53,6 +53,13 @@ export class WireReader {
     return this.#takes(tag) ? this.#view.getFloat64(this.#advance(8), true) : 0;
   }
 
+  /** Changes the bytes that are being read. Returns false if the field would have to be added or taken out. */
+  overwriteDouble(tag: number, value: number): boolean {
+    const isThere = this.#takes(tag);
+    if (isThere) this.#view.setFloat64(this.#advance(8), value, true);
+    return isThere === (value !== 0);
+  }
+
   name(tag: number): string {
     const position = this.namePosition(tag);
     return this.names[position];
@@ -126,6 +133,11 @@ export class WireReader {
     const size = this.uint32(tag);
     this.#advance(size);
     return size;
+  }
+
+  /** Passes over what is left of the message. */
+  skipRest(): void {
+    this.#at = this.#end;
   }
 
   /** Enters a nested message. Pass the result to `close` after its last field. */

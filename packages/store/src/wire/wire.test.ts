@@ -5,10 +5,10 @@ import { PlanningOptions } from "@sentinel/proto/api";
 import { BaselineBody, DemandList, FlowColumns, JobResult, Round, SpareRequest } from "@sentinel/proto/records";
 import { describe, expect, test } from "vitest";
 import { fromRecord, toRecord } from "../record.ts";
-import { bodyIn, bodyRecordOf } from "./baseline-body.ts";
-import { failureRecordOf, resultIn, resultRecordOf } from "./cases.ts";
+import { bodyIn, bodyRecordOf, columnsRecordIn } from "./baseline-body.ts";
+import { failureIn, failureRecordOf, resultIn, resultRecordOf } from "./cases.ts";
 import { demandTableIn } from "./demand-table.ts";
-import { demandsIn, demandsRecordOf } from "./demands.ts";
+import { demandsIn, demandsRecordOf, withRates } from "./demands.ts";
 import { columnsIn, columnsRecordOf } from "./flow-columns.ts";
 import { flowPiecesOf } from "./flows.ts";
 import { roundIn, roundRecordOf } from "./round.ts";
@@ -71,6 +71,30 @@ test("demands", () => {
   expect(demandsIn(demandsRecordOf(someFixed))).toEqual(someFixed);
 });
 
+describe("new rates for stored demands", () => {
+  const plain = flows.map((flow) => Demand.create(flow));
+  const stored = [{ ...plain[0], pinnedTunnels: [{ links: [1] }], fixed: true }, ...plain.slice(1)];
+  const record = demandsRecordOf(stored);
+  const doubled = (demands) => demands.map((demand) => ({ ...demand, rateMbps: 2 * demand.rateMbps }));
+  const withLast = (change) => [...doubled(plain).slice(0, -1), { ...plain.at(-1), ...change }];
+
+  test("leave the pins, what is fixed, and the old record as they are", () => {
+    expect(withRates(record, doubled(plain)).equals(demandsRecordOf(doubled(stored)))).toBe(true);
+    expect(record.equals(demandsRecordOf(stored))).toBe(true);
+  });
+
+  test.each([
+    ["one is missing", plain.slice(0, -1)],
+    ["one is added", [...plain, plain[0]]],
+    ["an ingress differs", withLast({ ingress: names[2] })],
+    ["an egress differs", withLast({ egress: names[2] })],
+    ["one has pins", withLast({ pinnedTunnels: [{ links: [1] }] })],
+    ["one is no longer fixed", withLast({ fixed: false })],
+    ["a rate becomes 0", withLast({ rateMbps: 0 })],
+    ["a rate was 0", plain.map((demand) => ({ ...demand, rateMbps: 1 }))],
+  ])("are not enough if %s", (_, updates) => expect(withRates(record, updates)).toBeUndefined());
+});
+
 test.each([
   [1, {}, {}],
   [2, { protection: { switches: true } }, {}],
@@ -110,6 +134,7 @@ describe("flows as columns", () => {
     const record = bodyRecordOf({ ...routed, flows: table }, options, true);
     expect(record.equals(recordOf(BaselineBody, { network, figures: baseline, options, columns }))).toBe(true);
     expect(bodyIn(record)).toEqual({ ...routed, flows: table, options });
+    expect(columnsRecordIn(record).equals(columnsRecordOf(table))).toBe(true);
     // The generated codec would find no flows in it, as would an earlier release.
     expect(() => fromRecord(BaselineBody, record)).toThrow("format version 3");
   });
@@ -149,6 +174,7 @@ test.each([
   const result = { ...rest, failure: packFailure(whole) };
   expectRecord(failureRecordOf(result.failure), Failure, whole, version);
   expectRecord(resultRecordOf(result), JobResult, { ...rest, failure: whole }, version);
+  expect(failureIn(failureRecordOf(result.failure))).toEqual(result.failure);
   expect(resultIn(resultRecordOf(result))).toEqual(result);
 });
 

@@ -61,11 +61,11 @@ export class WireWriter {
     this.close(mark);
   }
 
-  doubles(tag: number, values: ArrayLike<number>): void {
-    if (values.length === 0) return;
-    this.#tag(tag, MOST_VARINT_BYTES + 8 * values.length);
-    this.#varint(8 * values.length);
-    for (let at = 0; at < values.length; at++, this.length += 8) this.#view.setFloat64(this.length, values[at], true);
+  doubles(tag: number, values: ArrayLike<number>, start = 0, end = values.length): void {
+    if (start === end) return;
+    this.#tag(tag, MOST_VARINT_BYTES + 8 * (end - start));
+    this.#varint(8 * (end - start));
+    for (let at = start; at < end; at++, this.length += 8) this.#view.setFloat64(this.length, values[at], true);
   }
 
   /** Fields that are encoded already. */

@@ -18,24 +18,42 @@ function renumbering(earlier: readonly string[], now: readonly string[]): Int32A
   return Int32Array.from(earlier, (key) => positions.get(key) ?? NONE);
 }
 
+function renumbered(items: Int32Array, positionNow: Int32Array): Int32Array {
+  const now = new Int32Array(items.length);
+  for (let at = 0; at < items.length; at++) now[at] = positionNow[items[at]];
+  return now;
+}
+
+/** The flows whose switches are still there, by today's ingress times `switchCount` plus today's egress. */
+function byPairIn({ flows }: Pairs, switchNow: Int32Array, switchCount: number): Map<number, number> {
+  const byPair = new Map<number, number>();
+  for (let flow = 0; flow < flows.flowIngress.length; flow++) {
+    const [ingress, egress] = [switchNow[flows.flowIngress[flow]], switchNow[flows.flowEgress[flow]]];
+    if (ingress !== NONE && egress !== NONE) byPair.set(ingress * switchCount + egress, flow);
+  }
+  return byPair;
+}
+
 /** By flow of `now`: the earlier flow between the same switches, or NONE. One that has been pinned or set free is new. */
 function matchFlows(now: Pairs, earlier: Pairs): Int32Array {
   const [earlierNames, names] = [earlier, now].map(({ network }) => network.switches.map(({ name }) => name));
   const switchNow = renumbering(earlierNames, names);
   const { flowIngress, flowEgress, flowPinned } = earlier.flows;
-  const pairOf = (ingress: number, egress: number): number =>
-    ingress === NONE || egress === NONE ? NONE : ingress * names.length + egress;
-  const earlierPair = (old: number): number => pairOf(switchNow[flowIngress[old]], switchNow[flowEgress[old]]);
 
   const earlierFlow = new Int32Array(now.flows.flowIngress.length);
   let byPair: Map<number, number> | undefined;
   for (let flow = 0; flow < earlierFlow.length; flow++) {
-    const pair = pairOf(now.flows.flowIngress[flow], now.flows.flowEgress[flow]);
+    const ingress = now.flows.flowIngress[flow];
+    const egress = now.flows.flowEgress[flow];
     // Most changes leave every flow in its place.
     let old = flow;
-    if (flow >= flowIngress.length || earlierPair(flow) !== pair) {
-      byPair ??= new Map(Array.from(flowIngress, (_, each) => [earlierPair(each), each]));
-      old = byPair.get(pair) ?? NONE;
+    if (
+      flow >= flowIngress.length ||
+      switchNow[flowIngress[flow]] !== ingress ||
+      switchNow[flowEgress[flow]] !== egress
+    ) {
+      byPair ??= byPairIn(earlier, switchNow, names.length);
+      old = byPair.get(ingress * names.length + egress) ?? NONE;
     }
     earlierFlow[flow] = old !== NONE && flowPinned[old] === now.flows.flowPinned[flow] ? old : NONE;
   }
@@ -44,17 +62,17 @@ function matchFlows(now: Pairs, earlier: Pairs): Int32Array {
 
 /** The routes that today's flows had in an earlier baseline, whose switches, links and flows may have other positions. */
 export class EarlierRoutes {
+  /** By earlier link: its position today, or NONE. */
+  readonly linkNow: Int32Array;
   /** The earlier table with today's positions of links, and NONE for a link that has gone. */
   private readonly earlier: FlowTable;
   private readonly earlierFlow: Int32Array;
 
   constructor(now: Pairs, earlier: Routes) {
     this.earlierFlow = matchFlows(now, earlier);
-    const linkNow = renumbering(earlier.network.links.map(linkKey), now.network.links.map(linkKey));
+    const linkNow = (this.linkNow = renumbering(earlier.network.links.map(linkKey), now.network.links.map(linkKey)));
     const haveMoved = linkNow.some((position, link) => position !== link);
-    const links = haveMoved ? earlier.flows.links.slice() : earlier.flows.links;
-    if (haveMoved) for (let hop = 0; hop < links.length; hop++) links[hop] = linkNow[links[hop]];
-    this.earlier = { ...earlier.flows, links };
+    this.earlier = haveMoved ? { ...earlier.flows, links: renumbered(earlier.flows.links, linkNow) } : earlier.flows;
   }
 
   /** Whether the flow has the tunnels and weights in `now` that it had. */
@@ -65,13 +83,26 @@ export class EarlierRoutes {
     const shift = earlier.tunnelStart[old] - now.tunnelStart[flow];
     if (earlier.tunnelStart[old + 1] !== now.tunnelStart[flow + 1] + shift) return false;
     for (let tunnel = now.tunnelStart[flow]; tunnel < now.tunnelStart[flow + 1]; tunnel++) {
-      const hopShift = earlier.linkStart[tunnel + shift] - now.linkStart[tunnel];
       if (earlier.tunnelWeight[tunnel + shift] !== now.tunnelWeight[tunnel]) return false;
-      if (earlier.linkStart[tunnel + shift + 1] !== now.linkStart[tunnel + 1] + hopShift) return false;
-      for (let hop = now.linkStart[tunnel]; hop < now.linkStart[tunnel + 1]; hop++)
-        if (earlier.links[hop + hopShift] !== now.links[hop]) return false;
+      if (!this.hasSameLinks(tunnel + shift, now, tunnel)) return false;
     }
     return true;
+  }
+
+  /** By earlier id: the tunnel of `now` for the same flow over the same links, or NONE. No two get the same one. */
+  tunnelsIn(now: FlowTable): Int32Array {
+    const { tunnelStart, tunnelId } = this.earlier;
+    const tunnelNow = new Int32Array(tunnelId.reduce((a, b) => Math.max(a, b), 0) + 1).fill(NONE);
+    for (let flow = 0; flow < this.earlierFlow.length; flow++) {
+      const old = this.earlierFlow[flow];
+      if (old === NONE) continue;
+      for (let tunnel = now.tunnelStart[flow]; tunnel < now.tunnelStart[flow + 1]; tunnel++) {
+        let twin = tunnelStart[old];
+        while (twin < tunnelStart[old + 1] && !this.hasSameLinks(twin, now, tunnel)) twin++;
+        if (twin < tunnelStart[old + 1]) tunnelNow[tunnelId[twin]] = tunnel;
+      }
+    }
+    return tunnelNow;
   }
 
   /** Whether the flow had tunnels, and all of their links are still there. */
@@ -96,5 +127,14 @@ export class EarlierRoutes {
     for (let tunnel = tunnelStart[old]; tunnel < tunnelStart[old + 1]; tunnel++)
       writer.addTunnel(++lastId, tunnelWeight[tunnel], links, linkStart[tunnel], linkStart[tunnel + 1]);
     return lastId;
+  }
+
+  private hasSameLinks(earlierTunnel: number, now: FlowTable, tunnel: number): boolean {
+    const { linkStart, links } = this.earlier;
+    const shift = linkStart[earlierTunnel] - now.linkStart[tunnel];
+    if (linkStart[earlierTunnel + 1] !== now.linkStart[tunnel + 1] + shift) return false;
+    for (let hop = now.linkStart[tunnel]; hop < now.linkStart[tunnel + 1]; hop++)
+      if (links[hop + shift] !== now.links[hop]) return false;
+    return true;
   }
 }

@@ -1,7 +1,7 @@
 // Where nearly all traffic can take shortest paths, a change seldom needs a search. The old routes stay, a flow that has
 // lost its own takes a shortest path, and two bounds prove that no search could do much better.
 import { peakOf, tableLoads, TunnelWriter } from "@sentinel/model";
-import type { FlowTable, PackedBaseline, PlanOptions } from "@sentinel/model";
+import type { FlowTable, PackedBaseline, PlanOptions, TunnelColumns } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { FIRM_SHARPNESS, LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
 import { LowerBound, type Priceable } from "../engine/lower-bound.ts";
@@ -44,6 +44,11 @@ class CheapestPaths implements Priceable {
   }
 }
 
+interface MendedBaseline extends PackedBaseline {
+  /** What `countKept` would say, at no cost. */
+  readonly keptCount: number;
+}
+
 /**
  * The earlier routes, mended for a changed network or matrix, if their peak is provably within 0.1% of the least and
  * their length within 1%. Undefined otherwise, and where flows are pinned or a link is overloaded: those need
@@ -54,7 +59,7 @@ export function mendRoutes(
   offered: DemandTable,
   options: PlanOptions,
   previous: Routes,
-): PackedBaseline | undefined {
+): MendedBaseline | undefined {
   if (offered.pins) return undefined;
   const graph = new Graph(network, settingsFrom(options).metric);
   const demands = completeDemands(network, graph, offered);
@@ -68,7 +73,8 @@ export function mendRoutes(
     // A flow without traffic counts for nothing in the length, so it would keep a detour for ever.
     if (flowRate[flow] === 0 || !earlier.isWhole(flow)) newPaths.set(flow, tree.linksTo(flowEgress[flow]));
   });
-  const flows = { ...pairs, ...tunnelsFor(flowRate.length, earlier, newPaths, previous.flows) };
+  const { tunnels, notCopied } = tunnelsFor(flowRate.length, earlier, newPaths, previous.flows);
+  const flows = { ...pairs, ...tunnels };
 
   const prices = new LinkPrices(graph);
   prices.load.set(tableLoads(network, flows));
@@ -79,7 +85,9 @@ export function mendRoutes(
   prices.reprice(peak, FIRM_SHARPNESS, 1);
   bound.raise(cheapest, prices, peak, BASELINE_GAP);
   if (!bound.proves(peak, BASELINE_GAP)) return undefined;
-  return { network, flows, baseline: { maxUtilization, lowerBound: Math.min(bound.value, maxUtilization), peakLink } };
+  const baseline = { maxUtilization, lowerBound: Math.min(bound.value, maxUtilization), peakLink };
+  const keptCount = flowRate.length - notCopied.filter((flow) => !earlier.isUnchanged(flow, flows)).length;
+  return { network, flows, baseline, keptCount };
 }
 
 function tunnelsFor(
@@ -87,15 +95,17 @@ function tunnelsFor(
   earlier: EarlierRoutes,
   newPaths: ReadonlyMap<number, readonly number[]>,
   { tunnelId, links }: FlowTable,
-): TunnelWriter["columns"] {
+): { tunnels: TunnelColumns; notCopied: number[] } {
   let hopCount = links.length;
   for (const path of newPaths.values()) hopCount += path.length;
   const writer = new TunnelWriter(flowCount, tunnelId.length + newPaths.size, hopCount);
+  const notCopied = [];
   for (let flow = 0, lastId = 0; flow < flowCount; flow++) {
     const path = newPaths.get(flow);
     if (path) writer.addTunnel(++lastId, 1, path, 0, path.length);
-    else if (earlier.isWhole(flow)) lastId = earlier.copyTunnels(flow, writer, lastId);
+    if (!path && earlier.isWhole(flow)) lastId = earlier.copyTunnels(flow, writer, lastId);
+    else notCopied.push(flow);
     writer.endFlow();
   }
-  return writer.written();
+  return { tunnels: writer.written(), notCopied };
 }

@@ -36,8 +36,6 @@ export class AffectedFlows {
   private readonly route: Int32Array;
   private readonly order: Int32Array;
   private readonly rate: Float64Array;
-  /** Without one-way links, an ingress reaches no switch that the repairing switch does not. */
-  private readonly hasOneWayLinks: boolean;
 
   constructor(index: BaselineIndex, graph: Graph, breakage: Breakage, detours: Detours, backups: Backups) {
     this.index = index;
@@ -52,7 +50,6 @@ export class AffectedFlows {
     this.route = new Int32Array(2 * graph.switchCount);
     this.order = new Int32Array(breakage.flow.length);
     this.rate = new Float64Array(breakage.flow.length);
-    this.hasOneWayLinks = graph.circuits.some(({ links }) => links.length === 1);
   }
 
   /** Starts from the baseline weights and the present backups, with the largest flow first. */
@@ -113,7 +110,7 @@ export class AffectedFlows {
     const room = this.roomOf(affected, lostCount > 0 || flowRate[flow] >= largeRate);
     const arrives =
       lostCount < tunnelStart[flow + 1] - tunnelStart[flow] ||
-      (this.hasOneWayLinks && room > 0 && routing.hasPath(flow, flowIngress[flow], flowEgress[flow]));
+      (this.graph.hasOneWayLinks && room > 0 && routing.hasPath(flow, flowIngress[flow], flowEgress[flow]));
 
     routing.addFlow(flow, flowIngress[flow], flowEgress[flow], flowRate[flow], arrives ? room : CONFINED);
     for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++) {

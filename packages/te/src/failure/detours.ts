@@ -18,7 +18,7 @@ const HASH_MULTIPLIER = 0x9e3779b1;
  * Lengths with their ties broken the same way in every case, towards links with room. Backups of different cases
  * then run together wherever they can, and share their rules.
  */
-function tieBrokenLengths(graph: Graph, loadMbps: Float64Array): Float64Array {
+export function tieBrokenLengths(graph: Graph, loadMbps: Float64Array): Float64Array {
   const largest = graph.capacityMbps.reduce((a, b) => Math.max(a, b), 0);
   return graph.length.map((length, link) => {
     const room = Math.max(0, graph.capacityMbps[link] - loadMbps[link]) / largest;

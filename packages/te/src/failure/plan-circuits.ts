@@ -20,21 +20,23 @@ export interface CircuitRound {
 /**
  * The case of every circuit, with the tunnels that it adds to `extra`. A case uses its spares at once, so it is solved
  * again only if one is refused, if a tunnel of its flows is split, or if the spares of other cases may help it.
+ * The cases in `mended` count as solved already.
  */
 export async function planCircuits(
   network: Network,
   extra: ExtraTunnels,
   settings: Settings,
+  mended: readonly PackedFailure[],
   runRound: (round: CircuitRound) => Promise<PackedResult[]>,
 ): Promise<PackedFailure[]> {
-  const failures = new Map<string, PackedFailure>();
+  const failures = new Map(mended.map((failure) => [failure.name, failure]));
   const all = circuitsOf(network).map(({ name }) => name);
   const circuitsOn = (flow: number): string[] =>
     extra
       .tunnelsOf(flow)
       .flatMap(({ links, weight }) => (weight > 0 ? links.map((link) => network.links[link].circuit) : []));
 
-  for (let number = 1, circuits = all; circuits.length > 0; number++) {
+  for (let number = 1, circuits = all.filter((name) => !failures.has(name)); circuits.length > 0; number++) {
     const options = { ...settings, extraTunnels: settings.extraTunnels && number < MOST_ROUNDS };
     const before = extra.changed();
     const solved = await runRound({ number, changed: before, options, circuits });

@@ -1,12 +1,12 @@
 import { packFailure, type PackedBaseline, type PackedFailure } from "@sentinel/model";
 import type { WholeFailure } from "@sentinel/proto";
-import { MOST_ROUNDS, type ExtraTunnels } from "../extra-tunnels.ts";
+import { MOST_ROUNDS, type ChangedFlows, type ExtraTunnels } from "../extra-tunnels.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
 import { packSpares } from "../failure/spares.ts";
 import { MOVE_GAP } from "./move-search.ts";
 
 /** Returns `solveCase` of each named circuit, for the flows' present tunnels and the backups of the circuits' cases. */
-export type MoveRunner = (circuits: string[]) => Promise<CaseResult[]>;
+export type MoveRunner = (circuits: string[], changed: ChangedFlows) => Promise<CaseResult[]>;
 
 /** The cases of circuits with the new weights of `moveUnaffected`. It adds the spares that those need to `extra`. */
 export async function planMoves(
@@ -26,13 +26,13 @@ export async function planMoves(
   /** The best bound of any round: it holds whatever tunnels the flows have. */
   const proven = new Map<string, number>();
   for (let round = 1; unsolved.length > 0; round++) {
-    const solved = await runRound(unsolved);
+    const before = extra.changed();
+    const solved = await runRound(unsolved, before);
     for (const { failure } of solved) {
       moved.set(failure.name, failure);
       proven.set(failure.name, Math.max(failure.settled.lowerBound, proven.get(failure.name) ?? 0));
     }
     if (round === MOST_ROUNDS) break;
-    const before = extra.changed();
     const asked = packSpares(solved.flatMap(({ spares }) => spares).sort((a, b) => b.rateMbps - a.rateMbps));
     for (let at = 0; at < asked.flow.length; at++) extra.addSpare(asked, at);
     // Where a flow has just run out of room, the case will ask other flows in its place.

@@ -1,9 +1,11 @@
 import { largest, type PackedPlan } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { Baselines, Plans, Runs, type BaselineHead, type PlannerState, type Run } from "@sentinel/store";
+import { Baselines, hasFailedSince, Networks, Plans, Runs } from "@sentinel/store";
+import type { BaselineHead, PlannerState, Run } from "@sentinel/store";
 import { JobQueue } from "../job-queue.ts";
 import type { Lane } from "../lanes.ts";
+import { EarlierPlans } from "./earlier-plans.ts";
 import { Abandoned, PlanRun } from "./plan-run.ts";
 
 /** After so many plans in a row have been dropped for a newer baseline, the next gives way only to a failure. */
@@ -44,6 +46,8 @@ export class Coordinator {
   readonly #plansKept: number;
   readonly #lane: Lane;
   readonly #queues: Readonly<Record<Lane, JobQueue>>;
+  readonly #earlierPlans: EarlierPlans;
+  readonly #networks: Networks;
   readonly #baselines: Baselines;
   readonly #plans: Plans;
   readonly #runs: Runs;
@@ -53,24 +57,35 @@ export class Coordinator {
     this.#plansKept = plansKept;
     this.#lane = lane;
     this.#queues = { routine: new JobQueue(context, "routine"), urgent: new JobQueue(context, "urgent") };
+    this.#earlierPlans = new EarlierPlans(context);
+    this.#networks = new Networks(context.database);
     this.#baselines = new Baselines(context.database);
     this.#plans = new Plans(context.database);
     this.#runs = new Runs(context.database);
   }
 
+  /** Gets ready for the plan that a new revision is going to need. */
+  async expect(name: string): Promise<void> {
+    const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
+    if (network && this.#isOurs(hasFailedSince(network, baseline))) await this.#earlierPlans.readAhead(name);
+  }
+
   async advance(name: string): Promise<void> {
     const { bus, signal } = this.#context;
-    const isOurs = (isUrgent = false): boolean => isUrgent === (this.#lane === "urgent");
     while (!signal.aborted) {
       const { state, running, next } = await this.#survey(name);
       if (next) {
         if (!(await this.#runs.start(name, state, running, next))) continue;
         bus.announce("progress", name);
         // The other lane may have looked before there was anything for it to do.
-        if (!isOurs(next.source?.isUrgent)) bus.announce("baseline", name);
-      } else if (running && isOurs(running.isUrgent)) await this.#complete(running);
+        if (!this.#isOurs(next.source?.isUrgent)) bus.announce("baseline", name);
+      } else if (running && this.#isOurs(running.isUrgent)) await this.#complete(running);
       else return;
     }
+  }
+
+  #isOurs(isUrgent = false): boolean {
+    return isUrgent === (this.#lane === "urgent");
   }
 
   async #survey(name: string): Promise<Survey> {
@@ -93,8 +108,8 @@ export class Coordinator {
     const queue = running.isUrgent && (await urgent.isServed()) ? urgent : routine;
     const run = new PlanRun(this.#context, queue, running, async () => (await this.#survey(name)).next !== undefined);
     try {
-      const finished = await run.compute();
-      const figures = { ...figuresOf(finished.plan), timings: run.timings };
+      const finished = await run.compute(this.#earlierPlans);
+      const figures = { ...figuresOf(finished.plan), timings: run.timings, mendedCount: run.mendedCount };
       if (await this.#runs.publish(running, finished, figures, this.#plansKept))
         log.info({ ...fields, ...figures }, "plan ready");
     } catch (error) {

@@ -4,6 +4,8 @@ import type { PlanTimings } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
 import {
   baselineIn,
+  columnsRecordIn,
+  columnsRecordOf,
   hasColumns,
   Plans,
   resultIn,
@@ -12,8 +14,10 @@ import {
   type FinishedPlan,
   type Run,
 } from "@sentinel/store";
-import { packSpares, planInRounds, type PackedResult, type PackedRound } from "@sentinel/te";
+import { indexTable, mendCases, packSpares, planInRounds, settingsFrom } from "@sentinel/te";
+import type { PackedResult, PackedRound } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
+import type { EarlierPlans } from "./earlier-plans.ts";
 import { checkFigures } from "./figure-check.ts";
 
 /** Quick cases share a message, up to about this much solving, since a message costs more than they do. */
@@ -30,11 +34,14 @@ export class Abandoned extends Error {}
  */
 export class PlanRun {
   readonly timings: PlanTimings = { baselineMs: 0, casesMs: 0, assemblyMs: 0, solvingMs: 0, loadingMs: 0 };
+  mendedCount = 0;
   readonly #context: Context;
   readonly #queue: JobQueue;
   readonly #runs: Runs;
   readonly #run: Run;
   readonly #isOvertaken: () => Promise<boolean>;
+  /** The cases that have gone to the workers. The others were mended here. */
+  readonly #queued = new Set<string>();
   #jobs = 0;
 
   constructor(context: Context, queue: JobQueue, run: Run, isOvertaken: () => Promise<boolean>) {
@@ -45,19 +52,32 @@ export class PlanRun {
     this.#isOvertaken = isOvertaken;
   }
 
-  async compute(): Promise<FinishedPlan> {
+  async compute(earlierPlans: EarlierPlans): Promise<FinishedPlan> {
     const startMs = performance.now();
     const stored = await this.#runs.baseline(this.#run);
     if (!stored) throw new Abandoned();
     const { info, bodyRecord } = stored;
     if (info.error !== "" || !bodyRecord)
       throw new SentinelError("failed-precondition", `the baseline failed: ${info.error}`);
-    const { options, ...routed } = baselineIn(bodyRecord);
-    const plan = await planInRounds(routed, options, (round) => this.#solve(routed, round));
-    checkFigures(plan);
+    const { options: given, ...routed } = baselineIn(bodyRecord);
+    const options = settingsFrom(given);
+    const isLarge = hasColumns(bodyRecord);
+    const mendingMs = performance.now();
+    const earlier = isLarge ? await earlierPlans.toMend(this.#run, options) : undefined;
+    const index = earlier && indexTable(routed, options);
+    const mended = index ? mendCases(index, earlier.plan) : [];
+    this.timings.casesMs = performance.now() - mendingMs;
+
+    const plan = await planInRounds(routed, options, (round) => this.#solve(routed, round), { index, mended });
+    const solved = plan.failures.filter(({ name }) => this.#queued.has(name));
+    checkFigures({ ...plan, failures: solved });
+    this.mendedCount = plan.failures.length - solved.length;
     this.timings.baselineMs = info.computeMs;
     this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
-    return { plan, asColumns: hasColumns(bodyRecord) };
+    if (!isLarge) return { plan };
+    const columnsRecord = plan.flows === routed.flows ? columnsRecordIn(bodyRecord) : columnsRecordOf(plan.flows);
+    const mendedInARow = earlier && this.mendedCount > 0 ? earlier.mendedInARow + 1 : 0;
+    return { plan, large: { columnsRecord, lineage: { options, mendedInARow } } };
   }
 
   async #solve(
@@ -65,6 +85,7 @@ export class PlanRun {
     { number, changed, options, circuits, later }: PackedRound,
   ): Promise<PackedResult[]> {
     this.#jobs += circuits.length;
+    for (const circuit of circuits) this.#queued.add(circuit);
     const { extraTunnels } = options;
     const round = roundRecordOf(routed, { changed, extraTunnels, takesSpares: true, backups: later?.backups });
     if (!(await this.#runs.startRound(this.#run, number, round, this.#jobs))) throw new Abandoned();

@@ -1,0 +1,71 @@
+// A large plan takes most of its cases from the plan before it.
+import { withDemands } from "@sentinel/runtime";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { auditPlan } from "../reference/audit.ts";
+import { startCluster } from "../support/cluster.ts";
+import { demand, networkOf } from "../support/networks.ts";
+
+let cluster;
+beforeAll(async () => (cluster = await startCluster({ settings: { SENTINEL_COMPACT_FLOWS: "13" } })));
+afterAll(() => cluster.stop());
+
+// The bridge x--y sets the peak, and leaves the others room.
+const network = networkOf("a-b, b-c, c-d, d-a, a-c, b-d, x-y");
+const CIRCUITS = 7;
+const demandsAt = (rateMbps) => [
+  ...[..."abcd"].flatMap((from) => [..."abcd".replace(from, "")].map((to) => demand(network, from, to, rateMbps))),
+  demand(network, "x", "y", 5),
+];
+const put = async (name, more) => cluster.planned(await cluster.put(name, { network, demands: demandsAt(1) }, more));
+const update = async (name, rateMbps) =>
+  cluster.planned((await cluster.topology.updateDemands(withDemands({ name }, demandsAt(rateMbps)))).info);
+const fail = async (name, circuit) =>
+  cluster.planned((await cluster.topology.reportLinkState({ name, downCircuits: [circuit] })).info);
+const counts = ({ mendedCount, jobsTotal }) => ({ mendedCount, jobsTotal });
+const ALL_SOLVED = { mendedCount: 0, jobsTotal: CIRCUITS };
+
+test("new demands and a failure are planned with no worker, and a larger change goes to one", async () => {
+  const name = "mended";
+  expect(counts(await put(name))).toEqual(ALL_SOLVED);
+  const first = await cluster.wholePlan(name);
+  cluster.signal("SIGSTOP", "worker-1");
+  onTestFinished(() => cluster.signal("SIGCONT", "worker-1"));
+
+  expect(counts(await update(name, 1.02))).toEqual({ mendedCount: CIRCUITS, jobsTotal: 0 });
+  const second = await cluster.wholePlan(name);
+  expect(second.failures.map(({ backups }) => backups)).toEqual(first.failures.map(({ backups }) => backups));
+  expect([second.flows[0].rateMbps, auditPlan(second).faults]).toEqual([1.02, []]);
+  expect((await cluster.sentinel("plans", "list", name)).stdout).toMatch(
+    /^plan 2 .*, with 7 cases mended\nplan 1,.* fails\n$/,
+  );
+  expect(counts(await fail(name, "a--c"))).toEqual({ mendedCount: CIRCUITS - 1, jobsTotal: 0 });
+  expect(auditPlan(await cluster.wholePlan(name)).faults).toEqual([]);
+
+  cluster.signal("SIGCONT", "worker-1");
+  expect((await update(name, 2)).jobsTotal).toBeGreaterThan(0);
+  expect(auditPlan(await cluster.wholePlan(name)).faults).toEqual([]);
+});
+
+test("after ten mended plans all cases are solved again, but not while a failure waits", async () => {
+  const name = "aged";
+  await put(name);
+  for (let change = 1; change <= 10; change++) expect((await update(name, 1 + change / 100)).jobsTotal).toBe(0);
+  expect((await fail(name, "a--c")).jobsTotal).toBe(0);
+  expect(counts(await update(name, 1))).toEqual({ mendedCount: 0, jobsTotal: CIRCUITS - 1 });
+  expect((await update(name, 1.01)).jobsTotal).toBe(0);
+});
+
+test("all cases are solved under new options, and after a plan that cannot be read", async () => {
+  const name = "anew";
+  await put(name);
+  const { id, ...info } = await put(name, { options: { maxTunnels: 3 } });
+  expect(counts(info)).toEqual(ALL_SOLVED);
+  await cluster.redis().hset(`sentinel:plan:${name}:${id}`, "failure:a--b", Buffer.of(1, 10, 99));
+  expect(await update(name, 1.01)).toMatchObject({ ...ALL_SOLVED, state: "PLAN_STATE_READY" });
+});
+
+test("a small plan is never mended", async () => {
+  const name = "small";
+  await cluster.planned(await cluster.put(name, { network, demands: demandsAt(1).slice(1) }));
+  expect(counts(await fail(name, "a--c"))).toEqual({ mendedCount: 0, jobsTotal: CIRCUITS - 1 });
+});
