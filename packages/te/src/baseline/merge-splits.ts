@@ -22,14 +22,18 @@ export function mergeNeedlessSplits(flows: FlowRouting): void {
 function mergeSmallest({ tunnels, prices, rate }: FlowRouting, flow: number): boolean {
   const { paths, move } = tunnels;
   const smallest = paths.emptiest(flow);
-  let [from, to, least] = [NONE, NONE, SPLIT_COST * rate[flow]];
+  // Paths and costs share no list: V8 would make floats of the paths, and then compile the whole engine again.
+  let [from, to] = [NONE, NONE];
+  let least = SPLIT_COST * rate[flow];
   for (let other = paths.first[flow]; other !== NONE; other = paths.next[other]) {
     if (other === smallest) continue;
     tunnels.compare(smallest, other);
     const onward = move.costOfMoving(prices, paths.rate[smallest]);
     const back = move.costOfMoving(prices, -paths.rate[other]);
-    if (onward < least) [from, to, least] = [smallest, other, onward];
-    if (back < least) [from, to, least] = [other, smallest, back];
+    if (Math.min(onward, back) >= least) continue;
+    least = Math.min(onward, back);
+    from = back < onward ? other : smallest;
+    to = back < onward ? smallest : other;
   }
   if (from !== NONE) tunnels.merge(flow, from, to);
   return from !== NONE;

@@ -32,7 +32,9 @@ export class TransientPeaks {
       const leftMbps = loadMbps[link] - this.loadBehind(link)[circuit];
       const utilization = ((leftMbps > loadMbps[link] * DUST ? leftMbps : 0) + backupMbps[link]) / capacityMbps[link];
       if (utilization > limit) return undefined;
-      if (utilization > maxUtilization) [maxUtilization, peakLink] = [utilization, link];
+      if (utilization <= maxUtilization) continue;
+      maxUtilization = utilization;
+      peakLink = link;
     }
     return { maxUtilization, peakLink };
   }

@@ -74,13 +74,16 @@ export function mergePaths(routing: FreeRouting, owner: number, ceiling: number,
     if (used < 2) return;
     const amount = paths.rate[smallest];
     const mustMerge = (amount < rate[owner] * SLIVER && !routing.isOwn(smallest)) || used > mostPaths;
-    let [host, least] = [NONE, Infinity];
+    let host = NONE;
+    let least = Infinity;
     for (let path = paths.first[owner]; path !== NONE; path = paths.next[path]) {
       if (path === smallest || paths.rate[path] === 0) continue;
       routes.compare(smallest, path);
       const forcedCost = mustMerge ? move.costOfMoving(prices, amount) : Infinity;
       const cost = move.isHarmless(prices, amount, ceiling) ? -Infinity : forcedCost;
-      if (cost < least) [host, least] = [path, cost];
+      if (cost >= least) continue;
+      host = path;
+      least = cost;
     }
     if (host === NONE) return;
     routes.merge(owner, smallest, host);
