@@ -5,7 +5,7 @@ import typescript from "typescript-eslint";
 import { importDirections } from "./scripts/import-directions.mjs";
 
 export default defineConfig(
-  globalIgnores(["**/dist", ".quick", "proto/src/generated"]),
+  globalIgnores(["**/dist", ".quick", "**/src/generated"]),
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {

@@ -7,7 +7,7 @@ import { build } from "esbuild";
 import { asComment, noticesFor } from "./notices.mjs";
 import { writeScripts } from "./scripts.mjs";
 
-/** Makes the command in an absolute folder, from the source of every workspace. Only the protos must be generated. */
+/** Makes the command in an absolute folder, from the source of every workspace. Only generation must be done. */
 export async function bundle(outdir) {
   const common = {
     absWorkingDir: fileURLToPath(new URL(".", import.meta.url)),

@@ -1,6 +1,6 @@
 import { circuitsOf, switchFinder, type Circuit, type Metric } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
-import { wiringOf, type Wiring } from "./engine/path-tree.ts";
+import { wiringOf, type Wiring } from "./engine/wiring.ts";
 
 /** A link of no delay still counts for this share of an average one, so that needless hops are never free. */
 const MIN_LENGTH = 1e-3;

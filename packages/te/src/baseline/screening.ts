@@ -3,7 +3,8 @@
 import { sharedFloats, sharedInts, type Task } from "@sentinel/model";
 import { LEAST_SAVING } from "../engine/multipath.ts";
 import type { PathColumns } from "../engine/path-sets.ts";
-import { NONE, PathTree, type Wiring } from "../engine/path-tree.ts";
+import { NONE, PathTree } from "../engine/path-tree.ts";
+import type { Wiring } from "../engine/wiring.ts";
 
 /** The free flows, by ingress: those of `s` are the owners from `start[s]` up to, but without, `start[s + 1]`. */
 export interface FreeFlows {

@@ -1,4 +1,5 @@
-import { NONE, PathTree, wiringOf } from "../engine/path-tree.ts";
+import { NONE, PathTree } from "../engine/path-tree.ts";
+import { wiringOf } from "../engine/wiring.ts";
 import type { Graph } from "../graph.ts";
 
 /**
