@@ -95,15 +95,14 @@ export async function planInRounds(
   routed: PackedBaseline,
   options: PlanOptions,
   runRound: (round: PackedRound) => Promise<PackedResult[]>,
-  { index: baselineIndex, mended = [] }: HeadStart = {},
+  { index: baselineIndex, mended }: HeadStart = {},
 ): Promise<PackedPlan> {
   const { network, baseline } = routed;
   const settings = settingsFrom(options);
   const extra = new ExtraTunnels(network, routed.flows, settings);
   let number = 0;
-  let failures = await planCircuits(network, extra, settings, mended, (round) =>
-    runRound({ ...round, number: ++number }),
-  );
+  const runCircuits = (round: CircuitRound): Promise<PackedResult[]> => runRound({ ...round, number: ++number });
+  let failures = await planCircuits(network, extra, settings, runCircuits, mended);
   const head = { formatVersion: planVersionFor(network), network, baseline };
 
   // As a worker makes it. To add the loads up again over split tunnels would round them otherwise.

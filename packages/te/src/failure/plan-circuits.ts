@@ -26,8 +26,8 @@ export async function planCircuits(
   network: Network,
   extra: ExtraTunnels,
   settings: Settings,
-  mended: readonly PackedFailure[],
   runRound: (round: CircuitRound) => Promise<PackedResult[]>,
+  mended: readonly PackedFailure[] = [],
 ): Promise<PackedFailure[]> {
   const failures = new Map(mended.map((failure) => [failure.name, failure]));
   const all = circuitsOf(network).map(({ name }) => name);
