@@ -216,6 +216,13 @@ export function withTunnels(
   return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.written() };
 }
 
+/** `withTunnels` for flows that are objects. Those that do not change stay the same objects. */
+export function flowsWith(flows: readonly Flow[], changed: ReadonlyMap<number, readonly Tunnel[]>): Flow[] {
+  const extended = [...flows];
+  for (const [flow, tunnels] of changed) extended[flow] = { ...flows[flow], tunnels: [...tunnels] };
+  return extended;
+}
+
 /** Mbit/s on each link with no failure: `baselineLoads` for a table. */
 export function tableLoads(network: Network, table: FlowTable): Float64Array {
   const { flowRate, tunnelStart, tunnelWeight, linkStart, links } = table;

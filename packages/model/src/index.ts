@@ -22,7 +22,7 @@ export { whatIf, type Outage, type OutageState } from "./what-if.ts";
 export { amount, csvLine, nines } from "./wording.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";
 export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, TunnelWriter, unpackFlows } from "./flow-table.ts";
-export { withTunnels, type FlowTable, type TunnelColumns, type TunnelSlice } from "./flow-table.ts";
+export { flowsWith, withTunnels, type FlowTable, type TunnelColumns, type TunnelSlice } from "./flow-table.ts";
 export {
   backupCount,
   packBackups,
@@ -33,5 +33,6 @@ export {
   unpackPlan,
 } from "./packed-plan.ts";
 export type { PackedBackups, PackedBaseline, PackedFailure, PackedPlan } from "./packed-plan.ts";
-export { packReweights, unpackReweights, type PackedReweights } from "./packed-reweights.ts";
+export { packReweights, packSpares, unpackReweights, unpackSpares } from "./packed-moves.ts";
+export type { PackedReweights, PackedSpares, Spare } from "./packed-moves.ts";
 export { ALONE, sharedBytes, sharedFloats, sharedInts, type Crew, type Task } from "./tasks.ts";

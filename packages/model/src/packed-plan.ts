@@ -1,6 +1,6 @@
 import type { Backup, Baseline, Network, WholeFailure, WholePlan } from "@sentinel/proto";
 import { listIn, packFlows, unpackFlows, type FlowTable } from "./flow-table.ts";
-import { packReweights, unpackReweights, type PackedReweights } from "./packed-reweights.ts";
+import { packReweights, unpackReweights, type PackedReweights } from "./packed-moves.ts";
 
 /** How many backups there are, and then for each: the number of links, the links, the number of tunnels, their ids. */
 export type PackedBackups = Uint32Array;

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { networkOf } from "../../../test/support/networks.ts";
 import { packFlows } from "./flow-table.ts";
 import { packFailure } from "./packed-plan.ts";
-import { packReweights } from "./packed-reweights.ts";
+import { packReweights } from "./packed-moves.ts";
 import { TableWalk } from "./table-walk.ts";
 
 const network = networkOf("a-b, b-c, b-d, d-c, a-d");

@@ -2,7 +2,7 @@ import type { Network } from "@sentinel/proto";
 import { affectedFinder, crossingsOf, type AffectedFinder } from "./crossings.ts";
 import { tableLoads, type FlowTable } from "./flow-table.ts";
 import type { PackedBackups } from "./packed-plan.ts";
-import type { PackedReweights } from "./packed-reweights.ts";
+import type { PackedReweights } from "./packed-moves.ts";
 
 /** Less than this share of a link's baseline load is rounding, not traffic. */
 const DUST = 1e-12;

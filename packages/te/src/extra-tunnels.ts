@@ -1,6 +1,6 @@
-import { listIn, withTunnels, type FlowTable, type PackedFailure, type TunnelSlice } from "@sentinel/model";
+import { listIn, withTunnels } from "@sentinel/model";
+import type { FlowTable, PackedFailure, PackedSpares, TunnelSlice } from "@sentinel/model";
 import type { Network, Tunnel } from "@sentinel/proto";
-import type { PackedSpares } from "./failure/spares.ts";
 import type { Split } from "./failure/split-search.ts";
 import { Graph } from "./graph.ts";
 import type { Settings } from "./options.ts";
@@ -95,6 +95,7 @@ export class ExtraTunnels {
   /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
   dropUnused(cases: readonly PackedFailure[]): PackedFailure[] {
     const fitted = dropUnused(
+      this.flows.flowRate.length,
       this.held,
       cases.map(({ reweights }) => reweights),
     );

@@ -18,7 +18,6 @@ export {
   type CaseResult,
   type PackedResult,
 } from "./failure/solve-case.ts";
-export { packSpares, unpackSpares } from "./failure/spares.ts";
 export { Graph } from "./graph.ts";
 export { mendCases, type EarlierPlan } from "./mend/mend-cases.ts";
 export { settingsFrom } from "./options.ts";

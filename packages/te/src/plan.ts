@@ -1,4 +1,4 @@
-import { ALONE, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
+import { ALONE, flowsWith, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
 import type { Crew, PackedBaseline, PackedFailure, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
 import {
   planVersionFor,
@@ -19,7 +19,6 @@ import { indexWithBackups } from "./later-cases.ts";
 import { planMoves } from "./moves/plan-moves.ts";
 import { settingsFrom } from "./options.ts";
 import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
-import { flowsWith } from "./unused-spares.ts";
 
 /** Calls `solveCase` for each circuit or risk, anywhere and in any order, and returns the results in the names' order. */
 export type CaseRunner = (index: BaselineIndex, circuits: readonly string[]) => Promise<CaseResult[]>;

@@ -1,66 +1,76 @@
 // A case may give up a spare that it asked for in an earlier round, and every tunnel costs rules in the switches.
-import { packReweights, unpackReweights, type PackedReweights } from "@sentinel/model";
+import { flowsWith, packReweights, unpackReweights, type PackedReweights } from "@sentinel/model";
 import type { Flow, Tunnel, WholeFailure, WholePlan } from "@sentinel/proto";
 
-/** By flow, then by tunnel. */
-type Kept = ReadonlyMap<number, boolean[]>;
+/** Which tunnels of some flows stay. Those of a flow run from its `start` up to, but without, the next flow's. */
+interface Kept {
+  readonly start: Int32Array;
+  readonly isKept: Uint8Array;
+}
 
-function keepWeighted(isKept: Kept, { flow, start, weights }: PackedReweights): void {
+type Weighted = Pick<Tunnel, "weight">;
+
+/** At first, only the tunnels that have weight in the baseline. */
+function keptOf(flowCount: number, tunnelsByFlow: ReadonlyMap<number, readonly Weighted[]>): Kept {
+  const start = new Int32Array(flowCount + 1);
+  tunnelsByFlow.forEach((tunnels, flow) => (start[flow + 1] = tunnels.length));
+  for (let flow = 0; flow < flowCount; flow++) start[flow + 1] += start[flow];
+  const isKept = new Uint8Array(start[flowCount]);
+  tunnelsByFlow.forEach((tunnels, flow) => {
+    for (let ordinal = 0; ordinal < tunnels.length; ordinal++)
+      isKept[start[flow] + ordinal] = +(tunnels[ordinal].weight > 0);
+  });
+  return { start, isKept };
+}
+
+function keepWeighted(kept: Kept, { flow, start, weights }: PackedReweights): void {
   for (let at = 0; at < flow.length; at++) {
-    const kept = isKept.get(flow[at]);
-    for (let slot = start[at]; kept && slot < start[at + 1]; slot++)
-      if (weights[slot] > 0) kept[slot - start[at]] = true;
+    const first = kept.start[flow[at]];
+    if (first === kept.start[flow[at] + 1]) continue;
+    for (let slot = start[at]; slot < start[at + 1]; slot++)
+      if (weights[slot] > 0) kept.isKept[first + slot - start[at]] = 1;
   }
 }
 
 /** A case that was solved before a flow gained a spare has no weight for it yet. */
-function fitted(isKept: Kept, reweights: PackedReweights): PackedReweights {
+function fitted(kept: Kept, reweights: PackedReweights): PackedReweights {
   const { flow, start: oldStart, weights: old } = reweights;
   if (flow.length === 0) return reweights;
-  const start = new Int32Array(oldStart.length);
-  const weights: number[] = [];
-  for (let at = 0; at < flow.length; at++) {
-    const kept = isKept.get(flow[at]);
+  let most = 0;
+  for (let at = 0; at < flow.length; at++)
+    most += kept.start[flow[at] + 1] - kept.start[flow[at]] || oldStart[at + 1] - oldStart[at];
+  const [start, weights] = [new Int32Array(oldStart.length), new Float64Array(most)];
+  for (let at = 0, size = 0; at < flow.length; at++) {
+    const first = kept.start[flow[at]];
+    const held = kept.start[flow[at] + 1] - first;
     const given = oldStart[at + 1] - oldStart[at];
-    for (let ordinal = 0; ordinal < (kept?.length ?? given); ordinal++)
-      if (!kept || kept[ordinal]) weights.push(ordinal < given ? old[oldStart[at] + ordinal] : 0);
-    start[at + 1] = weights.length;
+    for (let ordinal = 0; ordinal < (held === 0 ? given : held); ordinal++)
+      if (held === 0 || kept.isKept[first + ordinal] === 1)
+        weights[size++] = ordinal < given ? old[oldStart[at] + ordinal] : 0;
+    start[at + 1] = size;
   }
-  return { flow, start, weights: new Float64Array(weights) };
+  return { flow, start, weights: weights.subarray(0, start[flow.length]) };
 }
 
 /**
  * Takes the spares that no case gives any weight out of `tunnelsByFlow`. Returns each case's new weights, with one for
  * each tunnel that is left.
  */
-export function dropUnused<Weighted extends Pick<Tunnel, "weight">>(
-  tunnelsByFlow: Map<number, Weighted[]>,
+export function dropUnused<Held extends Weighted>(
+  flowCount: number,
+  tunnelsByFlow: Map<number, Held[]>,
   cases: readonly PackedReweights[],
 ): PackedReweights[] {
-  const isKept = new Map<number, boolean[]>();
-  tunnelsByFlow.forEach((tunnels, flow) =>
-    isKept.set(
-      flow,
-      tunnels.map(({ weight }) => weight > 0),
-    ),
-  );
-  for (const reweights of cases) keepWeighted(isKept, reweights);
-  tunnelsByFlow.forEach((tunnels, flow) => {
-    const kept = isKept.get(flow);
-    if (kept?.includes(false))
+  const kept = keptOf(flowCount, tunnelsByFlow);
+  for (const reweights of cases) keepWeighted(kept, reweights);
+  if (kept.isKept.includes(0))
+    tunnelsByFlow.forEach((tunnels, flow) =>
       tunnelsByFlow.set(
         flow,
-        tunnels.filter((_, ordinal) => kept[ordinal]),
-      );
-  });
-  return cases.map((reweights) => fitted(isKept, reweights));
-}
-
-/** The flows with other tunnels for some. The rest stay the same objects. */
-export function flowsWith(flows: readonly Flow[], changed: ReadonlyMap<number, readonly Tunnel[]>): Flow[] {
-  const extended = [...flows];
-  for (const [flow, tunnels] of changed) extended[flow] = { ...flows[flow], tunnels: [...tunnels] };
-  return extended;
+        tunnels.filter((_, ordinal) => kept.isKept[kept.start[flow] + ordinal] === 1),
+      ),
+    );
+  return cases.map((reweights) => fitted(kept, reweights));
 }
 
 /** Removes the spares that no failure case gives any weight. Pinned ones stay. */
@@ -71,6 +81,7 @@ export function dropUnusedSpares(
   const unpinned = new Map<number, Tunnel[]>();
   flows.forEach(({ pinned, tunnels }, flow) => !pinned && tunnels.length > 1 && unpinned.set(flow, tunnels));
   const left = dropUnused(
+    flows.length,
     unpinned,
     failures.map(({ reweights }) => packReweights(reweights)),
   );

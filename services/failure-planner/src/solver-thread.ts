@@ -1,13 +1,6 @@
 import { answerCalls } from "@sentinel/runtime";
 import { baselineIn, resultRecordOf, roundIn } from "@sentinel/store";
-import {
-  indexForRound,
-  indexTable,
-  indexWithBackups,
-  solvePacked,
-  unpackSpares,
-  type BaselineIndex,
-} from "@sentinel/te";
+import { indexForRound, indexTable, indexWithBackups, solvePacked, type BaselineIndex } from "@sentinel/te";
 
 /** How many networks' baselines stay loaded. */
 const NETWORKS_KEPT = 4;
@@ -74,7 +67,6 @@ answerCalls((request: SolverRequest): SolverResult => {
     const result = solvePacked(index, circuit);
     return resultRecordOf({
       ...result,
-      spares: unpackSpares(result.spares),
       solvingMs: performance.now() - beforeMs,
       loadingMs: at === 0 ? loadedMs - startMs : 0,
     });

@@ -3,12 +3,15 @@ import { JsonBytes } from "./json-bytes.ts";
 
 const textOf = (bytes) => Buffer.from(bytes).toString();
 
-test.each([0, -0, 9, 10, 2 ** 32 - 1, 2 ** 32, -1, 0.1 + 0.2, 1e21, 5e-324, NaN, Infinity])(
+test.each([0, -0, 9, 10, 2 ** 32 - 1, 2 ** 32, -1, 0.1 + 0.2, 1e21, 5e-324, -1.2345678901234567e-6, NaN, Infinity])(
   "%s is written as JSON.stringify writes it",
   (value) => {
     const json = new JsonBytes();
     json.number(value);
     expect(textOf(json.take())).toBe(JSON.stringify(value));
+    const many = new Float64Array(50_000).fill(value);
+    json.numbers(many, 1, many.length);
+    expect(textOf(json.take()) === JSON.stringify([...many.subarray(1)])).toBe(true);
   },
 );
 

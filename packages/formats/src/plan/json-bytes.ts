@@ -2,6 +2,8 @@ const encoder = new TextEncoder();
 const [COMMA, ZERO, OPEN, CLOSE] = encoder.encode(",0[]");
 /** The digits of 2^32, and a comma. */
 const MOST_PER_WHOLE = 11;
+/** As in -0.0000012345678901234567, and a comma. */
+const MOST_PER_NUMBER = 26;
 /** Node writes up to twice this in one system call. */
 const CHUNK_BYTES = 1 << 18;
 const FIRST_SIZE = 2 * CHUNK_BYTES;
@@ -36,13 +38,20 @@ export class JsonBytes {
 
   /** As `JSON.stringify` would. */
   number(value: number): void {
-    if (value >>> 0 === value) {
-      this.#length = writeWhole(value, this.#roomFor(MOST_PER_WHOLE), this.#length);
-      return;
+    this.#length = writeNumber(value, this.#roomFor(MOST_PER_NUMBER), this.#length);
+  }
+
+  /** `source[start..end)` as a list. */
+  numbers(source: Float64Array, start: number, end: number): void {
+    const bytes = this.#roomFor(2 + MOST_PER_NUMBER * (end - start));
+    let at = this.#length;
+    bytes[at++] = OPEN;
+    for (let i = start; i < end; i++) {
+      if (i > start) bytes[at++] = COMMA;
+      at = writeNumber(source[i], bytes, at);
     }
-    const text = Number.isFinite(value) ? String(value) : "null";
-    const bytes = this.#roomFor(text.length);
-    for (let i = 0; i < text.length; i++) bytes[this.#length++] = text.charCodeAt(i);
+    bytes[at++] = CLOSE;
+    this.#length = at;
   }
 
   /** `source[start..end)`, none of which may be negative, as a list. */
@@ -74,6 +83,14 @@ export class JsonBytes {
     }
     return this.#bytes;
   }
+}
+
+/** Returns where it ends. */
+function writeNumber(value: number, bytes: Uint8Array, start: number): number {
+  if (value >>> 0 === value) return writeWhole(value >>> 0, bytes, start);
+  const text = Number.isFinite(value) ? String(value) : "null";
+  for (let i = 0; i < text.length; i++) bytes[start + i] = text.charCodeAt(i);
+  return start + text.length;
 }
 
 /** Returns where its digits end. */

@@ -14,7 +14,7 @@ const [TUNNELS, ID, LINKS, WEIGHT] = [',"tunnels":[', '{"id":', ',"links":', ',"
 /** By the flow's flag. */
 const PINNED = ['],"pinned":false}', '],"pinned":true}'].map(bytesOf);
 const [BACKUP_LINKS, TUNNEL_IDS] = ['{"links":', ',"tunnelIds":'].map(bytesOf);
-const [FLOW, WEIGHTS, CLOSE_WEIGHTS] = ['{"flow":', ',"weights":[', "]}"].map(bytesOf);
+const [FLOW, WEIGHTS] = ['{"flow":', ',"weights":'].map(bytesOf);
 
 export const linesOf = (items: readonly object[]): Lines => ({
   count: items.length,
@@ -84,10 +84,7 @@ function writeReweights(json: JsonBytes, { flow, start, weights }: PackedReweigh
     json.raw(FLOW);
     json.number(flow[at]);
     json.raw(WEIGHTS);
-    for (let slot = start[at]; slot < start[at + 1]; slot++) {
-      if (slot > start[at]) json.raw(COMMA);
-      json.number(weights[slot]);
-    }
-    json.raw(CLOSE_WEIGHTS);
+    json.numbers(weights, start[at], start[at + 1]);
+    json.raw(CLOSE_OBJECT);
   }
 }

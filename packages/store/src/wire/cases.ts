@@ -1,5 +1,5 @@
-// `Failure` and `JobResult` messages, with their backups packed.
-import { packReweights, type PackedFailure } from "@sentinel/model";
+// `Failure` and `JobResult` messages, with their backups, new weights and spares packed.
+import { packReweights, packSpares, type PackedFailure, type PackedSpares } from "@sentinel/model";
 import { Failure, type Reweight } from "@sentinel/proto";
 import { JobResult, type SpareRequest } from "@sentinel/proto/records";
 import { readRecord, toRecord } from "../record.ts";
@@ -7,8 +7,9 @@ import type { WireReader } from "./reader.ts";
 import { BACKUP, FAILURE, JOB_RESULT, REWEIGHT, SPARE } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
 
-export interface StoredResult extends Omit<JobResult, "failure"> {
+export interface StoredResult extends Omit<JobResult, "failure" | "spares"> {
   readonly failure: PackedFailure;
+  readonly spares: PackedSpares;
 }
 
 /** A plan has thousands of cases, and fresh memory for each would cost more than to encode it. */
@@ -87,11 +88,11 @@ export function resultRecordOf({ failure, spares, ...rest }: StoredResult): Buff
   const failureMark = writer.open(JOB_RESULT.failure);
   const version = writeFailure(writer, failure);
   writer.close(failureMark);
-  for (const { flow, links, rateMbps } of spares) {
+  for (let at = 0; at < spares.flow.length; at++) {
     const mark = writer.open(JOB_RESULT.spares);
-    writer.uint32(SPARE.flow, flow);
-    writer.uint32s(SPARE.links, links);
-    writer.double(SPARE.rateMbps, rateMbps);
+    writer.uint32(SPARE.flow, spares.flow[at]);
+    writer.uint32s(SPARE.links, spares.links, spares.start[at], spares.start[at + 1]);
+    writer.double(SPARE.rateMbps, spares.rateMbps[at]);
     writer.close(mark);
   }
   const tail = toRecord(JobResult, { ...rest, failure: undefined, spares: [] });
@@ -114,5 +115,5 @@ export const resultIn = (record: Uint8Array): StoredResult =>
       });
       reader.close(afterSpare);
     }
-    return { ...JobResult.decode(reader.fields()), failure, spares };
+    return { ...JobResult.decode(reader.fields()), failure, spares: packSpares(spares) };
   });

@@ -1,5 +1,5 @@
 // The generated codecs are the reference: the same bytes, the same version, and the same content back.
-import { packFailure, packFlows } from "@sentinel/model";
+import { packFailure, packFlows, packSpares } from "@sentinel/model";
 import { Backup, Demand, Failure, Flow, Network, Plan, Reweight, Tunnel } from "@sentinel/proto";
 import { PlanningOptions } from "@sentinel/proto/api";
 import { BaselineBody, DemandList, FlowColumns, JobResult, Round, SpareRequest } from "@sentinel/proto/records";
@@ -171,7 +171,7 @@ test.each([
 ])("a case and a result of version %d", (version, whole) => {
   const spares = [{ flow: 0, links: [5, 500], rateMbps: 2 }];
   const rest = { spares, splits: [{ flow: 1, tunnelId: 2, parts: 3 }], solvingMs: 1.5, loadingMs: 0 };
-  const result = { ...rest, failure: packFailure(whole) };
+  const result = { ...rest, failure: packFailure(whole), spares: packSpares(spares) };
   expectRecord(failureRecordOf(result.failure), Failure, whole, version);
   expectRecord(resultRecordOf(result), JobResult, { ...rest, failure: whole }, version);
   expect(failureIn(failureRecordOf(result.failure))).toEqual(result.failure);

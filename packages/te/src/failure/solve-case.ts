@@ -1,11 +1,12 @@
-import { packFailure, unpackFailure, type Circuit, type PackedFailure, type Task } from "@sentinel/model";
+import { packFailure, packSpares, unpackFailure, unpackSpares } from "@sentinel/model";
+import type { Circuit, PackedFailure, PackedSpares, Spare, Task } from "@sentinel/model";
 import { SentinelError, type WholeFailure } from "@sentinel/proto";
 import { Graph } from "../graph.ts";
 import { solveLaterCase } from "../later-cases.ts";
+import { sparesIn } from "../settled/describe-moves.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import { CaseSearch } from "./case-search.ts";
 import { describeFailure } from "./describe-failure.ts";
-import { packSpares, sparesIn, unpackSpares, type PackedSpares, type Spare } from "./spares.ts";
 import { findSplits, type Split } from "./split-search.ts";
 
 export interface CaseResult<Failure = WholeFailure, Spares = Spare[]> {

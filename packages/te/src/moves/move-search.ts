@@ -4,11 +4,11 @@ import { LinkPrices } from "../engine/link-prices.ts";
 import { LowerBound } from "../engine/lower-bound.ts";
 import { flowsWithTraffic, type BaselineIndex } from "../failure/baseline-index.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
-import { sparesIn } from "../failure/spares.ts";
 import type { Graph } from "../graph.ts";
 import type { BackupTable } from "../risk/backup-table.ts";
 import { RiskWalk } from "../risk/risk-walk.ts";
 import { startFromWalk } from "../risk/walked-flows.ts";
+import { sparesIn } from "../settled/describe-moves.ts";
 import { CONFINED, FreeRouting } from "../settled/free-routing.ts";
 import { finishSettling, lowerSettledPeak } from "../settled/settle.ts";
 

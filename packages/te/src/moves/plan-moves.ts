@@ -1,8 +1,7 @@
-import { packFailure, type PackedBaseline, type PackedFailure } from "@sentinel/model";
+import { packFailure, packSpares, type PackedBaseline, type PackedFailure } from "@sentinel/model";
 import type { WholeFailure } from "@sentinel/proto";
 import { MOST_ROUNDS, type ChangedFlows, type ExtraTunnels } from "../extra-tunnels.ts";
 import type { CaseResult } from "../failure/solve-case.ts";
-import { packSpares } from "../failure/spares.ts";
 import { MOVE_GAP } from "./move-search.ts";
 
 /** Returns `solveCase` of each named circuit, for the flows' present tunnels and the backups of the circuits' cases. */

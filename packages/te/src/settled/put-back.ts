@@ -1,8 +1,6 @@
 // A search moves many flows that the peak does not need moved, and every move costs rules in the switches.
-import type { CasePath, Reroute } from "@sentinel/proto";
 import { SLIVER } from "../baseline/merge-splits.ts";
 import { NONE } from "../engine/path-tree.ts";
-import type { BaselineIndex } from "../failure/baseline-index.ts";
 import type { FreeRouting } from "./free-routing.ts";
 
 /** Peaks that differ by less than this share differ only by rounding error. */
@@ -88,20 +86,4 @@ export function mergePaths(routing: FreeRouting, owner: number, ceiling: number,
     if (host === NONE) return;
     routes.merge(owner, smallest, host);
   }
-}
-
-/** A moved flow in the plan's terms. */
-export function describeMove(routing: FreeRouting, owner: number, { tunnelStart }: BaselineIndex): Reroute {
-  const { paths } = routing.routes;
-  const flow = routing.flow[owner];
-  let total = 0;
-  for (let path = paths.first[owner]; path !== NONE; path = paths.next[path]) total += paths.rate[path];
-  const weights = new Array<number>(tunnelStart[flow + 1] - tunnelStart[flow]).fill(0);
-  const newPaths: CasePath[] = [];
-  for (let path = paths.first[owner]; path !== NONE; path = paths.next[path]) {
-    const weight = total > 0 ? paths.rate[path] / total : +(path === paths.first[owner]);
-    if (routing.isOwn(path)) weights[routing.ordinal[path]] = weight;
-    else if (weight > 0) newPaths.push({ links: paths.linksOf(path), weight });
-  }
-  return { flow, weights, paths: newPaths };
 }

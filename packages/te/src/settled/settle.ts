@@ -6,8 +6,9 @@ import { FIRM_SHARPNESS } from "../engine/link-prices.ts";
 import type { LowerBound } from "../engine/lower-bound.ts";
 import { levelByMultipliers } from "../engine/multipliers.ts";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
+import { describeMove } from "./describe-moves.ts";
 import type { FreeRouting } from "./free-routing.ts";
-import { describeMove, mergePaths, putBackAll } from "./put-back.ts";
+import { mergePaths, putBackAll } from "./put-back.ts";
 
 /** A case is done when its peak is within this share of its bound. */
 export const CASE_GAP = 0.005;

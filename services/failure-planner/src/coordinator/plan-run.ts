@@ -14,7 +14,7 @@ import {
   type FinishedPlan,
   type Run,
 } from "@sentinel/store";
-import { indexTable, mendCases, packSpares, planInRounds, settingsFrom } from "@sentinel/te";
+import { indexTable, mendCases, planInRounds, settingsFrom } from "@sentinel/te";
 import type { PackedResult, PackedRound } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
 import type { EarlierPlans } from "./earlier-plans.ts";
@@ -143,6 +143,6 @@ export class PlanRun {
     const { solvingMs, loadingMs, ...result } = resultIn(record);
     this.timings.solvingMs += solvingMs;
     this.timings.loadingMs += loadingMs;
-    return { ...result, spares: packSpares(result.spares) };
+    return result;
   }
 }
