@@ -184,6 +184,7 @@ test("a small change of demand keeps most routes of eight WANs, and far more tha
     const fresh = planBaseline(network, nudged);
     expect(figures.maxUtilization).toBeLessThanOrEqual(1.005 * fresh.baseline.maxUtilization);
     expect(figures.maxUtilization / figures.lowerBound).toBeLessThan(1.01);
+    if (seed === 3) expect(unchangedFlowCount / flowCount).toBeGreaterThan(0.95);
     flows += flowCount;
     moved += flowCount - unchangedFlowCount;
     movedByFresh += flowCount - countUnchanged(fresh, planBaseline(network, demands));

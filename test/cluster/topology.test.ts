@@ -76,6 +76,16 @@ test("new rates keep pinned tunnels and other demands, unless all are replaced",
   expect(await demandsOf("rates")).toEqual([demand(null, "a", "c", 8)]);
 });
 
+test("a whole matrix in its old order keeps pinned tunnels too, and its rates are checked", async () => {
+  await cluster.put("whole", square());
+  const atRates = (acMbps, bdMbps) => [demand(null, "a", "c", acMbps), demand(null, "b", "d", bdMbps)];
+  const info = await update("whole", atRates(7, 8));
+  expect(await update("whole", atRates(7, 8))).toEqual(info);
+  for (const bad of [-1, NaN, Infinity])
+    await expect(update("whole", atRates(9, bad))).rejects.toThrow("demands[1].rate_mbps: must be from 0");
+  expect(await demandsOf("whole")).toEqual([{ ...square().demands[0], rateMbps: 7 }, atRates(7, 8)[1]]);
+});
+
 test("down and drained are separate, and outlast a put for the circuits that remain", async () => {
   await cluster.put("marks", square());
   await topology.reportLinkState({ name: "marks", downCircuits: ["a--b", "d--c"] });
