@@ -1,12 +1,15 @@
 import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { median } from "./statistics.ts";
+import { mean, median } from "./statistics.ts";
 
 /** From test/dist/bench, where this file runs. */
 export const COMMAND = fileURLToPath(new URL("../../../packages/cli/dist/sentinel.js", import.meta.url));
 
-/** Times a command from starting its file, as a shell would, to its exit. `nodeOptions` replace those of this process. */
+/**
+ * Times a command from starting its file, as a shell would, to its exit. `nodeOptions` replace those of this process.
+ * It gets no extra certificates, which Node would parse before it runs anything.
+ */
 export async function runCommand(
   command: string,
   words: readonly string[],
@@ -15,7 +18,7 @@ export async function runCommand(
   const startMs = performance.now();
   const { stdout } = await promisify(execFile)(command, words, {
     maxBuffer: 2 ** 28,
-    env: { ...process.env, NODE_OPTIONS: nodeOptions },
+    env: { ...process.env, NODE_OPTIONS: nodeOptions, NODE_EXTRA_CA_CERTS: undefined },
   });
   return { wallMs: performance.now() - startMs, stdout };
 }
@@ -25,18 +28,21 @@ export interface PlanRun {
   readonly peakMemoryMib: number;
   /** The highest settled peak of any circuit's failure. */
   readonly worstPeak: number;
+  /** Over all circuits. */
+  readonly meanPeak: Readonly<Record<"transient" | "settled", number>>;
 }
 
 interface PlanSummary {
   readonly timings: { readonly peakMemoryMib: number };
-  readonly failures: readonly { readonly settledUtilization: number }[];
+  readonly failures: readonly { readonly transientUtilization: number; readonly settledUtilization: number }[];
 }
 
 export async function runPlan(command: string, words: readonly string[], nodeOptions?: string): Promise<PlanRun> {
   const { wallMs, stdout } = await runCommand(command, ["plan", ...words, "--timings", "--json"], nodeOptions);
   const { timings, failures } = JSON.parse(stdout) as PlanSummary;
-  const worstPeak = Math.max(...failures.map(({ settledUtilization }) => settledUtilization));
-  return { wallMs, peakMemoryMib: timings.peakMemoryMib, worstPeak };
+  const settled = failures.map(({ settledUtilization }) => settledUtilization);
+  const meanPeak = { transient: mean(failures.map((each) => each.transientUtilization)), settled: mean(settled) };
+  return { wallMs, peakMemoryMib: timings.peakMemoryMib, worstPeak: Math.max(...settled), meanPeak };
 }
 
 /** The median time and the most memory. */

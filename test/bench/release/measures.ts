@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { COMMAND, runCommand, runPlan, typical } from "../command-runs.ts";
 import { GRAVITY_PEAK, type Instance } from "../instances.ts";
 import { inScratchFolder } from "../scratch-folder.ts";
-import { median } from "../statistics.ts";
+import { median, over } from "../statistics.ts";
 import type { Row } from "../tables.ts";
 import { inTurns } from "../timing.ts";
 
@@ -28,6 +28,16 @@ export async function measureLargePlan(earlier: string, file: string, heapMib: n
     "Worst peak, now": now.worstPeak.toFixed(3),
     "One thread s": seconds(oneThread.wallMs),
     "Two threads": (oneThread.wallMs / twoThreads.wallMs).toFixed(2),
+  };
+}
+
+/** This build's peaks over the earlier release's. Unlike a ratio to an LP's optimum, these do not move with the tunnels. */
+export async function comparePeaks(earlier: string, { inputArguments }: Instance): Promise<Row> {
+  const [before, now] = [await runPlan(earlier, inputArguments), await runPlan(COMMAND, inputArguments)];
+  return {
+    "Settled mean": over(now.meanPeak.settled, before.meanPeak.settled).toFixed(4),
+    "Settled worst": over(now.worstPeak, before.worstPeak).toFixed(4),
+    "Transient mean": over(now.meanPeak.transient, before.meanPeak.transient).toFixed(4),
   };
 }
 
