@@ -1,4 +1,5 @@
 // A large plan takes most of its cases from the plan before it.
+import { protectingSwitches } from "@sentinel/model";
 import { withDemands } from "@sentinel/runtime";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
@@ -45,6 +46,20 @@ test("new demands and a failure are planned with no worker, and a larger change 
   expect((await update(name, 2)).jobsTotal).toBeGreaterThan(0);
   expect(auditPlan(await cluster.wholePlan(name)).faults).toEqual([]);
 });
+
+test.each([false, true])(
+  "risks are planned on top of mended cases, where other flows move: %s",
+  async (moveUnaffected) => {
+    const name = `risks-${moveUnaffected}`;
+    await put(name, { network: protectingSwitches(network, true), options: { moveUnaffected } });
+    expect(await update(name, 1.02)).toMatchObject({
+      error: "",
+      riskCount: 6,
+      mendedCount: CIRCUITS - +moveUnaffected,
+    });
+    expect(auditPlan(await cluster.wholePlan(name), { moveUnaffected }).faults).toEqual([]);
+  },
+);
 
 test("after ten mended plans all cases are solved again, but not while a failure waits", async () => {
   const name = "aged";

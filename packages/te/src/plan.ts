@@ -1,13 +1,6 @@
 import { ALONE, flowsWith, packFlows, unpackFailure, unpackPlan } from "@sentinel/model";
 import type { Crew, PackedBaseline, PackedFailure, PackedPlan, PlanOptions, RoutedNetwork } from "@sentinel/model";
-import {
-  planVersionFor,
-  type Demand,
-  type Flow,
-  type Network,
-  type WholePlan,
-  type WholeRiskPlan,
-} from "@sentinel/proto";
+import { planVersionFor, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { packDemands } from "./baseline/demands.ts";
 import { routeBaseline } from "./baseline/route-baseline.ts";
 import { ExtraTunnels, type ChangedFlows } from "./extra-tunnels.ts";
@@ -107,24 +100,20 @@ export async function planInRounds(
   // As a worker makes it. To add the loads up again over split tunnels would round them otherwise.
   const indexWith = (changed: ChangedFlows): BaselineIndex =>
     indexForRound((baselineIndex ??= indexTable(routed, settings)), changed, settings);
-  const runLater = async (
-    changed: ChangedFlows,
-    ...[index, circuits, backups]: Parameters<RiskRunner>
-  ): Promise<CaseResult[]> => {
-    const round = { number: ++number, changed, options: settings, circuits };
-    return (await runRound({ ...round, later: { backups, index } })).map(unpackResult);
-  };
+  const runnerWith =
+    (changed: ChangedFlows): RiskRunner =>
+    async (index, circuits, backups) => {
+      const round = { number: ++number, changed, options: settings, circuits };
+      return (await runRound({ ...round, later: { backups, index } })).map(unpackResult);
+    };
   if (settings.moveUnaffected) {
     const backups = { failures: failures.map(unpackFailure), deeper: [] };
     failures = await planMoves(routed, extra, backups.failures, (circuits, changed) =>
-      runLater(changed, indexWithBackups(indexWith(changed), backups), circuits, backups),
+      runnerWith(changed)(indexWithBackups(indexWith(changed), backups), circuits, backups),
     );
   }
-  let risks: WholeRiskPlan | undefined;
-  if (network.protection) {
-    const changed = extra.changed();
-    risks = await planRisks(indexWith(changed), failures.map(unpackFailure), (...round) => runLater(changed, ...round));
-  }
+  const changed = network.protection && extra.changed();
+  const risks = changed && (await planRisks(indexWith(changed), failures.map(unpackFailure), runnerWith(changed)));
   return { ...head, flows: extra.table(), failures, ...(risks && { risks }) };
 }
 

@@ -20,14 +20,18 @@ interface Repair {
   readonly bound: number;
 }
 
+const highestProven = (bound: number): number => Math.min(1, bound * (1 + CASE_GAP));
+
 /**
  * The cases of circuits that need no search after a change: those whose `MendedBackups` overload no link, and leave a
  * peak that a bound proves. The earlier plan must have been made under the same options. There are none if a link is
  * new or has another delay, as that may offer shorter backups.
  */
 export function mendCases(index: BaselineIndex, earlier: EarlierPlan): PackedFailure[] {
-  const { network, settings, baselineBound } = index;
-  if (baselineBound === 0 || settings.backupsAvoidIngress) return [];
+  const { network, settings, baselineBound, baselinePeak } = index;
+  if (index.flowPinned.includes(1) || settings.backupsAvoidIngress) return [];
+  // Few cases have a lower peak than the baseline, so there is no use in trying where that would not pass itself.
+  if (baselinePeak > highestProven(baselineBound)) return [];
   const routes = new EarlierRoutes({ network, flows: index }, earlier);
   const isAsBefore = (link: number, old: number): boolean =>
     link !== NONE && network.links[link].delayMs === earlier.network.links[old].delayMs;
@@ -52,7 +56,7 @@ export function mendCases(index: BaselineIndex, earlier: EarlierPlan): PackedFai
 
   return graph.circuits.flatMap(({ name, links }, circuit) => {
     const repair = repairOf(circuit);
-    const peak = repair && peaks.peakWithin(Math.min(1, repair.bound * (1 + CASE_GAP)), circuit, repair.backupMbps);
+    const peak = repair && peaks.peakWithin(highestProven(repair.bound), circuit, repair.backupMbps);
     if (!peak) return [];
     const transient = { maxUtilization: peak.maxUtilization, lostMbps: repair.lostMbps, peakLink: peak.peakLink };
     const lowerBound = Math.min(repair.bound, peak.maxUtilization);

@@ -18,8 +18,11 @@ function expectClose(what: string, stated: number, found: number): void {
   );
 }
 
-/** Throws at the first figure that is wrong. A case costs a walk of only the flows that it breaks or moves. */
-export function checkFigures(plan: PackedPlan): void {
+/**
+ * Throws at the first figure that is wrong: of the baseline, of the cases in `ofCircuits`, or of a risk. A case costs a
+ * walk of only the flows that it breaks or moves.
+ */
+export function checkFigures(plan: PackedPlan, ofCircuits = plan.failures): void {
   const { network, flows } = plan;
   const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
   const walk = new TableWalk(network, flows);
@@ -31,7 +34,7 @@ export function checkFigures(plan: PackedPlan): void {
     expectClose(`the ${state} peak of ${failure.name}`, failure[state].maxUtilization, maxUtilization);
     expectClose(`the ${state} loss of ${failure.name}`, failure[state].lostMbps, lostMbps);
   };
-  for (const failure of plan.failures) {
+  for (const failure of ofCircuits) {
     walk.fail(failure.links, failure.backups);
     const traffic = walk.states(failure.reweights);
     for (const state of STATES) check(failure, state, traffic[state]);

@@ -70,13 +70,13 @@ export class PlanRun {
 
     const plan = await planInRounds(routed, options, (round) => this.#solve(routed, round), { index, mended });
     const solved = plan.failures.filter(({ name }) => this.#queued.has(name));
-    checkFigures({ ...plan, failures: solved });
+    checkFigures(plan, solved);
     this.mendedCount = plan.failures.length - solved.length;
     this.timings.baselineMs = info.computeMs;
     this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
     if (!isLarge) return { plan };
     const columnsRecord = plan.flows === routed.flows ? columnsRecordIn(bodyRecord) : columnsRecordOf(plan.flows);
-    const mendedInARow = earlier && this.mendedCount > 0 ? earlier.mendedInARow + 1 : 0;
+    const mendedInARow = earlier && mended.length > 0 ? earlier.mendedInARow + 1 : 0;
     return { plan, large: { columnsRecord, lineage: { options, mendedInARow } } };
   }
 
