@@ -54,7 +54,7 @@ export class Kernel {
   private readonly lastLink: Int32Array;
   private readonly copies: Pick<Wiring, (typeof COPIED)[number]>;
   private readonly run: (root: number, avoided: number) => void;
-  /** What `copies` hold. */
+  /** What `copies` hold. A graph and its wiring are two objects with the same lists. */
   private wiring: Wiring | undefined;
 
   /** It takes over the memory of `earlier` if that is large enough. */
@@ -99,7 +99,7 @@ export class Kernel {
   }
 
   grow(wiring: Wiring, root: number, cost: Float64Array, avoided: number, tree: Tree): void {
-    if (wiring !== this.wiring) for (const name of COPIED) this.copies[name].set(wiring[name]);
+    if (wiring.outLinks !== this.wiring?.outLinks) for (const name of COPIED) this.copies[name].set(wiring[name]);
     this.wiring = wiring;
     this.cost.set(cost);
     this.run(root, avoided);
