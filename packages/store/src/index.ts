@@ -2,7 +2,7 @@ export { baselineIn, Baselines, hasFailedSince, planOptionsFrom, type BaselineHe
 export { Lease } from "./lease.ts";
 export { checkName, existing, Networks } from "./networks.ts";
 export type { NetworkWrite, StoredNetwork } from "./networks.ts";
-export { isSamePlan, Plans, type FinishedPlan, type Lineage, type PlannerState } from "./plans.ts";
+export { isSamePlan, Plans, type FinishedPlan, type MendablePlan, type PlannerState } from "./plans.ts";
 export { fromRecord, toRecord } from "./record.ts";
 export { Runs, type Run } from "./runs.ts";
 export { bodyRecordOf, columnsRecordIn } from "./wire/baseline-body.ts";

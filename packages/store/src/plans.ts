@@ -29,10 +29,14 @@ export interface PlannerState {
 }
 
 /** What the next plan must know of one in order to mend its cases. */
-export interface Lineage {
+interface Lineage {
   readonly options: PlanOptions;
   /** How many plans in a row, up to this one, have had mended cases. */
   readonly mendedInARow: number;
+}
+
+export interface MendablePlan extends Lineage {
+  readonly plan: Pick<PackedPlan, "network" | "flows" | "failures">;
 }
 
 export interface FinishedPlan {
@@ -155,18 +159,17 @@ export class Plans {
     return fromRecord(Plan, (await this.#parts(name, id, ["head"]))[0]);
   }
 
-  /** Undefined unless the plan is kept, and has one. */
-  async lineage(name: string, id: number): Promise<Lineage | undefined> {
-    const [field] = await this.#database.fields(KEYS.plan(name, id), ["lineage"]);
-    return field && (JSON.parse(field.toString()) as Lineage);
-  }
-
-  /** A plan that has a lineage, without its figures and risks. */
-  async packed(name: string, id: number): Promise<Pick<PackedPlan, "network" | "flows" | "failures">> {
-    const { network = Network.create() } = await this.head(name, id);
-    const fields = circuitsOf(network).map((circuit) => `failure:${circuit.name}`);
-    const [flows, ...failures] = await this.#parts(name, id, ["flows:0", ...fields]);
-    return { network, flows: columnsIn(flows), failures: failures.map(failureIn) };
+  /** Undefined unless the plan is kept, and is large. All parts are of one moment, so they fit each other. */
+  async mendable(name: string, id: number): Promise<MendablePlan | undefined> {
+    const key = KEYS.plan(name, id);
+    const [isLarge] = await this.#database.fields(key, ["lineage"]);
+    const fields = isLarge ? await this.#database.allFields(key) : {};
+    const { lineage, head, "flows:0": flows } = fields;
+    if (!lineage || !head || !flows) return undefined;
+    const { network = Network.create() } = fromRecord(Plan, head);
+    const failures = circuitsOf(network).flatMap((circuit) => fields[`failure:${circuit.name}`] ?? []);
+    const plan = { network, flows: columnsIn(flows), failures: failures.map(failureIn) };
+    return { ...(JSON.parse(lineage.toString()) as Lineage), plan };
   }
 
   /** Reads no faster than it is read. Throws if the plan is deleted or replaced meanwhile, so a part never passes for the whole. */

@@ -19,7 +19,7 @@ export {
   type PackedResult,
 } from "./failure/solve-case.ts";
 export { Graph } from "./graph.ts";
-export { mendCases, type EarlierPlan } from "./mend/mend-cases.ts";
+export { mendCases } from "./mend/mend-cases.ts";
 export { settingsFrom } from "./options.ts";
 export {
   planFailures,

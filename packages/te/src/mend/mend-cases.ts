@@ -9,7 +9,7 @@ import { CASE_GAP } from "../settled/settle.ts";
 import { MendedBackups } from "./mended-backups.ts";
 import { TransientPeaks } from "./transient-peaks.ts";
 
-export type EarlierPlan = Pick<PackedPlan, "network" | "flows" | "failures">;
+type EarlierPlan = Pick<PackedPlan, "network" | "flows" | "failures">;
 
 /** A case but for its peak. */
 interface Repair {

@@ -2,14 +2,15 @@ import { isDeepStrictEqual } from "node:util";
 import type { PlanOptions } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { isSamePlan, Plans, type Lineage, type Run } from "@sentinel/store";
-import type { EarlierPlan } from "@sentinel/te";
+import { isSamePlan, Plans, type MendablePlan, type Run } from "@sentinel/store";
 
 /** A mended case keeps a detour that it may no longer need. So after this many, a routine plan solves all cases again. */
 const MOST_MENDED_IN_A_ROW = 10;
 
-export interface Mendable extends Lineage {
-  readonly plan: EarlierPlan;
+interface ReadAhead {
+  readonly name: string;
+  readonly info: PlanInfo | undefined;
+  readonly plan: Promise<MendablePlan | undefined>;
 }
 
 /**
@@ -19,8 +20,7 @@ export interface Mendable extends Lineage {
 export class EarlierPlans {
   readonly #context: Context;
   readonly #plans: Plans;
-  #readAhead:
-    { readonly name: string; readonly info?: PlanInfo; readonly plan: Promise<Mendable | undefined> } | undefined;
+  #readAhead: ReadAhead | undefined;
 
   constructor(context: Context) {
     this.#context = context;
@@ -34,7 +34,7 @@ export class EarlierPlans {
     await this.#readAhead?.plan;
   }
 
-  async toMend({ name, isUrgent }: Run, options: PlanOptions): Promise<Mendable | undefined> {
+  async toMend({ name, isUrgent }: Run, options: PlanOptions): Promise<MendablePlan | undefined> {
     const info = await this.#lastReady(name);
     const held = this.#isReadAhead(name, info) ? this.#readAhead?.plan : undefined;
     if (held) this.#readAhead = undefined;
@@ -51,10 +51,9 @@ export class EarlierPlans {
     return this.#plans.info(name, (await this.#plans.state(name)).ready);
   }
 
-  async #read(name: string, info: PlanInfo | undefined): Promise<Mendable | undefined> {
+  async #read(name: string, info: PlanInfo | undefined): Promise<MendablePlan | undefined> {
     try {
-      const lineage = info && (await this.#plans.lineage(name, info.id));
-      return lineage && { ...lineage, plan: await this.#plans.packed(name, info.id) };
+      return info && (await this.#plans.mendable(name, info.id));
     } catch (error) {
       if (isUnavailable(error)) throw error;
       // A plan that cannot be read must not stand in the way of the one that replaces it.
