@@ -117,7 +117,7 @@ export class FlowRouting implements Routing {
   sweepWith(rebalance: Rebalancer): number {
     this.split.length = 0;
     let excess = this.screening ? this.sweepInBlocks(this.screening, rebalance) : this.sweepInTurn(rebalance);
-    for (const owner of this.weighable) excess += this.tunnels.rebalance(owner, undefined, NONE);
+    for (const owner of this.weighable) excess += this.tunnels.level(owner, undefined, NONE);
     this.levelSplitFlows();
     return excess;
   }
@@ -133,7 +133,7 @@ export class FlowRouting implements Routing {
     return sum;
   }
 
-  private readonly rebalance: Rebalancer = (owner, tree) => this.tunnels.rebalance(owner, tree, this.egress[owner]);
+  private readonly rebalance: Rebalancer = (owner, tree) => this.tunnels.level(owner, tree, this.egress[owner]);
 
   /** Split flows settle by pushing each other back and forth. Where they are few, that takes far less than a sweep. */
   private levelSplitFlows(): void {

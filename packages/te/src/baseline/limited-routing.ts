@@ -69,9 +69,9 @@ export class LimitedRouting implements Routing {
     const { paths } = tunnels;
     const { cost } = this.prices;
     const hasRoom = paths.countOf(flow) < this.settings.maxTunnels;
-    if (hasRoom && !this.settings.disjointTunnels) return tunnels.rebalance(flow, tree, egress[flow]);
+    if (hasRoom && !this.settings.disjointTunnels) return tunnels.level(flow, tree, egress[flow]);
 
-    let excess = tunnels.rebalance(flow, undefined, NONE);
+    let excess = tunnels.level(flow, undefined, NONE);
     const dearest = Math.max(...paths.pathsOf(flow).map((path) => paths.costOf(path, cost)));
     if (dearest <= tree.distance[egress[flow]] + LEAST_SAVING) return excess;
     excess += this.offer(flow, tree);

@@ -11,6 +11,8 @@ export const LEAST_SAVING = 0.02;
  * differ in utilisation by less than a case's gap.
  */
 export const COST_SLACK = 0.3;
+/** So many paths of a flow draw level with one turn in each sweep. Each path beyond them adds a turn. */
+const FEW_PATHS = 8;
 
 /**
  * Traffic that may be split over any paths: the flows of the baseline, or the detours of a failure case.
@@ -91,6 +93,17 @@ export class Multipath {
     }
     const isIdle = paths.rate[cheapest] === 0 && cheapest >= this.keptBelow;
     if (isIdle && paths.next[paths.first[owner]] !== NONE) paths.remove(owner, cheapest);
+    return excess;
+  }
+
+  /**
+   * `rebalance` for a flow. That fills only one path, so a large flow on dozens of thin ones needs many turns in a sweep,
+   * or it stalls far from the optimum.
+   */
+  level(owner: number, tree: PathTree | undefined, target: number): number {
+    const excess = this.rebalance(owner, tree, target);
+    for (let turns = excess > 0 ? this.paths.countOf(owner) - FEW_PATHS : 0; turns > 0; turns--)
+      if (this.rebalance(owner, undefined, NONE) === 0) break;
     return excess;
   }
 

@@ -176,14 +176,14 @@ export class FreeRouting implements Routing {
       const seeks = this.seeksPaths && this.newPathsOf(owner) < room[owner];
       if (rate[owner] === 0 || (!seeks && paths.next[paths.first[owner]] === NONE)) continue;
       if (!this.pays(owner, worthMoving)) continue;
-      if (!seeks) excess += routes.rebalance(owner, undefined, NONE);
+      if (!seeks) excess += routes.level(owner, undefined, NONE);
       else if (this.closeLinks) excess += this.rebalanceAlone(owner);
       else trees.choose(owner);
     }
     trees.group();
     while (trees.growNext(cost))
       for (let owner = trees.first; owner !== NONE; owner = trees.next[owner])
-        excess += routes.rebalance(owner, trees.tree, trees.farEnd[owner]);
+        excess += routes.level(owner, trees.tree, trees.farEnd[owner]);
     return excess;
   }
 
@@ -215,7 +215,7 @@ export class FreeRouting implements Routing {
   private rebalanceAlone(owner: number): number {
     const { trees } = this;
     const tree = trees.from(trees.ingress[owner], this.costFor(this.flow[owner], this.prices.cost));
-    return this.routes.rebalance(owner, tree, trees.egress[owner]);
+    return this.routes.level(owner, tree, trees.egress[owner]);
   }
 
   private costFor(flow: number, cost: Float64Array): Float64Array {
