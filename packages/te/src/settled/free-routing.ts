@@ -4,6 +4,7 @@ import { COST_SLACK, Multipath } from "../engine/multipath.ts";
 import { NONE } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { EndTrees } from "./end-trees.ts";
+import { WidePaths } from "./wide-paths.ts";
 
 /** The room of a flow that keeps to its own routes, in a bound too. */
 export const CONFINED = -1;
@@ -40,15 +41,18 @@ export class FreeRouting implements Routing {
   closeLinks: ((flow: number, cost: Float64Array) => void) | undefined;
 
   private readonly trees: EndTrees;
+  private readonly wide: WidePaths;
   private readonly fixedLoad: Float64Array;
   /** By link: cost beyond length. */
   private readonly surcharge: Float64Array;
   private readonly ownCost: Float64Array;
+  private totalMbps = NaN;
 
   constructor(graph: Graph, prices: LinkPrices) {
     this.prices = prices;
     this.routes = new Multipath(graph, prices);
     this.trees = new EndTrees(graph);
+    this.wide = new WidePaths(graph, prices, this.routes.paths);
     this.fixedLoad = new Float64Array(graph.linkCount);
     this.surcharge = new Float64Array(graph.linkCount);
     this.ownCost = new Float64Array(graph.linkCount);
@@ -63,7 +67,7 @@ export class FreeRouting implements Routing {
     this.routes.paths.reset(mostFlows);
     this.routes.slack = COST_SLACK;
     this.stranded.clear();
-    this.count = 0;
+    this.count = this.totalMbps = 0;
     this.seeksPaths = true;
   }
 
@@ -71,6 +75,7 @@ export class FreeRouting implements Routing {
     const owner = this.count++;
     this.flow[owner] = flow;
     this.rate[owner] = rate;
+    this.totalMbps += rate;
     this.room[owner] = room;
     this.ownStart[owner + 1] = this.ownStart[owner];
     this.trees.setEnds(owner, ingress, egress);
@@ -169,6 +174,7 @@ export class FreeRouting implements Routing {
       surcharge[link] = length[link] === Infinity ? 0 : cost[link] - length[link];
     // A move costs rules, so a flow that pays less than this for heat and overload stays where it is.
     const worthMoving = routes.slack * peakHeat;
+    const largeRate = this.wide.largeRate(this.totalMbps);
 
     let excess = 0;
     trees.clear();
@@ -176,8 +182,10 @@ export class FreeRouting implements Routing {
       const seeks = this.seeksPaths && this.newPathsOf(owner) < room[owner];
       if (rate[owner] === 0 || (!seeks && paths.next[paths.first[owner]] === NONE)) continue;
       if (!this.pays(owner, worthMoving)) continue;
+      // Thin paths do no harm where a flow may have any number of them.
+      const isLarge = rate[owner] > largeRate && room[owner] < Infinity;
       if (!seeks) excess += routes.level(owner, undefined, NONE);
-      else if (this.closeLinks) excess += this.rebalanceAlone(owner);
+      else if (isLarge || this.closeLinks) excess += this.levelAlone(owner, isLarge);
       else trees.choose(owner);
     }
     trees.group();
@@ -212,10 +220,13 @@ export class FreeRouting implements Routing {
     return false;
   }
 
-  private rebalanceAlone(owner: number): number {
+  /** Offers a flow a path from a tree of its own. */
+  private levelAlone(owner: number, isLarge: boolean): number {
     const { trees } = this;
-    const tree = trees.from(trees.ingress[owner], this.costFor(this.flow[owner], this.prices.cost));
-    return this.routes.level(owner, tree, trees.egress[owner]);
+    const [ingress, egress] = [trees.ingress[owner], trees.egress[owner]];
+    const allowed = (cost: Float64Array): Float64Array => this.costFor(this.flow[owner], cost);
+    const wide = isLarge ? this.wide.treeFor(owner, ingress, egress, allowed) : undefined;
+    return this.routes.level(owner, wide ?? trees.from(ingress, allowed(this.prices.cost)), egress);
   }
 
   private costFor(flow: number, cost: Float64Array): Float64Array {
