@@ -56,4 +56,10 @@ describe("many thin ways and a few longer, wide ones, beside a--b", () => {
       expect(failureOf(plan, "a--b").settled.maxUtilization).toBeCloseTo(0.7, 2);
     },
   );
+
+  test("the baseline leaves room for spares where its peak does not need the tunnels", async () => {
+    const plan = await planOf({ thinMbps: 5, wideMbps: 40, rateMbps: 110 });
+    expect(plan.baseline.maxUtilization).toBeLessThan(0.7 * 1.001);
+    expect(failureOf(plan, "a--b").settled.maxUtilization).toBeCloseTo(0.7, 2);
+  });
 });

@@ -23,6 +23,8 @@ const SEARCH: Effort = { gap: BASELINE_GAP, sharpest: 256 };
 const TIGHTEN: Effort = { gap: BASELINE_GAP };
 /** A gap still wider than this after TIGHTEN means that the bottleneck is not a cut, and needs `levelByMultipliers`. */
 const MESH_GAP = 2 * BASELINE_GAP;
+/** A flow gets more tunnels than this only where the peak needs them. */
+const USUAL_TUNNELS = 8;
 /** The most by which `shareOf` rounds a share. */
 const SHARE_ROUNDING = 2 ** -24;
 /** Rates that are made from shares keep this many digits: enough to give the same shares again. */
@@ -121,7 +123,9 @@ function routeShares(
     unit = largestMbps;
   }
   polish(routing, bound);
+  leaveRoomForSpares(routing, bound, settings);
   keepToLimits(routing, bound, settings);
+  mergeSlivers(routing);
   return { flows: describeFlows(routing, demands), boundPerMbps: (bound.value / unit) * (1 - SHARE_ROUNDING) };
 }
 
@@ -138,13 +142,25 @@ function polish(routing: FlowRouting, bound: LowerBound): void {
   lowerPeak(routing, bound, TIGHTEN, FIRM_SHARPNESS);
 }
 
+/** The largest flows get the most tunnels here, and need the most spares too. Both count against one limit. */
+function leaveRoomForSpares(routing: FlowRouting, bound: LowerBound, settings: Settings): void {
+  const { prices } = routing;
+  const { paths } = routing.tunnels;
+  if (settings.disjointTunnels || settings.maxTunnels <= USUAL_TUNNELS) return;
+  if (routing.splitFlows().every((flow) => paths.countOf(flow) <= USUAL_TUNNELS)) return;
+
+  const [peak, load, restorePaths] = [prices.peak(), prices.load.slice(), paths.checkpoint()];
+  keepToLimits(routing, bound, { ...settings, maxTunnels: USUAL_TUNNELS });
+  if (prices.peak() <= peak || bound.proves(prices.peak(), BASELINE_GAP)) return;
+  restorePaths();
+  prices.load.set(load);
+}
+
 function keepToLimits(routing: FlowRouting, bound: LowerBound, settings: Settings): void {
   const { prices } = routing;
   const limited = new LimitedRouting(routing, settings);
-  if (limited.enforce()) {
-    lowerPeak(limited, bound, SEARCH);
-    shorten(limited, prices.peak());
-    lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);
-  }
-  mergeSlivers(routing);
+  if (!limited.enforce()) return;
+  lowerPeak(limited, bound, SEARCH);
+  shorten(limited, prices.peak());
+  lowerPeak(limited, bound, TIGHTEN, FIRM_SHARPNESS / 4);
 }

@@ -27,3 +27,35 @@ test("holds what plain lists would, through growth and compaction", () => {
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
 });
+
+test("a checkpoint undoes changes, through growth and compaction", () => {
+  const paths = new PathSets();
+  const held = () => [0, 1].map((owner) => paths.pathsOf(owner).map((path) => [paths.linksOf(path), paths.rate[path]]));
+  const add = (owner, links, rate) => {
+    const path = paths.add(owner, links, 0, links.length);
+    paths.rate[path] = rate;
+  };
+  paths.reset(2);
+  add(0, [1, 2], 3);
+  add(1, [4], 5);
+  add(1, [6, 7], 8);
+
+  const restore = paths.checkpoint();
+  for (let step = 0; step < 500; step++) {
+    paths.remove(1, paths.first[1]);
+    add(1, [step, 9, 9, 9, 9, 9, 9, 9, 9], 1);
+    add(0, [step], 1);
+  }
+  restore();
+  add(0, [3], 1);
+  expect(held()).toEqual([
+    [
+      [[3], 1],
+      [[1, 2], 3],
+    ],
+    [
+      [[6, 7], 8],
+      [[4], 5],
+    ],
+  ]);
+});

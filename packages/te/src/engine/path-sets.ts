@@ -160,6 +160,28 @@ export class PathSets {
     return isSame ? shown : (this.shown = { first, next, start, end, links });
   }
 
+  /** Returns a function that puts all paths and rates back as they are now. It may be called once. */
+  checkpoint(): () => void {
+    const [first, next, start, end] = [this.first, this.next, this.start, this.end].map((items) =>
+      enlarged(items, sharedInts(items.length)),
+    );
+    // `links` needs no copy: what is written there never changes.
+    const { links, pathLimit, liveLinks, linksUsed, firstFree } = this;
+    const kept = {
+      first,
+      next,
+      start,
+      end,
+      rate: this.rate.slice(),
+      links,
+      pathLimit,
+      liveLinks,
+      linksUsed,
+      firstFree,
+    };
+    return () => Object.assign(this, kept);
+  }
+
   pathsOf(owner: number): number[] {
     const paths: number[] = [];
     for (let path = this.first[owner]; path !== NONE; path = this.next[path]) paths.push(path);
