@@ -1,7 +1,8 @@
 // `Failure` and `JobResult` messages, with their backups, new weights and spares packed.
-import { packReweights, packSpares, type PackedFailure, type PackedSpares } from "@sentinel/model";
-import { Failure, type Reweight } from "@sentinel/proto";
-import { JobResult, type SpareRequest } from "@sentinel/proto/records";
+import { packReweights, packSpares } from "@sentinel/model";
+import type { PackedBackups, PackedFailure, PackedReweights, PackedSpares } from "@sentinel/model";
+import { Failure } from "@sentinel/proto";
+import { JobResult } from "@sentinel/proto/records";
 import { readRecord, toRecord } from "../record.ts";
 import type { WireReader } from "./reader.ts";
 import { BACKUP, FAILURE, JOB_RESULT, REWEIGHT, SPARE } from "./tags.ts";
@@ -14,7 +15,22 @@ export interface StoredResult extends Omit<JobResult, "failure" | "spares"> {
 
 /** A plan has thousands of cases, and fresh memory for each would cost more than to encode it. */
 const caseWriter = new WireWriter();
-let backupRoom = new Uint32Array(0);
+
+/** Lists are read into these, and copied out once their sizes are known. */
+const roomOf = (size: number) => ({
+  backups: new Uint32Array(size),
+  flow: new Int32Array(size),
+  start: new Int32Array(size),
+  links: new Int32Array(size),
+  numbers: new Float64Array(size),
+});
+let room = roomOf(0);
+
+/** Each item takes at least one byte. */
+function roomFor({ bytesLeft }: WireReader): typeof room {
+  if (room.flow.length <= bytesLeft) room = roomOf(2 * (1 + bytesLeft));
+  return room;
+}
 
 /** Returns the lowest version that holds the case. */
 function writeFailure(writer: WireWriter, failure: PackedFailure): number {
@@ -42,10 +58,8 @@ function writeFailure(writer: WireWriter, failure: PackedFailure): number {
   return tail[0];
 }
 
-function readFailure(reader: WireReader): PackedFailure {
-  const [name, links] = [reader.name(FAILURE.name), reader.uint32s(FAILURE.links)];
-  if (backupRoom.length <= reader.bytesLeft) backupRoom = new Uint32Array(2 * (1 + reader.bytesLeft));
-  const backups = backupRoom.fill(0, 0, 1);
+function readBackups(reader: WireReader): PackedBackups {
+  const backups = roomFor(reader).backups.fill(0, 0, 1);
   let at = 1;
   for (; reader.isAt(FAILURE.backups); backups[0]++) {
     const afterBackup = reader.open(FAILURE.backups);
@@ -55,23 +69,47 @@ function readFailure(reader: WireReader): PackedFailure {
     backups[ids] = at - ids - 1;
     reader.close(afterBackup);
   }
-  const reweights: Reweight[] = [];
-  while (reader.isAt(FAILURE.reweights)) {
+  return backups.slice(0, at);
+}
+
+function readReweights(reader: WireReader): PackedReweights {
+  const { flow, start, numbers } = roomFor(reader);
+  let count = 0;
+  for (; reader.isAt(FAILURE.reweights); count++) {
     const afterReweight = reader.open(FAILURE.reweights);
-    reweights.push({ flow: reader.uint32(REWEIGHT.flow), weights: reader.doubles(REWEIGHT.weights) });
+    flow[count] = reader.uint32(REWEIGHT.flow);
+    start[count + 1] = reader.doublesInto(REWEIGHT.weights, numbers, start[count]);
     reader.close(afterReweight);
   }
+  if (count === 0) return packReweights([]);
+  return { flow: flow.slice(0, count), start: start.slice(0, count + 1), weights: numbers.slice(0, start[count]) };
+}
+
+function readSpares(reader: WireReader): PackedSpares {
+  const { flow, start, links, numbers } = roomFor(reader);
+  let count = 0;
+  for (; reader.isAt(JOB_RESULT.spares); count++) {
+    const afterSpare = reader.open(JOB_RESULT.spares);
+    flow[count] = reader.uint32(SPARE.flow);
+    start[count + 1] = reader.uint32sInto(SPARE.links, links, start[count]);
+    numbers[count] = reader.double(SPARE.rateMbps);
+    reader.close(afterSpare);
+  }
+  if (count === 0) return packSpares([]);
+  return {
+    flow: flow.slice(0, count),
+    rateMbps: numbers.slice(0, count),
+    start: start.slice(0, count + 1),
+    links: links.slice(0, start[count]),
+  };
+}
+
+function readFailure(reader: WireReader): PackedFailure {
+  const [name, links] = [reader.name(FAILURE.name), reader.uint32s(FAILURE.links)];
+  const [backups, reweights] = [readBackups(reader), readReweights(reader)];
   const { transient, settled, ...rest } = Failure.decode(reader.fields());
   if (!transient || !settled) throw new RangeError("a case has no figures");
-  return {
-    ...rest,
-    name,
-    links,
-    backups: backups.slice(0, at),
-    reweights: packReweights(reweights),
-    transient,
-    settled,
-  };
+  return { ...rest, name, links, backups, reweights, transient, settled };
 }
 
 /** The record of a `Failure`. */
@@ -105,15 +143,6 @@ export const resultIn = (record: Uint8Array): StoredResult =>
     const afterFailure = reader.open(JOB_RESULT.failure);
     const failure = readFailure(reader);
     reader.close(afterFailure);
-    const spares: SpareRequest[] = [];
-    while (reader.isAt(JOB_RESULT.spares)) {
-      const afterSpare = reader.open(JOB_RESULT.spares);
-      spares.push({
-        flow: reader.uint32(SPARE.flow),
-        links: reader.uint32s(SPARE.links),
-        rateMbps: reader.double(SPARE.rateMbps),
-      });
-      reader.close(afterSpare);
-    }
-    return { ...JobResult.decode(reader.fields()), failure, spares: packSpares(spares) };
+    const spares = readSpares(reader);
+    return { ...JobResult.decode(reader.fields()), failure, spares };
   });

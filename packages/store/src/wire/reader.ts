@@ -112,19 +112,18 @@ export class WireReader {
     return values.subarray(0, this.uint32sInto(tag, values, 0));
   }
 
-  doubleColumn(tag: number): Float64Array {
+  /** `uint32sInto` for doubles. */
+  doublesInto(tag: number, values: Float64Array, start: number): number {
     const size = this.uint32(tag);
-    const start = this.#advance(size);
-    const values = new Float64Array(size / 8);
-    for (let item = 0; item < values.length; item++) values[item] = this.#view.getFloat64(start + 8 * item, true);
-    return values;
+    if (size % 8 !== 0) throw new RangeError("a number is longer than its list");
+    const view = this.#view;
+    for (let at = this.#advance(size), end = at + size; at < end; at += 8) values[start++] = view.getFloat64(at, true);
+    return start;
   }
 
-  doubles(tag: number): number[] {
-    const size = this.uint32(tag);
-    const start = this.#advance(size);
-    const values = new Array<number>(size / 8);
-    for (let item = 0; item < values.length; item++) values[item] = this.#view.getFloat64(start + 8 * item, true);
+  doubleColumn(tag: number): Float64Array {
+    const values = new Float64Array(this.#sizeAhead(tag) >> 3);
+    this.doublesInto(tag, values, 0);
     return values;
   }
 
