@@ -46,3 +46,13 @@ test.each([
   walk.fail(dead, backups);
   expect(figures(walk.states(packReweights([])).transient)).toEqual([6, 0, 0, 2, 6]);
 });
+
+test("new weights that take all traffic off the victims leave none lost, and none on their links", () => {
+  const weights = [0.1, 0.2, 0.3, 0.4];
+  const tunnels = weights.map((weight, at) => ({ id: at + 1, links: path(at < 3 ? "a b c" : "a d c"), weight }));
+  const walk = new TableWalk(network, packFlows(network, [{ ingress: "a", egress: "c", rateMbps: 1, tunnels }]));
+  walk.fail(dead);
+  const { transient, settled } = walk.states(packReweights([{ flow: 0, weights: [0, 0, 0, 1] }]));
+  expect(transient.lostMbps).toBeCloseTo(0.6);
+  expect(figures(settled)).toEqual([0, 0, 0, 1, 0]);
+});

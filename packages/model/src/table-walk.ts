@@ -19,6 +19,17 @@ interface Tally extends Traffic {
   lostMbps: number;
 }
 
+const copyOf = ({ loadMbps, lostMbps }: Traffic): Tally => ({ loadMbps: loadMbps.slice(), lostMbps });
+
+/** Clears what rounding has left of the traffic that there was `before`. */
+function withoutDust(traffic: Tally, before: Traffic): Traffic {
+  const { loadMbps } = traffic;
+  for (let link = 0; link < loadMbps.length; link++)
+    if (loadMbps[link] <= before.loadMbps[link] * DUST) loadMbps[link] = 0;
+  if (traffic.lostMbps <= before.lostMbps * DUST) traffic.lostMbps = 0;
+  return traffic;
+}
+
 /**
  * `Walk` for a table of flows, as far as first backups and new weights go. It follows only the flows that a case breaks
  * or moves, so it can give the loads of thousands of cases. It knows nothing of the solver, so as to judge it.
@@ -67,39 +78,26 @@ export class TableWalk {
 
   /** Without new weights, the two states are one object. */
   states({ flow, start, weights }: PackedReweights): Record<"transient" | "settled", Traffic> {
-    const transient = this.traffic(this.affected);
+    const transient = this.traffic();
     if (flow.length === 0) return { transient, settled: transient };
-    const settled = this.#untouched();
-    const reweighted = new Set(flow);
-    for (const each of this.affected) if (!reweighted.has(each)) this.#move(each, undefined, 0, settled);
-    for (let at = 0; at < flow.length; at++) this.#move(flow[at], weights, start[at], settled);
-    return { transient, settled: this.#withoutDust(settled) };
+    const settled = copyOf(transient);
+    for (let at = 0; at < flow.length; at++) this.#reweigh(flow[at], weights, start[at], settled);
+    return { transient, settled: withoutDust(settled, transient) };
   }
 
-  /** `moved` must hold the affected flows. `weightsOf` gives undefined for a flow that keeps the baseline's weights. */
-  traffic(moved: readonly number[], weightsOf?: (flow: number) => ArrayLike<number> | undefined): Traffic {
-    const traffic = this.#untouched();
-    for (const flow of moved) this.#move(flow, weightsOf?.(flow), 0, traffic);
-    return this.#withoutDust(traffic);
+  /** `weightsOf` is asked for each affected flow, and gives undefined for one that keeps the baseline's weights. */
+  traffic(weightsOf?: (flow: number) => readonly number[] | undefined): Traffic {
+    const baseline = { loadMbps: this.baselineMbps, lostMbps: 0 };
+    const traffic = copyOf(baseline);
+    for (const flow of this.affected) this.#move(flow, weightsOf?.(flow), traffic);
+    return withoutDust(traffic, baseline);
   }
 
-  #untouched(): Tally {
-    return { loadMbps: this.baselineMbps.slice(), lostMbps: 0 };
-  }
-
-  #withoutDust(traffic: Traffic): Traffic {
-    const { baselineMbps } = this;
-    const { loadMbps } = traffic;
-    for (let link = 0; link < loadMbps.length; link++)
-      if (loadMbps[link] <= baselineMbps[link] * DUST) loadMbps[link] = 0;
-    return traffic;
-  }
-
-  /** Replaces a flow's baseline load by its present one. Its new weights, if it has any, begin at `weights[start]`. */
-  #move(flow: number, weights: ArrayLike<number> | undefined, start: number, traffic: Tally): void {
+  /** Replaces a flow's baseline load by its present one. */
+  #move(flow: number, weights: readonly number[] | undefined, traffic: Tally): void {
     const { flowRate, tunnelStart, tunnelWeight, linkStart, links } = this.flows;
     const { loadMbps } = traffic;
-    for (let tunnel = tunnelStart[flow], slot = start; tunnel < tunnelStart[flow + 1]; tunnel++, slot++) {
+    for (let tunnel = tunnelStart[flow], last = tunnelStart[flow + 1], slot = 0; tunnel < last; tunnel++, slot++) {
       const weight = weights ? weights[slot] : tunnelWeight[tunnel];
       if (weight === 0 && tunnelWeight[tunnel] === 0) continue;
       const beforeMbps = flowRate[flow] * tunnelWeight[tunnel];
@@ -109,28 +107,44 @@ export class TableWalk {
       if (nowMbps !== beforeMbps)
         for (let hop = linkStart[tunnel]; hop < broken; hop++) loadMbps[links[hop]] += nowMbps - beforeMbps;
       for (let hop = broken; hop < end; hop++) loadMbps[links[hop]] -= beforeMbps;
-      if (broken < end && nowMbps > 0 && !this.#takeBackup(tunnel, nowMbps, loadMbps)) traffic.lostMbps += nowMbps;
+      if (broken < end && nowMbps > 0) this.#takeBackup(tunnel, nowMbps, traffic);
     }
   }
 
-  /** Returns whether the traffic arrives. */
-  #takeBackup(tunnel: number, rateMbps: number, loadMbps: Float64Array): boolean {
-    const backup = this.backupOf(tunnel);
-    if (backup < 0) return false;
-    const backups = this.#backups;
-    const start = this.#backupStart[backup];
-    for (let hop = start + 1, last = start + backups[start]; hop <= last; hop++) {
-      if (this.#isDead[backups[hop]] === 1) return false;
-      loadMbps[backups[hop]] += rateMbps;
+  /** Takes a flow from the transient state to the weights that begin at `weights[start]`. */
+  #reweigh(flow: number, weights: Float64Array, start: number, traffic: Tally): void {
+    const { flowRate, tunnelStart, tunnelWeight, linkStart, links } = this.flows;
+    const { loadMbps } = traffic;
+    for (let tunnel = tunnelStart[flow], last = tunnelStart[flow + 1], slot = start; tunnel < last; tunnel++) {
+      const moreMbps = flowRate[flow] * (weights[slot++] - tunnelWeight[tunnel]);
+      if (moreMbps === 0) continue;
+      const broken = this.#breakOf(tunnel);
+      for (let hop = linkStart[tunnel]; hop < broken; hop++) loadMbps[links[hop]] += moreMbps;
+      if (broken < linkStart[tunnel + 1]) this.#takeBackup(tunnel, moreMbps, traffic);
     }
-    return true;
+  }
+
+  /** Traffic that has no backup, or meets a dead link on it, is lost there. */
+  #takeBackup(tunnel: number, rateMbps: number, traffic: Tally): void {
+    const backup = this.backupOf(tunnel);
+    if (backup >= 0) {
+      const { loadMbps } = traffic;
+      const backups = this.#backups;
+      const isDead = this.#isDead;
+      let hop = this.#backupStart[backup] + 1;
+      const end = hop + backups[hop - 1];
+      for (; hop < end && isDead[backups[hop]] === 0; hop++) loadMbps[backups[hop]] += rateMbps;
+      if (hop === end) return;
+    }
+    traffic.lostMbps += rateMbps;
   }
 
   /** The tunnel's first dead hop, or its end. */
   #breakOf(tunnel: number): number {
     const { linkStart, links } = this.flows;
+    const isDead = this.#isDead;
     let hop = linkStart[tunnel];
-    while (hop < linkStart[tunnel + 1] && this.#isDead[links[hop]] === 0) hop++;
+    for (const end = linkStart[tunnel + 1]; hop < end && isDead[links[hop]] === 0;) hop++;
     return hop;
   }
 

@@ -66,7 +66,7 @@ export function rescalingOf(network: Network, flows: FlowTable, cases: readonly 
     baseline: utilizations.baseline,
     cases: cases.map((down, position) => {
       walk.fail(down.links);
-      const { loadMbps, lostMbps } = walk.traffic(walk.affected, weightsOf);
+      const { loadMbps, lostMbps } = walk.traffic(weightsOf);
       const { maxUtilization: peak, peakLink } = peakOf(loadMbps, utilizations.capacityMbps);
       return { peak, peakLink, lostMbps, changes: pack(utilizations.changesIn(position, loadMbps)) };
     }),
