@@ -24,13 +24,6 @@ export interface FlowTable {
 
 export type TunnelColumns = Pick<FlowTable, "tunnelStart" | "tunnelId" | "tunnelWeight" | "linkStart" | "links">;
 
-/** A tunnel whose links may be a part of a longer list, from `start` up to, but without, `end`. */
-export interface TunnelSlice extends Omit<Tunnel, "links"> {
-  readonly links: ArrayLike<number>;
-  readonly start?: number;
-  readonly end?: number;
-}
-
 type Column = Int32Array | Uint32Array | Float64Array;
 
 /** For fewer items, a view of them takes longer to make than a loop takes to copy them. */
@@ -86,9 +79,8 @@ export class TunnelWriter {
     };
   }
 
-  addFlow(tunnels: readonly TunnelSlice[]): void {
-    for (const { id, weight, links, start = 0, end = links.length } of tunnels)
-      this.addTunnel(id, weight, links, start, end);
+  addFlow(tunnels: readonly Tunnel[]): void {
+    for (const { id, weight, links } of tunnels) this.addTunnel(id, weight, links, 0, links.length);
     this.endFlow();
   }
 
@@ -188,32 +180,48 @@ export function unpackFlows(
   return flows;
 }
 
-/**
- * A table in which some flows, given by position, have other tunnels. With `isNeeded`, by flow, those that are not have
- * none, which saves copying them.
- */
+/** Other tunnels for some flows of a table. */
+interface FlowChanges {
+  /** By flow. */
+  readonly isChanged: Uint8Array;
+  /** The most that the changed flows have together. */
+  readonly tunnelCount: number;
+  readonly hopCount: number;
+  /** Adds a changed flow. */
+  write(flow: number, writer: TunnelWriter): void;
+}
+
+/** With `isNeeded`, by flow, those that are not have no tunnels, which saves copying them. */
+export function withChanges(table: FlowTable, changes: FlowChanges, isNeeded?: Uint8Array): FlowTable {
+  const { flowIngress, flowEgress, flowRate, flowPinned, tunnelId, links } = table;
+  const { isChanged, tunnelCount, hopCount } = changes;
+  const flowCount = flowRate.length;
+  // Room that is never written takes no memory.
+  const writer = new TunnelWriter(flowCount, tunnelId.length + tunnelCount, links.length + hopCount);
+  const isCopied = (flow: number): boolean => flow < flowCount && isChanged[flow] === 0 && isNeeded?.[flow] !== 0;
+  for (let flow = 0; flow < flowCount; flow++)
+    if (isNeeded?.[flow] === 0) writer.endFlow();
+    else if (isChanged[flow] === 1) changes.write(flow, writer);
+    else if (!isCopied(flow + 1)) writer.copyFlows(table, flow + 1);
+  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.written() };
+}
+
+/** `withChanges` for all tunnels of some flows, given by position. */
 export function withTunnels(
   table: FlowTable,
-  changed: ReadonlyMap<number, readonly TunnelSlice[]>,
+  changed: ReadonlyMap<number, readonly Tunnel[]>,
   isNeeded?: Uint8Array,
 ): FlowTable {
   if (changed.size === 0) return table;
-  const { flowIngress, flowEgress, flowRate, flowPinned } = table;
-  let [tunnelCount, hopCount] = [table.tunnelId.length, table.links.length];
-  const isChanged = new Uint8Array(flowRate.length);
+  let [tunnelCount, hopCount] = [0, 0];
+  const isChanged = new Uint8Array(table.flowRate.length);
   for (const [flow, tunnels] of changed) {
     isChanged[flow] = 1;
     tunnelCount += tunnels.length;
-    for (const { links, start = 0, end = links.length } of tunnels) hopCount += end - start;
+    for (const { links } of tunnels) hopCount += links.length;
   }
-  // Room that is never written takes no memory.
-  const writer = new TunnelWriter(flowRate.length, tunnelCount, hopCount);
-  const isCopied = (flow: number): boolean => flow < flowRate.length && isChanged[flow] === 0 && isNeeded?.[flow] !== 0;
-  for (let flow = 0; flow < flowRate.length; flow++)
-    if (isNeeded?.[flow] === 0) writer.endFlow();
-    else if (isChanged[flow] === 1) writer.addFlow(changed.get(flow) ?? []);
-    else if (!isCopied(flow + 1)) writer.copyFlows(table, flow + 1);
-  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.written() };
+  const write = (flow: number, writer: TunnelWriter): void => writer.addFlow(changed.get(flow) ?? []);
+  return withChanges(table, { isChanged, tunnelCount, hopCount, write }, isNeeded);
 }
 
 /** `withTunnels` for flows that are objects. Those that do not change stay the same objects. */

@@ -1,10 +1,12 @@
-import { listIn, withTunnels } from "@sentinel/model";
-import type { FlowTable, PackedFailure, PackedSpares, TunnelSlice } from "@sentinel/model";
+import { listIn, tunnelsOf, withChanges } from "@sentinel/model";
+import type { FlowTable, PackedFailure, PackedSpares, TunnelWriter } from "@sentinel/model";
 import type { Network, Tunnel } from "@sentinel/proto";
+import { PathSets } from "./engine/path-sets.ts";
+import { NONE } from "./engine/path-tree.ts";
 import type { Split } from "./failure/split-search.ts";
 import { Graph } from "./graph.ts";
 import type { Settings } from "./options.ts";
-import { dropUnused } from "./unused-spares.ts";
+import { UsedTunnels } from "./unused-spares.ts";
 
 /** Cases are solved in so many rounds at most, and each but the last may add tunnels. Most cases need one or two. */
 export const MOST_ROUNDS = 5;
@@ -12,24 +14,15 @@ export const MOST_ROUNDS = 5;
 /** All tunnels of each flow that has gained any. */
 export type ChangedFlows = ReadonlyMap<number, readonly Tunnel[]>;
 
-/** Its links stay where they are: in the baseline, or among the spares of a case. */
-interface HeldTunnel extends Required<TunnelSlice> {
-  readonly links: Int32Array;
-}
-
-const linksOf = ({ links, start, end }: HeldTunnel): number[] => listIn(links, start, end);
-const tunnelOf = (held: HeldTunnel): Tunnel => ({ id: held.id, links: linksOf(held), weight: held.weight });
-
-function isSamePath(a: HeldTunnel, b: HeldTunnel): boolean {
-  if (a.end - a.start !== b.end - b.start) return false;
-  for (let hop = 0; hop < a.end - a.start; hop++) if (a.links[a.start + hop] !== b.links[b.start + hop]) return false;
-  return true;
-}
-
 /** The spares and splits that flows gain for the sake of failure cases. Neither changes the load on any link. */
 export class ExtraTunnels {
-  /** Only of the flows that have gained any. */
-  private readonly held = new Map<number, HeldTunnel[]>();
+  /** All tunnels of each flow that a case has asked more for, last to first. A path's rate is its weight. */
+  private readonly held = new PathSets();
+  /** By path of `held`. */
+  private readonly idOf: number[] = [];
+  /** The flows that have gained a tunnel, as a list and by flow. */
+  private readonly grown: number[] = [];
+  private readonly isGrown: Uint8Array;
   private readonly flows: FlowTable;
   private readonly settings: Settings;
   /** Only where tunnels must be disjoint. */
@@ -41,81 +34,109 @@ export class ExtraTunnels {
     this.flows = flows;
     this.settings = settings;
     this.graph = settings.disjointTunnels ? new Graph(network) : undefined;
+    this.isGrown = new Uint8Array(flows.flowRate.length);
     for (let tunnel = 0; tunnel < flows.tunnelId.length; tunnel++)
       this.lastId = Math.max(this.lastId, flows.tunnelId[tunnel]);
     this.lastBaselineId = this.lastId;
   }
 
   tunnelsOf(flow: number): Tunnel[] {
-    return this.heldBy(flow).map(tunnelOf);
+    const { held, idOf } = this;
+    if (this.isGrown[flow] === 0) return tunnelsOf(this.flows, flow);
+    return this.pathsOf(flow).map((path) => ({ id: idOf[path], links: held.linksOf(path), weight: held.rate[path] }));
   }
 
   /** A copy, which later changes leave alone. */
   changed(): ChangedFlows {
-    return new Map(Array.from(this.held.keys(), (flow) => [flow, this.tunnelsOf(flow)]));
+    return new Map(this.grown.map((flow) => [flow, this.tunnelsOf(flow)]));
   }
 
   /** Whether a flow has gained a tunnel since `changed` returned `before`. */
   hasGrown(flow: number, before: ChangedFlows): boolean {
-    return this.held.get(flow)?.length !== before.get(flow)?.length;
+    return this.isGrown[flow] === 1 && this.held.countOf(flow) !== before.get(flow)?.length;
   }
 
   /** Returns whether the flow had the room. */
   split({ flow, tunnelId, parts: asked }: Split): boolean {
-    const tunnels = this.heldBy(flow);
+    const tunnels = this.tunnelsOf(flow);
     const parts = Math.min(asked, this.settings.maxTunnels - tunnels.length + 1);
     if (parts < 2) return false;
-    const split = (whole: HeldTunnel): HeldTunnel[] =>
-      Array.from({ length: parts }, (_, part) => ({
-        ...whole,
-        id: part === 0 ? whole.id : ++this.lastId,
-        weight: whole.weight / parts,
-      }));
-    this.held.set(
-      flow,
-      tunnels.flatMap((tunnel) => (tunnel.id === tunnelId ? split(tunnel) : [tunnel])),
-    );
+    this.hold(flow);
+    for (const path of this.held.pathsOf(flow)) this.held.remove(flow, path);
+    for (const { id, weight, links } of tunnels)
+      for (let part = 0, count = id === tunnelId ? parts : 1; part < count; part++)
+        this.append(flow, part === 0 ? id : ++this.lastId, weight / count, Int32Array.from(links), 0, links.length);
+    this.noteGrown(flow);
     return true;
   }
 
   /** Returns which of its flow's tunnels takes the path of a spare from now on, or undefined if the limits allow none. */
-  addSpare({ flow, start, links }: PackedSpares, at: number): number | undefined {
-    const { graph } = this;
-    const tunnels = this.heldBy(flow[at]);
-    const spare = { id: this.lastId + 1, weight: 0, links, start: start[at], end: start[at + 1] };
-    const known = tunnels.findIndex((tunnel) => isSamePath(tunnel, spare));
-    if (known >= 0) return known;
-    const clashes = graph && tunnels.some((tunnel) => graph.shareCircuit(linksOf(tunnel), linksOf(spare)));
-    if (clashes || tunnels.length >= this.settings.maxTunnels) return undefined;
-    this.lastId = spare.id;
-    this.held.set(flow[at], tunnels);
-    return tunnels.push(spare) - 1;
+  addSpare({ flow: flows, start, links }: PackedSpares, at: number): number | undefined {
+    const { graph, held } = this;
+    const flow = flows[at];
+    this.hold(flow);
+    const known = held.find(flow, links, start[at], start[at + 1]);
+    if (known !== NONE) return this.pathsOf(flow).indexOf(known);
+    const count = held.countOf(flow);
+    const clashes =
+      graph &&
+      held
+        .pathsOf(flow)
+        .some((path) => graph.shareCircuit(held.linksOf(path), listIn(links, start[at], start[at + 1])));
+    if (clashes || count >= this.settings.maxTunnels) return undefined;
+    this.append(flow, ++this.lastId, 0, links, start[at], start[at + 1]);
+    this.noteGrown(flow);
+    return count;
   }
 
   /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
   dropUnused(cases: readonly PackedFailure[]): PackedFailure[] {
-    const fitted = dropUnused(
-      this.flows.flowRate.length,
-      this.held,
-      cases.map(({ reweights }) => reweights),
-    );
+    const { held, idOf, grown } = this;
+    const used = new UsedTunnels(this.isGrown.length, grown, (flow) => held.countOf(flow));
+    for (const { reweights } of cases) used.addWeighted(reweights);
     this.lastId = this.lastBaselineId;
-    for (const tunnels of this.held.values()) for (const { id } of tunnels) this.lastId = Math.max(this.lastId, id);
-    return cases.map((failure, at) => ({ ...failure, reweights: fitted[at] }));
+    for (const flow of grown)
+      this.pathsOf(flow).forEach((path, ordinal) => {
+        if (used.keeps(flow, ordinal, held.rate[path])) this.lastId = Math.max(this.lastId, idOf[path]);
+        else held.remove(flow, path);
+      });
+    return cases.map((failure) => ({ ...failure, reweights: used.fitted(failure.reweights) }));
   }
 
   /** All flows, with the tunnels that they have now. */
   table(): FlowTable {
-    return withTunnels(this.flows, this.held);
+    const { held, idOf, isGrown: isChanged } = this;
+    if (this.grown.length === 0) return this.flows;
+    const write = (flow: number, writer: TunnelWriter): void => {
+      for (const path of this.pathsOf(flow))
+        writer.addTunnel(idOf[path], held.rate[path], held.links, held.start[path], held.end[path]);
+      writer.endFlow();
+    };
+    return withChanges(this.flows, { isChanged, tunnelCount: held.pathLimit, hopCount: held.liveLinks, write });
   }
 
-  private heldBy(flow: number): HeldTunnel[] {
-    const held = this.held.get(flow);
-    if (held) return held;
-    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.flows;
-    const own = [];
+  private pathsOf(flow: number): number[] {
+    return this.held.pathsOf(flow).reverse();
+  }
+
+  /** Copies a flow's tunnels from the baseline, unless that is done. Many plans never need the room for them. */
+  private hold(flow: number): void {
+    const { held } = this;
+    const { flowRate, tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.flows;
+    if (held.first.length === 0) held.reset(flowRate.length);
+    if (held.first[flow] !== NONE || this.isGrown[flow] === 1) return;
     for (let at = tunnelStart[flow]; at < tunnelStart[flow + 1]; at++)
-      own.push({ id: tunnelId[at], weight: tunnelWeight[at], links, start: linkStart[at], end: linkStart[at + 1] });
-    return own;
+      this.append(flow, tunnelId[at], tunnelWeight[at], links, linkStart[at], linkStart[at + 1]);
+  }
+
+  private append(flow: number, id: number, weight: number, links: Int32Array, start: number, end: number): void {
+    const path = this.held.add(flow, links, start, end);
+    this.held.rate[path] = weight;
+    this.idOf[path] = id;
+  }
+
+  private noteGrown(flow: number): void {
+    if (this.isGrown[flow] === 0) this.grown.push(flow);
+    this.isGrown[flow] = 1;
   }
 }
