@@ -8,6 +8,7 @@ import {
 import { ChannelCredentials, ClientError, createChannel, createClientFactory, Metadata } from "nice-grpc";
 import type { Channel, ChannelOptions, Client, ClientMiddleware, CompatServiceDefinition } from "nice-grpc";
 import { addressText, DEFAULT_ADDRESSES, type Address } from "./address.ts";
+import { sharingNames, type ServiceDescription } from "./names.ts";
 import { Settings, type Environment } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
 
@@ -89,10 +90,13 @@ export class ClusterClient {
     for (const channel of this.#channels.values()) channel.close();
   }
 
-  #client<Definition extends CompatServiceDefinition>(definition: Definition, address: Address): Client<Definition> {
+  #client<Definition extends CompatServiceDefinition & ServiceDescription>(
+    definition: Definition,
+    address: Address,
+  ): Client<Definition> {
     const text = addressText(address);
     const channel = this.#channels.get(text) ?? createChannel(text, this.#credentials, this.#options);
     this.#channels.set(text, channel);
-    return createClientFactory().use(calling(text, this.#token)).create(definition, channel);
+    return createClientFactory().use(calling(text, this.#token)).create(sharingNames(definition), channel);
   }
 }

@@ -9,6 +9,7 @@ import { addressText } from "./address.ts";
 import { admitting } from "./admission.ts";
 import type { Context, Service } from "./context.ts";
 import { serveMetrics } from "./metrics-server.ts";
+import { sharingNames, type ServiceDescription } from "./names.ts";
 import type { TlsFiles } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
 import { pause } from "./waiting.ts";
@@ -28,11 +29,11 @@ interface Api {
   readonly addTo: (server: Pick<Server, "add">) => void;
 }
 
-export function offering<Definition extends CompatServiceDefinition & { readonly fullName: string }>(
+export function offering<Definition extends CompatServiceDefinition & ServiceDescription>(
   definition: Definition,
   implementation: ServiceImplementation<Definition>,
 ): Api {
-  return { name: definition.fullName, addTo: (server) => server.add(definition, implementation) };
+  return { name: definition.fullName, addTo: (server) => server.add(sharingNames(definition), implementation) };
 }
 
 export interface Offer {

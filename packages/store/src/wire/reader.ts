@@ -1,25 +1,14 @@
+import { NameTable } from "@sentinel/runtime/names";
 import { FIXED32, FIXED64, SIZED, VARINT } from "./tags.ts";
-
-interface FirstUse {
-  readonly start: number;
-  readonly size: number;
-  /** In `names`. */
-  readonly position: number;
-  /** Another name with the same hash. */
-  readonly next: FirstUse | undefined;
-}
 
 /**
  * Reads protobuf fields as every release has written them: in the order of their numbers, with lists packed. A method
  * that takes a `tag` gives the field's default if another field comes next.
  */
 export class WireReader {
-  /** The different names that have been read. */
-  readonly names: string[] = [];
   readonly #bytes: Buffer;
   readonly #view: DataView;
-  /** Where each of `names` was first met, by a hash of its bytes. The names of switches repeat, so each is decoded once. */
-  readonly #firstUses = new Map<number, FirstUse>();
+  readonly #names: NameTable;
   #at = 0;
   /** Of the message that is being read. */
   #end: number;
@@ -28,7 +17,13 @@ export class WireReader {
   constructor({ buffer, byteOffset, length }: Uint8Array) {
     this.#bytes = Buffer.from(buffer, byteOffset, length);
     this.#view = new DataView(buffer, byteOffset, length);
+    this.#names = new NameTable(this.#bytes);
     this.#end = length;
+  }
+
+  /** Those that have been read. */
+  get names(): readonly string[] {
+    return this.#names.names;
   }
 
   get bytesLeft(): number {
@@ -68,13 +63,7 @@ export class WireReader {
   /** Reads a name, and returns where it is in `names`. */
   namePosition(tag: number): number {
     const size = this.uint32(tag);
-    const start = this.#advance(size);
-    const hash = this.#hashOf(start, size);
-    const next = this.#firstUses.get(hash);
-    for (let known = next; known; known = known.next)
-      if (known.size === size && this.#areEqual(known.start, start, size)) return known.position;
-    this.#firstUses.set(hash, { start, size, position: this.names.length, next });
-    return this.names.push(this.#bytes.toString("utf8", start, start + size)) - 1;
+    return this.#names.positionOf(this.#advance(size), size);
   }
 
   /** A list is made at its size, since one that grows takes several times the room. */
@@ -180,22 +169,6 @@ export class WireReader {
     const size = this.skip(tag);
     this.#at = at;
     return size;
-  }
-
-  /** Names are hashed and compared four bytes at a time, since they are most of the bytes of a list of demands. */
-  #hashOf(start: number, size: number): number {
-    let [hash, at] = [0, 0];
-    for (; at + 4 <= size; at += 4) hash = (Math.imul(hash, 31) + this.#view.getInt32(start + at, true)) | 0;
-    for (; at < size; at++) hash = (Math.imul(hash, 31) + this.#bytes[start + at]) | 0;
-    return hash & 0x3fffffff;
-  }
-
-  #areEqual(one: number, other: number, size: number): boolean {
-    const view = this.#view;
-    let at = 0;
-    while (at + 4 <= size && view.getInt32(one + at, true) === view.getInt32(other + at, true)) at += 4;
-    while (at < size && view.getUint8(one + at) === view.getUint8(other + at)) at++;
-    return at === size;
   }
 
   #endOf(tag: number): number {

@@ -14,7 +14,7 @@ import { flowPiecesOf } from "./flows.ts";
 import { roundIn, roundRecordOf } from "./round.ts";
 import { BACKUP, DEMAND, FLOW, FLOW_COLUMNS, REWEIGHT, SPARE, TUNNEL } from "./tags.ts";
 
-// The reader gives the first two names one hash. The long name and the long path need sizes of two and three bytes.
+// The long name and the long path need sizes of two and three bytes.
 const names = ["Aa", "BB", "Zürich", "x".repeat(200)];
 const longPath = Array.from({ length: 9000 }, (_, at) => at * 3);
 const network = Network.create({ switches: names.map((name) => ({ name })) });
