@@ -74,7 +74,7 @@ function survivorsOf({ info, network, demandsRecord, routes }: BaselineRequest):
   );
   const pinsLeft = pinned.map(([flow], at) => [flow, survivors.demands[at].pinnedTunnels] as const);
   const pins = packPins(offered.rateMbps.length, new Map(pinsLeft.filter(([, left]) => left.length > 0)));
-  return { network: survivors.network, demands: { ...offered, pins } };
+  return { network: survivors.network, demands: { pins, ...offered } };
 }
 
 answerCalls((request: BaselineRequest): BaselineResult => {

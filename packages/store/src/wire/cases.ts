@@ -107,9 +107,10 @@ function readSpares(reader: WireReader): PackedSpares {
 function readFailure(reader: WireReader): PackedFailure {
   const [name, links] = [reader.name(FAILURE.name), reader.uint32s(FAILURE.links)];
   const [backups, reweights] = [readBackups(reader), readReweights(reader)];
-  const { transient, settled, ...rest } = Failure.decode(reader.fields());
+  const rest = Failure.decode(reader.fields());
+  const { transient, settled } = rest;
   if (!transient || !settled) throw new RangeError("a case has no figures");
-  return { ...rest, name, links, backups, reweights, transient, settled };
+  return Object.assign(rest, { name, links, backups, reweights, transient, settled });
 }
 
 /** The record of a `Failure`. */
@@ -144,5 +145,5 @@ export const resultIn = (record: Uint8Array): StoredResult =>
     const failure = readFailure(reader);
     reader.close(afterFailure);
     const spares = readSpares(reader);
-    return { ...JobResult.decode(reader.fields()), failure, spares };
+    return Object.assign(JobResult.decode(reader.fields()), { failure, spares });
   });

@@ -64,8 +64,8 @@ export function mendRoutes(
   const graph = new Graph(network, settingsFrom(options).metric);
   const demands = completeDemands(network, graph, offered);
   const { ingress: flowIngress, egress: flowEgress, rateMbps: flowRate } = demands;
-  const pairs = { flowIngress, flowEgress, flowRate, flowPinned: new Uint8Array(flowRate.length) };
-  const earlier = new EarlierRoutes({ network, flows: pairs }, previous);
+  const flowPinned = new Uint8Array(flowRate.length);
+  const earlier = new EarlierRoutes({ network, flows: { flowIngress, flowEgress, flowPinned } }, previous);
 
   const cheapest = new CheapestPaths(graph, demands);
   const newPaths = new Map<number, number[]>();
@@ -74,7 +74,7 @@ export function mendRoutes(
     if (flowRate[flow] === 0 || !earlier.isWhole(flow)) newPaths.set(flow, tree.linksTo(flowEgress[flow]));
   });
   const { tunnels, notCopied } = tunnelsFor(flowRate.length, earlier, newPaths, previous.flows);
-  const flows = { ...pairs, ...tunnels };
+  const flows = { flowIngress, flowEgress, flowRate, flowPinned, ...tunnels };
 
   const prices = new LinkPrices(graph);
   prices.load.set(tableLoads(network, flows));

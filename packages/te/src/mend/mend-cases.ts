@@ -60,7 +60,7 @@ export function mendCases(index: BaselineIndex, earlier: EarlierPlan): PackedFai
     if (!peak) return [];
     const transient = { maxUtilization: peak.maxUtilization, lostMbps: repair.lostMbps, peakLink: peak.peakLink };
     const lowerBound = Math.min(repair.bound, peak.maxUtilization);
-    const settled = { ...transient, lowerBound, anyPathBound: lowerBound };
+    const settled = { lowerBound, anyPathBound: lowerBound, ...transient };
     return { name, links: [...links], backups: repair.backups, reweights: packReweights([]), transient, settled };
   });
 }
