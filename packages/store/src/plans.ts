@@ -11,6 +11,10 @@ import { flowPiecesOf } from "./wire/flows.ts";
 
 const FAILURES_PER_READ = 32;
 const FLOWS_UNPACKED_AT_ONCE = 2048;
+/** Redis's Lua can give a command no more than about 8,000 words. */
+const FIELDS_PER_COMMAND = 1000;
+
+type Field = [name: string, value: string | number | Uint8Array];
 
 /** The plan ids that matter for a network. */
 export interface PlannerState {
@@ -51,33 +55,25 @@ export const isSamePlan = (a: PlanInfo | undefined, b: PlanInfo | undefined): bo
 
 /** In pieces, so that one case can be read alone and a whole plan can be streamed. Flows as columns are one piece. */
 export function commandsToStore(name: string, id: number, { plan, large }: FinishedPlan): Command[] {
-  const key = KEYS.plan(name, id);
   const pieces = large ? [large.columnsRecord] : flowPiecesOf(plan);
   const deeperPieces = plan.risks
     ? [...piecesOf(plan.risks.backups, ({ dead, links }) => 12 + 4 * (dead.length + links.length))]
     : [];
-  return [
-    [
-      "HSET",
-      key,
-      "head",
-      toRecord(Plan, { ...plan, flows: [], failures: [], risks: undefined }),
-      "pieces",
-      pieces.length,
-      ...(large ? ["lineage", JSON.stringify(large.lineage)] : []),
-    ],
-    ...pieces.map((piece, at): Command => ["HSET", key, `flows:${at}`, piece]),
-    ...deeperPieces.map((backups, at): Command => [
-      "HSET",
-      key,
-      `deeper:${at}`,
-      toRecord(RiskPlan, { cases: [], backups }),
-      "deeperPieces",
-      at + 1,
-    ]),
-    ...plan.failures.map((each): Command => ["HSET", key, `failure:${each.name}`, failureRecordOf(each)]),
-    ...(plan.risks?.cases ?? []).map((each): Command => ["HSET", key, `failure:${each.name}`, toRecord(Failure, each)]),
+  const head = toRecord(Plan, { ...plan, flows: [], failures: [], risks: undefined });
+  const fields: Field[] = [
+    ["head", head],
+    ["pieces", pieces.length],
+    ...pieces.map((piece, at): Field => [`flows:${at}`, piece]),
+    ...deeperPieces.map((backups, at): Field => [`deeper:${at}`, toRecord(RiskPlan, { cases: [], backups })]),
+    ...plan.failures.map((each): Field => [`failure:${each.name}`, failureRecordOf(each)]),
+    ...(plan.risks?.cases ?? []).map((each): Field => [`failure:${each.name}`, toRecord(Failure, each)]),
   ];
+  if (large) fields.push(["lineage", JSON.stringify(large.lineage)]);
+  if (deeperPieces.length > 0) fields.push(["deeperPieces", deeperPieces.length]);
+  const commands: Command[] = [];
+  for (let at = 0; at < fields.length; at += FIELDS_PER_COMMAND)
+    commands.push(["HSET", KEYS.plan(name, id), ...fields.slice(at, at + FIELDS_PER_COMMAND).flat()]);
+  return commands;
 }
 
 /** The flows of a stored piece, in lists that each fit a message. */
