@@ -1,4 +1,4 @@
-import type { Peak } from "@sentinel/model";
+import { peakOf, type Peak } from "@sentinel/model";
 import { DUST } from "../engine/link-prices.ts";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
 import type { Graph } from "../graph.ts";
@@ -13,30 +13,39 @@ import type { Graph } from "../graph.ts";
 export class TransientPeaks {
   private readonly index: BaselineIndex;
   private readonly graph: Graph;
+  private readonly fullest: number | undefined;
   /** By link, then by circuit: the link's baseline load that has crossed that circuit on its way. */
   private readonly loadsBehind = new Map<number, Float64Array>();
 
   constructor(index: BaselineIndex, graph: Graph) {
     this.index = index;
     this.graph = graph;
+    this.fullest = peakOf(index.loadMbps, graph.capacityMbps).peakLink;
   }
 
   /** Undefined if the peak is above `limit`. `backupMbps` is by link: what all backups of the case put there. */
   peakWithin(limit: number, circuit: number, backupMbps: Float64Array): Peak | undefined {
     const { loadMbps } = this.index;
     const { capacityMbps } = this.graph;
-    let maxUtilization = 0;
+    // Starting just below the baseline's fullest link rules out nearly all others at a glance.
+    let maxUtilization =
+      this.fullest === undefined ? 0 : this.utilization(this.fullest, circuit, backupMbps) * (1 - DUST);
     let peakLink: number | undefined;
     for (let link = 0; link < loadMbps.length; link++) {
       if (loadMbps[link] + backupMbps[link] <= maxUtilization * capacityMbps[link]) continue;
-      const leftMbps = loadMbps[link] - this.loadBehind(link)[circuit];
-      const utilization = ((leftMbps > loadMbps[link] * DUST ? leftMbps : 0) + backupMbps[link]) / capacityMbps[link];
+      const utilization = this.utilization(link, circuit, backupMbps);
       if (utilization > limit) return undefined;
       if (utilization <= maxUtilization) continue;
       maxUtilization = utilization;
       peakLink = link;
     }
     return { maxUtilization, peakLink };
+  }
+
+  private utilization(link: number, circuit: number, backupMbps: Float64Array): number {
+    const baselineMbps = this.index.loadMbps[link];
+    const leftMbps = baselineMbps - this.loadBehind(link)[circuit];
+    return ((leftMbps > baselineMbps * DUST ? leftMbps : 0) + backupMbps[link]) / this.graph.capacityMbps[link];
   }
 
   private loadBehind(link: number): Float64Array {
