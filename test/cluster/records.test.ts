@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { readNetwork } from "@sentinel/formats";
 import { protectingSwitches } from "@sentinel/model";
+import { withDemands } from "@sentinel/runtime";
 import { planBaseline, planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { auditPlan } from "../reference/audit.ts";
@@ -81,21 +82,38 @@ test("stored records of version 3 open whole, and planning goes on from them", a
   expect((await all(cluster.baselineTe.getBaseline({ name })))[0].info.unchangedFlowCount).toBe(1);
 });
 
+test("stored demands of version 3 open whole, and take new rates", async () => {
+  const name = "matrix";
+  await restore("cluster-v3-demands.json", name);
+  const stored = async () => (await all(cluster.topology.streamDemands({ name }))).flatMap(({ demands }) => demands);
+  const demands = [
+    { ingress: "Oslo", egress: "Rome", rateMbps: 9000, pinnedTunnels: [] },
+    { ingress: "Bern", egress: "Oslo", rateMbps: 3000, pinnedTunnels: [] },
+  ];
+  expect(await stored()).toEqual(demands);
+  const halved = demands.map((demand) => ({ ...demand, rateMbps: demand.rateMbps / 2 }));
+  const { info } = await cluster.topology.updateDemands(withDemands({ name }, halved));
+  expect(await cluster.planned(info)).toMatchObject({ state: "PLAN_STATE_READY" });
+  expect(await stored()).toEqual(halved);
+});
+
 test("many flows are stored as columns, and routes are kept from either form to the other", async () => {
   const name = "growing";
   const { network, demands } = wanLike(12, 1);
   const versionsAfter = async (count) => {
     const { id } = await cluster.planned(await cluster.put(name, { network, demands: demands.slice(0, count) }));
-    const body = await redis.hgetBuffer(`sentinel:baseline:${name}`, "body");
-    return [body[0], (await redis.hgetBuffer(`sentinel:plan:${name}:${id}`, "flows:0"))[0]];
+    const fields = { [`network:${name}`]: "demands", [`baseline:${name}`]: "body", [`plan:${name}:${id}`]: "flows:0" };
+    return Promise.all(
+      Object.entries(fields).map(async ([key, field]) => (await redis.hgetBuffer(`sentinel:${key}`, field))[0]),
+    );
   };
   const keptFlows = async () => (await all(cluster.baselineTe.getBaseline({ name })))[0].info.unchangedFlowCount;
 
-  expect(await versionsAfter(100)).toEqual([3, 3]);
+  expect(await versionsAfter(100)).toEqual([3, 3, 3]);
   expect(planBytes(await cluster.wholePlan(name))).toBe(planBytes(await planNetwork(network, demands.slice(0, 100))));
-  expect(await versionsAfter(99)).toEqual([1, 1]);
+  expect(await versionsAfter(99)).toEqual([1, 1, 1]);
   expect(await keptFlows()).toBeGreaterThan(90);
-  expect(await versionsAfter(100)).toEqual([3, 3]);
+  expect(await versionsAfter(100)).toEqual([3, 3, 3]);
   expect(await keptFlows()).toBeGreaterThan(90);
   expect(auditPlan(await cluster.wholePlan(name)).faults).toEqual([]);
 });

@@ -81,6 +81,11 @@ export class Settings {
     return this.wholeNumber("TE_INTERVAL_MS", 300_000);
   }
 
+  /** So many demands or flows are stored as columns. 0 is never, while an earlier release may have to read them. */
+  compactFlows(): number {
+    return this.wholeNumber("COMPACT_FLOWS", 10_000, 0) || Infinity;
+  }
+
   choice<const Choice extends string>(name: string, fallback: Choice, choices: readonly Choice[]): Choice {
     return this.#read(name, fallback, `one of ${choices.join(", ")}`, z.enum(choices));
   }

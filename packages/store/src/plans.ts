@@ -4,9 +4,9 @@ import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
 import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
 import { slicesOf } from "./case-slices.ts";
 import { KEYS } from "./keys.ts";
-import { fromRecord, numberIn, toRecord } from "./record.ts";
+import { fromRecord, hasColumns, numberIn, toRecord } from "./record.ts";
 import { failureIn, failureRecordOf } from "./wire/cases.ts";
-import { columnsIn, hasColumns } from "./wire/flow-columns.ts";
+import { columnsIn } from "./wire/flow-columns.ts";
 import { flowPiecesOf } from "./wire/flows.ts";
 
 const FAILURES_PER_READ = 32;

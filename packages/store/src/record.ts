@@ -8,8 +8,9 @@ import { WireReader } from "./wire/reader.ts";
  * so an older release goes on with all that it understands, and refuses the rest.
  */
 const NEWEST_VERSION = 2;
-/** Only for flows, in a baseline or a plan: they are stored as columns. */
+/** Only for demands, and the flows of a baseline or a plan: they are stored as columns. */
 export const COLUMNS_VERSION = 3;
+export const hasColumns = (record: Uint8Array): boolean => record[0] >= COLUMNS_VERSION;
 const SUMMARIES = new Set<object>([BaselineInfo, PlanInfo]);
 
 interface Codec<Message> {

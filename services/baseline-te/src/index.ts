@@ -10,8 +10,7 @@ export function startBaselineTe(environment: Environment): Promise<Service> {
   const keeperSettings = {
     intervalMs: settings.teIntervalMs(),
     coalesceMs: settings.wholeNumber("COALESCE_MS", 100, 0),
-    // 0 is for as long as services of an earlier release may have to read the records.
-    compactFlows: settings.wholeNumber("COMPACT_FLOWS", 10_000, 0) || Infinity,
+    compactFlows: settings.compactFlows(),
   };
   const context = new Context(commonConfig("baseline-te", settings));
   const keeper = new BaselineKeeper(context, keeperSettings);

@@ -9,18 +9,21 @@ import {
 } from "@sentinel/runtime";
 import { Baselines, demandsIn, existing, Networks } from "@sentinel/store";
 import { marking, putting, updatingDemands } from "./edits.ts";
-import { figuresNow, reportingDemands } from "./measuring.ts";
+import { figuresNow, reportingDemands, type MeasuringPolicy } from "./measuring.ts";
 import { Revisions } from "./revisions.ts";
 
-export function topologyApi(context: Context, leastChange: number): ServiceImplementation<TopologyServiceDefinition> {
+export function topologyApi(
+  context: Context,
+  settings: Pick<MeasuringPolicy, "leastChange" | "compactFlows">,
+): ServiceImplementation<TopologyServiceDefinition> {
   const networks = new Networks(context.database);
   const { limits } = context.config;
   const revisions = new Revisions(context);
-  const policy = { baselines: new Baselines(context.database), limits, leastChange };
+  const policy = { baselines: new Baselines(context.database), limits, ...settings };
   return {
     async putNetwork(requests) {
       const [request, demands] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
-      return { info: await revisions.change(request.name, request.write, putting(request, demands, limits)) };
+      return { info: await revisions.change(request.name, request.write, putting(request, demands, policy)) };
     },
 
     getNetwork: async ({ name }) => existing(name, await networks.read(name)),
@@ -38,7 +41,7 @@ export function topologyApi(context: Context, leastChange: number): ServiceImple
 
     async updateDemands(requests) {
       const [request, demands] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
-      return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands, limits)) };
+      return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands, policy)) };
     },
 
     async *streamDemands({ name }) {

@@ -16,6 +16,12 @@ import { demandsIn, demandsRecordOf, existing, withRates } from "@sentinel/store
 import { MOST_HEADROOM, withMeasuredRates } from "./measured-rates.ts";
 import type { Edit } from "./revisions.ts";
 
+export interface EditPolicy {
+  readonly limits: Limits;
+  /** So many demands or more are stored as columns. */
+  readonly compactFlows: number;
+}
+
 const circuitNames = (network: Network): string[] => circuitsOf(network).map(({ name }) => name);
 
 export function checkSize({ switches, links }: Network, demands: readonly Demand[], limits: Limits): void {
@@ -50,7 +56,7 @@ function checkMeasuring({ measureDemands, headroom, planOnly }: PutNetworkReques
     throw fieldFault("headroom", `must be from 1 to ${MOST_HEADROOM}, not ${headroom}`);
 }
 
-export function putting(request: PutNetworkRequest, given: Demand[], limits: Limits): Edit {
+export function putting(request: PutNetworkRequest, given: Demand[], { limits, compactFlows }: EditPolicy): Edit {
   const { name, network, planOnly, headroom, options = PlanningOptions.create() } = request;
   if (network) checkSize(network, given, limits);
   checkNetwork("network", network);
@@ -68,7 +74,7 @@ export function putting(request: PutNetworkRequest, given: Demand[], limits: Lim
     // An edit of the network's file must not throw away what has been measured.
     const measurement = measureDemands && (await networks.measurement(name));
     const demands = measurement ? withMeasuredRates(network, given, measurement.demands, headroom) : given;
-    const demandsRecord = demandsRecordOf(demands);
+    const demandsRecord = demandsRecordOf(demands, compactFlows);
     const stillThere = (names: readonly string[] = []): string[] =>
       circuits.filter((circuit) => names.includes(circuit));
     const info = NetworkInfo.create({
@@ -106,7 +112,11 @@ function merged(network: Network, old: readonly Demand[], updates: readonly Dema
   return [...byPair.values()];
 }
 
-export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, updates: Demand[], limits: Limits): Edit {
+export function updatingDemands(
+  { name, replaceAll }: UpdateDemandsRequest,
+  updates: Demand[],
+  { limits, compactFlows }: EditPolicy,
+): Edit {
   const mayBeOnlyRates = !replaceAll && updates.every(({ rateMbps }) => isRate(rateMbps));
   const merge = (network: Network, oldRecord: Buffer): [demandsRecord: Buffer, demandCount: number] => {
     // A whole matrix mostly comes in the order that it had. Its pairs have then been checked already.
@@ -115,7 +125,7 @@ export function updatingDemands({ name, replaceAll }: UpdateDemandsRequest, upda
     checkDemands("demands", network, updates);
     const demands = merged(network, replaceAll ? [] : demandsIn(oldRecord), updates);
     checkSize(network, demands, limits);
-    return [demandsRecordOf(demands), demands.length];
+    return [demandsRecordOf(demands, compactFlows), demands.length];
   };
   return async (networks) => {
     const old = existing(name, await networks.readWithDemands(name));

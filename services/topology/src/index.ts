@@ -4,7 +4,10 @@ import { topologyApi } from "./api.ts";
 
 export function startTopology(environment: Environment): Promise<Service> {
   const settings = new Settings(environment);
-  const leastChange = settings.wholeNumber("MIN_CHANGE_PERCENT", 2, 0) / 100;
+  const policy = {
+    leastChange: settings.wholeNumber("MIN_CHANGE_PERCENT", 2, 0) / 100,
+    compactFlows: settings.compactFlows(),
+  };
   const context = new Context(commonConfig("topology", settings));
-  return serve(context, { api: offering(TopologyServiceDefinition, topologyApi(context, leastChange)) });
+  return serve(context, { api: offering(TopologyServiceDefinition, topologyApi(context, policy)) });
 }

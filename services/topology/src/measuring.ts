@@ -3,15 +3,13 @@ import { checkDemands, fieldFault, pairKey } from "@sentinel/model";
 import { SentinelError, type Demand } from "@sentinel/proto";
 import type { MeasuredDemand, ReportMeasuredDemandsRequest } from "@sentinel/proto/api";
 import type { Measurement } from "@sentinel/proto/records";
-import type { Limits } from "@sentinel/runtime";
 import { baselineIn, demandsIn, demandsRecordOf, existing, type Baselines } from "@sentinel/store";
-import { checkSize } from "./edits.ts";
+import { checkSize, type EditPolicy } from "./edits.ts";
 import { changeOnLinks, withMeasuredRates, within } from "./measured-rates.ts";
 import type { Edit } from "./revisions.ts";
 
-export interface MeasuringPolicy {
+export interface MeasuringPolicy extends EditPolicy {
   readonly baselines: Baselines;
-  readonly limits: Limits;
   /** A change on the links of up to this share of the peak makes no revision. */
   readonly leastChange: number;
 }
@@ -26,7 +24,7 @@ export function figuresNow({ demands, reportTime, intervalMs }: Measurement): Me
 export function reportingDemands(
   { name, intervalMs }: ReportMeasuredDemandsRequest,
   fresh: readonly MeasuredDemand[],
-  { baselines, limits, leastChange }: MeasuringPolicy,
+  { baselines, limits, compactFlows, leastChange }: MeasuringPolicy,
 ): Edit {
   if (intervalMs === 0) throw fieldFault("interval_ms", "must be above 0");
   const matters = async (before: readonly Demand[], after: readonly Demand[]): Promise<boolean> => {
@@ -51,7 +49,7 @@ export function reportingDemands(
     const before = demandsIn(oldRecord);
     const demands = withMeasuredRates(network, before, fresh, info.headroom);
     checkSize(network, demands, limits);
-    const demandsRecord = demandsRecordOf(demands);
+    const demandsRecord = demandsRecordOf(demands, compactFlows);
     const isRevised = !demandsRecord.equals(oldRecord) && (await matters(before, demands));
     return {
       before: info,

@@ -1,6 +1,7 @@
 import { switchFinder } from "@sentinel/model";
 import { PinnedTunnel, type Network } from "@sentinel/proto";
-import { readRecord } from "../record.ts";
+import { hasColumns, readRecord } from "../record.ts";
+import { matrixIn, type Matrix } from "./demand-columns.ts";
 import type { WireReader } from "./reader.ts";
 import { DEMAND, DEMAND_LIST } from "./tags.ts";
 
@@ -19,12 +20,10 @@ function countDemands(reader: WireReader): number {
   return count;
 }
 
-/** `demandsIn` with no object for each demand. */
-export const demandTableIn = (record: Uint8Array, network: Network): StoredDemands =>
+const matrixInList = (record: Uint8Array, pinnedTunnels: StoredDemands["pinnedTunnels"]): Matrix =>
   readRecord(record, (reader) => {
     const count = countDemands(reader.ahead());
     const [ingress, egress, rateMbps] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
-    const pinnedTunnels = new Map<number, PinnedTunnel[]>();
     for (let demand = 0; demand < count; demand++) {
       const afterDemand = reader.open(DEMAND_LIST.demands);
       ingress[demand] = reader.namePosition(DEMAND.ingress);
@@ -36,9 +35,17 @@ export const demandTableIn = (record: Uint8Array, network: Network): StoredDeman
       }
       reader.close(afterDemand);
     }
-
-    const switchOf = Int32Array.from(reader.names, switchFinder(network));
-    for (const ends of [ingress, egress])
-      for (let demand = 0; demand < count; demand++) ends[demand] = switchOf[ends[demand]];
-    return { ingress, egress, rateMbps, pinnedTunnels };
+    return { switches: reader.names, ingress, egress, rateMbps };
   });
+
+/** `demandsIn` with no object for each demand. */
+export function demandTableIn(record: Uint8Array, network: Network): StoredDemands {
+  const pinnedTunnels = new Map<number, PinnedTunnel[]>();
+  const { switches, ingress, egress, rateMbps } = hasColumns(record)
+    ? matrixIn(record)
+    : matrixInList(record, pinnedTunnels);
+  const switchOf = Int32Array.from(switches, switchFinder(network));
+  for (const ends of [ingress, egress])
+    for (let demand = 0; demand < ends.length; demand++) ends[demand] = switchOf[ends[demand]];
+  return { ingress, egress, rateMbps, pinnedTunnels };
+}

@@ -2,28 +2,12 @@
 import type { FlowTable } from "@sentinel/model";
 import { COLUMNS_VERSION, readRecord } from "../record.ts";
 import type { WireReader } from "./reader.ts";
+import { fromSteps, stepsOf } from "./steps.ts";
 import { FLOW_COLUMNS } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
 
 /** The code of a weight that is neither 0 nor 1. */
 const OTHER_WEIGHT = 2;
-
-/** The differences between neighbours, as protobuf writes a `sint32`: with the sign in the lowest bit. */
-function stepsOf(values: Int32Array | Uint32Array): Uint32Array {
-  const steps = new Uint32Array(values.length);
-  for (let at = 0, last = 0; at < values.length; last = values[at++]) {
-    const step = (values[at] - last) | 0;
-    steps[at] = (step << 1) ^ (step >> 31);
-  }
-  return steps;
-}
-
-/** Undoes `stepsOf` in place. */
-function fromSteps(values: Int32Array): Int32Array {
-  for (let at = 0, last = 0; at < values.length; last = values[at++])
-    values[at] = last + ((values[at] >>> 1) ^ -(values[at] & 1));
-  return values;
-}
 
 function countsOf(starts: Int32Array): Uint32Array {
   const counts = new Uint32Array(starts.length - 1);
@@ -96,8 +80,6 @@ export function readColumns(reader: WireReader): FlowTable {
   const tunnelId = new Uint32Array(ids.buffer, 0, ids.length);
   return { flowIngress, flowEgress, flowRate, flowPinned, tunnelStart, tunnelId, tunnelWeight, linkStart, links };
 }
-
-export const hasColumns = (record: Uint8Array): boolean => record[0] >= COLUMNS_VERSION;
 
 /** The record of a `FlowColumns`. */
 export function columnsRecordOf(flows: FlowTable): Buffer {

@@ -7,6 +7,12 @@ const pair = { ingress: tag(1, SIZED), egress: tag(2, SIZED), rateMbps: tag(3, F
 
 export const DEMAND_LIST = { demands: tag(1, SIZED) };
 export const DEMAND = { ...pair, pinnedTunnels: tag(4, SIZED), fixed: tag(5, VARINT) };
+export const DEMAND_COLUMNS = {
+  switches: tag(1, SIZED),
+  ingressSteps: tag(2, SIZED),
+  egressSteps: tag(3, SIZED),
+  ratesMbps: tag(4, SIZED),
+};
 export const BASELINE_BODY = { flows: tag(2, SIZED), columns: tag(5, SIZED) };
 export const FLOW_COLUMNS = {
   ingressSteps: tag(1, SIZED),

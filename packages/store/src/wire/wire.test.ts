@@ -2,7 +2,15 @@
 import { packFailure, packFlows, packSpares } from "@sentinel/model";
 import { Backup, Demand, Failure, Flow, Network, Plan, Reweight, Tunnel } from "@sentinel/proto";
 import { PlanningOptions } from "@sentinel/proto/api";
-import { BaselineBody, DemandList, FlowColumns, JobResult, Round, SpareRequest } from "@sentinel/proto/records";
+import {
+  BaselineBody,
+  DemandColumns,
+  DemandList,
+  FlowColumns,
+  JobResult,
+  Round,
+  SpareRequest,
+} from "@sentinel/proto/records";
 import { describe, expect, test } from "vitest";
 import { fromRecord, toRecord } from "../record.ts";
 import { bodyIn, bodyRecordOf, columnsRecordIn } from "./baseline-body.ts";
@@ -12,7 +20,7 @@ import { demandsIn, demandsRecordOf, withRates } from "./demands.ts";
 import { columnsIn, columnsRecordOf } from "./flow-columns.ts";
 import { flowPiecesOf } from "./flows.ts";
 import { roundIn, roundRecordOf } from "./round.ts";
-import { BACKUP, DEMAND, FLOW, FLOW_COLUMNS, REWEIGHT, SPARE, TUNNEL } from "./tags.ts";
+import { BACKUP, DEMAND, DEMAND_COLUMNS, FLOW, FLOW_COLUMNS, REWEIGHT, SPARE, TUNNEL } from "./tags.ts";
 
 // The long name and the long path need sizes of two and three bytes.
 const names = ["Aa", "BB", "Zürich", "x".repeat(200)];
@@ -48,9 +56,11 @@ function expectRecord(record, codec, message, version) {
   expect([record[0], record.equals(toRecord(codec, codec.create(message)))]).toEqual([version, true]);
 }
 
+const ofVersion3 = (codec, message) => Buffer.concat([Buffer.of(3), codec.encode(codec.create(message)).finish()]);
+
 test("the messages that are written field by field have no other fields", () => {
-  const messages = [Demand, Flow, Tunnel, Backup, Reweight, SpareRequest, FlowColumns];
-  const tags = [DEMAND, FLOW, TUNNEL, BACKUP, REWEIGHT, SPARE, FLOW_COLUMNS];
+  const messages = [Demand, Flow, Tunnel, Backup, Reweight, SpareRequest, FlowColumns, DemandColumns];
+  const tags = [DEMAND, FLOW, TUNNEL, BACKUP, REWEIGHT, SPARE, FLOW_COLUMNS, DEMAND_COLUMNS];
   expect(messages.map((codec) => Object.keys(codec.create()))).toEqual(tags.map(Object.keys));
 });
 
@@ -95,6 +105,42 @@ describe("new rates for stored demands", () => {
   ])("are not enough if %s", (_, updates) => expect(withRates(record, updates)).toBeUndefined());
 });
 
+describe("demands as columns", () => {
+  const plain = flows.map((flow) => Demand.create(flow));
+  const columns = { switches: names, ingressSteps: [0, 2, -1], egressSteps: [1, 2, -3], ratesMbps: [0.1, 0, 7] };
+  const record = demandsRecordOf(plain, plain.length);
+  const withLast = (change) => [...plain.slice(0, -1), { ...plain.at(-1), ...change }];
+
+  test("hold what a list holds, and an earlier release refuses them", () => {
+    expect(record.equals(ofVersion3(DemandColumns, columns))).toBe(true);
+    expect(demandsIn(record)).toEqual(plain);
+    const reversed = { ...network, switches: network.switches.toReversed() };
+    expect(demandTableIn(record, reversed)).toEqual(demandTableIn(demandsRecordOf(plain), reversed));
+    expect(() => fromRecord(DemandList, record)).toThrow("format version 3");
+  });
+
+  test.each([
+    ["are too few", plain.slice(1)],
+    ["have a pin", withLast({ pinnedTunnels: [{ links: [1] }] })],
+    ["have a fixed rate", withLast({ fixed: true })],
+  ])("are not used for demands that %s", (_, demands) => {
+    expect(demandsRecordOf(demands, plain.length).equals(demandsRecordOf(demands))).toBe(true);
+  });
+
+  test("take new rates, 0 among them, for the same pairs and no others", () => {
+    const updates = plain.map((demand, at) => ({ ...demand, rateMbps: at }));
+    expect(demandsIn(withRates(record, updates))).toEqual(updates);
+    expect(demandsIn(record)).toEqual(plain);
+    const others = [{ ingress: names[2] }, { egress: names[2] }, { fixed: true }, { pinnedTunnels: [{ links: [1] }] }];
+    for (const other of [plain.slice(0, -1), ...others.map(withLast)]) expect(withRates(record, other)).toBeUndefined();
+  });
+
+  test.each([{ egressSteps: [1, 2] }, { ingressSteps: [0, 2, 2] }, { ingressSteps: [0, -1, 1] }])(
+    "are damaged with %j",
+    (change) => expect(() => demandsIn(ofVersion3(DemandColumns, { ...columns, ...change }))).toThrow("damaged"),
+  );
+});
+
 test.each([
   [1, {}, {}],
   [2, { protection: { switches: true } }, {}],
@@ -122,17 +168,16 @@ describe("flows as columns", () => {
     linkCounts: [3, longPath.length, 3, 1, 1],
     links: [0, 127, 128, ...longPath, 0, 127, 128, 0, 1],
   };
-  const recordOf = (codec, message) => Buffer.concat([Buffer.of(3), codec.encode(codec.create(message)).finish()]);
 
   test("of a plan", () => {
-    expect(columnsRecordOf(table).equals(recordOf(FlowColumns, columns))).toBe(true);
+    expect(columnsRecordOf(table).equals(ofVersion3(FlowColumns, columns))).toBe(true);
     expect(columnsIn(columnsRecordOf(table))).toEqual(table);
   });
 
   test("of a baseline", () => {
     const options = PlanningOptions.create({ maxTunnels: 3 });
     const record = bodyRecordOf({ ...routed, flows: table }, options, true);
-    expect(record.equals(recordOf(BaselineBody, { network, figures: baseline, options, columns }))).toBe(true);
+    expect(record.equals(ofVersion3(BaselineBody, { network, figures: baseline, options, columns }))).toBe(true);
     expect(bodyIn(record)).toEqual({ ...routed, flows: table, options });
     expect(columnsRecordIn(record).equals(columnsRecordOf(table))).toBe(true);
     // The generated codec would find no flows in it, as would an earlier release.
@@ -140,7 +185,7 @@ describe("flows as columns", () => {
   });
 
   test.each(Object.keys(columns).filter((name) => name !== "pinnedFlows"))("are refused if %s is short", (name) => {
-    const record = recordOf(FlowColumns, { ...columns, [name]: columns[name].slice(1) });
+    const record = ofVersion3(FlowColumns, { ...columns, [name]: columns[name].slice(1) });
     expect(() => columnsIn(record)).toThrow("a stored record is damaged");
   });
 });
