@@ -3,16 +3,18 @@ import { parentPort, workerData } from "node:worker_threads";
 import { Context, keepReconciling, type CommonConfig } from "@sentinel/runtime";
 import { Networks } from "@sentinel/store";
 import { Coordinator } from "./coordinator/coordinator.ts";
-import type { Lane } from "./lanes.ts";
+import { LaneKeeper, type Lane } from "./lanes.ts";
 
 export interface CoordinatorConfig extends CommonConfig {
   readonly plansKept: number;
   readonly lane: Lane;
+  /** For the `LaneKeeper`. */
+  readonly laneState: Int32Array;
 }
 
 const config = workerData as CoordinatorConfig;
 const context = new Context(config);
-const coordinator = new Coordinator(context, config.lane, config.plansKept);
+const coordinator = new Coordinator(context, new LaneKeeper(config.laneState, config.lane), config.plansKept);
 const networks = new Networks(context.database);
 keepReconciling(context, {
   topics: ["baseline"],

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import { sharedInts } from "@sentinel/model";
 import { FailurePlannerServiceDefinition } from "@sentinel/proto/api";
 import { commonConfig, Context, offering, serve, Settings, Thread } from "@sentinel/runtime";
 import type { Environment, Service } from "@sentinel/runtime";
@@ -18,6 +19,7 @@ export function startFailurePlanner(environment: Environment): Promise<Service> 
   const config: Omit<CoordinatorConfig, "lane"> = {
     ...commonConfig("failure-planner", settings),
     plansKept: settings.wholeNumber("PLANS_KEPT", 10, 1, 1000),
+    laneState: sharedInts(1),
   };
   const context = new Context(config);
   registerMetrics(context);

@@ -4,7 +4,7 @@ import { isUnavailable, type Context } from "@sentinel/runtime";
 import { Baselines, hasFailedSince, Networks, Plans, Runs } from "@sentinel/store";
 import type { BaselineHead, PlannerState, Run } from "@sentinel/store";
 import { JobQueue } from "../job-queue.ts";
-import type { Lane } from "../lanes.ts";
+import type { Lane, LaneKeeper } from "../lanes.ts";
 import { EarlierPlans } from "./earlier-plans.ts";
 import { Abandoned, PlanRun } from "./plan-run.ts";
 
@@ -44,7 +44,7 @@ function figuresOf(plan: PackedPlan): Partial<PlanInfo> {
 export class Coordinator {
   readonly #context: Context;
   readonly #plansKept: number;
-  readonly #lane: Lane;
+  readonly #lanes: LaneKeeper;
   readonly #queues: Readonly<Record<Lane, JobQueue>>;
   readonly #earlierPlans: EarlierPlans;
   readonly #networks: Networks;
@@ -52,10 +52,10 @@ export class Coordinator {
   readonly #plans: Plans;
   readonly #runs: Runs;
 
-  constructor(context: Context, lane: Lane, plansKept: number) {
+  constructor(context: Context, lanes: LaneKeeper, plansKept: number) {
     this.#context = context;
     this.#plansKept = plansKept;
-    this.#lane = lane;
+    this.#lanes = lanes;
     this.#queues = { routine: new JobQueue(context, "routine"), urgent: new JobQueue(context, "urgent") };
     this.#earlierPlans = new EarlierPlans(context);
     this.#networks = new Networks(context.database);
@@ -67,7 +67,11 @@ export class Coordinator {
   /** Gets ready for the plan that a new revision is going to need. */
   async expect(name: string): Promise<void> {
     const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
-    if (network && this.#isOurs(hasFailedSince(network, baseline))) await this.#earlierPlans.readAhead(name);
+    if (!network) return;
+    const isUrgent = hasFailedSince(network, baseline);
+    // A thread may have just left this network's plan to the other.
+    if (this.#lanes.makeWayFor(isUrgent)) this.#context.bus.announce("baseline", name);
+    if (this.#lanes.serves(isUrgent)) await this.#earlierPlans.readAhead(name);
   }
 
   async advance(name: string): Promise<void> {
@@ -78,14 +82,9 @@ export class Coordinator {
         if (!(await this.#runs.start(name, state, running, next))) continue;
         bus.announce("progress", name);
         // The other lane may have looked before there was anything for it to do.
-        if (!this.#isOurs(next.source?.isUrgent)) bus.announce("baseline", name);
-      } else if (running && this.#isOurs(running.isUrgent)) await this.#complete(running);
-      else return;
+        if (!this.#lanes.serves(next.source?.isUrgent ?? false)) bus.announce("baseline", name);
+      } else if (!running || !(await this.#lanes.ifServed(running.isUrgent, () => this.#complete(running)))) return;
     }
-  }
-
-  #isOurs(isUrgent = false): boolean {
-    return isUrgent === (this.#lane === "urgent");
   }
 
   async #survey(name: string): Promise<Survey> {
