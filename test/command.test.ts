@@ -4,7 +4,7 @@ import { planNetwork } from "@sentinel/te";
 import { describe, expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";
 import { json, sentinel } from "./support/command.ts";
-import { nativeText, wanLike } from "./support/networks.ts";
+import { nativeText, networkOf, wanLike } from "./support/networks.ts";
 import { inRepository } from "./support/planning.ts";
 import { scratch } from "./support/scratch.ts";
 
@@ -36,6 +36,24 @@ demands: [{from: a, to: b, rate: 12, tunnels: [{via: [a, b]}]}, {from: e, to: a,
     expect(stdout).toMatch(/Gap to bound +baseline 0\.00%/);
   });
 
+  test("names --max-tunnels only where that limit may be what keeps the plan from its bound", () => {
+    const file = scratch();
+    const demands = [{ ingress: "a", egress: "b", rateMbps: 8 }];
+    const network = file("net.json", nativeText({ network: networkOf("a-b, a-b, a-b, a-b"), demands }));
+    const summaryWith = (limit) => sentinel("plan", network, "--max-tunnels", limit).stdout;
+    expect(summaryWith("2")).toContain("--max-tunnels may narrow the gap to the bound: 1 flow reached the limit of 2.");
+    expect(summaryWith("4")).toMatch(/baseline 0\.\d\d%(?![^]*--max-tunnels)/);
+  });
+
+  test("names --move-unaffected where a case is overloaded, unless it is given", () => {
+    const hint = "--move-unaffected may lower the overloads";
+    expect(sentinel("plan", PAPER).stdout).toContain(hint);
+    expect(sentinel("plan", PAPER, "--move-unaffected").stdout).toMatch(
+      /[1-9]\d* with a link overloaded(?![^]*may lower)/,
+    );
+    expect(sentinel("plan", inRepository("examples/b4.yaml"), "--gravity", "0.2").stdout).not.toContain(hint);
+  });
+
   test(
     "gives the same bytes on any number of threads, and the same plan as the library",
     { tags: ["slow"] },
@@ -62,6 +80,7 @@ demands: [{from: a, to: b, rate: 12, tunnels: [{via: [a, b]}]}, {from: e, to: a,
       [["--disjoint-tunnels"], { disjointTunnels: true }],
       [["--backups-avoid-ingress"], { backupsAvoidIngress: true }],
       [["--no-extra-tunnels"], { extraTunnels: false }],
+      [["--move-unaffected"], { moveUnaffected: true }],
     ]) {
       json("plan", network, "--out", file("plan.pb"), ...flags);
       const plan = await readPlan(file("plan.pb"));

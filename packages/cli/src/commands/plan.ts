@@ -82,7 +82,7 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   printNotes(notes);
   const timings = flags.timings ? stopwatch.read() : undefined;
   printResult(flags, { ...summary, timings }, () => [
-    ...planText(summary, flags),
+    ...planText(summary, plan.flows, flags),
     ...(reportFile === undefined ? [] : [`Report written to ${reportFile}`]),
     ...(timings ? [timingsText(timings)] : []),
   ]);

@@ -1,8 +1,12 @@
-import { count, isOverloaded, listOf, percent, rate, ratio } from "@sentinel/model";
+import { count, isOverloaded, listOf, percent, rate, ratio, type FlowTable, type PlanOptions } from "@sentinel/model";
 import { sizeText, type PlanSummary } from "@sentinel/report";
+import { settingsFrom } from "@sentinel/te";
 import { section, table } from "./text.ts";
 
 type Cases = PlanSummary["failures"];
+
+/** Without a limit in its way, the solver ends well within this share of its bounds. */
+const WIDE_GAP = 0.02;
 
 const overloading = (cases: Cases): number =>
   cases.filter(({ settledUtilization }) => isOverloaded(settledUtilization)).length;
@@ -30,11 +34,32 @@ function riskRows({ risks, protectsSwitches }: PlanSummary): string[][] {
   ];
 }
 
-/** The summary that an operator reads in ten seconds. */
-export function planText(
-  summary: PlanSummary,
-  { out: writtenTo, moveUnaffected }: { out?: string; moveUnaffected?: boolean },
-): string[] {
+/** The flags that may give a better plan. */
+function hints(summary: PlanSummary, flows: FlowTable, options: PlanOptions): string[] {
+  const { baseline, anyPathGap, failures, risks } = summary;
+  const { maxTunnels, moveUnaffected } = settingsFrom(options);
+  const isGapWide = Math.max(baseline.gap, anyPathGap?.worst ?? 0) > WIDE_GAP;
+  const full = isGapWide ? countFull(flows, maxTunnels) : 0;
+  return [
+    ...(full > 0
+      ? [`--max-tunnels may narrow the gap to the bound: ${count(full, "flow")} reached the limit of ${maxTunnels}.`]
+      : []),
+    ...(!moveUnaffected && overloading([...failures, ...risks]) > 0
+      ? ["--move-unaffected may lower the overloads, by moving flows that a failure does not break."]
+      : []),
+  ];
+}
+
+/** The limit does not hold for pinned flows. */
+function countFull({ tunnelStart, flowPinned }: FlowTable, maxTunnels: number): number {
+  return flowPinned.reduce(
+    (sum, isPinned, flow) => sum + +(isPinned === 0 && tunnelStart[flow + 1] - tunnelStart[flow] >= maxTunnels),
+    0,
+  );
+}
+
+/** The summary that an operator reads in ten seconds. `flows` are those of the plan. */
+export function planText(summary: PlanSummary, flows: FlowTable, flags: PlanOptions & { out?: string }): string[] {
   const { baseline, failures, gap, anyPathGap, mip, risks, unprotected, unroutable } = summary;
   const where = baseline.peakLink === undefined ? "" : ` on ${baseline.peakLink}`;
   return [
@@ -90,9 +115,7 @@ export function planText(
       unroutable.map(({ ingress, egress, rateMbps }) => [`${ingress} to ${egress}`, rate(rateMbps)]),
     ),
     "",
-    ...(!moveUnaffected && overloading([...failures, ...risks]) > 0
-      ? ["--move-unaffected may lower the overloads, by moving flows that a failure does not break."]
-      : []),
-    writtenTo === undefined ? "The plan was not saved; --out FILE saves it." : `Plan written to ${writtenTo}`,
+    ...hints(summary, flows, flags),
+    flags.out === undefined ? "The plan was not saved; --out FILE saves it." : `Plan written to ${flags.out}`,
   ];
 }
