@@ -22,10 +22,9 @@ describe("against a cluster", () => {
 
   test("plan --cluster gives the command's summary and plan, and leaves nothing behind", async () => {
     const file = scratch();
-    const remote = JSON.parse(
-      await text("plan", B4, "--cluster", "--max-tunnels", "3", "--out", file("remote.pb"), "--json"),
-    );
-    expect(remote).toEqual(json("plan", B4, "--max-tunnels", "3", "--out", file("local.pb")));
+    const plan = ["plan", B4, "--max-tunnels", "3", "--move-unaffected"];
+    const remote = JSON.parse(await text(...plan, "--cluster", "--out", file("remote.pb"), "--json"));
+    expect(remote).toEqual(json(...plan, "--out", file("local.pb")));
     expect(readFileSync(file("remote.pb"))).toEqual(readFileSync(file("local.pb")));
     expect(await text("network", "list")).toBe("no networks\n");
   });

@@ -1,7 +1,7 @@
 import { whatIf } from "@sentinel/model";
 import { compile } from "@sentinel/rules";
 import { expect, test } from "vitest";
-import { wanLike } from "../support/networks.ts";
+import { demand, failureOf, networkOf, wanLike } from "../support/networks.ts";
 import { runningNetwork } from "../support/real-network.ts";
 import { examplePlan, wiredPlan } from "../support/wired-plans.ts";
 
@@ -49,6 +49,28 @@ test("a failure costs one flow-mod at each ingress whose weights change, and non
   await expect.poll(writes).toEqual(expected.map(() => "received: OFPT_FLOW_MOD"));
   for (const { name } of plan.network.switches)
     expect((await pointerAt(network, name)) !== "253").toBe(expected.includes(name));
+});
+
+test("with moveUnaffected, the packets of a flow that the failure leaves whole move too", async () => {
+  // The only backup for a--b runs over c--b, where d's flow makes room by going over x.
+  const bare = networkOf("a-b, a-c 100, c-b, d>c 100, d-x, x-y, y-b");
+  const demands = [demand(bare, "a", "b", 6, "a b"), demand(bare, "d", "b", 2)];
+  const plan = await wiredPlan({ network: bare, demands }, { moveUnaffected: true });
+  expect(failureOf(plan, "a--b").reweights).toEqual([{ flow: 1, weights: [0, 1] }]);
+  const { network, agent } = await runningNetwork(plan);
+  const { fromPort } = plan.network.links.find(({ from, to }) => from === "d" && to === "x");
+  const sentToX = async () => Number(/tx pkts=(\d+)/.exec(await network.ofctl("dump-ports", "d", String(fromPort)))[1]);
+  // The agent's cable probes are counted too.
+  const PACKETS = 200;
+  expect(await network.losingFlows(PACKETS)).toEqual([]);
+  const before = await sentToX();
+  expect(before).toBeLessThan(PACKETS / 2);
+
+  await network.fail(["a--b"]);
+  await expect.poll(() => agent.eventsOf("flipped").at(-1)).toMatchObject({ activeCase: "a--b", switches: 1 });
+  await network.settle("a--b");
+  expect(await network.losingFlows(PACKETS)).toEqual([]);
+  await expect.poll(sentToX).toBeGreaterThanOrEqual(before + PACKETS);
 });
 
 test("a flapping port moves the pointer once", async () => {
