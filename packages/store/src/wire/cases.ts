@@ -17,7 +17,12 @@ export interface StoredResult extends Omit<JobResult, "failure" | "spares"> {
 const caseWriter = new WireWriter();
 
 /** Lists are read into these, and copied out once their sizes are known. */
-const roomOf = (size: number) => ({
+interface Room extends Readonly<Record<"flow" | "start" | "links", Int32Array>> {
+  readonly backups: Uint32Array;
+  readonly numbers: Float64Array;
+}
+
+const roomOf = (size: number): Room => ({
   backups: new Uint32Array(size),
   flow: new Int32Array(size),
   start: new Int32Array(size),
@@ -27,7 +32,7 @@ const roomOf = (size: number) => ({
 let room = roomOf(0);
 
 /** Each item takes at least one byte. */
-function roomFor({ bytesLeft }: WireReader): typeof room {
+function roomFor({ bytesLeft }: WireReader): Room {
   if (room.flow.length <= bytesLeft) room = roomOf(2 * (1 + bytesLeft));
   return room;
 }
