@@ -10,14 +10,16 @@ const INLINING_BUDGET = 300;
 const COLLECTIONS_TO_KEEP_SHAPES = 1000;
 
 /**
- * Has V8 copy less code as it optimises. The solver's loops call each other, so by default each is compiled many times
- * over, in every thread, and a small plan is half done before their turn comes.
+ * Has V8 copy less code as it optimises: fewer calls are inlined, and no loop's first turn is written out. The solver's
+ * loops call each other, so by default each is compiled many times over, in every thread, and a small plan is half done
+ * before their turn comes.
  *
  * Call it once the input is read: scripts that load later cannot use saved bytecode.
  */
 export function lightenCompiler(): void {
-  if (process.versions.v8.startsWith(TUNED_V8))
-    setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINING_BUDGET}`);
+  if (!process.versions.v8.startsWith(TUNED_V8)) return;
+  setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINING_BUDGET}`);
+  setFlagsFromString("--no-turbo-loop-peeling");
 }
 
 /**
