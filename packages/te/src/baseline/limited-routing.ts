@@ -104,10 +104,7 @@ export class LimitedRouting implements Routing {
   private reroute(flow: number, path: number): number {
     const { tunnels, egress } = this.flows;
     const { paths } = tunnels;
-    const { prices, ownCost } = this;
-    const rate = paths.rate[path];
-    for (let link = 0; link < ownCost.length; link++) ownCost[link] = prices.costOfCarrying(link, rate, 1);
-    for (const link of paths.linksOf(path)) ownCost[link] = prices.costOfCarrying(link, rate, -1);
+    this.prices.writeCostsOfCarrying(paths.rate[path], paths.linksOf(path), this.ownCost);
     if (!this.growOwnTree(flow, path)) return 0;
 
     const present = paths.pathsOf(flow);

@@ -147,6 +147,12 @@ export class LinkPrices {
     return this.length[link] === Infinity ? Infinity : Math.max(0, sign * this.costOfAdding(link, sign * rate));
   }
 
+  /** Writes `costOfCarrying` for every link, over `unitMbps`. `ownLinks` are those that carry the traffic already. */
+  writeCostsOfCarrying(rate: number, ownLinks: readonly number[], cost: Float64Array, unitMbps = 1): void {
+    for (let link = 0; link < cost.length; link++) cost[link] = this.costOfCarrying(link, rate, 1) / unitMbps;
+    for (const link of ownLinks) cost[link] = this.costOfCarrying(link, rate, -1) / unitMbps;
+  }
+
   peakLink(load: Float64Array = this.load): number {
     const { perCapacity } = this;
     let fullest = 0;

@@ -164,8 +164,7 @@ export class Deepening {
   private growTree(deadSet: number, at: number, rateMbps: number): void {
     const { cost, prices, risksWith, graph } = this;
     if (rateMbps === 0) cost.set(prices.cost);
-    else
-      for (let link = 0; link < cost.length; link++) cost[link] = prices.costOfCarrying(link, rateMbps, 1) / rateMbps;
+    else prices.writeCostsOfCarrying(rateMbps, [], cost, rateMbps);
 
     const dead = this.table.flat.deadSets[deadSet];
     for (const risk of risksWith[dead[0]])

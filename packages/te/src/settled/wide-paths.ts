@@ -54,8 +54,7 @@ export class WidePaths {
     const leastAmount = this.thinnestMbps / prices.steepness;
     let mostSaved = 0;
     for (let amount = paths.rate[hottest]; amount > leastAmount; amount /= AMOUNT_STEP) {
-      for (let link = 0; link < cost.length; link++) cost[link] = prices.costOfCarrying(link, amount, 1) / amount;
-      for (const link of links) cost[link] = prices.costOfCarrying(link, amount, -1) / amount;
+      prices.writeCostsOfCarrying(amount, links, cost, amount);
       this.trial.grow(ingress, allowed(cost));
       const saved = amount * (paths.costOf(hottest, cost) - this.trial.distance[egress]);
       if (saved > mostSaved) [mostSaved, this.best, this.trial] = [saved, this.trial, this.best];
