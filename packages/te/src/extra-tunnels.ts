@@ -62,6 +62,7 @@ export class ExtraTunnels {
     const parts = Math.min(asked, this.settings.maxTunnels - tunnels.length + 1);
     if (parts < 2) return false;
     this.hold(flow);
+    // The parts take the place of the tunnel among the others, so all are written anew.
     for (const path of this.held.pathsOf(flow)) this.held.remove(flow, path);
     for (const { id, weight, links } of tunnels)
       for (let part = 0, count = id === tunnelId ? parts : 1; part < count; part++)
@@ -78,12 +79,11 @@ export class ExtraTunnels {
     const known = held.find(flow, links, start[at], start[at + 1]);
     if (known !== NONE) return this.pathsOf(flow).indexOf(known);
     const count = held.countOf(flow);
-    const clashes =
-      graph &&
-      held
-        .pathsOf(flow)
-        .some((path) => graph.shareCircuit(held.linksOf(path), listIn(links, start[at], start[at + 1])));
-    if (clashes || count >= this.settings.maxTunnels) return undefined;
+    if (count >= this.settings.maxTunnels) return undefined;
+    if (graph) {
+      const spare = listIn(links, start[at], start[at + 1]);
+      if (held.pathsOf(flow).some((path) => graph.shareCircuit(held.linksOf(path), spare))) return undefined;
+    }
     this.append(flow, ++this.lastId, 0, links, start[at], start[at + 1]);
     this.noteGrown(flow);
     return count;
@@ -92,12 +92,13 @@ export class ExtraTunnels {
   /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
   dropUnused(cases: readonly PackedFailure[]): PackedFailure[] {
     const { held, idOf, grown } = this;
-    const used = new UsedTunnels(this.isGrown.length, grown, (flow) => held.countOf(flow));
-    for (const { reweights } of cases) used.addWeighted(reweights);
+    const weights = grown.map((flow) => this.pathsOf(flow).map((path) => held.rate[path]));
+    const reweights = cases.map((failure) => failure.reweights);
+    const used = new UsedTunnels(this.isGrown.length, grown, weights, reweights);
     this.lastId = this.lastBaselineId;
     for (const flow of grown)
       this.pathsOf(flow).forEach((path, ordinal) => {
-        if (used.keeps(flow, ordinal, held.rate[path])) this.lastId = Math.max(this.lastId, idOf[path]);
+        if (used.has(flow, ordinal)) this.lastId = Math.max(this.lastId, idOf[path]);
         else held.remove(flow, path);
       });
     return cases.map((failure) => ({ ...failure, reweights: used.fitted(failure.reweights) }));

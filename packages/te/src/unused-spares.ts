@@ -2,33 +2,30 @@
 import { flowsWith, packReweights, unpackReweights, type PackedReweights } from "@sentinel/model";
 import type { Flow, WholeFailure, WholePlan } from "@sentinel/proto";
 
-/**
- * Which tunnels of some flows carry traffic, in the baseline or in a case. Give it every case with `addWeighted`, then
- * ask `keeps` of every tunnel of those flows, and then have each case `fitted`.
- */
+/** Which tunnels of some flows carry traffic, in the baseline or in any case. */
 export class UsedTunnels {
   /** By flow, into `isUsed`. The flows that were not named have no items there. */
   private readonly start: Int32Array;
   private readonly isUsed: Uint8Array;
 
-  constructor(flowCount: number, flows: readonly number[], tunnelCountOf: (flow: number) => number) {
+  /** `baselineWeights` has those of all tunnels, for each of `flows`. */
+  constructor(
+    flowCount: number,
+    flows: readonly number[],
+    baselineWeights: readonly (readonly number[])[],
+    cases: readonly PackedReweights[],
+  ) {
     const start = (this.start = new Int32Array(flowCount + 1));
-    for (const flow of flows) start[flow + 1] = tunnelCountOf(flow);
+    flows.forEach((flow, at) => (start[flow + 1] = baselineWeights[at].length));
     for (let flow = 0; flow < flowCount; flow++) start[flow + 1] += start[flow];
     this.isUsed = new Uint8Array(start[flowCount]);
+    flows.forEach((flow, at) => this.addWeights(flow, baselineWeights[at], 0, baselineWeights[at].length));
+    for (const { flow, start, weights } of cases)
+      for (let at = 0; at < flow.length; at++) this.addWeights(flow[at], weights, start[at], start[at + 1]);
   }
 
-  addWeighted({ flow, start, weights }: PackedReweights): void {
-    for (let at = 0; at < flow.length; at++) {
-      const first = this.start[flow[at]];
-      if (first === this.start[flow[at] + 1]) continue;
-      for (let slot = start[at]; slot < start[at + 1]; slot++)
-        if (weights[slot] > 0) this.isUsed[first + slot - start[at]] = 1;
-    }
-  }
-
-  keeps(flow: number, ordinal: number, baselineWeight: number): boolean {
-    return (this.isUsed[this.start[flow] + ordinal] |= +(baselineWeight > 0)) === 1;
+  has(flow: number, ordinal: number): boolean {
+    return this.isUsed[this.start[flow] + ordinal] === 1;
   }
 
   /** One weight for each tunnel that is kept. A case that was solved before a flow gained a spare has none for it yet. */
@@ -50,6 +47,13 @@ export class UsedTunnels {
     }
     return { flow, start, weights: weights.subarray(0, start[flow.length]) };
   }
+
+  /** The flow's weights are `weights[from..to)`. */
+  private addWeights(flow: number, weights: ArrayLike<number>, from: number, to: number): void {
+    const first = this.start[flow];
+    if (first === this.start[flow + 1]) return;
+    for (let slot = from; slot < to; slot++) if (weights[slot] > 0) this.isUsed[first + slot - from] = 1;
+  }
 }
 
 /** Removes the spares that no failure case gives any weight. Pinned ones stay. */
@@ -58,12 +62,10 @@ export function dropUnusedSpares(
   failures: readonly WholeFailure[],
 ): Pick<WholePlan, "flows" | "failures"> {
   const unpinned = [...flows.keys()].filter((flow) => !flows[flow].pinned && flows[flow].tunnels.length > 1);
-  const used = new UsedTunnels(flows.length, unpinned, (flow) => flows[flow].tunnels.length);
+  const weights = unpinned.map((flow) => flows[flow].tunnels.map(({ weight }) => weight));
   const cases = failures.map(({ reweights }) => packReweights(reweights));
-  for (const reweights of cases) used.addWeighted(reweights);
-  const kept = unpinned.map(
-    (flow) => [flow, flows[flow].tunnels.filter(({ weight }, ordinal) => used.keeps(flow, ordinal, weight))] as const,
-  );
+  const used = new UsedTunnels(flows.length, unpinned, weights, cases);
+  const kept = unpinned.map((flow) => [flow, flows[flow].tunnels.filter((_, at) => used.has(flow, at))] as const);
   return {
     flows: flowsWith(flows, new Map(kept)),
     failures: failures.map((failure, at) => ({ ...failure, reweights: unpackReweights(used.fitted(cases[at])) })),
