@@ -83,7 +83,11 @@ export class Coordinator {
         bus.announce("progress", name);
         // The other lane may have looked before there was anything for it to do.
         if (!this.#lanes.serves(next.source?.isUrgent ?? false)) bus.announce("baseline", name);
-      } else if (!running || !(await this.#lanes.ifServed(running.isUrgent, () => this.#complete(running)))) return;
+        continue;
+      }
+      if (!running) return;
+      const wasServed = await this.#lanes.ifServed(running.isUrgent, () => this.#complete(running));
+      if (!wasServed) return;
     }
   }
 
