@@ -1,6 +1,7 @@
 export { checkMemory } from "./limits.ts";
 export { nativeText, writeNetwork } from "./native/write.ts";
 export { MATRIX_SUMMARIES, type ReadDemandsOptions, type ReadNetworkOptions } from "./options.ts";
+export { WRITE_PIECES } from "./plan/pieces.ts";
 export { readPlan } from "./plan/read.ts";
 export { isBinaryPlan, writePackedPlan, writePlan } from "./plan/write.ts";
 export { parseDelayMs, parseRateMbps } from "./quantities.ts";

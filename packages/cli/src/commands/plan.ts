@@ -71,10 +71,11 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
   stopwatch.endOf("readMs");
   lightenCompiler();
 
-  const { plan, notes } = await withThreads(input.network, flags.threads, (crew) =>
-    makePlan(input, file, flags, crew, stopwatch),
-  );
-  if (flags.out !== undefined) await writePackedPlan(plan, flags.out);
+  const { plan, notes } = await withThreads(input.network, flags.threads, async (crew) => {
+    const made = await makePlan(input, file, flags, crew, stopwatch);
+    if (flags.out !== undefined) await writePackedPlan(made.plan, flags.out, crew);
+    return made;
+  });
   if (reportFile !== undefined) await drawReport(unpackPlan(plan), reportFile, flags);
   const summary = summarisePacked(plan);
   stopwatch.endOf("writeMs");

@@ -1,7 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
-import { ALONE, sharedInts } from "@sentinel/model";
+import { writePackedPlan } from "@sentinel/formats";
+import { ALONE, packPlan, sharedInts } from "@sentinel/model";
 import { gravityTable } from "@sentinel/schemes/demands";
 import { indexBaseline, planNetwork, routeBaseline, runnerOn } from "@sentinel/te";
 import { expect, onTestFinished, test } from "vitest";
@@ -43,6 +44,7 @@ function leaningOn(pool) {
     },
   });
   const leaning = {
+    hasWorkers: pool.hasWorkers,
     items: 0,
     ownItems: 0,
     start: (task, input, count, first) => pool.start(lazily(task), input, (leaning.items += count) && count, first),
@@ -71,6 +73,17 @@ test("a baseline that is large enough for threads is the same without them", { t
   expect(alone.baseline.maxUtilization).toBeLessThan(1.002 * alone.baseline.lowerBound);
   expect(routeBaseline(large, table, {}, crew)).toEqual(alone);
   expect(crew.ownItems).toBeLessThan(crew.items);
+});
+
+test("a plan that workers help to write has the same bytes", async () => {
+  const file = scratch();
+  const packed = packPlan({ ...plan, flows: Array.from({ length: 100 }, () => plan.flows).flat() });
+  await writePackedPlan(packed, file("alone.json"));
+  const crew = leaningOn(poolOf(2));
+  while (crew.ownItems === crew.items) {
+    await writePackedPlan(packed, file("crew.json"), crew);
+    expect(readFileSync(file("crew.json")).equals(readFileSync(file("alone.json")))).toBe(true);
+  }
 });
 
 test("workers are started only for a task that proves long", async () => {

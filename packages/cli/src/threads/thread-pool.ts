@@ -47,12 +47,18 @@ export class ThreadPool implements Crew {
   #lastId = 0;
   /** The task and input that the workers have. */
   #sent: Pick<Job, "task" | "input"> | undefined;
+  /** What this thread has made of the last input that `start` was given. */
+  #prepared: (Pick<Job, "task" | "input"> & { readonly run: (item: number) => void }) | undefined;
 
   constructor(threads: number, workerFile: URL) {
     this.#threads = threads;
     this.#workerFile = workerFile;
     this.#crash = new Promise((_, reject) => (this.#onCrash = reject));
     this.#crash.catch(() => undefined);
+  }
+
+  get hasWorkers(): boolean {
+    return this.#workers.length > 0;
   }
 
   /** Starts the workers, if they are not there yet, and gives them the job that is under way. */
@@ -71,7 +77,9 @@ export class ThreadPool implements Crew {
     const job = this.#announce({ task: task.name, input, firstItem, itemCount, hasResults: false });
     const { counts } = job;
     return () => {
-      const run = task.prepare(input);
+      if (this.#prepared?.task !== task.name || this.#prepared.input !== input)
+        this.#prepared = { task: task.name, input, run: task.prepare(input) };
+      const { run } = this.#prepared;
       for (let item = claim(job); item !== undefined; item = claim(job)) {
         run(item);
         Atomics.add(counts, DONE, 1);

@@ -15,6 +15,13 @@ test.each([0, -0, 9, 10, 2 ** 32 - 1, 2 ** 32, -1, 0.1 + 0.2, 1e21, 5e-324, -1.2
   },
 );
 
+test("whole numbers of every length are written with their inner zeros", () => {
+  const ids = Uint32Array.from({ length: 30_000 }, (_, at) => (at < 20_000 ? at : 10 ** (at % 10) + (at % 3) - 1));
+  const json = new JsonBytes();
+  json.wholes(ids, 0, ids.length);
+  expect(textOf(json.take()) === `[${ids.join()}]`).toBe(true);
+});
+
 test("a chunk may be of any size, and stays whole while the next is written", () => {
   const json = new JsonBytes();
   const ids = Uint32Array.from({ length: 100_000 }, (_, at) => 2 ** 32 - 1 - at);

@@ -1,5 +1,6 @@
 const encoder = new TextEncoder();
-const [COMMA, ZERO, OPEN, CLOSE] = encoder.encode(",0[]");
+const [COMMA, OPEN, CLOSE] = encoder.encode(",[]");
+const FOUR_ZEROS = 0x30303030;
 /** The digits of 2^32, and a comma. */
 const MOST_PER_WHOLE = 11;
 /** As in -0.0000012345678901234567, and a comma. */
@@ -7,6 +8,8 @@ const MOST_PER_NUMBER = 26;
 /** Node writes up to twice this in one system call. */
 const CHUNK_BYTES = 1 << 18;
 const FIRST_SIZE = 2 * CHUNK_BYTES;
+
+const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
 
 /** Text that is written often, such as a key, is encoded once. */
 export const bytesOf = (text: string): Uint8Array => encoder.encode(text);
@@ -16,10 +19,22 @@ export const bytesOf = (text: string): Uint8Array => encoder.encode(text);
  * those, and bytes of the string. The caller writes the punctuation.
  */
 export class JsonBytes {
-  #bytes = new Uint8Array(FIRST_SIZE);
+  #bytes: Uint8Array;
+  #view: DataView;
   /** Holds what was taken last. To touch fresh memory for each chunk would take as long as to fill it. */
-  #taken = new Uint8Array(FIRST_SIZE);
+  #taken: Uint8Array | undefined;
   #length = 0;
+
+  /** It moves to other memory when `room` is full. */
+  constructor(room: Uint8Array = new Uint8Array(FIRST_SIZE)) {
+    this.#bytes = room;
+    this.#view = viewOf(room);
+  }
+
+  /** Since the last `take`. */
+  get written(): Uint8Array {
+    return this.#bytes.subarray(0, this.#length);
+  }
 
   /** Whether there is enough for a chunk. */
   get isFull(): boolean {
@@ -31,14 +46,18 @@ export class JsonBytes {
     this.#length += encoder.encodeInto(text, this.#roomFor(3 * text.length).subarray(this.#length)).written;
   }
 
+  /** It is mostly a few bytes, which a loop copies sooner than `set` is called. */
   raw(text: Uint8Array): void {
-    this.#roomFor(text.length).set(text, this.#length);
-    this.#length += text.length;
+    const bytes = this.#roomFor(text.length);
+    const start = this.#length;
+    for (let at = 0; at < text.length; at++) bytes[start + at] = text[at];
+    this.#length = start + text.length;
   }
 
   /** As `JSON.stringify` would. */
   number(value: number): void {
-    this.#length = writeNumber(value, this.#roomFor(MOST_PER_NUMBER), this.#length);
+    this.#roomFor(MOST_PER_NUMBER);
+    this.#length = writeNumber(value, this.#view, this.#length);
   }
 
   /** `source[start..end)` as a list. */
@@ -48,7 +67,7 @@ export class JsonBytes {
     bytes[at++] = OPEN;
     for (let i = start; i < end; i++) {
       if (i > start) bytes[at++] = COMMA;
-      at = writeNumber(source[i], bytes, at);
+      at = writeNumber(source[i], this.#view, at);
     }
     bytes[at++] = CLOSE;
     this.#length = at;
@@ -61,7 +80,7 @@ export class JsonBytes {
     bytes[at++] = OPEN;
     for (let i = start; i < end; i++) {
       if (i > start) bytes[at++] = COMMA;
-      at = writeWhole(source[i], bytes, at);
+      at = writeWhole(source[i], this.#view, at);
     }
     bytes[at++] = CLOSE;
     this.#length = at;
@@ -69,8 +88,9 @@ export class JsonBytes {
 
   /** What was written since the last call. It is overwritten after the next. */
   take(): Uint8Array {
-    const written = this.#bytes.subarray(0, this.#length);
-    [this.#bytes, this.#taken] = [this.#taken, this.#bytes];
+    const { written } = this;
+    [this.#bytes, this.#taken] = [this.#taken ?? new Uint8Array(FIRST_SIZE), this.#bytes];
+    this.#view = viewOf(this.#bytes);
     this.#length = 0;
     return written;
   }
@@ -80,27 +100,39 @@ export class JsonBytes {
       const larger = new Uint8Array(2 * (this.#length + count));
       larger.set(this.#bytes.subarray(0, this.#length));
       this.#bytes = larger;
+      this.#view = viewOf(larger);
     }
     return this.#bytes;
   }
 }
 
 /** Returns where it ends. */
-function writeNumber(value: number, bytes: Uint8Array, start: number): number {
-  if (value >>> 0 === value) return writeWhole(value >>> 0, bytes, start);
+function writeNumber(value: number, view: DataView, start: number): number {
+  if (value >>> 0 === value) return writeWhole(value >>> 0, view, start);
   const text = Number.isFinite(value) ? String(value) : "null";
-  for (let i = 0; i < text.length; i++) bytes[start + i] = text.charCodeAt(i);
+  for (let i = 0; i < text.length; i++) view.setUint8(start + i, text.charCodeAt(i));
   return start + text.length;
 }
 
-/** Returns where its digits end. */
-function writeWhole(value: number, bytes: Uint8Array, start: number): number {
-  let end = start + 1;
-  for (let power = 10; power <= value; power *= 10) end++;
-  for (let at = end, rest = value; at > start;) {
-    const higher = (rest / 10) >>> 0;
-    bytes[--at] = ZERO + rest - 10 * higher;
-    rest = higher;
+/** Returns where its digits end. It writes four bytes at a time, since a loop over digits of any number is hard to predict. */
+function writeWhole(value: number, view: DataView, start: number): number {
+  if (value < 10_000) {
+    const count = 1 + +(value > 9) + +(value > 99) + +(value > 999);
+    view.setInt32(start, fourDigits(value) >>> (32 - 8 * count), true);
+    return start + count;
   }
-  return end;
+  const higher = (value / 10_000) >>> 0;
+  const at = writeWhole(higher, view, start);
+  view.setInt32(at, fourDigits(value - 10_000 * higher), true);
+  return at + 4;
+}
+
+/** As ASCII with leading zeros, the first digit in the lowest byte. */
+function fourDigits(value: number): number {
+  const thousands = (value / 1000) | 0;
+  const hundreds = (value / 100) | 0;
+  const tens = (value / 10) | 0;
+  const digits =
+    thousands | ((hundreds - 10 * thousands) << 8) | ((tens - 10 * hundreds) << 16) | ((value - 10 * tens) << 24);
+  return digits | FOUR_ZEROS;
 }

@@ -9,6 +9,12 @@ export interface Lines {
   write(json: JsonBytes, position: number): void;
 }
 
+/** The flows or the failures of a plan, as plain data. */
+export type PackedList = FlowList | FailureList;
+type FlowList = Pick<PackedPlan, "flows"> & Pick<PackedPlan["network"], "switches">;
+type FailureList = Pick<PackedPlan, "failures">;
+
+const [FIRST_LINE, NEXT_LINE] = ["\n", ",\n"].map(bytesOf);
 const [COMMA, CLOSE_OBJECT] = [",", "}"].map(bytesOf);
 const [TUNNELS, ID, LINKS, WEIGHT] = [',"tunnels":[', '{"id":', ',"links":', ',"weight":'].map(bytesOf);
 /** By the flow's flag. */
@@ -21,8 +27,16 @@ export const linesOf = (items: readonly object[]): Lines => ({
   write: (json, position) => json.text(JSON.stringify(items[position])),
 });
 
-export function flowLines({ network, flows }: PackedPlan): Lines {
-  const names = network.switches.map(({ name }) => JSON.stringify(name));
+export const packedLines = (list: PackedList): Lines => ("flows" in list ? flowLines(list) : failureLines(list));
+
+/** With what parts it from the line before. */
+export function writeLine(json: JsonBytes, lines: Lines, position: number): void {
+  json.raw(position === 0 ? FIRST_LINE : NEXT_LINE);
+  lines.write(json, position);
+}
+
+function flowLines({ switches, flows }: FlowList): Lines {
+  const names = switches.map(({ name }) => JSON.stringify(name));
   const from = names.map((name) => bytesOf(`{"ingress":${name},"egress":`));
   const to = names.map((name) => bytesOf(`${name},"rateMbps":`));
   return {
@@ -37,7 +51,7 @@ export function flowLines({ network, flows }: PackedPlan): Lines {
   };
 }
 
-export const failureLines = ({ failures }: PackedPlan): Lines => ({
+const failureLines = ({ failures }: FailureList): Lines => ({
   count: failures.length,
   write(json, position) {
     const { name, links, backups, reweights, ...rest } = failures[position];

@@ -1,20 +1,27 @@
 import { extname } from "node:path";
-import { unpackPlan, type PackedPlan } from "@sentinel/model";
+import { ALONE, unpackPlan, type PackedPlan } from "@sentinel/model";
 import type { Plan } from "@sentinel/proto";
 import { replaceFile } from "../replace-file.ts";
-import { bytesOf, JsonBytes } from "./json-bytes.ts";
-import { failureLines, flowLines, linesOf, type Lines } from "./lines.ts";
+import { JsonBytes } from "./json-bytes.ts";
+import { linesOf, packedLines, writeLine, type Lines, type PackedList } from "./lines.ts";
+import { piecesOf } from "./pieces.ts";
 
 const BINARY_EXTENSIONS = [".pb", ".binpb", ".bin"];
-const [FIRST_LINE, NEXT_LINE] = ["\n", ",\n"].map(bytesOf);
+
+/** Lines to write, or their bytes. */
+type List = Lines | Generator<Uint8Array>;
 
 /** `before` leads up to the list's opening bracket. */
-function* jsonList(json: JsonBytes, before: string, lines: Lines): Generator<Uint8Array> {
+function* jsonList(json: JsonBytes, before: string, list: List): Generator<Uint8Array> {
   json.text(`${before}[`);
-  for (let position = 0; position < lines.count; position++) {
-    json.raw(position === 0 ? FIRST_LINE : NEXT_LINE);
-    lines.write(json, position);
-    if (json.isFull) yield json.take();
+  if ("count" in list) {
+    for (let position = 0; position < list.count; position++) {
+      writeLine(json, list, position);
+      if (json.isFull) yield json.take();
+    }
+  } else {
+    yield json.take();
+    yield* list;
   }
   json.text("\n]");
 }
@@ -25,8 +32,8 @@ function* jsonList(json: JsonBytes, before: string, lines: Lines): Generator<Uin
  */
 function* planJson(
   { formatVersion, baseline, network, risks }: Omit<Plan, "flows" | "failures">,
-  flows: Lines,
-  failures: Lines,
+  flows: List,
+  failures: List,
 ): Generator<Uint8Array> {
   const json = new JsonBytes();
   json.text(`${JSON.stringify({ formatVersion, baseline }).slice(0, -1)},\n`);
@@ -60,7 +67,9 @@ export async function writePlan(plan: Plan, file: string): Promise<void> {
 }
 
 /** Writes what `writePlan` would. */
-export async function writePackedPlan(plan: PackedPlan, file: string): Promise<void> {
+export async function writePackedPlan(plan: PackedPlan, file: string, crew = ALONE): Promise<void> {
+  const { network, flows, failures } = plan;
+  const listOf = (list: PackedList): List => (crew.hasWorkers ? piecesOf(list, crew) : packedLines(list));
   if (isBinaryPlan(file)) await writePlan(unpackPlan(plan), file);
-  else await replaceFile(file, planJson(plan, flowLines(plan), failureLines(plan)));
+  else await replaceFile(file, planJson(plan, listOf({ switches: network.switches, flows }), listOf({ failures })));
 }

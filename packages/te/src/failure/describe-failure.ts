@@ -1,4 +1,11 @@
-import { packReweights, peakOf, type Circuit, type PackedBackups, type PackedFailure } from "@sentinel/model";
+import {
+  packReweights,
+  peakOf,
+  sharedInts,
+  type Circuit,
+  type PackedBackups,
+  type PackedFailure,
+} from "@sentinel/model";
 import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { CaseSearch } from "./case-search.ts";
@@ -46,7 +53,8 @@ function describeBackups(index: BaselineIndex, search: CaseSearch): PackedBackup
   for (let path = 0; path < slot.length; path++)
     if (slot[path] > 0) size += 2 + paths.end[path] - paths.start[path] + slot[path];
 
-  const packed = new Uint32Array(size);
+  // The bulk of a plan, which then passes between threads with no copy.
+  const packed = new Uint32Array(sharedInts(size).buffer);
   for (let path = 0, at = 1; path < slot.length; path++) {
     if (slot[path] === 0) continue;
     packed[0]++;
