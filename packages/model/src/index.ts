@@ -6,7 +6,7 @@ export { backupsByTunnel, DeeperBackups } from "./backups.ts";
 export { CaseFinder, casesOf, visibleLinksFinder } from "./cases.ts";
 export { circuitFinder, circuitsNamed, downByNames } from "./circuit-names.ts";
 export { circuitNamesOf, circuitsOf, linksOfCircuits, type Circuit, type Down } from "./circuits.ts";
-export { affectedFinder, crossingsOf, type AffectedFinder, type Crossings } from "./crossings.ts";
+export { affectedFinder, crossingsOf, LIST_CROSSINGS, type AffectedFinder, type Crossings } from "./crossings.ts";
 export { baselineLoads, exceeds, peakOf, type Peak, type RoutedNetwork } from "./loads.ts";
 export { pairKey } from "./pairs.ts";
 export type { Metric, PlanOptions } from "./plan-options.ts";
@@ -35,4 +35,5 @@ export {
 export type { PackedBackups, PackedBaseline, PackedFailure, PackedPlan } from "./packed-plan.ts";
 export { packReweights, packSpares, unpackReweights, unpackSpares } from "./packed-moves.ts";
 export type { PackedReweights, PackedSpares, Spare } from "./packed-moves.ts";
+export { crewFor, flowPass, type FlowPass } from "./flow-parts.ts";
 export { ALONE, sharedBytes, sharedFloats, sharedInts, type Crew, type Task } from "./tasks.ts";

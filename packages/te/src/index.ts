@@ -2,7 +2,6 @@ export { dropUnusedSpares } from "./unused-spares.ts";
 export { packDemands, unpackDemands, type DemandTable } from "./baseline/demands.ts";
 export { ANY_WEIGHT, packPins, pinsOf } from "./baseline/pins.ts";
 export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
-export { PRICE_FLOWS, SCREEN_BLOCK } from "./baseline/screening.ts";
 export { countKept, countUnchanged } from "./baseline/keep-routes.ts";
 export { mendRoutes } from "./baseline/mend-routes.ts";
 export { planBaseline, routeSteadily } from "./baseline/plan-baseline.ts";
@@ -10,16 +9,10 @@ export { proveShortfall, type CapacityProof } from "./baseline/shortfall.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";
 export { PathTree } from "./engine/path-tree.ts";
 export { indexBaseline, indexForRound, indexTable, type BaselineIndex } from "./failure/baseline-index.ts";
-export {
-  SOLVE_CASES,
-  solveCase,
-  solvePacked,
-  unpackResult,
-  type CaseResult,
-  type PackedResult,
-} from "./failure/solve-case.ts";
+export { solveCase, solvePacked, unpackResult, type CaseResult, type PackedResult } from "./failure/solve-case.ts";
 export { Graph } from "./graph.ts";
 export { mendCases } from "./mend/mend-cases.ts";
+export { PLANNING_TASKS } from "./tasks.ts";
 export { settingsFrom } from "./options.ts";
 export {
   planFailures,

@@ -67,8 +67,9 @@ export async function planPacked(
   routed: PackedBaseline,
   options: PlanOptions = {},
   runCases = runnerOn(ALONE),
+  crew = ALONE,
 ): Promise<PackedPlan> {
-  const index = indexTable(routed, options);
+  const index = indexTable(routed, options, crew);
   const runRound = ({ later, changed, options: ofRound, circuits }: PackedRound): Promise<PackedResult[]> =>
     runCases(later?.index ?? indexForRound(index, changed, ofRound, circuits), circuits);
   return planInRounds(routed, options, runRound, { index });

@@ -3,7 +3,7 @@ import { isBinaryPlan, writePackedPlan, type NetworkInput } from "@sentinel/form
 import { count, exceeds, packPlan, unpackPlan, type Crew, type PackedPlan, type PlanOptions } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import { summarisePacked } from "@sentinel/report";
-import { planPacked, routeBaseline, runnerOn, unpackDemands } from "@sentinel/te";
+import { planPacked, routeBaseline, runnerOn, unpackDemands, type PackedRunner } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { EXIT } from "../exit-codes.ts";
 import type { PlanForm } from "../memory.ts";
@@ -128,12 +128,13 @@ async function makePlan(
     const baseline = isRouted ? routed : routeBaseline(network, demands, options, crew);
     stopwatch.endOf("baselineMs");
     let label = "Planning failures";
-    const plan = await planPacked(baseline, options, async (index, circuits) => {
+    const runCases: PackedRunner = async (index, circuits) => {
       if (index.backups) label = index.reweights ? "Moving unaffected flows" : "Planning risks";
       const results = await runnerOn(crew, (done) => progress.show(label, done, circuits.length))(index, circuits);
       label = "Planning again with extra tunnels";
       return results;
-    });
+    };
+    const plan = await planPacked(baseline, options, runCases, crew);
     stopwatch.endOf("failuresMs");
     progress.clear();
     return { plan: await withSolver(plan, flags, stopwatch), notes };

@@ -2,10 +2,10 @@
 import { parentPort } from "node:worker_threads";
 import { WRITE_PIECES } from "@sentinel/formats";
 import type { Task } from "@sentinel/model";
-import { PRICE_FLOWS, SCREEN_BLOCK, SOLVE_CASES } from "@sentinel/te";
+import { PLANNING_TASKS } from "@sentinel/te";
 import { claim, DONE, FAILED, type Batch, type Job } from "./job.ts";
 
-const TASKS: Task<never, unknown>[] = [SCREEN_BLOCK, PRICE_FLOWS, SOLVE_CASES, WRITE_PIECES];
+const TASKS: Task<never, unknown>[] = [...PLANNING_TASKS, WRITE_PIECES];
 /** Long enough that messages cost little, short enough that the progress bar moves. */
 const BATCH_MS = 20;
 

@@ -1,10 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
+import { isDeepStrictEqual } from "node:util";
 import { writePackedPlan } from "@sentinel/formats";
 import { ALONE, packPlan, sharedInts } from "@sentinel/model";
 import { gravityTable } from "@sentinel/schemes/demands";
-import { indexBaseline, planNetwork, routeBaseline, runnerOn } from "@sentinel/te";
+import { indexBaseline, indexTable, planNetwork, routeAtPeak, runnerOn } from "@sentinel/te";
 import { expect, onTestFinished, test } from "vitest";
 import { COMMAND } from "../../../../test/support/command.ts";
 import { wanLike } from "../../../../test/support/networks.ts";
@@ -67,11 +68,12 @@ test("workers return what this thread would, round after round, also with fewer 
 
 test("a baseline that is large enough for threads is the same without them", { tags: ["slow"] }, () => {
   const large = scaleFree(530, 1600, 1e6, 1);
-  const table = gravityTable(large, 6000, 1);
+  const table = gravityTable(large, undefined, 1);
   const crew = leaningOn(poolOf(2));
-  const alone = routeBaseline(large, table);
+  const alone = routeAtPeak(large, table, 0.7);
   expect(alone.baseline.maxUtilization).toBeLessThan(1.002 * alone.baseline.lowerBound);
-  expect(routeBaseline(large, table, {}, crew)).toEqual(alone);
+  expect(isDeepStrictEqual(routeAtPeak(large, table, 0.7, {}, crew), alone)).toBe(true);
+  expect(isDeepStrictEqual(indexTable(alone, {}, crew), indexTable(alone))).toBe(true);
   expect(crew.ownItems).toBeLessThan(crew.items);
 });
 

@@ -1,11 +1,10 @@
-import { ALONE, sharedFloats, sharedInts, type Crew } from "@sentinel/model";
+import { ALONE, crewFor, sharedFloats, sharedInts, type Crew } from "@sentinel/model";
 import type { Routing } from "../engine/descent.ts";
-import { sortLargestFirst } from "../engine/largest-first.ts";
 import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
 import { Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
-import { byIngress, type DemandTable } from "./demands.ts";
+import { byIngress, SORT_FLOWS, type DemandTable } from "./demands.ts";
 import { isPinned, isWeighted, type Pins } from "./pins.ts";
 import { BLOCK_SIZE, PRICE_FLOWS, screen, SCREEN_BLOCK, slotOf, slotsFor } from "./screening.ts";
 import type { FreeFlows, Screening } from "./screening.ts";
@@ -73,7 +72,7 @@ export class FlowRouting implements Routing {
     this.free = { start: sharedInts(switchCount + 1), egress: this.egress, rate: this.rate };
     this.pinnedLoad = new Float64Array(graph.linkCount);
     this.tunnels.paths.reset(count, demands.pins?.tunnelId.length, demands.pins?.links.length);
-    this.routeFirst(demands);
+    this.routeFirst(demands, crewFor(count, crew));
 
     const { start } = this.free;
     const hasBlocks = start.filter((first, root) => start[root + 1] > first).length >= SENDERS_FOR_BLOCKS;
@@ -194,10 +193,11 @@ export class FlowRouting implements Routing {
   }
 
   /** Numbers the flows, and gives them their first tunnels. The free flows of an ingress are numbered largest first. */
-  private routeFirst(demands: DemandTable): void {
+  private routeFirst(demands: DemandTable, crew: Crew): void {
     const { graph, tree, tunnels, free } = this;
     const { egress, rateMbps, pins } = demands;
     const { start, flows } = byIngress(demands, graph.switchCount);
+    crew.start(SORT_FLOWS, { start, flows, rateMbps }, graph.switchCount)();
     let [freeCount, lastOwner] = [0, flows.length];
     const number = (flow: number, isFree: boolean): number => {
       const owner = (this.ownerOf[flow] = isFree ? freeCount++ : --lastOwner);
@@ -210,11 +210,9 @@ export class FlowRouting implements Routing {
     tunnels.keptBelow = tunnels.paths.pathLimit;
 
     for (let root = 0; root < graph.switchCount; root++) {
-      const own = flows.subarray(start[root], start[root + 1]);
-      if (own.length > 0) tree.grow(root, graph.length);
-      sortLargestFirst(own, own.length, rateMbps);
-      for (let slot = 0; slot < own.length; slot++) {
-        const flow = own[slot];
+      if (start[root + 1] > start[root]) tree.grow(root, graph.length);
+      for (let slot = start[root]; slot < start[root + 1]; slot++) {
+        const flow = flows[slot];
         if (isPinned(pins, flow)) continue;
         const isRouted = tree.reaches(egress[flow]);
         const owner = number(flow, isRouted && rateMbps[flow] > 0);

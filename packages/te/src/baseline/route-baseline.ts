@@ -1,4 +1,4 @@
-import { ALONE, exceeds, peakOf, sharedFloats, tableLoads } from "@sentinel/model";
+import { ALONE, exceeds, peakOf, tableLoads } from "@sentinel/model";
 import type { Crew, FlowTable, PackedBaseline, PlanOptions } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { lowerPeak, SOFTEST, type Effort } from "../engine/descent.ts";
@@ -12,6 +12,7 @@ import { describeFlows } from "./describe-flows.ts";
 import { FlowRouting } from "./flow-routing.ts";
 import { LimitedRouting } from "./limited-routing.ts";
 import { mergeNeedlessSplits, mergeSlivers } from "./merge-splits.ts";
+import { largestOf, SCALE_RATES, SHARE_ROUNDING, sharesOf } from "./rates.ts";
 import { shorten } from "./shorten.ts";
 import { untangle } from "./untangle.ts";
 
@@ -25,39 +26,6 @@ const TIGHTEN: Effort = { gap: BASELINE_GAP };
 const MESH_GAP = 2 * BASELINE_GAP;
 /** A flow gets more tunnels than this only where the peak needs them. */
 const USUAL_TUNNELS = 8;
-/** The most by which `shareOf` rounds a share. */
-const SHARE_ROUNDING = 2 ** -24;
-/** Rates that are made from shares keep this many digits: enough to give the same shares again. */
-const RATE_DIGITS = 9;
-
-function largestOf(values: Float64Array): number {
-  let largest = 0;
-  for (let at = 0; at < values.length; at++) if (values[at] > largest) largest = values[at];
-  return largest;
-}
-
-/** A rate over the largest, in single precision, and never 0 for traffic. A matrix has the same shares at any scale. */
-const shareOf = (rate: number, largest: number): number => (rate > 0 ? Math.fround(rate / largest) || 2 ** -149 : 0);
-
-/** The share of each rate, times `unit`. */
-function sharesOf(rateMbps: Float64Array, unit: number): Float64Array {
-  const [shares, largest] = [sharedFloats(rateMbps.length), largestOf(rateMbps)];
-  for (let at = 0; at < shares.length; at++) shares[at] = shareOf(rateMbps[at], largest) * unit;
-  return shares;
-}
-
-/** Multiplies the rates, and rounds them to RATE_DIGITS. */
-function scaleRates(rateMbps: Float64Array, factor: number): void {
-  // A power takes longer than all the rest, and few are needed.
-  const powers = new Map<number, number>();
-  for (let flow = 0; flow < rateMbps.length; flow++) {
-    const rate = rateMbps[flow] * factor;
-    const decimals = RATE_DIGITS - 1 - Math.floor(Math.log10(rate));
-    let perUnit = powers.get(decimals);
-    if (perUnit === undefined) powers.set(decimals, (perUnit = 10 ** decimals));
-    rateMbps[flow] = rate > 0 ? Math.round(rate * perUnit) / perUnit : 0;
-  }
-}
 
 /** Tunnels and weights that minimise the peak utilisation, and then the length of the paths. */
 export function routeBaseline(
@@ -81,10 +49,10 @@ export function routeAtPeak(
   options: PlanOptions = {},
   crew = ALONE,
 ): PackedBaseline {
-  const shares = { ...offered, rateMbps: sharesOf(offered.rateMbps, 1) };
+  const shares = { ...offered, rateMbps: sharesOf(offered.rateMbps, 1, crew) };
   const { flows, boundPerMbps } = routeShares(network, shares, settingsFrom(options), false, crew);
   const factor = peak / withFigures(network, flows, boundPerMbps).baseline.maxUtilization;
-  scaleRates(flows.flowRate, factor);
+  SCALE_RATES.run(crew, { rateMbps: flows.flowRate, factor }, flows.flowRate.length);
   return withFigures(network, flows, boundPerMbps);
 }
 
@@ -111,7 +79,7 @@ function routeShares(
   const largestMbps = largestOf(demands.rateMbps);
   // The rate of the largest flow in the search: so small that no link is full, even with all flows on it.
   let unit = 2 ** Math.floor(Math.log2(Math.min(graph.smallestCapacityMbps, 1) / (demands.rateMbps.length + 1)));
-  const rateMbps = sharesOf(demands.rateMbps, unit);
+  const rateMbps = sharesOf(demands.rateMbps, unit, crew);
   const routing = new FlowRouting(graph, { ...demands, rateMbps }, crew);
   const bound = new LowerBound(graph.linkCount);
 

@@ -1,4 +1,4 @@
-import { crossingsOf, packFlows, peakOf, tableLoads, withTunnels } from "@sentinel/model";
+import { ALONE, crossingsOf, packFlows, peakOf, tableLoads, withTunnels } from "@sentinel/model";
 import type { Crossings, FlowTable, PlanOptions } from "@sentinel/model";
 import type { Baseline, Flow, Network, Reweight, Tunnel } from "@sentinel/proto";
 import { clearDust } from "../engine/link-prices.ts";
@@ -54,7 +54,11 @@ export function indexBaseline(routes: Routes<readonly Flow[]>, options: PlanOpti
 }
 
 /** The same for flows that are a table already. */
-export function indexTable({ network, flows, baseline }: Routes<FlowTable>, options: PlanOptions = {}): BaselineIndex {
+export function indexTable(
+  { network, flows, baseline }: Routes<FlowTable>,
+  options: PlanOptions = {},
+  crew = ALONE,
+): BaselineIndex {
   const loadMbps = tableLoads(network, flows);
   const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
   return {
@@ -65,7 +69,7 @@ export function indexTable({ network, flows, baseline }: Routes<FlowTable>, opti
     baselinePeak: peakOf(loadMbps, capacityMbps).maxUtilization,
     loadMbps,
     ...flows,
-    ...crossingsOf(network.links.length, flows),
+    ...crossingsOf(network.links.length, flows, crew),
   };
 }
 

@@ -1,0 +1,16 @@
+import { LIST_CROSSINGS, type Task } from "@sentinel/model";
+import { SORT_FLOWS } from "./baseline/demands.ts";
+import { SCALE_RATES, SHARE_RATES } from "./baseline/rates.ts";
+import { PRICE_FLOWS, SCREEN_BLOCK } from "./baseline/screening.ts";
+import { SOLVE_CASES } from "./failure/solve-case.ts";
+
+/** All that planning may give to a crew, in the order in which it does. */
+export const PLANNING_TASKS: readonly Task<never, unknown>[] = [
+  SHARE_RATES,
+  SORT_FLOWS,
+  SCREEN_BLOCK,
+  PRICE_FLOWS,
+  SCALE_RATES,
+  LIST_CROSSINGS,
+  SOLVE_CASES,
+];
