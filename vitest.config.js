@@ -18,7 +18,17 @@ export default defineConfig({
           name: "offline",
           // The default leaves a core idle, which on a small machine is half of it.
           maxWorkers: "100%",
-          include: ["{packages,services}/*/src/**/*.test.ts", "test/*.test.ts", "test/{cluster,deploy}/*.test.ts"],
+          include: ["test/*.test.ts", "test/{cluster,deploy}/*.test.ts"],
+        },
+      },
+      {
+        test: {
+          ...common,
+          name: "units",
+          maxWorkers: "100%",
+          include: ["{packages,services}/*/src/**/*.test.ts"],
+          // A new process for each file would take longer than most of these tests.
+          isolate: false,
         },
       },
       // These count every packet, so they have the machine to themselves.
