@@ -8,8 +8,6 @@ export interface Task<Input, Result = void> {
 
 /** The threads that tasks are spread over. No result may depend on how many there are. */
 export interface Crew {
-  /** Whether other threads are running already. Brief work is worth sharing only then. */
-  readonly hasWorkers: boolean;
   /**
    * Begins a task whose items write their results to shared memory. The function that it returns joins in, and returns
    * when all items are done. Until then, nothing that they read may change.
@@ -28,7 +26,6 @@ export interface Crew {
 
 /** The calling thread alone. */
 export const ALONE: Crew = {
-  hasWorkers: false,
   start:
     (task, input, itemCount, firstItem = 0) =>
     () => {

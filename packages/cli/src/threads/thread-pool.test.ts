@@ -3,7 +3,7 @@ import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { writePackedPlan } from "@sentinel/formats";
-import { ALONE, packPlan, sharedInts } from "@sentinel/model";
+import { ALONE, packBackups, packPlan, sharedInts } from "@sentinel/model";
 import { gravityTable } from "@sentinel/schemes/demands";
 import { indexBaseline, indexTable, planNetwork, routeAtPeak, runnerOn } from "@sentinel/te";
 import { expect, onTestFinished, test } from "vitest";
@@ -45,7 +45,6 @@ function leaningOn(pool) {
     },
   });
   const leaning = {
-    hasWorkers: pool.hasWorkers,
     items: 0,
     ownItems: 0,
     start: (task, input, count, first) => pool.start(lazily(task), input, (leaning.items += count) && count, first),
@@ -77,15 +76,17 @@ test("a baseline that is large enough for threads is the same without them", { t
   expect(crew.ownItems).toBeLessThan(crew.items);
 });
 
-test("a plan that workers help to write has the same bytes", async () => {
+test("a plan that is large enough for workers to help write it has the same bytes", { tags: ["slow"] }, async () => {
   const file = scratch();
-  const packed = packPlan({ ...plan, flows: Array.from({ length: 100 }, () => plan.flows).flat() });
+  const backups = packBackups([{ links: [1], tunnelIds: Array.from({ length: 2 ** 14 }, (_, at) => at % 11) }]);
+  const small = packPlan(plan);
+  const failures = Array.from({ length: 2 ** 9 }, (_, at) => ({ ...small.failures[0], name: `${at}`, backups }));
+  const packed = { ...small, failures };
   await writePackedPlan(packed, file("alone.json"));
   const crew = leaningOn(poolOf(2));
-  while (crew.ownItems === crew.items) {
-    await writePackedPlan(packed, file("crew.json"), crew);
-    expect(readFileSync(file("crew.json")).equals(readFileSync(file("alone.json")))).toBe(true);
-  }
+  await writePackedPlan(packed, file("crew.json"), crew);
+  expect(readFileSync(file("crew.json")).equals(readFileSync(file("alone.json")))).toBe(true);
+  expect(crew.items).toBeGreaterThan(100);
 });
 
 test("workers are started only for a task that proves long", async () => {

@@ -57,10 +57,6 @@ export class ThreadPool implements Crew {
     this.#crash.catch(() => undefined);
   }
 
-  get hasWorkers(): boolean {
-    return this.#workers.length > 0;
-  }
-
   /** Starts the workers, if they are not there yet, and gives them the job that is under way. */
   hire(job?: Job): void {
     while (this.#workers.length < this.#threads - 1) {

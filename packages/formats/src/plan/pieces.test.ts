@@ -1,18 +1,15 @@
-import { readFileSync } from "node:fs";
-import { ALONE, packBackups, packPlan } from "@sentinel/model";
+import { isDeepStrictEqual } from "node:util";
+import { ALONE, packBackups, packPlan, unpackFailure } from "@sentinel/model";
 import { expect, test } from "vitest";
 import { inRepository } from "../../../../test/support/planning.ts";
-import { scratch } from "../../../../test/support/scratch.ts";
-import { readPlan } from "./read.ts";
 import { piecesOf } from "./pieces.ts";
-import { writePackedPlan } from "./write.ts";
+import { readPlan } from "./read.ts";
 
 const stored = await readPlan(inRepository("test/stored/plan-v2.json"));
 const plan = packPlan(stored);
 
 /** As if its workers were so quick that a batch is done as soon as it is begun. */
 const EAGER = {
-  hasWorkers: true,
   start(...job) {
     ALONE.start(...job)();
     return () => undefined;
@@ -25,16 +22,23 @@ const withBackupOf = (tunnels, first) => ({
 });
 const manyFailures = Array.from({ length: 200 }, (_, at) => withBackupOf(10_000, at));
 
+function expectLines(list, items) {
+  const text = Array.from(piecesOf(list, EAGER), (piece) => Buffer.from(piece).toString()).join("");
+  expect(text.split("\n")).toHaveLength(1 + items.length);
+  expect(isDeepStrictEqual(JSON.parse(`[${text}]`), JSON.parse(JSON.stringify(items)))).toBe(true);
+}
+
+test("the pieces of flows have a line for each", () => {
+  const flows = Array.from({ length: 500 }, () => stored.flows).flat();
+  expectLines({ switches: plan.network.switches, flows: packPlan({ ...stored, flows }).flows }, flows);
+});
+
 test.each([
-  ["a small plan", plan],
-  ["a plan with no flows and no failures", packPlan({ ...stored, flows: [], failures: [] })],
-  ["a plan with more pieces than slots", { ...plan, failures: manyFailures }],
-  ["a line that fits no slot", { ...plan, failures: [plan.failures[0], withBackupOf(800_000, 1e9), plan.failures[1]] }],
-])("%s is written by a crew as by one thread", async (_, packed) => {
-  const file = scratch();
-  await writePackedPlan(packed, file("alone.json"));
-  await writePackedPlan(packed, file("crew.json"), EAGER);
-  expect(readFileSync(file("crew.json")).equals(readFileSync(file("alone.json")))).toBe(true);
+  ["are none", []],
+  ["need more pieces than there are slots", manyFailures],
+  ["have a line that fits no slot", [plan.failures[0], withBackupOf(800_000, 1e9), plan.failures[1]]],
+])("the pieces have a line for each, where failures %s", (_, failures) => {
+  expectLines({ failures }, failures.map(unpackFailure));
 });
 
 test("a piece stays whole while the next is made, as the file may still be reading it", () => {

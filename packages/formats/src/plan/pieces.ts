@@ -4,6 +4,8 @@ import { sharedBytes, sharedInts, type Crew, type Task } from "@sentinel/model";
 import { JsonBytes } from "./json-bytes.ts";
 import { packedLines, writeLine, type Lines, type PackedList } from "./lines.ts";
 
+/** A thread writes a shorter list before another has compiled the code to help. */
+const BYTES_FOR_THREADS = 2 ** 26;
 /** Of an average piece. */
 const PIECE_BYTES = 2 ** 17;
 /** Lines differ widely in length, and room that is never written takes no memory. */
@@ -53,7 +55,9 @@ function roughBytesOf(list: PackedList): number {
   );
 }
 
-/** All lines of the list. A piece stays whole until the second after it is asked for. */
+export const isWorthThreads = (list: PackedList): boolean => roughBytesOf(list) >= BYTES_FOR_THREADS;
+
+/** All lines of the list. A piece stays whole while the next is made. */
 export function* piecesOf(list: PackedList, crew: Crew): Generator<Uint8Array> {
   const lines = packedLines(list);
   const linesPerPiece = Math.ceil(lines.count / (1 + roughBytesOf(list) / PIECE_BYTES)) || 1;

@@ -4,7 +4,7 @@ import type { Plan } from "@sentinel/proto";
 import { replaceFile } from "../replace-file.ts";
 import { JsonBytes } from "./json-bytes.ts";
 import { linesOf, packedLines, writeLine, type Lines, type PackedList } from "./lines.ts";
-import { piecesOf } from "./pieces.ts";
+import { isWorthThreads, piecesOf } from "./pieces.ts";
 
 const BINARY_EXTENSIONS = [".pb", ".binpb", ".bin"];
 
@@ -69,7 +69,8 @@ export async function writePlan(plan: Plan, file: string): Promise<void> {
 /** Writes what `writePlan` would. */
 export async function writePackedPlan(plan: PackedPlan, file: string, crew = ALONE): Promise<void> {
   const { network, flows, failures } = plan;
-  const listOf = (list: PackedList): List => (crew.hasWorkers ? piecesOf(list, crew) : packedLines(list));
+  const listOf = (list: PackedList): List =>
+    crew !== ALONE && isWorthThreads(list) ? piecesOf(list, crew) : packedLines(list);
   if (isBinaryPlan(file)) await writePlan(unpackPlan(plan), file);
   else await replaceFile(file, planJson(plan, listOf({ switches: network.switches, flows }), listOf({ failures })));
 }
