@@ -38,6 +38,25 @@ export const ALONE: Crew = {
   },
 };
 
+/**
+ * Yields each item once its batch is done. The next batch has been begun by then, so that other threads work ahead of
+ * the caller. `begin` is given some items, and passes them to `Crew.start`.
+ */
+export function* workingAhead(
+  itemCount: number,
+  batchSize: number,
+  begin: (count: number, firstItem: number) => () => void,
+): Generator<number> {
+  const beginAt = (first: number): (() => void) | undefined =>
+    first < itemCount ? begin(Math.min(batchSize, itemCount - first), first) : undefined;
+  for (let first = 0, finish = beginAt(0); finish; first += batchSize) {
+    const finishNext = beginAt(first + batchSize);
+    finish();
+    finish = finishNext;
+    for (let item = first; item < Math.min(first + batchSize, itemCount); item++) yield item;
+  }
+}
+
 export const sharedInts = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length));
 export const sharedFloats = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
 export const sharedBytes = (length: number): Uint8Array => new Uint8Array(new SharedArrayBuffer(length));

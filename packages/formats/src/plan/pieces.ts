@@ -1,6 +1,6 @@
 // The long lists of a plan, written by several threads. Each fills shared memory with a piece of a list, and the pieces go
 // to the file in their order.
-import { sharedBytes, sharedInts, type Crew, type Task } from "@sentinel/model";
+import { sharedBytes, sharedInts, workingAhead, type Crew, type Task } from "@sentinel/model";
 import { JsonBytes } from "./json-bytes.ts";
 import { packedLines, writeLine, type Lines, type PackedList } from "./lines.ts";
 
@@ -64,19 +64,12 @@ export function* piecesOf(list: PackedList, crew: Crew): Generator<Uint8Array> {
   const pieceCount = Math.ceil(lines.count / linesPerPiece);
   const room = sharedBytes(Math.min(SLOT_COUNT, pieceCount) * SLOT_BYTES);
   const pieces = { list, linesPerPiece, room, sizes: sharedInts(SLOT_COUNT) };
-  const endOf = (first: number): number => Math.min(first + PIECES_PER_BATCH, pieceCount);
-  const begin = (first: number): (() => void) =>
-    crew.start(WRITE_PIECES, pieces, Math.max(0, endOf(first) - first), first);
-
-  for (let first = 0, finish = begin(0); first < pieceCount; first += PIECES_PER_BATCH) {
-    const finishNext = begin(first + PIECES_PER_BATCH);
-    finish();
-    finish = finishNext;
-    for (let piece = first; piece < endOf(first); piece++) {
-      const size = pieces.sizes[piece % SLOT_COUNT];
-      yield size === TOO_LONG
-        ? writePiece(new JsonBytes(), lines, piece, linesPerPiece)
-        : slotIn(room, piece % SLOT_COUNT).subarray(0, size);
-    }
+  const begin = (count: number, first: number): (() => void) => crew.start(WRITE_PIECES, pieces, count, first);
+  for (const piece of workingAhead(pieceCount, PIECES_PER_BATCH, begin)) {
+    const slot = piece % SLOT_COUNT;
+    const size = pieces.sizes[slot];
+    yield size === TOO_LONG
+      ? writePiece(new JsonBytes(), lines, piece, linesPerPiece)
+      : slotIn(room, slot).subarray(0, size);
   }
 }

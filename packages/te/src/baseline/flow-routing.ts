@@ -1,4 +1,4 @@
-import { ALONE, crewFor, sharedFloats, sharedInts, type Crew } from "@sentinel/model";
+import { ALONE, crewFor, sharedFloats, sharedInts, workingAhead, type Crew } from "@sentinel/model";
 import type { Routing } from "../engine/descent.ts";
 import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
 import { Multipath } from "../engine/multipath.ts";
@@ -155,27 +155,20 @@ export class FlowRouting implements Routing {
 
   private sweepInBlocks(screening: Screening, rebalance: Rebalancer): number {
     const { tree, free } = this;
-    const { switchCount } = this.graph;
-    const endOf = (firstRoot: number): number => Math.min(firstRoot + BLOCK_SIZE, switchCount);
-    const begin = (firstRoot: number): (() => void) => {
+    const begin = (count: number, firstRoot: number): (() => void) => {
       const paths = this.tunnels.paths.columns();
       if (paths !== screening.paths) this.screening = screening = { ...screening, paths };
       slotOf(screening, firstRoot).cost.set(this.prices.cost);
-      return this.crew.start(SCREEN_BLOCK, screening, Math.max(0, endOf(firstRoot) - firstRoot), firstRoot);
+      return this.crew.start(SCREEN_BLOCK, screening, count, firstRoot);
     };
 
     let excess = 0;
-    for (let firstRoot = 0, finish = begin(0); firstRoot < switchCount; firstRoot += BLOCK_SIZE) {
-      const finishNext = begin(firstRoot + BLOCK_SIZE);
-      finish();
-      finish = finishNext;
-      for (let root = firstRoot; root < endOf(firstRoot); root++) {
-        const { listEnd, distance, lastLink } = slotOf(screening, root);
-        if (listEnd[0] === free.start[root]) continue;
-        tree.distance.set(distance);
-        tree.lastLink.set(lastLink);
-        excess += this.moveListed(root, listEnd[0], rebalance);
-      }
+    for (const root of workingAhead(this.graph.switchCount, BLOCK_SIZE, begin)) {
+      const { listEnd, distance, lastLink } = slotOf(screening, root);
+      if (listEnd[0] === free.start[root]) continue;
+      tree.distance.set(distance);
+      tree.lastLink.set(lastLink);
+      excess += this.moveListed(root, listEnd[0], rebalance);
     }
     return excess;
   }
