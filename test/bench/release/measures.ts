@@ -14,10 +14,8 @@ export async function measureLargePlan(earlier: string, file: string, heapMib: n
   const results = await inTurns(runs, [
     () => runPlan(COMMAND, words),
     () => runPlan(earlier, words, `--max-old-space-size=${heapMib}`),
-    () => runPlan(COMMAND, [...words, "--threads", "1"]),
-    () => runPlan(COMMAND, [...words, "--threads", "2"]),
   ]);
-  const [now, before, oneThread, twoThreads] = results.map(typical);
+  const [now, before] = results.map(typical);
   return {
     "Earlier s": seconds(before.wallMs),
     "Now s": seconds(now.wallMs),
@@ -26,8 +24,6 @@ export async function measureLargePlan(earlier: string, file: string, heapMib: n
     "Now MiB": Math.round(now.peakMemoryMib),
     "Worst peak, earlier": before.worstPeak.toFixed(3),
     "Worst peak, now": now.worstPeak.toFixed(3),
-    "One thread s": seconds(oneThread.wallMs),
-    "Two threads": (oneThread.wallMs / twoThreads.wallMs).toFixed(2),
   };
 }
 
