@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from "node:util";
 import { writePackedPlan } from "@sentinel/formats";
 import { ALONE, packBackups, packPlan, sharedInts } from "@sentinel/model";
 import { gravityTable } from "@sentinel/schemes/demands";
-import { indexBaseline, indexTable, planNetwork, routeAtPeak, runnerOn } from "@sentinel/te";
+import { indexBaseline, indexTable, planNetwork, routeAtPeak, routeBaseline, runnerOn } from "@sentinel/te";
 import { expect, onTestFinished, test } from "vitest";
 import { COMMAND } from "../../../../test/support/command.ts";
 import { wanLike } from "../../../../test/support/networks.ts";
@@ -66,6 +66,16 @@ test("workers return what this thread would, round after round, also with fewer 
 });
 
 test("a baseline that is large enough for threads is the same without them", { tags: ["slow"] }, () => {
+  const large = scaleFree(530, 1600, 1e6, 1);
+  const table = gravityTable(large, 6000, 1);
+  const crew = leaningOn(poolOf(2));
+  const alone = routeBaseline(large, table);
+  expect(alone.baseline.maxUtilization).toBeLessThan(1.002 * alone.baseline.lowerBound);
+  expect(routeBaseline(large, table, {}, crew)).toEqual(alone);
+  expect(crew.ownItems).toBeLessThan(crew.items);
+});
+
+test("flows that are enough for threads are routed and indexed as without them", { tags: ["slow"] }, () => {
   const large = scaleFree(530, 1600, 1e6, 1);
   const table = gravityTable(large, undefined, 1);
   const crew = leaningOn(poolOf(2));
