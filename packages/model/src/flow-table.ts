@@ -1,5 +1,5 @@
 import { SentinelError, type Flow, type Network, type Tunnel } from "@sentinel/proto";
-import { sharedBytes, sharedFloats, sharedInts } from "./tasks.ts";
+import { sharedBytes, sharedFloats, sharedInts, sharedUints } from "./tasks.ts";
 
 /**
  * The flows of a plan as columns in shared memory. Millions of flows fit where their objects would not, and a thread
@@ -43,7 +43,7 @@ export class TunnelWriter {
   constructor(flowCount: number, tunnelCount: number, hopCount: number) {
     this.columns = {
       tunnelStart: sharedInts(flowCount + 1),
-      tunnelId: new Uint32Array(sharedInts(tunnelCount).buffer),
+      tunnelId: sharedUints(tunnelCount),
       tunnelWeight: sharedFloats(tunnelCount),
       linkStart: sharedInts(tunnelCount + 1),
       links: sharedInts(hopCount),

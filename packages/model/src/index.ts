@@ -36,4 +36,13 @@ export type { PackedBackups, PackedBaseline, PackedFailure, PackedPlan } from ".
 export { packReweights, packSpares, unpackReweights, unpackSpares } from "./packed-moves.ts";
 export type { PackedReweights, PackedSpares, Spare } from "./packed-moves.ts";
 export { crewFor, flowPass, type FlowPass } from "./flow-parts.ts";
-export { ALONE, sharedBytes, sharedFloats, sharedInts, workingAhead, type Crew, type Task } from "./tasks.ts";
+export {
+  ALONE,
+  sharedBytes,
+  sharedFloats,
+  sharedInts,
+  sharedUints,
+  workingAhead,
+  type Crew,
+  type Task,
+} from "./tasks.ts";

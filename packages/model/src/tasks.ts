@@ -58,5 +58,6 @@ export function* workingAhead(
 }
 
 export const sharedInts = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length));
+export const sharedUints = (length: number): Uint32Array => new Uint32Array(new SharedArrayBuffer(4 * length));
 export const sharedFloats = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
 export const sharedBytes = (length: number): Uint8Array => new Uint8Array(new SharedArrayBuffer(length));

@@ -1,7 +1,7 @@
 import {
   packReweights,
   peakOf,
-  sharedInts,
+  sharedUints,
   type Circuit,
   type PackedBackups,
   type PackedFailure,
@@ -54,7 +54,7 @@ function describeBackups(index: BaselineIndex, search: CaseSearch): PackedBackup
     if (slot[path] > 0) size += 2 + paths.end[path] - paths.start[path] + slot[path];
 
   // The bulk of a plan, which then passes between threads with no copy.
-  const packed = new Uint32Array(sharedInts(size).buffer);
+  const packed = sharedUints(size);
   for (let path = 0, at = 1; path < slot.length; path++) {
     if (slot[path] === 0) continue;
     packed[0]++;
