@@ -46,12 +46,9 @@ export class JsonBytes {
     this.#length += encoder.encodeInto(text, this.#roomFor(3 * text.length).subarray(this.#length)).written;
   }
 
-  /** It is mostly a few bytes, which a loop copies sooner than `set` is called. */
   raw(text: Uint8Array): void {
-    const bytes = this.#roomFor(text.length);
-    const start = this.#length;
-    for (let at = 0; at < text.length; at++) bytes[start + at] = text[at];
-    this.#length = start + text.length;
+    this.#roomFor(text.length).set(text, this.#length);
+    this.#length += text.length;
   }
 
   /** As `JSON.stringify` would. */
@@ -98,7 +95,7 @@ export class JsonBytes {
   #roomFor(count: number): Uint8Array {
     if (this.#length + count > this.#bytes.length) {
       const larger = new Uint8Array(2 * (this.#length + count));
-      larger.set(this.#bytes.subarray(0, this.#length));
+      larger.set(this.written);
       this.#bytes = larger;
       this.#view = viewOf(larger);
     }
