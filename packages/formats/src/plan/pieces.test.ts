@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { ALONE, packBackups, packPlan, unpackFailure } from "@sentinel/model";
 import { expect, test } from "vitest";
 import { inRepository } from "../../../../test/support/planning.ts";
-import { piecesOf } from "./pieces.ts";
+import { jsonPiecesOf } from "./pieces.ts";
 import { readPlan } from "./read.ts";
 
 const stored = await readPlan(inRepository("test/stored/plan-v2.json"));
@@ -23,7 +23,7 @@ const withBackupOf = (tunnels, first) => ({
 const manyFailures = Array.from({ length: 200 }, (_, at) => withBackupOf(10_000, at));
 
 function expectLines(list, items) {
-  const text = Array.from(piecesOf(list, EAGER), (piece) => Buffer.from(piece).toString()).join("");
+  const text = Array.from(jsonPiecesOf(list, EAGER), (piece) => Buffer.from(piece).toString()).join("");
   expect(text.split("\n")).toHaveLength(1 + items.length);
   expect(isDeepStrictEqual(JSON.parse(`[${text}]`), JSON.parse(JSON.stringify(items)))).toBe(true);
 }
@@ -43,7 +43,7 @@ test.each([
 
 test("a piece stays whole while the next is made, as the file may still be reading it", () => {
   let [last, copy, count] = [Buffer.of(), Buffer.of(), 0];
-  for (const piece of piecesOf({ failures: manyFailures }, EAGER)) {
+  for (const piece of jsonPiecesOf({ failures: manyFailures }, EAGER)) {
     expect(copy.equals(last)).toBe(true);
     [last, copy] = [piece, Buffer.from(piece)];
     count++;

@@ -58,7 +58,7 @@ function roughBytesOf(list: PackedList): number {
 export const isWorthThreads = (list: PackedList): boolean => roughBytesOf(list) >= BYTES_FOR_THREADS;
 
 /** All lines of the list. A piece stays whole while the next is made. */
-export function* piecesOf(list: PackedList, crew: Crew): Generator<Uint8Array> {
+export function* jsonPiecesOf(list: PackedList, crew: Crew): Generator<Uint8Array> {
   const lines = packedLines(list);
   const linesPerPiece = Math.ceil(lines.count / (1 + roughBytesOf(list) / PIECE_BYTES)) || 1;
   const pieceCount = Math.ceil(lines.count / linesPerPiece);

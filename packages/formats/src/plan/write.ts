@@ -4,7 +4,7 @@ import type { Plan } from "@sentinel/proto";
 import { replaceFile } from "../replace-file.ts";
 import { JsonBytes } from "./json-bytes.ts";
 import { linesOf, packedLines, writeLine, type Lines, type PackedList } from "./lines.ts";
-import { isWorthThreads, piecesOf } from "./pieces.ts";
+import { isWorthThreads, jsonPiecesOf } from "./pieces.ts";
 
 const BINARY_EXTENSIONS = [".pb", ".binpb", ".bin"];
 
@@ -70,7 +70,7 @@ export async function writePlan(plan: Plan, file: string): Promise<void> {
 export async function writePackedPlan(plan: PackedPlan, file: string, crew = ALONE): Promise<void> {
   const { network, flows, failures } = plan;
   const listOf = (list: PackedList): List =>
-    crew !== ALONE && isWorthThreads(list) ? piecesOf(list, crew) : packedLines(list);
+    crew !== ALONE && isWorthThreads(list) ? jsonPiecesOf(list, crew) : packedLines(list);
   if (isBinaryPlan(file)) await writePlan(unpackPlan(plan), file);
   else await replaceFile(file, planJson(plan, listOf({ switches: network.switches, flows }), listOf({ failures })));
 }
