@@ -1,7 +1,8 @@
+import { setTimeout } from "node:timers/promises";
 import { readNetwork } from "@sentinel/formats";
 import { PlanInfo } from "@sentinel/proto/api";
 import { Job } from "@sentinel/proto/records";
-import { withDemands } from "@sentinel/runtime";
+import { joinPlan, streamOf, withDemands } from "@sentinel/runtime";
 import { fromRecord, toRecord } from "@sentinel/store";
 import { planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
@@ -11,12 +12,13 @@ import { demand, networkOf, wanLike } from "../support/networks.ts";
 import { inRepository } from "../support/planning.ts";
 
 const WORKERS = ["worker-1", "worker-2"];
+const INTERVAL_MS = 1000;
 const instance = wanLike(14, 7);
 let cluster, paper, expected;
 beforeAll(async () => {
   cluster = await startCluster({
     workers: 2,
-    settings: { SENTINEL_JOB_ATTEMPTS: "6", SENTINEL_TE_INTERVAL_MS: "1000" },
+    settings: { SENTINEL_JOB_ATTEMPTS: "6", SENTINEL_TE_INTERVAL_MS: String(INTERVAL_MS) },
   });
   paper = await readNetwork(inRepository("examples/paper.yaml"));
   expected = planBytes(await planNetwork(instance.network, instance.demands));
@@ -176,6 +178,35 @@ test("a job that keeps failing fails its plan with the reason, the last good pla
     state: "PLAN_STATE_READY",
     active: true,
   });
+  await forget(name);
+});
+
+test("a baseline from elsewhere whose plan has failed is planned again with the same routes, until that works", async () => {
+  const name = "given";
+  const { revision } = await cluster.planned(await put(name, paper));
+  const tunnels = demand(paper.network, "R4", "R1", 0, "R4 R5 R1: 3", "R4 R7 R1: 1").pinnedTunnels;
+  const upload = [{ name, revision }, { routes: [{ ingress: "R4", egress: "R1", tunnels }] }];
+  const { release } = await holdOneJob(cluster, WORKERS, async () => {
+    await cluster.baselineTe.putBaseline(streamOf(upload));
+    return { name };
+  });
+  await cluster.redis().hset(`sentinel:run:${name}`, "round:1", Buffer.of(9));
+  cluster.signal("SIGCONT", ...WORKERS);
+  release();
+  const outcomes = async () => (await cluster.planInfos(name)).map(({ id, state }) => [id, state]);
+  const retried = [
+    [3, "PLAN_STATE_READY"],
+    [2, "PLAN_STATE_FAILED"],
+    [1, "PLAN_STATE_READY"],
+  ];
+  await expect.poll(outcomes).toEqual(retried);
+
+  const { plan } = await joinPlan(cluster.failurePlanner.streamPlan({ name }));
+  const flow = plan.flows.find(({ ingress, egress }) => ingress === "R4" && egress === "R1");
+  expect(flow.tunnels.map(({ weight }) => weight)).toEqual([0.75, 0.25]);
+  await setTimeout(2 * INTERVAL_MS);
+  expect(await outcomes()).toEqual(retried);
+  expect((await all(cluster.baselineTe.getBaseline({ name })))[0].info).toMatchObject({ id: 3, external: true });
   await forget(name);
 });
 

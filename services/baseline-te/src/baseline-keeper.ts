@@ -44,7 +44,8 @@ export class BaselineKeeper {
   /** A computation is given up only for a failure, and that one's never is, so steady change cannot starve it. */
   async refresh(name: string): Promise<void> {
     const [network, last] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
-    if (!network || !this.#isDue(network, last)) return;
+    if (!network) return;
+    if (!this.#isDue(network, last)) return this.#retryExternal(name, last);
     if (last.info) {
       const { coalesceMs } = this.#settings;
       const wait = pause(coalesceMs, this.#context.signal);
@@ -130,7 +131,20 @@ export class BaselineKeeper {
 
   #isDue({ revision, updateTime }: NetworkInfo, { info: last, source }: BaselineHead): boolean {
     if (last?.revision !== revision || (source && source.revisedMs !== (updateTime?.getTime() ?? 0))) return true;
-    return !last.external && Date.now() - (last.computeTime?.getTime() ?? 0) >= this.#settings.intervalMs;
+    return !last.external && this.#hasIntervalPassed(last);
+  }
+
+  #hasIntervalPassed({ computeTime }: BaselineInfo): boolean {
+    return Date.now() - (computeTime?.getTime() ?? 0) >= this.#settings.intervalMs;
+  }
+
+  /** A baseline from PutBaseline is never computed again. If its plan has failed, a new id starts another. */
+  async #retryExternal(name: string, last: BaselineHead): Promise<void> {
+    if (!last.info?.external || !this.#hasIntervalPassed(last.info)) return;
+    const stored = (await this.#hasPlanFailed(name, last)) && (await this.#networks.read(name));
+    if (!stored || this.#isDue(stored.info, last)) return;
+    const info = { ...last.info, id: last.info.id + 1, computeTime: new Date() };
+    if (await this.#baselines.write(stored, last.lastId, info, undefined, false)) this.#announce(name, info);
   }
 
   /** The cause may have passed, as when workers have been given more memory. */
