@@ -10,6 +10,8 @@ import { Bell, pause } from "./waiting.ts";
 
 /** However busy a network is, a watcher reads it no more often than this. */
 const WATCH_GAP_MS = 20;
+/** After a quiet time it may read so many times more at once, since one change brings a few events in a row. */
+const SAVED_READS = 2;
 
 /** A running service. `close` finishes or hands back what it is doing, and resolves when nothing is left open. */
 export interface Service {
@@ -102,9 +104,11 @@ export class Context {
     const stopListening = this.bus.listen(topics, (name) => name === network && ring());
     cancelled.addEventListener("abort", ring);
     try {
-      while (!cancelled.aborted && !this.signal.aborted) {
+      for (let nextMs = -Infinity; !cancelled.aborted && !this.signal.aborted;) {
         yield;
-        await Promise.all([bell.wait(this.config.reconcileMs, this.signal), pause(WATCH_GAP_MS)]);
+        const nowMs = performance.now();
+        nextMs = Math.max(nextMs, nowMs - SAVED_READS * WATCH_GAP_MS) + WATCH_GAP_MS;
+        await Promise.all([bell.wait(this.config.reconcileMs, this.signal), nextMs > nowMs && pause(nextMs - nowMs)]);
       }
       this.signal.throwIfAborted();
     } finally {
