@@ -1,4 +1,5 @@
-import { tunnelsOf, type FlowTable, type PackedBaseline, type TunnelWriter } from "@sentinel/model";
+import { tunnelsOf } from "@sentinel/model";
+import type { FlowTable, PackedBaseline, TunnelColumns, TunnelWriter } from "@sentinel/model";
 import type { Link, Network, Tunnel } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
 
@@ -67,12 +68,24 @@ export class EarlierRoutes {
   /** The earlier table with today's positions of links, and NONE for a link that has gone. */
   private readonly earlier: FlowTable;
   private readonly earlierFlow: Int32Array;
+  private readonly haveLinksMoved: boolean;
 
   constructor(now: Pairs, earlier: Routes) {
     this.earlierFlow = matchFlows(now, earlier);
     const linkNow = (this.linkNow = renumbering(earlier.network.links.map(linkKey), now.network.links.map(linkKey)));
-    const haveMoved = linkNow.some((position, link) => position !== link);
-    this.earlier = haveMoved ? { ...earlier.flows, links: renumbered(earlier.flows.links, linkNow) } : earlier.flows;
+    this.haveLinksMoved = linkNow.some((position, link) => position !== link);
+    this.earlier = this.haveLinksMoved
+      ? { ...earlier.flows, links: renumbered(earlier.flows.links, linkNow) }
+      : earlier.flows;
+  }
+
+  /** The earlier tunnels as they stand, if every flow and every link is where it was. */
+  tunnelsInPlace(): TunnelColumns | undefined {
+    const { earlier, earlierFlow } = this;
+    if (this.haveLinksMoved || earlierFlow.length !== earlier.flowRate.length) return undefined;
+    for (let flow = 0; flow < earlierFlow.length; flow++) if (earlierFlow[flow] !== flow) return undefined;
+    const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = earlier;
+    return { tunnelStart, tunnelId, tunnelWeight, linkStart, links };
   }
 
   /** Whether the flow has the tunnels and weights in `now` that it had. */
@@ -92,7 +105,9 @@ export class EarlierRoutes {
   /** By earlier id: the tunnel of `now` for the same flow over the same links, or NONE. No two get the same one. */
   tunnelsIn(now: FlowTable): Int32Array {
     const { tunnelStart, tunnelId } = this.earlier;
-    const tunnelNow = new Int32Array(tunnelId.reduce((a, b) => Math.max(a, b), 0) + 1).fill(NONE);
+    let lastId = 0;
+    for (let tunnel = 0; tunnel < tunnelId.length; tunnel++) lastId = Math.max(lastId, tunnelId[tunnel]);
+    const tunnelNow = new Int32Array(lastId + 1).fill(NONE);
     for (let flow = 0; flow < this.earlierFlow.length; flow++) {
       const old = this.earlierFlow[flow];
       if (old === NONE) continue;
@@ -110,6 +125,7 @@ export class EarlierRoutes {
     const { tunnelStart, linkStart, links } = this.earlier;
     const old = this.earlierFlow[flow];
     if (old === NONE || tunnelStart[old] === tunnelStart[old + 1]) return false;
+    if (!this.haveLinksMoved) return true;
     for (let hop = linkStart[tunnelStart[old]], end = linkStart[tunnelStart[old + 1]]; hop < end; hop++)
       if (links[hop] === NONE) return false;
     return true;

@@ -96,6 +96,8 @@ function tunnelsFor(
   newPaths: ReadonlyMap<number, readonly number[]>,
   { tunnelId, links }: FlowTable,
 ): { tunnels: TunnelColumns; notCopied: number[] } {
+  const inPlace = newPaths.size === 0 && earlier.tunnelsInPlace();
+  if (inPlace) return { tunnels: inPlace, notCopied: [] };
   let hopCount = links.length;
   for (const path of newPaths.values()) hopCount += path.length;
   const writer = new TunnelWriter(flowCount, tunnelId.length + newPaths.size, hopCount);
