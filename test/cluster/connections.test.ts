@@ -5,6 +5,7 @@ import { readNetwork } from "@sentinel/formats";
 import { ClusterClient, withDemands } from "@sentinel/runtime";
 import { connect, nanos } from "nats";
 import { expect, onTestFinished, test } from "vitest";
+import { Database } from "../../packages/runtime/src/database.ts";
 import { all, startCluster, until } from "../support/cluster.ts";
 import { running, sentinel } from "../support/command.ts";
 import { inRepository } from "../support/planning.ts";
@@ -125,6 +126,21 @@ test("a Redis that is full, evicts or keeps no log is named as such, and a full 
   await expect.poll(topology.readiness).toMatch(/^not ready: Redis is unfit: maxmemory-policy allkeys-lru evicts/);
   const { status, stderr } = sentinel("up", "--workers", "1", "--data", scratch()("data"), "--redis-url", url);
   expect([status, stderr]).toEqual([2, expect.stringContaining("set it to noeviction")]);
+});
+
+test("a transaction that Redis refuses writes nothing, and gives the reason", async () => {
+  const { url, client } = await startRedis();
+  const database = new Database({ url }, 30_000, { info() {}, warn() {}, error() {} });
+  onTestFinished(() => database.close());
+  const replace = (value) =>
+    database.write([
+      ["DEL", "key"],
+      ["HSET", "key", "field", Buffer.from(value)],
+    ]);
+  await until(() => replace("first").then(() => true));
+  await client.config("SET", "maxmemory", "100kb");
+  await expect(replace("second")).rejects.toMatchObject({ code: "unavailable", message: expect.stringMatching(/OOM/) });
+  expect(await client.hget("key", "field")).toBe("first");
 });
 
 test("rediss:// names its host in the handshake", async () => {

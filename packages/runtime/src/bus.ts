@@ -15,7 +15,7 @@ type Answerer = (question: Uint8Array) => Promise<Uint8Array | undefined>;
  * What has changed for a network, or that an agent has taken over, with its generation in place of a network. An event
  * carries nothing else, and may be lost.
  */
-export type Topic = "topology" | "baseline" | "progress" | "plan" | "switches" | "takeover";
+export type Topic = "topology" | "draft" | "baseline" | "progress" | "plan" | "switches" | "takeover";
 
 /** A password without a user is a token. */
 function connectionOptions({ url, username, password, tls }: ServerAccess): ConnectionOptions {

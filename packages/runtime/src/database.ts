@@ -78,6 +78,18 @@ export class Database {
     );
   }
 
+  /** `commit` with no conditions. It needs no script, and so takes half as long for megabytes. */
+  async write(commands: readonly Command[]): Promise<void> {
+    await this.#call(async (redis) => {
+      const transaction = redis.multi(commands.map(([name, ...rest]) => [name.toLowerCase(), ...rest.map(word)]));
+      // The reason why a transaction was refused is with the first command that was.
+      const replies = await transaction.exec().catch((error: unknown) => {
+        throw (error as { previousErrors?: Error[] }).previousErrors?.[0] ?? error;
+      });
+      for (const [error] of replies ?? []) if (error) throw error;
+    });
+  }
+
   script(lua: string, values: readonly Value[]): Promise<unknown> {
     return this.#call((redis) => redis.call("EVAL", [lua, 0, ...values.map(word)]));
   }

@@ -1,6 +1,7 @@
 import type { PackedBaseline, PlanOptions } from "@sentinel/model";
 import { BaselineInfo, type NetworkInfo, type PlanningOptions } from "@sentinel/proto/api";
 import type { Condition, Database } from "@sentinel/runtime";
+import { adopting, writeDraft, type Change, type Draft } from "./drafts.ts";
 import { KEYS } from "./keys.ts";
 import type { StoredNetwork } from "./networks.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
@@ -22,6 +23,13 @@ export interface BaselineHead {
   readonly infoRecord: Buffer | undefined;
   /** Undefined if a release that kept none has written the baseline. */
   readonly source: BaselineSource | undefined;
+}
+
+/** With no record, the body stays as it is. */
+interface NewBody {
+  readonly bodyRecord?: Uint8Array;
+  /** If that record has been written already. */
+  readonly draft?: Draft;
 }
 
 /** Such a release leaves the field as it finds it, so the field names the baseline that it is about. */
@@ -68,12 +76,23 @@ export class Baselines {
     return { ...headFrom(rest), bodyRecord };
   }
 
+  /** For a baseline that is likely to be the next, so that the planner can begin on it. */
+  writeDraft(name: string, bodyRecord: Uint8Array): Promise<Draft> {
+    const key = KEYS.baselineDraft(name);
+    return writeDraft(this.#database, key, [["HSET", key, "body", bodyRecord]]);
+  }
+
+  /** The body of that baseline, until it is written. */
+  async draft(name: string): Promise<Buffer | undefined> {
+    return (await this.#database.fields(KEYS.baselineDraft(name), ["body"]))[0];
+  }
+
   /** Resolves with false if another baseline has come since `lastId`, or the network has gone. */
-  write(
+  async write(
     stored: StoredNetwork,
     lastId: number | undefined,
     info: BaselineInfo,
-    bodyRecord: Uint8Array | undefined,
+    { bodyRecord, draft }: NewBody,
     isUrgent: boolean,
   ): Promise<boolean> {
     const { name, updateTime, downCircuits } = stored.info;
@@ -85,11 +104,18 @@ export class Baselines {
     ];
     // Sentinel's own may lag behind, or steady changes would never let one be stored.
     if (info.external) conditions.push([KEYS.network(name), "revision", info.revision]);
-    return this.#database.commit(conditions, [
-      ["HSET", key, "id", info.id, "info", toRecord(BaselineInfo, info), ...(bodyRecord ? ["body", bodyRecord] : [])],
-      ["HSET", key, "source", JSON.stringify({ id: info.id, ...source })],
-      ["PERSIST", key],
-    ]);
+    const commitWith = (storing: Change): Promise<boolean> =>
+      this.#database.commit(
+        [...conditions, ...storing.conditions],
+        [
+          ...storing.commands,
+          ["HSET", key, "id", info.id, "info", toRecord(BaselineInfo, info)],
+          ["HSET", key, "source", JSON.stringify({ id: info.id, ...source })],
+          ["PERSIST", key],
+        ],
+      );
+    if (draft && (await commitWith(adopting(draft, key)))) return true;
+    return commitWith({ conditions: [], commands: bodyRecord ? [["HSET", key, "body", bodyRecord]] : [] });
   }
 }
 

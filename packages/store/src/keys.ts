@@ -9,6 +9,8 @@ export const KEYS = {
   request: (name: string, id: string) => `sentinel:request:${name}:${id}`,
   /** id, <info>, <body>, source (JSON: what it was computed from). Only the first outlives a deletion. */
   baseline: (name: string) => `sentinel:baseline:${name}`,
+  /** <body> of a baseline that waits for more changes, and mark. It expires. */
+  baselineDraft: (name: string) => `sentinel:baseline-draft:${name}`,
   /**
    * started, finished, ready and pinned: plan ids. overtaken: how many plans in a row were dropped for a newer one.
    * installed: the id of the plan on the switches.
@@ -22,6 +24,8 @@ export const KEYS = {
   planInfos: (name: string) => `sentinel:plans:${name}`,
   /** A ready plan: <head>, pieces (how many of flows), <flows:N>, <failure:CIRCUIT>, and if large, lineage (JSON). */
   plan: (name: string, id: number | string) => `sentinel:plan:${name}:${id}`,
+  /** The fields of a plan for that draft, and mark. It expires. */
+  planDraft: (name: string) => `sentinel:plan-draft:${name}`,
   /** holder, generation, expires (in milliseconds of Redis's clock). */
   lease: "sentinel:agent-lease",
 } as const;

@@ -132,6 +132,7 @@ export class Networks {
       ["HINCRBY", KEYS.baseline(name), "id", 1],
       ["EXPIRE", KEYS.baseline(name), TOMBSTONE_SECONDS],
       ["DEL", KEYS.planner(name), KEYS.run(name), KEYS.results(name), KEYS.planInfos(name)],
+      ["DEL", KEYS.baselineDraft(name), KEYS.planDraft(name)],
       ...planIds.map((id): Command => ["DEL", KEYS.plan(name, id)]),
       ...remember(info, requestId),
     ]);

@@ -3,6 +3,7 @@ import { Failure, Network, Plan, RiskPlan, SentinelError, type Flow } from "@sen
 import { PlanInfo, type StreamPlanResponse } from "@sentinel/proto/api";
 import { mostBytesOf, piecesOf, type Command, type Database } from "@sentinel/runtime";
 import { slicesOf } from "./case-slices.ts";
+import { writeDraft, type Draft } from "./drafts.ts";
 import { KEYS } from "./keys.ts";
 import { fromRecord, hasColumns, numberIn, toRecord } from "./record.ts";
 import { failureIn, failureRecordOf } from "./wire/cases.ts";
@@ -47,6 +48,8 @@ export interface FinishedPlan {
   readonly plan: PackedPlan;
   /** Only for a large plan: `columnsRecordOf` its flows, which release 0.1.0 cannot read, and its lineage. */
   readonly large?: { readonly columnsRecord: Buffer; readonly lineage: Lineage };
+  /** If it has been written already. */
+  readonly draft?: Draft;
 }
 
 /** An id can come twice, if Redis goes back in time. */
@@ -54,7 +57,7 @@ export const isSamePlan = (a: PlanInfo | undefined, b: PlanInfo | undefined): bo
   a?.id === b?.id && a?.endTime?.getTime() === b?.endTime?.getTime();
 
 /** In pieces, so that one case can be read alone and a whole plan can be streamed. Flows as columns are one piece. */
-export function commandsToStore(name: string, id: number, { plan, large }: FinishedPlan): Command[] {
+export function commandsToStore(key: string, { plan, large }: FinishedPlan): Command[] {
   const pieces = large ? [large.columnsRecord] : flowPiecesOf(plan);
   const deeperPieces = plan.risks
     ? [...piecesOf(plan.risks.backups, ({ dead, links }) => 12 + 4 * (dead.length + links.length))]
@@ -72,7 +75,7 @@ export function commandsToStore(name: string, id: number, { plan, large }: Finis
   if (deeperPieces.length > 0) fields.push(["deeperPieces", deeperPieces.length]);
   const commands: Command[] = [];
   for (let at = 0; at < fields.length; at += FIELDS_PER_COMMAND)
-    commands.push(["HSET", KEYS.plan(name, id), ...fields.slice(at, at + FIELDS_PER_COMMAND).flat()]);
+    commands.push(["HSET", key, ...fields.slice(at, at + FIELDS_PER_COMMAND).flat()]);
   return commands;
 }
 
@@ -114,6 +117,16 @@ export class Plans {
   async info(name: string, id: number | undefined): Promise<PlanInfo | undefined> {
     const [record] = id === undefined ? [] : await this.#database.fields(KEYS.planInfos(name), [String(id)]);
     return record && fromRecord(PlanInfo, record);
+  }
+
+  async lastReady(name: string): Promise<PlanInfo | undefined> {
+    return this.info(name, (await this.state(name)).ready);
+  }
+
+  /** For a plan whose run has not begun yet. Nothing reads it until `Runs.publish` is given the result. */
+  writeDraft(name: string, finished: FinishedPlan): Promise<Draft> {
+    const key = KEYS.planDraft(name);
+    return writeDraft(this.#database, key, commandsToStore(key, finished));
   }
 
   /** Newest first. */

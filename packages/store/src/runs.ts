@@ -4,6 +4,7 @@ import { createHash } from "node:crypto";
 import { BaselineInfo, PlanInfo } from "@sentinel/proto/api";
 import type { Command, Condition, Database } from "@sentinel/runtime";
 import { sourceIn, type BaselineHead } from "./baselines.ts";
+import { adopting, type Change } from "./drafts.ts";
 import { KEYS } from "./keys.ts";
 import { commandsToStore, Plans, type FinishedPlan, type PlannerState } from "./plans.ts";
 import { fromRecord, numberIn, toRecord } from "./record.ts";
@@ -116,15 +117,22 @@ export class Runs {
     );
   }
 
-  /** The whole plan appears in one step, and the oldest beyond `keep` go. Resolves with false if it was not running. */
-  publish(run: Run, finished: FinishedPlan, figures: Partial<PlanInfo>, keep: number): Promise<boolean> {
-    const { name, id } = run;
-    const commands: Command[] = [...commandsToStore(name, id, finished), ["HSET", KEYS.planner(name), "ready", id]];
-    return this.#finish(run, { ...figures, state: "PLAN_STATE_READY" }, commands, keep);
+  /** The whole plan appears in one step, and the oldest beyond `keep` go. Undefined if it was not running. */
+  async publish(
+    run: Run,
+    finished: FinishedPlan,
+    figures: Partial<PlanInfo>,
+    keep: number,
+  ): Promise<PlanInfo | undefined> {
+    const key = KEYS.plan(run.name, run.id);
+    const outcome = { ...figures, state: "PLAN_STATE_READY" } as const;
+    const { draft } = finished;
+    const adopted = draft && (await this.#tryToFinish(run, outcome, adopting(draft, key), keep));
+    return adopted ?? this.#finish(run, outcome, commandsToStore(key, finished), keep);
   }
 
-  fail(run: Run, error: string): Promise<boolean> {
-    return this.#finish(run, { state: "PLAN_STATE_FAILED", error }, [], FAILED_PLANS_KEPT);
+  async fail(run: Run, error: string): Promise<boolean> {
+    return (await this.#finish(run, { state: "PLAN_STATE_FAILED", error }, [], FAILED_PLANS_KEPT)) !== undefined;
   }
 
   /** Undefined if another plan is running. */
@@ -133,36 +141,51 @@ export class Runs {
     return found?.equals(stamp) ? fields : undefined;
   }
 
-  async #finish(run: Run, outcome: Partial<PlanInfo>, commands: readonly Command[], keep: number): Promise<boolean> {
+  async #finish(
+    run: Run,
+    outcome: Partial<PlanInfo>,
+    commands: readonly Command[],
+    keep: number,
+  ): Promise<PlanInfo | undefined> {
+    let info: PlanInfo | undefined;
+    while (!info && (await this.isCurrent(run)))
+      info = await this.#tryToFinish(run, outcome, { conditions: [], commands }, keep);
+    return info;
+  }
+
+  /** `storing` is what writes the plan itself. */
+  async #tryToFinish(
+    run: Run,
+    outcome: Partial<PlanInfo>,
+    storing: Change,
+    keep: number,
+  ): Promise<PlanInfo | undefined> {
     const { name, id } = run;
-    while (await this.isCurrent(run)) {
-      const [running, { pinned, installed }, earlier] = await Promise.all([
-        this.running(name),
-        this.#plans.state(name),
-        this.#plans.infos(name),
-      ]);
-      if (running?.id !== id) return false;
-      const info = { ...running, ...outcome, endTime: new Date() };
-      // Failed plans are counted apart, so that they never push a good one out.
-      const dropped = earlier
-        .filter(({ state }) => state === info.state)
-        .slice(keep - 1)
-        .filter((old) => old.id !== pinned && old.id !== installed);
-      const isDone = await this.#database.commit(
-        [isRunning(run), [KEYS.planner(name), "pinned", pinned]],
-        [
-          ...commands,
-          ["HSET", KEYS.planInfos(name), id, toRecord(PlanInfo, info)],
-          ["HSET", KEYS.planner(name), "finished", id],
-          ["DEL", KEYS.run(name), KEYS.results(name)],
-          ...dropped.flatMap((old): Command[] => [
-            ["HDEL", KEYS.planInfos(name), old.id],
-            ["DEL", KEYS.plan(name, old.id)],
-          ]),
-        ],
-      );
-      if (isDone) return true;
-    }
-    return false;
+    const [running, { pinned, installed }, earlier] = await Promise.all([
+      this.running(name),
+      this.#plans.state(name),
+      this.#plans.infos(name),
+    ]);
+    if (running?.id !== id) return undefined;
+    const info = { ...running, ...outcome, endTime: new Date() };
+    // Failed plans are counted apart, so that they never push a good one out.
+    const dropped = earlier
+      .filter(({ state }) => state === info.state)
+      .slice(keep - 1)
+      .filter((old) => old.id !== pinned && old.id !== installed);
+    const isDone = await this.#database.commit(
+      [isRunning(run), [KEYS.planner(name), "pinned", pinned], ...storing.conditions],
+      [
+        ...storing.commands,
+        ["HSET", KEYS.planInfos(name), id, toRecord(PlanInfo, info)],
+        ["HSET", KEYS.planner(name), "finished", id, ...(info.state === "PLAN_STATE_READY" ? ["ready", id] : [])],
+        ["DEL", KEYS.run(name), KEYS.results(name)],
+        ...dropped.flatMap((old): Command[] => [
+          ["HDEL", KEYS.planInfos(name), old.id],
+          ["DEL", KEYS.plan(name, old.id)],
+        ]),
+      ],
+    );
+    return isDone ? info : undefined;
   }
 }

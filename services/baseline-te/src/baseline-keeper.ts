@@ -1,7 +1,16 @@
 import { SentinelError } from "@sentinel/proto";
 import { BaselineInfo, type NetworkInfo, type PutBaselineRequest, type Route } from "@sentinel/proto/api";
 import { isUnavailable, pause, Thread, type Context } from "@sentinel/runtime";
-import { Baselines, existing, hasFailedSince, Networks, Plans, type BaselineHead } from "@sentinel/store";
+import {
+  Baselines,
+  existing,
+  hasColumns,
+  hasFailedSince,
+  Networks,
+  Plans,
+  type BaselineHead,
+  type Draft,
+} from "@sentinel/store";
 import type { BaselineRequest, BaselineResult } from "./baseline-thread.ts";
 
 export interface KeeperSettings {
@@ -10,6 +19,12 @@ export interface KeeperSettings {
   readonly coalesceMs: number;
   /** So many flows or more are stored as columns. */
   readonly compactFlows: number;
+}
+
+/** The wait for more changes. */
+interface Wait {
+  readonly endMs: number;
+  readonly networkAfter: Promise<NetworkInfo | undefined>;
 }
 
 const THREAD = new URL("./baseline-thread.js", import.meta.url);
@@ -50,8 +65,8 @@ export class BaselineKeeper {
       const { coalesceMs } = this.#settings;
       const wait = pause(coalesceMs, this.#context.signal);
       const isQuick = last.info.computeMs < QUICK_WAITS * coalesceMs;
-      const afterWait = wait.then(() => this.#networks.info(name).catch(() => undefined));
-      if (isQuick && (await this.#renew(name, afterWait))) return;
+      const networkAfter = wait.then(() => this.#networks.info(name).catch(() => undefined));
+      if (isQuick && (await this.#renew(name, { endMs: performance.now() + coalesceMs, networkAfter }))) return;
       await wait;
     }
     if (!(await this.#renew(name))) await this.refresh(name);
@@ -83,7 +98,7 @@ export class BaselineKeeper {
         computeTime: new Date(),
       });
       if (validateOnly) return info;
-      if (!(await this.#baselines.write(stored, lastId, info, result.bodyRecord, false))) continue;
+      if (!(await this.#baselines.write(stored, lastId, info, result, false))) continue;
       this.#announce(name, info);
       return info;
     }
@@ -95,9 +110,9 @@ export class BaselineKeeper {
 
   /**
    * Computes and stores the baseline if it is still due. Resolves with false if the result was dropped: for a failure,
-   * because Redis has gone back in time, or because `awaited` turned out to be a later revision.
+   * because Redis has gone back in time, or because a later revision has come during the `wait`.
    */
-  async #renew(name: string, awaited?: Promise<NetworkInfo | undefined>): Promise<boolean> {
+  async #renew(name: string, wait?: Wait): Promise<boolean> {
     const [stored, previous] = await Promise.all([this.#networks.readWithDemands(name), this.#baselines.read(name)]);
     if (!stored || !this.#isDue(stored.info, previous)) return true;
     const { revision } = stored.info;
@@ -115,7 +130,9 @@ export class BaselineKeeper {
       if (isUnavailable(error)) throw error;
       return { error: (error as Error).message };
     });
-    if (!result || ((await awaited)?.revision ?? 0) > revision) return false;
+    if (!result) return false;
+    const draft = wait && performance.now() < wait.endMs ? await this.#offerDraft(name, result) : undefined;
+    if (((await wait?.networkAfter)?.revision ?? 0) > revision) return false;
     if (!leadsTo(stored.info, await this.#networks.info(name))) return false;
 
     // A new id starts a plan, and pushes an older one out of the history. Only a change or a failure is worth that.
@@ -124,9 +141,17 @@ export class BaselineKeeper {
     const isSame = isUnchanged && !(await this.#hasPlanFailed(name, previous));
     const id = (previous.lastId ?? 0) + (isSame ? 0 : 1);
     const info = BaselineInfo.create({ ...result, id, revision, computeTime: new Date() });
-    if (await this.#baselines.write(stored, previous.lastId, info, isSame ? undefined : bodyRecord, isUrgent))
+    if (await this.#baselines.write(stored, previous.lastId, info, isSame ? {} : { bodyRecord, draft }, isUrgent))
       this.#announce(name, info);
     return true;
+  }
+
+  /** Lets the planner use what is left of the wait. It can do so only for a large network, whose cases it mends. */
+  async #offerDraft(name: string, { bodyRecord, isSame }: Partial<BaselineResult>): Promise<Draft | undefined> {
+    if (!bodyRecord || isSame || !hasColumns(bodyRecord)) return undefined;
+    const draft = await this.#baselines.writeDraft(name, bodyRecord);
+    this.#context.bus.announce("draft", name);
+    return draft;
   }
 
   #isDue({ revision, updateTime }: NetworkInfo, { info: last, source }: BaselineHead): boolean {
@@ -144,7 +169,7 @@ export class BaselineKeeper {
     const stored = (await this.#hasPlanFailed(name, last)) && (await this.#networks.read(name));
     if (!stored || this.#isDue(stored.info, last)) return;
     const info = { ...last.info, id: last.info.id + 1, computeTime: new Date() };
-    if (await this.#baselines.write(stored, last.lastId, info, undefined, false)) this.#announce(name, info);
+    if (await this.#baselines.write(stored, last.lastId, info, {}, false)) this.#announce(name, info);
   }
 
   /** The cause may have passed, as when workers have been given more memory. */

@@ -22,4 +22,5 @@ keepReconciling(context, {
   step: (name) => coordinator.advance(name),
 });
 context.bus.listen(["topology"], (name) => void context.spawn(() => coordinator.expect(name), { network: name }));
+context.bus.listen(["draft"], (name) => void context.spawn(() => coordinator.anticipate(name), { network: name }));
 parentPort?.once("message", () => void context.close().then(() => process.exit()));

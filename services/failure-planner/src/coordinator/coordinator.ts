@@ -1,11 +1,10 @@
-import { largest, type PackedPlan } from "@sentinel/model";
-import type { PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
 import { Baselines, hasFailedSince, Networks, Plans, Runs } from "@sentinel/store";
 import type { BaselineHead, PlannerState, Run } from "@sentinel/store";
 import { JobQueue } from "../job-queue.ts";
 import type { Lane, LaneKeeper } from "../lanes.ts";
 import { EarlierPlans } from "./earlier-plans.ts";
+import { PlanDrafts } from "./plan-drafts.ts";
 import { Abandoned, PlanRun } from "./plan-run.ts";
 
 /** After so many plans in a row have been dropped for a newer baseline, the next gives way only to a failure. */
@@ -18,25 +17,6 @@ interface Survey {
   readonly next: BaselineHead | undefined;
 }
 
-function figuresOf(plan: PackedPlan): Partial<PlanInfo> {
-  const { flows, failures } = plan;
-  const { flowRate, tunnelStart } = flows;
-  const risks = plan.risks?.cases ?? [];
-  const worst = [...failures, ...risks].sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization).at(0);
-  return {
-    worstCircuit: worst?.name ?? "",
-    worstUtilization: worst?.settled.maxUtilization ?? 0,
-    unprotectedMbps: largest(failures.map(({ settled }) => settled.lostMbps)),
-    riskCount: risks.length,
-    riskCutOffMbps: largest(risks.map(({ risk }) => risk?.cutOffMbps ?? 0)),
-    riskAvoidableMbps: largest(risks.map(({ transient }) => transient.avoidableMbps ?? 0)),
-    unroutableMbps: flowRate.reduce(
-      (sum, mbps, flow) => sum + (tunnelStart[flow] === tunnelStart[flow + 1] ? mbps : 0),
-      0,
-    ),
-  };
-}
-
 /**
  * Turns each network's newest baseline into a plan, if that plan belongs in its lane. All of its state is in Redis, so
  * several can run side by side.
@@ -47,6 +27,7 @@ export class Coordinator {
   readonly #lanes: LaneKeeper;
   readonly #queues: Readonly<Record<Lane, JobQueue>>;
   readonly #earlierPlans: EarlierPlans;
+  readonly #drafts: PlanDrafts;
   readonly #networks: Networks;
   readonly #baselines: Baselines;
   readonly #plans: Plans;
@@ -58,6 +39,7 @@ export class Coordinator {
     this.#lanes = lanes;
     this.#queues = { routine: new JobQueue(context, "routine"), urgent: new JobQueue(context, "urgent") };
     this.#earlierPlans = new EarlierPlans(context);
+    this.#drafts = new PlanDrafts(context, this.#earlierPlans);
     this.#networks = new Networks(context.database);
     this.#baselines = new Baselines(context.database);
     this.#plans = new Plans(context.database);
@@ -72,6 +54,17 @@ export class Coordinator {
     // A thread may have just left this network's plan to the other.
     if (this.#lanes.makeWayFor(isUrgent)) this.#context.bus.announce("baseline", name);
     if (this.#lanes.serves(isUrgent)) await this.#earlierPlans.readAhead(name);
+  }
+
+  /** Begins on the plan for a baseline that is only a draft so far. */
+  async anticipate(name: string): Promise<void> {
+    const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
+    if (!network) return;
+    const isUrgent = hasFailedSince(network, baseline);
+    await this.#lanes.ifServed(isUrgent, async () => {
+      const bodyRecord = await this.#baselines.draft(name);
+      if (bodyRecord) await this.#drafts.begin({ name, isUrgent }, bodyRecord);
+    });
   }
 
   async advance(name: string): Promise<void> {
@@ -111,10 +104,13 @@ export class Coordinator {
     const queue = running.isUrgent && (await urgent.isServed()) ? urgent : routine;
     const run = new PlanRun(this.#context, queue, running, async () => (await this.#survey(name)).next !== undefined);
     try {
-      const finished = await run.compute(this.#earlierPlans);
-      const figures = { ...figuresOf(finished.plan), timings: run.timings, mendedCount: run.mendedCount };
-      if (await this.#runs.publish(running, finished, figures, this.#plansKept))
+      const assembled = await run.compute(this.#earlierPlans, this.#drafts);
+      const figures = { ...assembled.figures, timings: run.timings };
+      const info = await this.#runs.publish(running, assembled, figures, this.#plansKept);
+      if (info) {
+        this.#earlierPlans.hold(name, info, assembled);
         log.info({ ...fields, ...figures }, "plan ready");
+      }
     } catch (error) {
       if (isUnavailable(error)) throw error;
       if (error instanceof Abandoned) log.info(fields, "plan dropped");

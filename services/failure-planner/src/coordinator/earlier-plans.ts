@@ -2,12 +2,15 @@ import { isDeepStrictEqual } from "node:util";
 import type { PlanOptions } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import { isSamePlan, Plans, type MendablePlan, type Run } from "@sentinel/store";
+import { isSamePlan, Plans, type FinishedPlan, type MendablePlan, type Run } from "@sentinel/store";
 
 /** A mended case keeps a detour that it may no longer need. So after this many, a routine plan solves all cases again. */
 const MOST_MENDED_IN_A_ROW = 10;
 
-interface ReadAhead {
+/** What a baseline is planned for. */
+export type Purpose = Pick<Run, "name" | "isUrgent">;
+
+interface Held {
   readonly name: string;
   readonly info: PlanInfo | undefined;
   readonly plan: Promise<MendablePlan | undefined>;
@@ -20,35 +23,37 @@ interface ReadAhead {
 export class EarlierPlans {
   readonly #context: Context;
   readonly #plans: Plans;
-  #readAhead: ReadAhead | undefined;
+  /** Only the last that was made or asked for. */
+  #held: Held | undefined;
 
   constructor(context: Context) {
     this.#context = context;
     this.#plans = new Plans(context.database);
   }
 
-  /** Reads the plan now, while its successor still waits for a baseline. Only the last that was asked for is held. */
-  async readAhead(name: string): Promise<void> {
-    const info = await this.#lastReady(name);
-    if (!this.#isReadAhead(name, info)) this.#readAhead = { name, info, plan: this.#read(name, info) };
-    await this.#readAhead?.plan;
+  /** Saves reading a plan that this thread has just published. */
+  hold(name: string, info: PlanInfo, { plan, large }: FinishedPlan): void {
+    if (large) this.#held = { name, info, plan: Promise.resolve({ ...large.lineage, plan }) };
   }
 
-  async toMend({ name, isUrgent }: Run, options: PlanOptions): Promise<MendablePlan | undefined> {
-    const info = await this.#lastReady(name);
-    const held = this.#isReadAhead(name, info) ? this.#readAhead?.plan : undefined;
-    if (held) this.#readAhead = undefined;
-    const earlier = await (held ?? this.#read(name, info));
+  /** Reads the plan now, while its successor still waits for a baseline. */
+  async readAhead(name: string): Promise<void> {
+    await this.#lastReady(name);
+  }
+
+  async toMend({ name, isUrgent }: Purpose, options: PlanOptions): Promise<MendablePlan | undefined> {
+    const earlier = await this.#lastReady(name);
     const isDue = earlier && earlier.mendedInARow >= MOST_MENDED_IN_A_ROW && !isUrgent;
     return !isDue && isDeepStrictEqual(earlier?.options, options) ? earlier : undefined;
   }
 
-  #isReadAhead(name: string, info: PlanInfo | undefined): boolean {
-    return this.#readAhead?.name === name && isSamePlan(this.#readAhead.info, info);
-  }
-
-  async #lastReady(name: string): Promise<PlanInfo | undefined> {
-    return this.#plans.info(name, (await this.#plans.state(name)).ready);
+  async #lastReady(name: string): Promise<MendablePlan | undefined> {
+    const info = await this.#plans.lastReady(name);
+    if (this.#held?.name === name && isSamePlan(this.#held.info, info)) return this.#held.plan;
+    const reading = (this.#held = { name, info, plan: this.#read(name, info) });
+    // Redis may be back by the next call.
+    reading.plan.catch(() => this.#held === reading && (this.#held = undefined));
+    return reading.plan;
   }
 
   async #read(name: string, info: PlanInfo | undefined): Promise<MendablePlan | undefined> {

@@ -2,23 +2,12 @@ import type { PackedBaseline } from "@sentinel/model";
 import { SentinelError } from "@sentinel/proto";
 import type { PlanTimings } from "@sentinel/proto/api";
 import { isUnavailable, type Context } from "@sentinel/runtime";
-import {
-  baselineIn,
-  columnsRecordIn,
-  columnsRecordOf,
-  hasColumns,
-  Plans,
-  resultIn,
-  roundRecordOf,
-  Runs,
-  type FinishedPlan,
-  type Run,
-} from "@sentinel/store";
-import { indexTable, mendCases, planInRounds, settingsFrom } from "@sentinel/te";
+import { Plans, resultIn, roundRecordOf, Runs, type Run } from "@sentinel/store";
 import type { PackedResult, PackedRound } from "@sentinel/te";
 import type { JobQueue } from "../job-queue.ts";
+import { assemble, layGroundwork, type AssembledPlan } from "./assembly.ts";
 import type { EarlierPlans } from "./earlier-plans.ts";
-import { checkFigures } from "./figure-check.ts";
+import type { PlanDrafts } from "./plan-drafts.ts";
 
 /** Quick cases share a message, up to about this much solving, since a message costs more than they do. */
 const MESSAGE_MS = 8;
@@ -29,19 +18,16 @@ const FEWEST_MESSAGES = 32;
 export class Abandoned extends Error {}
 
 /**
- * Computes one plan through the workers, with the very function that the command uses. After a crash it starts again
- * from the first round, and finds in Redis the results that are already there.
+ * Computes one plan through the workers. After a crash it starts again from the first round, and finds in Redis the
+ * results that are already there.
  */
 export class PlanRun {
   readonly timings: PlanTimings = { baselineMs: 0, casesMs: 0, assemblyMs: 0, solvingMs: 0, loadingMs: 0 };
-  mendedCount = 0;
   readonly #context: Context;
   readonly #queue: JobQueue;
   readonly #runs: Runs;
   readonly #run: Run;
   readonly #isOvertaken: () => Promise<boolean>;
-  /** The cases that have gone to the workers. The others were mended here. */
-  readonly #queued = new Set<string>();
   #jobs = 0;
 
   constructor(context: Context, queue: JobQueue, run: Run, isOvertaken: () => Promise<boolean>) {
@@ -52,32 +38,23 @@ export class PlanRun {
     this.#isOvertaken = isOvertaken;
   }
 
-  async compute(earlierPlans: EarlierPlans): Promise<FinishedPlan> {
-    const startMs = performance.now();
+  async compute(earlierPlans: EarlierPlans, drafts: PlanDrafts): Promise<AssembledPlan> {
     const stored = await this.#runs.baseline(this.#run);
     if (!stored) throw new Abandoned();
     const { info, bodyRecord } = stored;
     if (info.error !== "" || !bodyRecord)
       throw new SentinelError("failed-precondition", `the baseline failed: ${info.error}`);
-    const { options: given, ...routed } = baselineIn(bodyRecord);
-    const options = settingsFrom(given);
-    const isLarge = hasColumns(bodyRecord);
-    const mendingMs = performance.now();
-    const earlier = isLarge ? await earlierPlans.toMend(this.#run, options) : undefined;
-    const index = earlier && indexTable(routed, options);
-    const mended = index ? mendCases(index, earlier.plan) : [];
-    this.timings.casesMs = performance.now() - mendingMs;
+    const drafted = await drafts.take(this.#run, bodyRecord);
+    const groundwork =
+      drafted?.groundwork ?? (await layGroundwork(bodyRecord, (options) => earlierPlans.toMend(this.#run, options)));
+    const assembled =
+      drafted?.assembled ?? (await assemble(groundwork, (round) => this.#solve(groundwork.routed, round)));
 
-    const plan = await planInRounds(routed, options, (round) => this.#solve(routed, round), { index, mended });
-    const solved = plan.failures.filter(({ name }) => this.#queued.has(name));
-    checkFigures(plan, solved);
-    this.mendedCount = plan.failures.length - solved.length;
-    this.timings.baselineMs = info.computeMs;
-    this.timings.assemblyMs = performance.now() - startMs - this.timings.casesMs;
-    if (!isLarge) return { plan };
-    const columnsRecord = plan.flows === routed.flows ? columnsRecordIn(bodyRecord) : columnsRecordOf(plan.flows);
-    const mendedInARow = earlier && mended.length > 0 ? earlier.mendedInARow + 1 : 0;
-    return { plan, large: { columnsRecord, lineage: { options, mendedInARow } } };
+    const { timings } = this;
+    timings.baselineMs = info.computeMs;
+    timings.assemblyMs = groundwork.decodingMs + assembled.tookMs - timings.casesMs;
+    timings.casesMs += groundwork.mendingMs;
+    return assembled;
   }
 
   async #solve(
@@ -85,7 +62,6 @@ export class PlanRun {
     { number, changed, options, circuits, later }: PackedRound,
   ): Promise<PackedResult[]> {
     this.#jobs += circuits.length;
-    for (const circuit of circuits) this.#queued.add(circuit);
     const { extraTunnels } = options;
     const round = roundRecordOf(routed, { changed, extraTunnels, takesSpares: true, backups: later?.backups });
     if (!(await this.#runs.startRound(this.#run, number, round, this.#jobs))) throw new Abandoned();
@@ -120,9 +96,7 @@ export class PlanRun {
 
   /** Goes by how long the cases of the network's last plan took. */
   async #jobsPerMessage(jobs: number): Promise<number> {
-    const { name } = this.#run;
-    const plans = new Plans(this.#context.database);
-    const last = await plans.info(name, (await plans.state(name)).ready);
+    const last = await new Plans(this.#context.database).lastReady(this.#run.name);
     if (!last?.timings?.solvingMs) return 1;
     const fitting = (MESSAGE_MS * last.jobsTotal) / last.timings.solvingMs;
     return Math.max(1, Math.floor(Math.min(fitting, jobs / FEWEST_MESSAGES)));

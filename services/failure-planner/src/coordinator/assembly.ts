@@ -1,0 +1,81 @@
+// From a baseline's record to a checked plan, with the very function that the command uses. The caller finds the workers.
+import { largest, type PackedBaseline, type PackedFailure, type PackedPlan, type PlanOptions } from "@sentinel/model";
+import type { PlanInfo } from "@sentinel/proto/api";
+import { baselineIn, columnsRecordIn, columnsRecordOf, hasColumns } from "@sentinel/store";
+import type { FinishedPlan, MendablePlan } from "@sentinel/store";
+import { indexTable, mendCases, planInRounds, settingsFrom } from "@sentinel/te";
+import type { BaselineIndex, PackedResult, PackedRound } from "@sentinel/te";
+import { checkFigures } from "./figure-check.ts";
+
+/** A baseline, with the cases that need no worker. */
+export interface Groundwork {
+  readonly bodyRecord: Buffer;
+  readonly routed: PackedBaseline;
+  readonly options: PlanOptions;
+  readonly index: BaselineIndex | undefined;
+  readonly mended: readonly PackedFailure[];
+  readonly mendedInARow: number;
+  readonly decodingMs: number;
+  readonly mendingMs: number;
+}
+
+export interface AssembledPlan extends FinishedPlan {
+  readonly figures: Partial<PlanInfo>;
+  /** With the time that the rounds took. */
+  readonly tookMs: number;
+}
+
+export async function layGroundwork(
+  bodyRecord: Buffer,
+  findEarlier: (options: PlanOptions) => Promise<MendablePlan | undefined>,
+): Promise<Groundwork> {
+  const startMs = performance.now();
+  const { options: given, ...routed } = baselineIn(bodyRecord);
+  const options = settingsFrom(given);
+  const decodedMs = performance.now();
+  const earlier = hasColumns(bodyRecord) ? await findEarlier(options) : undefined;
+  const index = earlier && indexTable(routed, options);
+  const mended = index ? mendCases(index, earlier.plan) : [];
+  const mendedInARow = earlier && mended.length > 0 ? earlier.mendedInARow + 1 : 0;
+  const times = { decodingMs: decodedMs - startMs, mendingMs: performance.now() - decodedMs };
+  return { bodyRecord, routed, options, index, mended, mendedInARow, ...times };
+}
+
+export async function assemble(
+  { bodyRecord, routed, options, index, mended, mendedInARow }: Groundwork,
+  solve: (round: PackedRound) => Promise<PackedResult[]>,
+): Promise<AssembledPlan> {
+  const startMs = performance.now();
+  const asked = new Set<string>();
+  const runRound = (round: PackedRound): Promise<PackedResult[]> => {
+    for (const circuit of round.circuits) asked.add(circuit);
+    return solve(round);
+  };
+  const plan = await planInRounds(routed, options, runRound, { index, mended });
+  const solved = plan.failures.filter(({ name }) => asked.has(name));
+  checkFigures(plan, solved);
+  const figures = { ...figuresOf(plan), mendedCount: plan.failures.length - solved.length };
+  const tookMs = performance.now() - startMs;
+  if (!hasColumns(bodyRecord)) return { plan, figures, tookMs };
+  const columnsRecord = plan.flows === routed.flows ? columnsRecordIn(bodyRecord) : columnsRecordOf(plan.flows);
+  return { plan, figures, tookMs, large: { columnsRecord, lineage: { options, mendedInARow } } };
+}
+
+function figuresOf(plan: PackedPlan): Partial<PlanInfo> {
+  const { flows, failures } = plan;
+  const { flowRate, tunnelStart } = flows;
+  const risks = plan.risks?.cases ?? [];
+  const worst = [...failures, ...risks].sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization).at(0);
+  return {
+    worstCircuit: worst?.name ?? "",
+    worstUtilization: worst?.settled.maxUtilization ?? 0,
+    unprotectedMbps: largest(failures.map(({ settled }) => settled.lostMbps)),
+    riskCount: risks.length,
+    riskCutOffMbps: largest(risks.map(({ risk }) => risk?.cutOffMbps ?? 0)),
+    riskAvoidableMbps: largest(risks.map(({ transient }) => transient.avoidableMbps ?? 0)),
+    unroutableMbps: flowRate.reduce(
+      (sum, mbps, flow) => sum + (tunnelStart[flow] === tunnelStart[flow + 1] ? mbps : 0),
+      0,
+    ),
+  };
+}
