@@ -6,7 +6,7 @@ import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
 import { byIngress, SORT_FLOWS, type DemandTable } from "./demands.ts";
 import { isPinned, isWeighted, type Pins } from "./pins.ts";
-import { BLOCK_SIZE, PRICE_FLOWS, screen, SCREEN_BLOCK, slotOf, slotsFor } from "./screening.ts";
+import { BLOCK_SIZE, PRICE_FLOWS, screen, SCREEN_BLOCK, slotOf, slotsFor, treesIn } from "./screening.ts";
 import type { FreeFlows, Screening } from "./screening.ts";
 
 /**
@@ -148,33 +148,29 @@ export class FlowRouting implements Routing {
     for (let root = 0; root < this.graph.switchCount; root++) {
       if (free.start[root + 1] === free.start[root]) continue;
       tree.grow(root, cost);
-      excess += this.moveListed(root, screen(root, tree, cost, free, this.tunnels.paths, listed), rebalance);
+      excess += this.moveListed(root, tree, screen(root, tree, cost, free, this.tunnels.paths, listed), rebalance);
     }
     return excess;
   }
 
   private sweepInBlocks(screening: Screening, rebalance: Rebalancer): number {
-    const { tree, free } = this;
+    const { slots } = screening;
+    const trees = treesIn(screening);
     const begin = (count: number, firstRoot: number): (() => void) => {
       const paths = this.tunnels.paths.columns();
       if (paths !== screening.paths) this.screening = screening = { ...screening, paths };
-      slotOf(screening, firstRoot).cost.set(this.prices.cost);
+      slotOf(slots, firstRoot).cost.set(this.prices.cost);
       return this.crew.start(SCREEN_BLOCK, screening, count, firstRoot);
     };
 
     let excess = 0;
-    for (const root of workingAhead(this.graph.switchCount, BLOCK_SIZE, begin)) {
-      const { listEnd, distance, lastLink } = slotOf(screening, root);
-      if (listEnd[0] === free.start[root]) continue;
-      tree.distance.set(distance);
-      tree.lastLink.set(lastLink);
-      excess += this.moveListed(root, listEnd[0], rebalance);
-    }
+    for (const root of workingAhead(this.graph.switchCount, BLOCK_SIZE, begin))
+      excess += this.moveListed(root, slotOf(trees, root), slotOf(slots, root).listEnd[0], rebalance);
     return excess;
   }
 
-  private moveListed(root: number, listEnd: number, rebalance: Rebalancer): number {
-    const { listed, tree } = this;
+  private moveListed(root: number, tree: PathTree, listEnd: number, rebalance: Rebalancer): number {
+    const { listed } = this;
     let excess = 0;
     const { paths } = this.tunnels;
     for (let slot = this.free.start[root]; slot < listEnd; slot++) {

@@ -46,7 +46,7 @@ interface Slot {
   readonly cost: Float64Array;
   /** Its one item is what `screen` returned. */
   readonly listEnd: Int32Array;
-  /** The tree, if any flow was listed. */
+  /** The tree. */
   readonly distance: Float64Array;
   readonly lastLink: Int32Array;
 }
@@ -61,7 +61,11 @@ export function slotsFor({ switchCount, from }: Wiring): Slot[] {
   }));
 }
 
-export const slotOf = ({ slots }: Screening, root: number): Slot => slots[root % slots.length];
+/** An ingress's own slot, or the tree in it. */
+export const slotOf = <Item>(slots: readonly Item[], root: number): Item => slots[root % slots.length];
+
+export const treesIn = ({ wiring, slots }: Screening): PathTree[] =>
+  slots.map((slot) => new PathTree(wiring, false, slot));
 
 export interface Screening {
   readonly wiring: Wiring;
@@ -75,15 +79,13 @@ export interface Screening {
 export const SCREEN_BLOCK: Task<Screening> = {
   name: "screen a block",
   prepare(screening) {
-    const { wiring, free, paths, listed } = screening;
-    const tree = new PathTree(wiring);
+    const { free, paths, listed, slots } = screening;
+    const trees = treesIn(screening);
     return (root) => {
-      const { cost, listEnd, distance, lastLink } = slotOf(screening, root);
+      const { cost, listEnd } = slotOf(slots, root);
+      const tree = slotOf(trees, root);
       if (free.start[root + 1] > free.start[root]) tree.grow(root, cost);
       listEnd[0] = screen(root, tree, cost, free, paths, listed);
-      if (listEnd[0] === free.start[root]) return;
-      distance.set(tree.distance);
-      lastLink.set(tree.lastLink);
     };
   },
 };

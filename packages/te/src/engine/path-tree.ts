@@ -1,5 +1,5 @@
 import { NONE } from "./kernel/grow-tree.ts";
-import { Kernel } from "./kernel/kernel.ts";
+import { Kernel, type Tree } from "./kernel/kernel.ts";
 import type { Wiring } from "./wiring.ts";
 
 export { NONE };
@@ -17,11 +17,14 @@ export class PathTree {
   private readonly from: Int32Array;
   private readonly isInbound: boolean;
 
-  /** An inbound tree is given the network with its links reversed, and holds the cheapest paths to its root. */
-  constructor(wiring: Wiring, isInbound = false) {
+  /**
+   * An inbound tree is given the network with its links reversed, and holds the cheapest paths to its root. Trees that
+   * are given the same `memory` are one tree.
+   */
+  constructor(wiring: Wiring, isInbound = false, memory?: Tree) {
     this.isInbound = isInbound;
-    this.distance = new Float64Array(wiring.switchCount);
-    this.lastLink = new Int32Array(wiring.switchCount);
+    this.distance = memory?.distance ?? new Float64Array(wiring.switchCount);
+    this.lastLink = memory?.lastLink ?? new Int32Array(wiring.switchCount);
     this.wiring = wiring;
     this.from = wiring.from;
   }

@@ -13,7 +13,7 @@ const PAGE_BYTES = 2 ** 16;
 const COPIED = ["to", "onward", "outStart", "outLinks"] as const;
 
 /** By switch. */
-interface Tree {
+export interface Tree {
   readonly distance: Float64Array;
   readonly lastLink: Int32Array;
 }
