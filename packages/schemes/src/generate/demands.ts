@@ -14,30 +14,37 @@ function pairsOf(network: Network, count: number | undefined, random: Random): D
   const withEdges = all.filter((at) => network.switches[at].edges.length > 0);
   const sites = withEdges.length > 1 ? withEdges : all;
 
-  // Reservoir sampling, as a large network has too many pairs to list. A pair is one number.
-  const chosen = new Float64Array(Math.min(count ?? Infinity, sites.length ** 2));
+  // Reservoir sampling, as a large network has too many pairs to list.
+  const room = Math.min(count ?? Infinity, sites.length ** 2);
+  const [ingress, egress] = [sharedInts(room), sharedInts(room)];
   let seen = 0;
-  for (const ingress of sites) {
+  for (const from of sites) {
     // Without one-way links, a switch that the last tree reached has the same reach.
-    if (graph.hasOneWayLinks || ingress === sites[0] || !tree.reaches(ingress)) tree.grow(ingress, graph.length);
-    for (const egress of sites) {
-      if (egress === ingress || !tree.reaches(egress)) continue;
-      const slot = seen < chosen.length ? seen : below(seen + 1, random);
-      if (slot < chosen.length) chosen[slot] = ingress * all.length + egress;
+    if (graph.hasOneWayLinks || from === sites[0] || !tree.reaches(from)) tree.grow(from, graph.length);
+    for (let site = 0; site < sites.length; site++) {
+      const to = sites[site];
+      if (to === from || !tree.reaches(to)) continue;
+      const slot = seen < room ? seen : below(seen + 1, random);
       seen++;
+      if (slot >= room) continue;
+      ingress[slot] = from;
+      egress[slot] = to;
     }
   }
   if (seen < (count ?? 1))
     throw new SentinelError("invalid-argument", `only ${seen} pairs of switches have a path between them`);
-  if (seen > chosen.length) chosen.sort();
+  if (seen > room) sortPairs(ingress, egress, all.length);
 
   const size = count ?? seen;
-  const [ingress, egress] = [sharedInts(size), sharedInts(size)];
-  for (let pair = 0; pair < size; pair++) {
-    ingress[pair] = Math.floor(chosen[pair] / all.length);
-    egress[pair] = chosen[pair] - ingress[pair] * all.length;
-  }
-  return { ingress, egress, rateMbps: sharedFloats(size) };
+  return { ingress: ingress.subarray(0, size), egress: egress.subarray(0, size), rateMbps: sharedFloats(size) };
+}
+
+function sortPairs(ingress: Int32Array, egress: Int32Array, switchCount: number): void {
+  const pairs = Float64Array.from(ingress, (from, at) => from * switchCount + egress[at]).sort();
+  pairs.forEach((pair, at) => {
+    ingress[at] = Math.floor(pair / switchCount);
+    egress[at] = pair % switchCount;
+  });
 }
 
 export function equalFlows(network: Network, count: number, rateMbps: number, seed: number): Demand[] {
