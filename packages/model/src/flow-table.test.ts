@@ -24,6 +24,9 @@ test("a table holds what the flows do, also after some have been given other tun
     expect(unpackFlows(network, withTunnels(table, changed))).toEqual(
       drawn.map(([each, others]) => ({ ...each, tunnels: others ?? each.tunnels })),
     );
+    const needed = Int32Array.from(flows.keys()).filter((at) => flows[at].pinned);
+    const part = unpackFlows(network, withTunnels(table, changed, needed));
+    for (const at of needed) expect(part[at].tunnels).toEqual(changed.get(at) ?? flows[at].tunnels);
     expect(unpackFlows(network, table)).toEqual(flows);
   });
   fc.assert(property, { seed: 1 });

@@ -4,7 +4,9 @@ import type { Flow, WholeFailure, WholePlan } from "@sentinel/proto";
 
 /** Which tunnels of some flows carry traffic, in the baseline or in any case. */
 export class UsedTunnels {
-  /** By flow, into `isUsed`. The flows that were not named have no items there. */
+  /** By flow: its number among those that were named, from 1, or else 0. */
+  private readonly numberOf: Int32Array;
+  /** By that number, into `isUsed`. Number 0 has no items there. */
   private readonly start: Int32Array;
   private readonly isUsed: Uint8Array;
 
@@ -15,17 +17,20 @@ export class UsedTunnels {
     baselineWeights: readonly (readonly number[])[],
     cases: readonly PackedReweights[],
   ) {
-    const start = (this.start = new Int32Array(flowCount + 1));
-    flows.forEach((flow, at) => (start[flow + 1] = baselineWeights[at].length));
-    for (let flow = 0; flow < flowCount; flow++) start[flow + 1] += start[flow];
-    this.isUsed = new Uint8Array(start[flowCount]);
+    this.numberOf = new Int32Array(flowCount);
+    const start = (this.start = new Int32Array(flows.length + 2));
+    flows.forEach((flow, at) => {
+      this.numberOf[flow] = at + 1;
+      start[at + 2] = start[at + 1] + baselineWeights[at].length;
+    });
+    this.isUsed = new Uint8Array(start[flows.length + 1]);
     flows.forEach((flow, at) => this.addWeights(flow, baselineWeights[at], 0, baselineWeights[at].length));
     for (const { flow, start, weights } of cases)
       for (let at = 0; at < flow.length; at++) this.addWeights(flow[at], weights, start[at], start[at + 1]);
   }
 
   has(flow: number, ordinal: number): boolean {
-    return this.isUsed[this.start[flow] + ordinal] === 1;
+    return this.isUsed[this.start[this.numberOf[flow]] + ordinal] === 1;
   }
 
   /** One weight for each tunnel that is kept. A case that was solved before a flow gained a spare has none for it yet. */
@@ -33,12 +38,11 @@ export class UsedTunnels {
     const { flow, start: oldStart, weights: old } = reweights;
     if (flow.length === 0) return reweights;
     let most = 0;
-    for (let at = 0; at < flow.length; at++)
-      most += this.start[flow[at] + 1] - this.start[flow[at]] || oldStart[at + 1] - oldStart[at];
+    for (let at = 0; at < flow.length; at++) most += this.heldBy(flow[at]) || oldStart[at + 1] - oldStart[at];
     const [start, weights] = [new Int32Array(oldStart.length), new Float64Array(most)];
     for (let at = 0, size = 0; at < flow.length; at++) {
-      const first = this.start[flow[at]];
-      const held = this.start[flow[at] + 1] - first;
+      const first = this.start[this.numberOf[flow[at]]];
+      const held = this.heldBy(flow[at]);
       const given = oldStart[at + 1] - oldStart[at];
       for (let ordinal = 0; ordinal < (held === 0 ? given : held); ordinal++)
         if (held === 0 || this.isUsed[first + ordinal] === 1)
@@ -48,10 +52,14 @@ export class UsedTunnels {
     return { flow, start, weights: weights.subarray(0, start[flow.length]) };
   }
 
+  private heldBy(flow: number): number {
+    return this.start[this.numberOf[flow] + 1] - this.start[this.numberOf[flow]];
+  }
+
   /** The flow's weights are `weights[from..to)`. */
   private addWeights(flow: number, weights: ArrayLike<number>, from: number, to: number): void {
-    const first = this.start[flow];
-    if (first === this.start[flow + 1]) return;
+    if (this.numberOf[flow] === 0) return;
+    const first = this.start[this.numberOf[flow]];
     for (let slot = from; slot < to; slot++) if (weights[slot] > 0) this.isUsed[first + slot - from] = 1;
   }
 }

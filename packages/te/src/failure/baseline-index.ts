@@ -16,6 +16,8 @@ export interface BaselineIndex extends FlowTable, Crossings {
   /** No routing of all traffic, on any paths, has a lower peak. 0 if that is not known. */
   readonly baselineBound: number;
   readonly loadMbps: Float64Array;
+  /** At most so many tunnels are not the first of their flow. */
+  readonly laterTunnels: number;
 
   /** Only in an index for the rounds that build on the circuits' cases. */
   readonly backups?: FlatBackups;
@@ -68,9 +70,16 @@ export function indexTable(
     baselineBound: baseline && !flows.flowPinned.includes(1) ? baseline.lowerBound : 0,
     baselinePeak: peakOf(loadMbps, capacityMbps).maxUtilization,
     loadMbps,
+    laterTunnels: countLaterTunnels(flows),
     ...flows,
     ...crossingsOf(network.links.length, flows, crew),
   };
+}
+
+function countLaterTunnels({ flowRate, tunnelStart, tunnelId }: FlowTable): number {
+  let count = tunnelId.length;
+  for (let flow = 0; flow < flowRate.length; flow++) if (tunnelStart[flow + 1] > tunnelStart[flow]) count--;
+  return count;
 }
 
 /**
@@ -83,19 +92,27 @@ export function indexForRound(
   options: PlanOptions,
   circuits?: readonly string[],
 ): BaselineIndex {
-  const isNeeded = circuits && changed.size > 0 ? flowsOn(index, new Set(circuits)) : undefined;
-  return { ...index, ...withTunnels(index, changed, isNeeded), settings: settingsFrom(options) };
+  const needed = circuits && changed.size > 0 ? flowsOn(index, new Set(circuits)) : undefined;
+  let { laterTunnels } = index;
+  for (const tunnels of changed.values()) laterTunnels += tunnels.length;
+  return { ...index, ...withTunnels(index, changed, needed), laterTunnels, settings: settingsFrom(options) };
 }
 
-/** By flow: whether it crosses one of the circuits. */
+/** The flows that cross one of the circuits, in order. */
 function flowsOn(
   { network, flowRate, crossingStart, crossingFlow }: BaselineIndex,
   circuits: ReadonlySet<string>,
-): Uint8Array {
+): Int32Array {
   const crosses = new Uint8Array(flowRate.length);
+  let count = 0;
   network.links.forEach(({ circuit }, link) => {
     if (!circuits.has(circuit)) return;
-    for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) crosses[crossingFlow[slot]] = 1;
+    for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) {
+      count += 1 - crosses[crossingFlow[slot]];
+      crosses[crossingFlow[slot]] = 1;
+    }
   });
-  return crosses;
+  const flows = new Int32Array(count);
+  for (let flow = 0, at = 0; at < count; flow++) if (crosses[flow] === 1) flows[at++] = flow;
+  return flows;
 }

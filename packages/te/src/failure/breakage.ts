@@ -40,17 +40,14 @@ export class Breakage {
     this.standingLoad = new Float64Array(graph.linkCount);
     this.otherLoad = new Float64Array(graph.linkCount);
 
-    const { crossingStart, flowRate, tunnelId } = index;
+    const { crossingStart, laterTunnels, tunnelId } = index;
     let mostFlows = 0;
     for (let link = 0; link < graph.linkCount; link++)
       mostFlows = Math.max(mostFlows, 2 * (crossingStart[link + 1] - crossingStart[link]));
     this.flow = new Int32Array(mostFlows);
     this.victimStart = new Int32Array(mostFlows + 1);
 
-    let laterTunnels = tunnelId.length;
-    for (let flow = 0; flow < flowRate.length; flow++)
-      if (index.tunnelStart[flow + 1] > index.tunnelStart[flow]) laterTunnels--;
-    const mostVictims = mostFlows + laterTunnels;
+    const mostVictims = Math.min(mostFlows + laterTunnels, tunnelId.length);
     this.victimFlow = new Int32Array(mostVictims);
     this.victimTunnel = new Int32Array(mostVictims);
     this.victimHop = new Int32Array(mostVictims);
