@@ -24,7 +24,7 @@ export const KEYS = {
   planInfos: (name: string) => `sentinel:plans:${name}`,
   /** A ready plan: <head>, pieces (how many of flows), <flows:N>, <failure:CIRCUIT>, and if large, lineage (JSON). */
   plan: (name: string, id: number | string) => `sentinel:plan:${name}:${id}`,
-  /** The fields of a plan for that draft, and mark. It expires. */
+  /** The fields of a large plan that is not ready yet, and mark. It expires. */
   planDraft: (name: string) => `sentinel:plan-draft:${name}`,
   /** holder, generation, expires (in milliseconds of Redis's clock). */
   lease: "sentinel:agent-lease",

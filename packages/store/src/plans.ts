@@ -123,7 +123,7 @@ export class Plans {
     return this.info(name, (await this.state(name)).ready);
   }
 
-  /** For a plan whose run has not begun yet. Nothing reads it until `Runs.publish` is given the result. */
+  /** Nothing reads it until `Runs.publish` is given the result. */
   writeDraft(name: string, finished: FinishedPlan): Promise<Draft> {
     const key = KEYS.planDraft(name);
     return writeDraft(this.#database, key, commandsToStore(key, finished));

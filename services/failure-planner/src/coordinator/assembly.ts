@@ -2,7 +2,7 @@
 import { largest, type PackedBaseline, type PackedFailure, type PackedPlan, type PlanOptions } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { baselineIn, columnsRecordIn, columnsRecordOf, hasColumns } from "@sentinel/store";
-import type { FinishedPlan, MendablePlan } from "@sentinel/store";
+import type { Draft, FinishedPlan, MendablePlan } from "@sentinel/store";
 import { indexTable, mendCases, planInRounds, settingsFrom } from "@sentinel/te";
 import type { BaselineIndex, PackedResult, PackedRound } from "@sentinel/te";
 import { checkFigures } from "./figure-check.ts";
@@ -41,10 +41,13 @@ export async function layGroundwork(
   return { bodyRecord, routed, options, index, mended, mendedInARow, ...times };
 }
 
+/** `store` writes a large plan as a draft. Redis works on that while the figures are checked. */
 export async function assemble(
-  { bodyRecord, routed, options, index, mended, mendedInARow }: Groundwork,
+  groundwork: Groundwork,
   solve: (round: PackedRound) => Promise<PackedResult[]>,
+  store: (finished: FinishedPlan) => Promise<Draft>,
 ): Promise<AssembledPlan> {
+  const { routed, options, index, mended } = groundwork;
   const startMs = performance.now();
   const asked = new Set<string>();
   const runRound = (round: PackedRound): Promise<PackedResult[]> => {
@@ -53,12 +56,20 @@ export async function assemble(
   };
   const plan = await planInRounds(routed, options, runRound, { index, mended });
   const solved = plan.failures.filter(({ name }) => asked.has(name));
-  checkFigures(plan, solved);
+  const finished = { plan, large: largePartsOf(plan, groundwork) };
+  const [draft, tookMs] = await Promise.all([
+    finished.large && store(finished),
+    checkFigures(plan, solved).then(() => performance.now() - startMs),
+  ]);
   const figures = { ...figuresOf(plan), mendedCount: plan.failures.length - solved.length };
-  const tookMs = performance.now() - startMs;
-  if (!hasColumns(bodyRecord)) return { plan, figures, tookMs };
-  const columnsRecord = plan.flows === routed.flows ? columnsRecordIn(bodyRecord) : columnsRecordOf(plan.flows);
-  return { plan, figures, tookMs, large: { columnsRecord, lineage: { options, mendedInARow } } };
+  return { ...finished, draft, figures, tookMs };
+}
+
+function largePartsOf({ flows }: PackedPlan, groundwork: Groundwork): FinishedPlan["large"] {
+  const { bodyRecord, routed, options, mendedInARow } = groundwork;
+  if (!hasColumns(bodyRecord)) return undefined;
+  const columnsRecord = flows === routed.flows ? columnsRecordIn(bodyRecord) : columnsRecordOf(flows);
+  return { columnsRecord, lineage: { options, mendedInARow } };
 }
 
 function figuresOf(plan: PackedPlan): Partial<PlanInfo> {

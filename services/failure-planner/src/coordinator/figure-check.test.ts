@@ -8,9 +8,9 @@ const { network, demands } = wanLike(9, 3);
 const plan = await planNetwork(protectingSwitches(network, true), demands);
 const lastRisk = (copy) => casesOf(copy).at(-1);
 
-test("a plan from the planner passes", () => {
+test("a plan from the planner passes", async () => {
   expect(plan.risks.cases).toHaveLength(9);
-  expect(() => checkFigures(packPlan(plan))).not.toThrow();
+  await expect(checkFigures(packPlan(plan))).resolves.toBeUndefined();
 });
 
 test.each([
@@ -22,8 +22,10 @@ test.each([
   ["the settled peak", (copy) => copy.failures.forEach((failure) => (failure.reweights = []))],
   ["the settled loss", (copy) => (copy.failures[0].settled.lostMbps += 1)],
   ["the settled (peak|loss)", (copy) => copy.risks.cases.forEach(({ risk }) => (risk.reroutes = []))],
-])("a wrong figure for %s is found", (what, damage) => {
+])("a wrong figure for %s is found", async (what, damage) => {
   const copy = structuredClone(plan);
   damage(copy);
-  expect(() => checkFigures(packPlan(copy))).toThrow(new RegExp(`^the plan is wrong: it says \\S+ for ${what}`));
+  await expect(checkFigures(packPlan(copy))).rejects.toThrow(
+    new RegExp(`^the plan is wrong: it says \\S+ for ${what}`),
+  );
 });

@@ -1,5 +1,6 @@
 // The last guard before a plan is published: its figures must be those of its own routes. They are not if a worker
 // has solved a case against another baseline.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { peakOf, TableWalk, unpackPlan, Walk, type PackedPlan, type Traffic } from "@sentinel/model";
 import { SentinelError, type WholeFailure, type WholePlan } from "@sentinel/proto";
 
@@ -19,10 +20,10 @@ function expectClose(what: string, stated: number, found: number): void {
 }
 
 /**
- * Throws at the first figure that is wrong: of the baseline, of the cases in `ofCircuits`, or of a risk. A case costs a
- * walk of only the flows that it breaks or moves.
+ * Rejects at the first figure that is wrong: of the baseline, of the cases in `ofCircuits`, or of a risk. A case costs a
+ * walk of only the flows that it breaks or moves. Between circuits it lets the thread get on with sending the plan.
  */
-export function checkFigures(plan: PackedPlan, ofCircuits = plan.failures): void {
+export async function checkFigures(plan: PackedPlan, ofCircuits = plan.failures): Promise<void> {
   const { network, flows } = plan;
   const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
   const walk = new TableWalk(network, flows);
@@ -38,6 +39,7 @@ export function checkFigures(plan: PackedPlan, ofCircuits = plan.failures): void
     walk.fail(failure.links, failure.backups);
     const traffic = walk.states(failure.reweights);
     for (const state of STATES) check(failure, state, traffic[state]);
+    await nextTurn();
   }
   if (plan.risks) checkRisks(unpackPlan(plan), baselineMbps, check);
 }

@@ -6,7 +6,7 @@ import type { EarlierPlans, Purpose } from "./earlier-plans.ts";
 
 export interface Drafted {
   readonly groundwork: Groundwork;
-  /** Only if it needed no worker. It is then in Redis too, as a draft. */
+  /** Only if it needed no worker. */
   readonly assembled: AssembledPlan | undefined;
 }
 
@@ -60,9 +60,12 @@ export class PlanDrafts {
     const lastReady = await this.#plans.lastReady(name);
     const groundwork = await layGroundwork(bodyRecord, (options) => this.#earlierPlans.toMend(purpose, options));
     try {
-      const assembled = await assemble(groundwork, () => Promise.reject(new NeedsWorkers()));
-      const draft = await this.#plans.writeDraft(name, assembled);
-      return { lastReady, groundwork, assembled: { ...assembled, draft } };
+      const assembled = await assemble(
+        groundwork,
+        () => Promise.reject(new NeedsWorkers()),
+        (finished) => this.#plans.writeDraft(name, finished),
+      );
+      return { lastReady, groundwork, assembled };
     } catch (error) {
       if (error instanceof NeedsWorkers) return { lastReady, groundwork, assembled: undefined };
       throw error;

@@ -25,6 +25,7 @@ export class PlanRun {
   readonly timings: PlanTimings = { baselineMs: 0, casesMs: 0, assemblyMs: 0, solvingMs: 0, loadingMs: 0 };
   readonly #context: Context;
   readonly #queue: JobQueue;
+  readonly #plans: Plans;
   readonly #runs: Runs;
   readonly #run: Run;
   readonly #isOvertaken: () => Promise<boolean>;
@@ -33,6 +34,7 @@ export class PlanRun {
   constructor(context: Context, queue: JobQueue, run: Run, isOvertaken: () => Promise<boolean>) {
     this.#context = context;
     this.#queue = queue;
+    this.#plans = new Plans(context.database);
     this.#runs = new Runs(context.database);
     this.#run = run;
     this.#isOvertaken = isOvertaken;
@@ -48,7 +50,12 @@ export class PlanRun {
     const groundwork =
       drafted?.groundwork ?? (await layGroundwork(bodyRecord, (options) => earlierPlans.toMend(this.#run, options)));
     const assembled =
-      drafted?.assembled ?? (await assemble(groundwork, (round) => this.#solve(groundwork.routed, round)));
+      drafted?.assembled ??
+      (await assemble(
+        groundwork,
+        (round) => this.#solve(groundwork.routed, round),
+        (finished) => this.#plans.writeDraft(this.#run.name, finished),
+      ));
 
     const { timings } = this;
     timings.baselineMs = info.computeMs;
@@ -96,7 +103,7 @@ export class PlanRun {
 
   /** Goes by how long the cases of the network's last plan took. */
   async #jobsPerMessage(jobs: number): Promise<number> {
-    const last = await new Plans(this.#context.database).lastReady(this.#run.name);
+    const last = await this.#plans.lastReady(this.#run.name);
     if (!last?.timings?.solvingMs) return 1;
     const fitting = (MESSAGE_MS * last.jobsTotal) / last.timings.solvingMs;
     return Math.max(1, Math.floor(Math.min(fitting, jobs / FEWEST_MESSAGES)));
