@@ -16,6 +16,9 @@ export interface StoredResult extends Omit<JobResult, "failure" | "spares"> {
 /** A plan has thousands of cases, and fresh memory for each would cost more than to encode it. */
 const caseWriter = new WireWriter();
 
+/** Backups never change, and are most of a case. Those that have been read are written from the same bytes. */
+const encodedBackups = new WeakMap<PackedBackups, Uint8Array>();
+
 /** Lists are read into these, and copied out once their sizes are known. */
 interface Room extends Readonly<Record<"flow" | "start" | "links", Int32Array>> {
   readonly backups: Uint32Array;
@@ -37,11 +40,7 @@ function roomFor({ bytesLeft }: WireReader): Room {
   return room;
 }
 
-/** Returns the lowest version that holds the case. */
-function writeFailure(writer: WireWriter, failure: PackedFailure): number {
-  const { backups } = failure;
-  writer.name(FAILURE.name, failure.name);
-  writer.uint32s(FAILURE.links, failure.links);
+function writeBackups(writer: WireWriter, backups: PackedBackups): void {
   for (let backup = 0, at = 1; backup < backups[0]; backup++) {
     const ids = at + 1 + backups[at];
     const end = ids + 1 + backups[ids];
@@ -51,6 +50,15 @@ function writeFailure(writer: WireWriter, failure: PackedFailure): number {
     writer.close(mark);
     at = end;
   }
+}
+
+/** Returns the lowest version that holds the case. */
+function writeFailure(writer: WireWriter, failure: PackedFailure): number {
+  writer.name(FAILURE.name, failure.name);
+  writer.uint32s(FAILURE.links, failure.links);
+  const encoded = encodedBackups.get(failure.backups);
+  if (encoded) writer.raw(encoded);
+  else writeBackups(writer, failure.backups);
   const { flow, start, weights } = failure.reweights;
   for (let at = 0; at < flow.length; at++) {
     const mark = writer.open(FAILURE.reweights);
@@ -111,7 +119,9 @@ function readSpares(reader: WireReader): PackedSpares {
 
 function readFailure(reader: WireReader): PackedFailure {
   const [name, links] = [reader.name(FAILURE.name), reader.uint32s(FAILURE.links)];
-  const [backups, reweights] = [readBackups(reader), readReweights(reader)];
+  const [backups, encoded] = reader.withBytes(readBackups);
+  encodedBackups.set(backups, encoded);
+  const reweights = readReweights(reader);
   const rest = Failure.decode(reader.fields());
   const { transient, settled } = rest;
   if (!transient || !settled) throw new RangeError("a case has no figures");

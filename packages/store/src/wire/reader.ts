@@ -30,6 +30,12 @@ export class WireReader {
     return this.#end - this.#at;
   }
 
+  /** What `read` returns, and the bytes that it has taken. */
+  withBytes<Content>(read: (reader: WireReader) => Content): [Content, Uint8Array] {
+    const start = this.#at;
+    return [read(this), this.#bytes.subarray(start, this.#at)];
+  }
+
   /** A reader of what is left, which does not move this one. */
   ahead(): WireReader {
     return new WireReader(this.#bytes.subarray(this.#at, this.#end));

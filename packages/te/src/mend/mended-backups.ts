@@ -27,6 +27,7 @@ export class MendedBackups {
   private readonly newTunnels: number[][];
   private readonly lengths: Float64Array;
   private readonly tree: PathTree;
+  private scratch = new Uint32Array(0);
 
   constructor(index: BaselineIndex, graph: Graph, earlier: EarlierRoutes) {
     this.index = index;
@@ -66,11 +67,15 @@ export class MendedBackups {
     for (let hop = 0; hop < links.length; hop++) tunnelCount[circuitOf[links[hop]]]++;
   }
 
-  /** Copies the backups that are whole, with today's numbers, and adds the tunnels of the others to `orphans`. */
+  /**
+   * The backups that are whole, with today's numbers, and `earlier` itself if that changes nothing. It adds the tunnels
+   * of the others to `orphans`.
+   */
   private keep(earlier: PackedBackups, orphans: number[]): { kept: PackedBackups; keptTunnels: number } {
     const { linkNow, tunnelNow, rateMbps, loadMbps } = this;
     const { tunnelId } = this.index;
-    const kept = new Uint32Array(earlier.length);
+    if (this.scratch.length < earlier.length) this.scratch = new Uint32Array(2 * earlier.length);
+    const kept = this.scratch.fill(0, 0, 1);
     let size = 1;
     let keptTunnels = 0;
     loadMbps.fill(0);
@@ -99,7 +104,9 @@ export class MendedBackups {
       kept[0]++;
       for (let hop = start + 1; hop < ids; hop++) loadMbps[kept[hop]] += backupMbps;
     }
-    return { kept: kept.subarray(0, size), keptTunnels };
+    let same = 0;
+    while (same < size && kept[same] === earlier[same]) same++;
+    return { kept: same === earlier.length ? earlier : kept.slice(0, size), keptTunnels };
   }
 
   private withOrphans(kept: PackedBackups, orphans: number[], deadLinks: readonly number[]): PackedBackups | undefined {
