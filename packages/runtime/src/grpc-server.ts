@@ -9,7 +9,7 @@ import { addressText } from "./address.ts";
 import { admitting } from "./admission.ts";
 import type { Context, Service } from "./context.ts";
 import { serveMetrics } from "./metrics-server.ts";
-import { sharingNames, type ServiceDescription } from "./names.ts";
+import { sharingNames, type ServiceDescription, type Shortcuts } from "./names.ts";
 import type { TlsFiles } from "./settings.ts";
 import { STATUSES } from "./statuses.ts";
 import { pause } from "./waiting.ts";
@@ -32,8 +32,12 @@ interface Api {
 export function offering<Definition extends CompatServiceDefinition & ServiceDescription>(
   definition: Definition,
   implementation: ServiceImplementation<Definition>,
+  shortcuts?: Shortcuts,
 ): Api {
-  return { name: definition.fullName, addTo: (server) => server.add(sharingNames(definition), implementation) };
+  return {
+    name: definition.fullName,
+    addTo: (server) => server.add(sharingNames(definition, shortcuts), implementation),
+  };
 }
 
 export interface Offer {

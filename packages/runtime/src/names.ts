@@ -80,15 +80,22 @@ export interface ServiceDescription {
   readonly methods: Record<string, { readonly requestType: Decoder; readonly responseType: Decoder }>;
 }
 
+/** By method: a quicker decoder for its requests, which gives undefined for those that it leaves to the usual one. */
+export type Shortcuts = Readonly<Partial<Record<string, (bytes: Uint8Array) => unknown>>>;
+
 /** The same service, whose messages are decoded with a `NameTable`. */
-export function sharingNames<Service extends ServiceDescription>(service: Service): Service {
-  const sharing = (type: Decoder): Decoder => ({
+export function sharingNames<Service extends ServiceDescription>(service: Service, shortcuts: Shortcuts = {}): Service {
+  const sharing = (type: Decoder, shortcut?: Shortcuts[string]): Decoder => ({
     ...type,
-    decode: (bytes: Uint8Array) => type.decode(new NameReader(bytes)),
+    decode: (bytes: Uint8Array) => shortcut?.(bytes) ?? type.decode(new NameReader(bytes)),
   });
   const methods = Object.entries(service.methods).map(([name, method]) => [
     name,
-    { ...method, requestType: sharing(method.requestType), responseType: sharing(method.responseType) },
+    {
+      ...method,
+      requestType: sharing(method.requestType, shortcuts[name]),
+      responseType: sharing(method.responseType),
+    },
   ]);
   return { ...service, methods: Object.fromEntries(methods) as Service["methods"] };
 }

@@ -8,7 +8,7 @@ import {
   type WholePlan,
 } from "@sentinel/proto";
 import type { MeasuredDemand, PlanInfo, Route, StreamPlanResponse } from "@sentinel/proto/api";
-import { beyondLimit } from "./limits.ts";
+import { beyondLimit, type Limits } from "./limits.ts";
 
 const PIECE_BYTES = 256 * 1024;
 
@@ -17,24 +17,26 @@ type Routed = Demand | MeasuredDemand | Flow | Route;
 /** There is always at least one, so that an empty list still makes a message. */
 export function* piecesOf<Item>(items: readonly Item[], mostBytesOf: (item: Item) => number): Generator<Item[]> {
   let [start, bytes] = [0, 0];
-  for (const [position, item] of items.entries()) {
+  for (let position = 0; position < items.length; position++) {
     if (bytes > PIECE_BYTES) {
       yield items.slice(start, position);
       [start, bytes] = [position, 0];
     }
-    bytes += mostBytesOf(item);
+    bytes += mostBytesOf(items[position]);
   }
   yield items.slice(start);
 }
 
-/** An estimate from above for a demand, a flow or a route. */
+/** An estimate from above for two switches and a rate. */
+export const mostBytesOfPair = (ingress: string, egress: string): number => 24 + 3 * (ingress.length + egress.length);
+
+/** The same for a demand, a flow or a route. */
 export function mostBytesOf(item: Routed): number {
   const tunnels: readonly { links: number[] }[] =
     "tunnels" in item ? item.tunnels : "pinnedTunnels" in item ? item.pinnedTunnels : [];
-  return tunnels.reduce(
-    (sum, { links }) => sum + 24 + 4 * links.length,
-    ("stale" in item ? 48 : 24) + 3 * (item.ingress.length + item.egress.length),
-  );
+  let bytes = ("stale" in item ? 24 : 0) + mostBytesOfPair(item.ingress, item.egress);
+  for (let at = 0; at < tunnels.length; at++) bytes += 24 + 4 * tunnels[at].links.length;
+  return bytes;
 }
 
 /** A client's stream, with `more` set where it must be. */
@@ -66,27 +68,50 @@ export async function gather<Request, Item>(
   return [first, items];
 }
 
-/** `gather` for a client's stream, which ends in the same way whether it is whole or has been cancelled. */
+type UploadLimits = Pick<Limits, "flows" | "uploadMib">;
+
+export interface PieceSize {
+  readonly count: number;
+  readonly bytes: number;
+}
+
+export const sizeOfPiece = (items: readonly Routed[]): PieceSize => ({
+  count: items.length,
+  bytes: items.reduce((sum, item) => sum + mostBytesOf(item), 0),
+});
+
+/** All messages of a client's stream, which ends in the same way whether it is whole or has been cancelled. */
+export async function gatherPieces<Request extends { readonly more: boolean }>(
+  requests: AsyncIterable<Request>,
+  field: string,
+  sizeOf: (request: Request) => PieceSize,
+  { flows: mostItems, uploadMib }: UploadLimits,
+): Promise<Request[]> {
+  let [count, bytes] = [0, 0];
+  const [, pieces] = await gather(requests, (request) => {
+    const size = sizeOf(request);
+    count += size.count;
+    // Every message counts for something, so that a stream of empty ones ends too.
+    bytes += size.bytes + 1024;
+    if (count > mostItems) throw beyondLimit(field, `${mostItems} flows`, "MAX_FLOWS");
+    if (bytes > uploadMib * 2 ** 20) throw beyondLimit(field, `${uploadMib} MiB`, "MAX_UPLOAD_MIB");
+    return [request];
+  });
+  if (pieces.findIndex(({ more }) => !more) === pieces.length - 1) return pieces;
+  throw new SentinelError("invalid-argument", "more: must be set on every message of the stream but the last");
+}
+
+/** The same as the first message, and one list from all of them. */
 export async function gatherUpload<Request extends { readonly more: boolean }, Item extends Routed>(
   requests: AsyncIterable<Request>,
   field: string,
   itemsOf: (request: Request) => readonly Item[],
-  { flows: mostItems, uploadMib }: { readonly flows: number; readonly uploadMib: number },
+  limits: UploadLimits,
 ): Promise<[Request, Item[]]> {
-  const flags: boolean[] = [];
-  let [count, bytes] = [0, 0];
-  const gathered = await gather(requests, (request) => {
-    const items = itemsOf(request);
-    flags.push(request.more);
-    count += items.length;
-    // Every message counts for something, so that a stream of empty ones ends too.
-    bytes = items.reduce((sum, item) => sum + mostBytesOf(item), bytes + 1024);
-    if (count > mostItems) throw beyondLimit(field, `${mostItems} flows`, "MAX_FLOWS");
-    if (bytes > uploadMib * 2 ** 20) throw beyondLimit(field, `${uploadMib} MiB`, "MAX_UPLOAD_MIB");
-    return items;
-  });
-  if (flags.indexOf(false) === flags.length - 1) return gathered;
-  throw new SentinelError("invalid-argument", "more: must be set on every message of the stream but the last");
+  const pieces = await gatherPieces(requests, field, (request) => sizeOfPiece(itemsOf(request)), limits);
+  const items: Item[] = [];
+  for (const piece of pieces) for (const item of itemsOf(piece)) items.push(item);
+  return [pieces[0], items];
 }
 
 /** A case with the name of the one before it continues that one. */

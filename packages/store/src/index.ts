@@ -9,6 +9,7 @@ export { Runs, type Run } from "./runs.ts";
 export { bodyRecordOf, columnsRecordIn } from "./wire/baseline-body.ts";
 export { resultIn, resultRecordOf } from "./wire/cases.ts";
 export { demandTableIn } from "./wire/demand-table.ts";
+export { demandsOfUpdate, ratesUpdateIn, type DemandUpdate } from "./wire/demand-updates.ts";
 export { columnsRecordOf } from "./wire/flow-columns.ts";
 export { demandsIn, demandsRecordOf, withRates } from "./wire/demands.ts";
 export { roundIn, roundRecordOf } from "./wire/round.ts";

@@ -1,16 +1,28 @@
 import type { TopologyServiceDefinition } from "@sentinel/proto/api";
 import {
+  gatherPieces,
   gatherUpload,
   mostBytesOf,
+  mostBytesOfPair,
   pageOf,
   piecesOf,
+  sizeOfPiece,
   type Context,
+  type PieceSize,
   type ServiceImplementation,
 } from "@sentinel/runtime";
-import { Baselines, demandsIn, existing, Networks } from "@sentinel/store";
+import { Baselines, demandsIn, existing, Networks, type DemandUpdate } from "@sentinel/store";
 import { marking, putting, updatingDemands } from "./edits.ts";
 import { figuresNow, reportingDemands, type MeasuringPolicy } from "./measuring.ts";
 import { Revisions } from "./revisions.ts";
+
+function sizeOfUpdate({ rates, demands }: DemandUpdate): PieceSize {
+  if (!rates) return sizeOfPiece(demands);
+  const { switches, ingress, egress } = rates;
+  let bytes = 0;
+  for (let at = 0; at < ingress.length; at++) bytes += mostBytesOfPair(switches[ingress[at]], switches[egress[at]]);
+  return { count: ingress.length, bytes };
+}
 
 export function topologyApi(
   context: Context,
@@ -40,8 +52,8 @@ export function topologyApi(
     },
 
     async updateDemands(requests) {
-      const [request, demands] = await gatherUpload(requests, "demands", (each) => each.demands, limits);
-      return { info: await revisions.change(request.name, request.write, updatingDemands(request, demands, policy)) };
+      const updates = await gatherPieces(requests, "demands", sizeOfUpdate, limits);
+      return { info: await revisions.change(updates[0].name, updates[0].write, updatingDemands(updates, policy)) };
     },
 
     async *streamDemands({ name }) {

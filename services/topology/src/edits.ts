@@ -10,9 +10,9 @@ import {
   switchFinder,
 } from "@sentinel/model";
 import type { Demand, Network } from "@sentinel/proto";
-import { NetworkInfo, PlanningOptions, type PutNetworkRequest, type UpdateDemandsRequest } from "@sentinel/proto/api";
+import { NetworkInfo, PlanningOptions, type PutNetworkRequest } from "@sentinel/proto/api";
 import { beyondLimit, type Limits } from "@sentinel/runtime";
-import { demandsIn, demandsRecordOf, existing, withRates } from "@sentinel/store";
+import { demandsIn, demandsOfUpdate, demandsRecordOf, existing, withRates, type DemandUpdate } from "@sentinel/store";
 import { MOST_HEADROOM, withMeasuredRates } from "./measured-rates.ts";
 import type { Edit } from "./revisions.ts";
 
@@ -112,16 +112,16 @@ function merged(network: Network, old: readonly Demand[], updates: readonly Dema
   return [...byPair.values()];
 }
 
-export function updatingDemands(
-  { name, replaceAll }: UpdateDemandsRequest,
-  updates: Demand[],
-  { limits, compactFlows }: EditPolicy,
-): Edit {
-  const mayBeOnlyRates = !replaceAll && updates.every(({ rateMbps }) => isRate(rateMbps));
+/** `pieces` are the messages of one stream. */
+export function updatingDemands(pieces: readonly DemandUpdate[], { limits, compactFlows }: EditPolicy): Edit {
+  const [{ name, replaceAll }] = pieces;
+  const rates = pieces.flatMap((piece) => (piece.rates?.rateMbps.every(isRate) ? piece.rates : []));
+  const mayBeOnlyRates = !replaceAll && rates.length === pieces.length;
   const merge = (network: Network, oldRecord: Buffer): [demandsRecord: Buffer, demandCount: number] => {
     // A whole matrix mostly comes in the order that it had. Its pairs have then been checked already.
-    const rerated = mayBeOnlyRates && withRates(oldRecord, updates);
-    if (rerated) return [rerated, updates.length];
+    const rerated = mayBeOnlyRates && withRates(oldRecord, rates);
+    if (rerated) return [rerated, rates.reduce((count, { rateMbps }) => count + rateMbps.length, 0)];
+    const updates = pieces.flatMap(demandsOfUpdate);
     checkDemands("demands", network, updates);
     const demands = merged(network, replaceAll ? [] : demandsIn(oldRecord), updates);
     checkSize(network, demands, limits);

@@ -1,5 +1,6 @@
 import { TopologyServiceDefinition } from "@sentinel/proto/api";
 import { commonConfig, Context, offering, serve, Settings, type Environment, type Service } from "@sentinel/runtime";
+import { ratesUpdateIn } from "@sentinel/store";
 import { topologyApi } from "./api.ts";
 
 export function startTopology(environment: Environment): Promise<Service> {
@@ -9,5 +10,7 @@ export function startTopology(environment: Environment): Promise<Service> {
     compactFlows: settings.compactFlows(),
   };
   const context = new Context(commonConfig("topology", settings));
-  return serve(context, { api: offering(TopologyServiceDefinition, topologyApi(context, policy)) });
+  return serve(context, {
+    api: offering(TopologyServiceDefinition, topologyApi(context, policy), { updateDemands: ratesUpdateIn }),
+  });
 }

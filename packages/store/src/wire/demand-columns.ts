@@ -30,6 +30,14 @@ export function matrixOf(demands: readonly Demand[]): Matrix {
   return { switches: [...positions.keys()], ingress, egress, rateMbps };
 }
 
+export const demandsOf = ({ switches, ingress, egress, rateMbps }: Matrix): Demand[] =>
+  Array.from(rateMbps, (rate, at) => ({
+    ingress: switches[ingress[at]],
+    egress: switches[egress[at]],
+    rateMbps: rate,
+    pinnedTunnels: [],
+  }));
+
 export function matrixRecordOf({ switches, ingress, egress, rateMbps }: Matrix): Buffer {
   const head = DemandColumns.encode(DemandColumns.create({ switches: [...switches] })).finish();
   const writer = new WireWriter(1024 + head.length + MOST_DEMAND_BYTES * rateMbps.length);

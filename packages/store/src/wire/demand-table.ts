@@ -14,29 +14,36 @@ export interface StoredDemands {
   readonly pinnedTunnels: Map<number, PinnedTunnel[]>;
 }
 
-function countDemands(reader: WireReader): number {
+function countFields(reader: WireReader, tag: number): number {
   let count = 0;
-  for (; reader.isAt(DEMAND_LIST.demands); count++) reader.skip(DEMAND_LIST.demands);
+  for (; reader.isAt(tag); count++) reader.skip(tag);
   return count;
 }
 
+/** All demands that come next as the field `tag`. `readRest` is called inside each that goes on after its rate. */
+export function readMatrix(reader: WireReader, tag: number, readRest: (demand: number) => void): Matrix {
+  const count = countFields(reader.ahead(), tag);
+  const [ingress, egress, rateMbps] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
+  for (let demand = 0; demand < count; demand++) {
+    const afterDemand = reader.open(tag);
+    ingress[demand] = reader.namePosition(DEMAND.ingress);
+    egress[demand] = reader.namePosition(DEMAND.egress);
+    rateMbps[demand] = reader.double(DEMAND.rateMbps);
+    if (reader.bytesLeft > 0) readRest(demand);
+    reader.close(afterDemand);
+  }
+  return { switches: reader.names, ingress, egress, rateMbps };
+}
+
 const matrixInList = (record: Uint8Array, pinnedTunnels: StoredDemands["pinnedTunnels"]): Matrix =>
-  readRecord(record, (reader) => {
-    const count = countDemands(reader.ahead());
-    const [ingress, egress, rateMbps] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
-    for (let demand = 0; demand < count; demand++) {
-      const afterDemand = reader.open(DEMAND_LIST.demands);
-      ingress[demand] = reader.namePosition(DEMAND.ingress);
-      egress[demand] = reader.namePosition(DEMAND.egress);
-      rateMbps[demand] = reader.double(DEMAND.rateMbps);
+  readRecord(record, (reader) =>
+    readMatrix(reader, DEMAND_LIST.demands, (demand) => {
       while (reader.isAt(DEMAND.pinnedTunnels)) {
         const pinned = PinnedTunnel.decode(reader.message(DEMAND.pinnedTunnels));
         pinnedTunnels.set(demand, [...(pinnedTunnels.get(demand) ?? []), pinned]);
       }
-      reader.close(afterDemand);
-    }
-    return { switches: reader.names, ingress, egress, rateMbps };
-  });
+    }),
+  );
 
 /** `demandsIn` with no object for each demand. */
 export function demandTableIn(record: Uint8Array, network: Network): StoredDemands {

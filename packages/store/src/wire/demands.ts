@@ -1,6 +1,6 @@
 import { PinnedTunnel, type Demand } from "@sentinel/proto";
 import { hasColumns, readRecord } from "../record.ts";
-import { matrixIn, matrixOf, matrixRecordOf } from "./demand-columns.ts";
+import { demandsOf, matrixIn, matrixOf, matrixRecordOf, type Matrix } from "./demand-columns.ts";
 import type { WireReader } from "./reader.ts";
 import { DEMAND, DEMAND_LIST } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
@@ -32,16 +32,8 @@ function listRecordOf(demands: readonly Demand[]): Buffer {
   return writer.takeRecord(demands.some(({ fixed }) => fixed) ? 2 : 1);
 }
 
-export function demandsIn(record: Uint8Array): Demand[] {
-  if (!hasColumns(record)) return listIn(record);
-  const { switches, ingress, egress, rateMbps } = matrixIn(record);
-  return Array.from(rateMbps, (rate, at) => ({
-    ingress: switches[ingress[at]],
-    egress: switches[egress[at]],
-    rateMbps: rate,
-    pinnedTunnels: [],
-  }));
-}
+export const demandsIn = (record: Uint8Array): Demand[] =>
+  hasColumns(record) ? demandsOf(matrixIn(record)) : listIn(record);
 
 const listIn = (record: Uint8Array): Demand[] =>
   readRecord(record, (reader) => {
@@ -63,44 +55,47 @@ const listIn = (record: Uint8Array): Demand[] =>
     return demands;
   });
 
-const isOnlyRate = ({ pinnedTunnels, fixed }: Demand): boolean => pinnedTunnels.length === 0 && fixed === undefined;
+/** A copy of the record with other rates, if the pieces together have its pairs in its order. Otherwise undefined. */
+export const withRates = (record: Uint8Array, pieces: readonly Matrix[]): Buffer | undefined =>
+  hasColumns(record) ? matrixWithRates(record, pieces) : listWithRates(record, pieces);
 
-/**
- * A copy of the record with other rates, if that is all that `updates` change: they are its pairs in its order, with no
- * pins and no word on `fixed`. Otherwise undefined.
- */
-export const withRates = (record: Uint8Array, updates: readonly Demand[]): Buffer | undefined =>
-  hasColumns(record) ? matrixWithRates(record, updates) : listWithRates(record, updates);
-
-function matrixWithRates(record: Uint8Array, updates: readonly Demand[]): Buffer | undefined {
+function matrixWithRates(record: Uint8Array, pieces: readonly Matrix[]): Buffer | undefined {
   const matrix = matrixIn(record);
-  const { switches, ingress, egress, rateMbps } = matrix;
-  if (updates.length !== rateMbps.length) return undefined;
-  for (let at = 0; at < updates.length; at++) {
-    const update = updates[at];
-    if (update.ingress !== switches[ingress[at]] || update.egress !== switches[egress[at]] || !isOnlyRate(update))
+  const positions = new Map(matrix.switches.map((name, position) => [name, position]));
+  let first = 0;
+  for (const { switches, ingress, egress, rateMbps } of pieces) {
+    const positionOf = Int32Array.from(switches, (name) => positions.get(name) ?? -1);
+    if (!areSame(ingress, positionOf, matrix.ingress, first) || !areSame(egress, positionOf, matrix.egress, first))
       return undefined;
-    rateMbps[at] = update.rateMbps;
+    matrix.rateMbps.set(rateMbps, first);
+    first += rateMbps.length;
   }
-  return matrixRecordOf(matrix);
+  return first === matrix.rateMbps.length ? matrixRecordOf(matrix) : undefined;
+}
+
+/** Whether `ends`, under their other positions, are those of `stored` from `first` on. */
+function areSame(ends: Int32Array, positionOf: Int32Array, stored: Int32Array, first: number): boolean {
+  for (let at = 0; at < ends.length; at++) if (positionOf[ends[at]] !== stored[first + at]) return false;
+  return true;
 }
 
 /** Also undefined if a rate becomes or ceases to be 0, which has no field. */
-function listWithRates(record: Uint8Array, updates: readonly Demand[]): Buffer | undefined {
+function listWithRates(record: Uint8Array, pieces: readonly Matrix[]): Buffer | undefined {
   const copy = Buffer.from(record);
-  const takes = (reader: WireReader, update: Demand): boolean => {
-    if (!isOnlyRate(update) || !reader.isAt(DEMAND_LIST.demands)) return false;
+  const takes = (reader: WireReader, { switches, ingress, egress, rateMbps }: Matrix, at: number): boolean => {
+    if (!reader.isAt(DEMAND_LIST.demands)) return false;
     const outer = reader.open(DEMAND_LIST.demands);
     const isTaken =
-      reader.name(DEMAND.ingress) === update.ingress &&
-      reader.name(DEMAND.egress) === update.egress &&
-      reader.overwriteDouble(DEMAND.rateMbps, update.rateMbps);
+      reader.name(DEMAND.ingress) === switches[ingress[at]] &&
+      reader.name(DEMAND.egress) === switches[egress[at]] &&
+      reader.overwriteDouble(DEMAND.rateMbps, rateMbps[at]);
     reader.skipRest();
     reader.close(outer);
     return isTaken;
   };
   return readRecord(copy, (reader) => {
-    const areTaken = updates.every((update) => takes(reader, update)) && reader.bytesLeft === 0;
+    const areTaken =
+      pieces.every((piece) => piece.rateMbps.every((_, at) => takes(reader, piece, at))) && reader.bytesLeft === 0;
     reader.skipRest();
     return areTaken ? copy : undefined;
   });

@@ -6,6 +6,7 @@ const tag = (field: number, wireType: number): number => (field << 3) | wireType
 const pair = { ingress: tag(1, SIZED), egress: tag(2, SIZED), rateMbps: tag(3, FIXED64) };
 
 export const DEMAND_LIST = { demands: tag(1, SIZED) };
+export const UPDATE_DEMANDS = { demands: tag(2, SIZED) };
 export const DEMAND = { ...pair, pinnedTunnels: tag(4, SIZED), fixed: tag(5, VARINT) };
 export const DEMAND_COLUMNS = {
   switches: tag(1, SIZED),

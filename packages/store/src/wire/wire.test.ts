@@ -1,7 +1,7 @@
 // The generated codecs are the reference: the same bytes, the same version, and the same content back.
 import { packFailure, packFlows, packSpares } from "@sentinel/model";
 import { Backup, Demand, Failure, Flow, Network, Plan, Reweight, Tunnel } from "@sentinel/proto";
-import { PlanningOptions } from "@sentinel/proto/api";
+import { PlanningOptions, UpdateDemandsRequest } from "@sentinel/proto/api";
 import {
   BaselineBody,
   DemandColumns,
@@ -16,6 +16,7 @@ import { fromRecord, toRecord } from "../record.ts";
 import { bodyIn, bodyRecordOf, columnsRecordIn } from "./baseline-body.ts";
 import { failureIn, failureRecordOf, resultIn, resultRecordOf } from "./cases.ts";
 import { demandTableIn } from "./demand-table.ts";
+import { demandsOfUpdate, ratesUpdateIn } from "./demand-updates.ts";
 import { demandsIn, demandsRecordOf, withRates } from "./demands.ts";
 import { columnsIn, columnsRecordOf } from "./flow-columns.ts";
 import { flowPiecesOf } from "./flows.ts";
@@ -81,6 +82,43 @@ test("demands", () => {
   expect(demandsIn(demandsRecordOf(someFixed))).toEqual(someFixed);
 });
 
+const updateBytes = (update) => Buffer.from(UpdateDemandsRequest.encode(UpdateDemandsRequest.create(update)).finish());
+const inPieces = (demands) =>
+  [[], demands.slice(0, 1), demands.slice(1)].map((piece) => ratesUpdateIn(updateBytes({ demands: piece })).rates);
+
+describe("a message of UpdateDemands", () => {
+  const demands = flows.map((flow) => Demand.create(flow));
+  const bytes = updateBytes({ name: "wan", demands, replaceAll: true, write: { requestId: "once" }, more: true });
+  const decoded = ({ rates, ...rest }) => ({ ...rest, demands: demandsOfUpdate({ rates, ...rest }) });
+
+  test("with only rates is read as columns", () => {
+    expect(ratesUpdateIn(bytes).demands).toEqual([]);
+    expect(decoded(ratesUpdateIn(bytes))).toEqual(UpdateDemandsRequest.decode(bytes));
+  });
+
+  test.each([
+    ["pins", updateBytes({ demands: [{ ...demands[0], pinnedTunnels: [{ links: [1] }] }] })],
+    ["a word on `fixed`", updateBytes({ demands: [{ ...demands[0], fixed: false }] })],
+    ["demands after its other fields", Buffer.concat([bytes, updateBytes({ demands })])],
+    ["an egress before its ingress", Buffer.from("1206120162" + "0a0161", "hex")],
+    ["no end", bytes.subarray(0, 20)],
+  ])("with %s is left to the generated codec", (_, other) => expect(ratesUpdateIn(other)).toBeUndefined());
+
+  test("with any byte changed is read as the generated codec does, or not at all", () => {
+    const short = updateBytes({ name: "wan", demands: demands.slice(0, 2), more: true });
+    let readCount = 0;
+    for (let at = 0; at < short.length; at++)
+      for (const byte of [0, 1, 10, 16, 18, 25, 40, 127, 128, 146]) {
+        const changed = Buffer.from(short).fill(byte, at, at + 1);
+        const update = ratesUpdateIn(changed);
+        if (!update) continue;
+        expect(decoded(update)).toEqual(UpdateDemandsRequest.decode(changed));
+        readCount++;
+      }
+    expect(readCount).toBeGreaterThan(short.length);
+  });
+});
+
 describe("new rates for stored demands", () => {
   const plain = flows.map((flow) => Demand.create(flow));
   const stored = [{ ...plain[0], pinnedTunnels: [{ links: [1] }], fixed: true }, ...plain.slice(1)];
@@ -89,7 +127,7 @@ describe("new rates for stored demands", () => {
   const withLast = (change) => [...doubled(plain).slice(0, -1), { ...plain.at(-1), ...change }];
 
   test("leave the pins, what is fixed, and the old record as they are", () => {
-    expect(withRates(record, doubled(plain)).equals(demandsRecordOf(doubled(stored)))).toBe(true);
+    expect(withRates(record, inPieces(doubled(plain))).equals(demandsRecordOf(doubled(stored)))).toBe(true);
     expect(record.equals(demandsRecordOf(stored))).toBe(true);
   });
 
@@ -98,11 +136,9 @@ describe("new rates for stored demands", () => {
     ["one is added", [...plain, plain[0]]],
     ["an ingress differs", withLast({ ingress: names[2] })],
     ["an egress differs", withLast({ egress: names[2] })],
-    ["one has pins", withLast({ pinnedTunnels: [{ links: [1] }] })],
-    ["one is no longer fixed", withLast({ fixed: false })],
     ["a rate becomes 0", withLast({ rateMbps: 0 })],
     ["a rate was 0", plain.map((demand) => ({ ...demand, rateMbps: 1 }))],
-  ])("are not enough if %s", (_, updates) => expect(withRates(record, updates)).toBeUndefined());
+  ])("are not enough if %s", (_, updates) => expect(withRates(record, inPieces(updates))).toBeUndefined());
 });
 
 describe("demands as columns", () => {
@@ -129,10 +165,11 @@ describe("demands as columns", () => {
 
   test("take new rates, 0 among them, for the same pairs and no others", () => {
     const updates = plain.map((demand, at) => ({ ...demand, rateMbps: at }));
-    expect(demandsIn(withRates(record, updates))).toEqual(updates);
+    expect(demandsIn(withRates(record, inPieces(updates)))).toEqual(updates);
     expect(demandsIn(record)).toEqual(plain);
-    const others = [{ ingress: names[2] }, { egress: names[2] }, { fixed: true }, { pinnedTunnels: [{ links: [1] }] }];
-    for (const other of [plain.slice(0, -1), ...others.map(withLast)]) expect(withRates(record, other)).toBeUndefined();
+    const others = [{ ingress: names[2] }, { egress: names[2] }, { egress: "unknown" }];
+    for (const other of [plain.slice(0, -1), [...plain, plain[0]], ...others.map(withLast)])
+      expect(withRates(record, inPieces(other))).toBeUndefined();
   });
 
   test.each([{ egressSteps: [1, 2] }, { ingressSteps: [0, 2, 2] }, { ingressSteps: [0, -1, 1] }])(
@@ -173,6 +210,15 @@ describe("flows as columns", () => {
     expect(columnsRecordOf(table).equals(ofVersion3(FlowColumns, columns))).toBe(true);
     expect(columnsIn(columnsRecordOf(table))).toEqual(table);
   });
+
+  test.each(["flowRate", "tunnelId", "tunnelWeight", "links"])(
+    "that were read are written with another %s",
+    (column) => {
+      const change = { [column]: table[column].toReversed() };
+      const read = columnsIn(columnsRecordOf(table));
+      expect(columnsRecordOf({ ...read, ...change }).equals(columnsRecordOf({ ...table, ...change }))).toBe(true);
+    },
+  );
 
   test("of a baseline", () => {
     const options = PlanningOptions.create({ maxTunnels: 3 });
@@ -221,6 +267,7 @@ test.each([
   expectRecord(resultRecordOf(result), JobResult, { ...rest, failure: whole }, version);
   expect(failureIn(failureRecordOf(result.failure))).toEqual(result.failure);
   expect(resultIn(resultRecordOf(result))).toEqual(result);
+  expectRecord(failureRecordOf(resultIn(resultRecordOf(result)).failure), Failure, whole, version);
 });
 
 test("a field of a later release is passed over, and a record that is cut short or out of order is refused", () => {
