@@ -49,6 +49,15 @@ export const variablesText = (variables: Readonly<Record<string, string>>): stri
     .map(([key, value]) => `${key}=${value}\n`)
     .join("");
 
+/** As for the command itself, V8 gets background threads only for the cores to spare. Its usual four crowd out the work. */
+const serving = (service: string): string[] => [
+  process.execPath,
+  "--v8-pool-size=0",
+  process.argv[1],
+  "serve",
+  service,
+];
+
 /** Redis, NATS and every service, each in a process of its own on loopback. */
 export class LocalCluster {
   readonly #layout: ClusterLayout;
@@ -102,7 +111,7 @@ export class LocalCluster {
       };
       this.#supervise(this.#services, {
         name,
-        command: [process.execPath, process.argv[1], "serve", service],
+        command: serving(service),
         variables: {
           ...variables,
           ...urls,
@@ -114,7 +123,7 @@ export class LocalCluster {
     }
     this.#supervise(this.#services, {
       name: "dashboard",
-      command: [process.execPath, process.argv[1], "serve", "dashboard"],
+      command: serving("dashboard"),
       variables: {
         ...variables,
         ...readToken(),
