@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { packFlows, unpackFlows, withTunnels } from "./flow-table.ts";
+import { withTunnels } from "./flow-changes.ts";
+import { packFlows, unpackFlows } from "./flow-table.ts";
 
 test("a table holds what the flows do, also after some have been given other tunnels", () => {
   const network = { switches: [{ name: "a" }, { name: "b" }] };

@@ -22,7 +22,8 @@ export { whatIf, type Outage, type OutageState } from "./what-if.ts";
 export { amount, csvLine, nines } from "./wording.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";
 export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, TunnelWriter, unpackFlows } from "./flow-table.ts";
-export { flowsWith, withChanges, withTunnels, type FlowTable, type TunnelColumns } from "./flow-table.ts";
+export type { FlowTable, TunnelColumns } from "./flow-table.ts";
+export { flowsWith, withChanges, withTunnels } from "./flow-changes.ts";
 export {
   backupCount,
   packBackups,
