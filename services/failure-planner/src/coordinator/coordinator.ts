@@ -46,10 +46,14 @@ export class Coordinator {
     this.#runs = new Runs(context.database);
   }
 
-  /** Gets ready for the plan that a new revision is going to need. */
+  /** Gets ready for the plan that a new revision is going to need, or frees what is held for a deleted network. */
   async expect(name: string): Promise<void> {
     const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
-    if (!network) return;
+    if (!network) {
+      this.#earlierPlans.forget(name);
+      this.#drafts.forget(name);
+      return;
+    }
     const isUrgent = hasFailedSince(network, baseline);
     // A thread may have just left this network's plan to the other.
     if (this.#lanes.makeWayFor(isUrgent)) this.#context.bus.announce("baseline", name);

@@ -36,6 +36,10 @@ export class EarlierPlans {
     if (large) this.#held = { name, info, plan: Promise.resolve({ ...large.lineage, plan }) };
   }
 
+  forget(name: string): void {
+    if (this.#held?.name === name) this.#held = undefined;
+  }
+
   /** Reads the plan now, while its successor still waits for a baseline. */
   async readAhead(name: string): Promise<void> {
     await this.#lastReady(name);

@@ -44,6 +44,10 @@ export class PlanDrafts {
     await work;
   }
 
+  forget(name: string): void {
+    if (this.#held?.name === name) this.#held = undefined;
+  }
+
   /** What has been done for this baseline already, if anything. */
   async take({ name, isUrgent }: Purpose, bodyRecord: Buffer): Promise<Drafted | undefined> {
     const held = this.#held;
