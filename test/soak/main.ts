@@ -23,6 +23,7 @@ const program = new Command("npm run soak --")
   .option("--faults <n>", "how many", wholeNumberUpTo(MOST_FAULTS), 500)
   .addOption(new Option("--kinds <kinds...>", "only these faults").choices(FAULT_KINDS))
   .option("--network <file>", "a small network with demands", typedPath, "examples/b4.yaml")
+  .option("--as-large", "store, draft and mend its plans as those of a large network")
   .option("--command <file>", "another build of the sentinel command", typedPath, COMMAND)
   .parse();
 const {
@@ -30,13 +31,21 @@ const {
   faults,
   kinds,
   network,
+  asLarge,
   command,
-} = program.opts<{ seed?: number; faults: number; kinds?: FaultKind[]; network: string; command: string }>();
+} = program.opts<{
+  seed?: number;
+  faults: number;
+  kinds?: FaultKind[];
+  network: string;
+  asLarge?: boolean;
+  command: string;
+}>();
 
 try {
   console.error(`Seed ${seed}`);
   const result = await soak({
-    ...{ seed, faults, kinds, command, input: await readNetwork(network) },
+    ...{ seed, faults, kinds, asLarge, command, input: await readNetwork(network) },
     onEpisode: (number, of, settlingMs) =>
       console.error(`Episode ${number} of ${of} came right in ${seconds(settlingMs)}`),
   });

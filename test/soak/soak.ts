@@ -28,6 +28,8 @@ export interface SoakOptions extends RigOptions {
   readonly faults: number;
   /** Default: all. */
   readonly kinds?: readonly FaultKind[];
+  /** Has the network stored, drafted and mended as a large one is. */
+  readonly asLarge?: boolean;
   readonly onEpisode?: (number: number, of: number, settlingMs: number) => void;
 }
 
@@ -190,9 +192,9 @@ export function loopBetween(before: PacketCounts, after: PacketCounts, switchCou
 
 /** Rejects with what went wrong, the seed, and the schedule up to there. */
 export function soak(options: SoakOptions): Promise<SoakResult> {
-  const { input, seed, faults, kinds, onEpisode } = options;
+  const { input, seed, faults, kinds, asLarge, onEpisode } = options;
   const schedule = scheduleFor(seed, faults, input.network, input.demands.length, kinds);
-  return onRig(options, SHORT_WAITS, async (rig) => {
+  return onRig(options, { ...SHORT_WAITS, ...(asLarge && { SENTINEL_COMPACT_FLOWS: "1" }) }, async (rig) => {
     const run = new Soak(rig, input.demands);
     const settlingMs: number[] = [];
     for (const [at, episode] of schedule.entries()) {

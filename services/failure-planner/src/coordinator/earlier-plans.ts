@@ -32,8 +32,9 @@ export class EarlierPlans {
   }
 
   /** Saves reading a plan that this thread has just published. */
-  hold(name: string, info: PlanInfo, { plan, large }: FinishedPlan): void {
-    if (large) this.#held = { name, info, plan: Promise.resolve({ ...large.lineage, plan }) };
+  hold(name: string, info: PlanInfo, { plan: { network, flows, failures }, large }: FinishedPlan): void {
+    if (!large) return;
+    this.#held = { name, info, plan: Promise.resolve({ ...large.lineage, plan: { network, flows, failures } }) };
   }
 
   forget(name: string): void {
