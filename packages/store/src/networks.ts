@@ -43,6 +43,8 @@ export function existing<Found>(name: string, found: Found | undefined): Found {
 
 export class Networks {
   readonly #database: Database;
+  /** Most revisions leave the switches and links as they were, so they need not be decoded again. */
+  #last: { readonly record: Buffer; readonly network: Network } | undefined;
 
   constructor(database: Database) {
     this.#database = database;
@@ -58,7 +60,7 @@ export class Networks {
   }
 
   async read(name: string): Promise<StoredNetwork | undefined> {
-    return storedFrom(await this.#database.fields(KEYS.network(name), ["info", "network", "created"]));
+    return this.#storedFrom(await this.#database.fields(KEYS.network(name), ["info", "network", "created"]));
   }
 
   async readWithDemands(name: string): Promise<(StoredNetwork & { readonly demandsRecord: Buffer }) | undefined> {
@@ -68,7 +70,7 @@ export class Networks {
       "network",
       "created",
     ]);
-    const stored = storedFrom(rest);
+    const stored = this.#storedFrom(rest);
     return stored && demandsRecord && { ...stored, demandsRecord };
   }
 
@@ -137,17 +139,14 @@ export class Networks {
       ...remember(info, requestId),
     ]);
   }
-}
 
-function storedFrom([info, network, created]: readonly (Buffer | undefined)[]): StoredNetwork | undefined {
-  return (
-    info &&
-    network && {
-      info: fromRecord(NetworkInfo, info),
-      network: fromRecord(Network, network),
-      created: numberIn(created) ?? 0,
-    }
-  );
+  #storedFrom([info, record, created]: readonly (Buffer | undefined)[]): StoredNetwork | undefined {
+    if (!info || !record) return undefined;
+    // A copy, since the record may share its memory with megabytes of demands.
+    if (!this.#last?.record.equals(record))
+      this.#last = { record: Buffer.from(record), network: fromRecord(Network, record) };
+    return { info: fromRecord(NetworkInfo, info), network: this.#last.network, created: numberIn(created) ?? 0 };
+  }
 }
 
 function remember(info: NetworkInfo, requestId: string): Command[] {
