@@ -4,8 +4,9 @@ import { checkDemands, pairKey, withoutCircuits } from "@sentinel/model";
 import { Demand, SentinelError, type Baseline, type Network } from "@sentinel/proto";
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
-import { baselineIn, bodyRecordOf, demandsIn, demandsRecordOf, demandTableIn, planOptionsFrom } from "@sentinel/store";
+import { bodyRecordOf, demandsIn, demandsRecordOf, demandTableIn, planOptionsFrom } from "@sentinel/store";
 import { countKept, mendRoutes, packPins, routeSteadily, type DemandTable } from "@sentinel/te";
+import { LastBaseline } from "./last-baseline.ts";
 
 export interface BaselineRequest {
   readonly info: NetworkInfo;
@@ -77,12 +78,14 @@ function survivorsOf({ info, network, demandsRecord, routes }: BaselineRequest):
   return { network: survivors.network, demands: { pins, ...offered } };
 }
 
+const lastBaseline = new LastBaseline();
+
 answerCalls((request: BaselineRequest): BaselineResult => {
   const startMs = performance.now();
   const { info, previousRecord, compactFlows } = request;
   const { network, demands } = survivorsOf(request);
   const options = planOptionsFrom(info.options);
-  const previous = previousRecord && baselineIn(previousRecord);
+  const previous = lastBaseline.decode(previousRecord);
   // Old routes may break a new limit.
   const keepable = isDeepStrictEqual(previous?.options, options) ? previous : undefined;
   const mended = keepable && mendRoutes(network, demands, options, keepable);
@@ -97,8 +100,10 @@ answerCalls((request: BaselineRequest): BaselineResult => {
     previous?.baseline.maxUtilization === routed.baseline.maxUtilization &&
     unchangedFlowCount === flowCount &&
     recordWith(previous.baseline).equals(previousRecord);
+  const bodyRecord = isSame ? previousRecord : recordWith(routed.baseline);
+  lastBaseline.keep(bodyRecord);
   return {
-    bodyRecord: isSame ? previousRecord : recordWith(routed.baseline),
+    bodyRecord,
     figures: isSame ? previous.baseline : routed.baseline,
     isSame,
     flowCount,
