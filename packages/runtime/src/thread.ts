@@ -17,7 +17,7 @@ function movableIn(message: unknown): ArrayBuffer[] {
 /**
  * Calls the function that a file has passed to `answerCalls`, one call at a time. A thread that dies is replaced.
  *
- * Records are large, so a field of a request or a result that is bytes may be moved, which leaves the sender's empty.
+ * Records are large, so a field of a request that is bytes may be moved, which leaves the sender's empty.
  */
 export class Thread<Request, Result> {
   readonly #file: URL;
@@ -90,8 +90,8 @@ export class Thread<Request, Result> {
 export function answerCalls(handle: (request: never) => unknown): void {
   parentPort?.on("message", (request: unknown) => {
     try {
-      const result = handle(request as never);
-      parentPort?.postMessage({ result }, movableIn(result));
+      // Copied: once a thread has moved any memory away, V8 checks every typed array for that, which slows the solver.
+      parentPort?.postMessage({ result: handle(request as never) });
     } catch (error) {
       parentPort?.postMessage({
         message: (error as Error).message,

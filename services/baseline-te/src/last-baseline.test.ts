@@ -13,10 +13,9 @@ function recordOf(seed) {
 test.each([
   ["the same", 1],
   ["another", 2],
-])("after a baseline has been kept and its memory moved away, %s one is decoded as itself", async (_, seed) => {
-  const [last, kept] = [new LastBaseline(), recordOf(1)];
-  last.keep(kept);
-  structuredClone(kept, { transfer: [kept.buffer] });
+])("after a baseline has been kept, %s one is decoded as itself", async (_, seed) => {
+  const last = new LastBaseline();
+  last.keep(recordOf(1));
   await nextTurn();
   expect(last.decode(recordOf(seed))).toEqual(baselineIn(recordOf(seed)));
 });
