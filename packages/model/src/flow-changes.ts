@@ -13,50 +13,26 @@ interface FlowChanges {
   write(flow: number, writer: TunnelWriter): void;
 }
 
-export function withChanges(table: FlowTable, changes: FlowChanges): FlowTable {
-  const { flowRate, tunnelId, links } = table;
+/** With `isNeeded`, by flow, those that are not have no tunnels, which saves copying them. */
+export function withChanges(table: FlowTable, changes: FlowChanges, isNeeded?: Uint8Array): FlowTable {
+  const { flowIngress, flowEgress, flowRate, flowPinned, tunnelId, links } = table;
   const { isChanged, tunnelCount, hopCount } = changes;
+  const flowCount = flowRate.length;
   // Room that is never written takes no memory.
-  const writer = new TunnelWriter(flowRate.length, tunnelId.length + tunnelCount, links.length + hopCount);
-  for (let flow = isChanged.indexOf(1); flow >= 0; flow = isChanged.indexOf(1, flow + 1)) {
-    writer.copyFlows(table, flow);
-    changes.write(flow, writer);
-  }
-  writer.copyFlows(table, flowRate.length);
-  return tableFrom(table, writer);
-}
-
-/** `withChanges` where only the `needed` flows have any tunnels, which saves copying the others. They are in order. */
-function neededPart(table: FlowTable, changes: FlowChanges, needed: Int32Array): FlowTable {
-  const { flowRate, tunnelStart, tunnelId, tunnelWeight, linkStart, links } = table;
-  let { tunnelCount, hopCount } = changes;
-  for (let at = 0; at < needed.length; at++) {
-    tunnelCount += tunnelStart[needed[at] + 1] - tunnelStart[needed[at]];
-    hopCount += linkStart[tunnelStart[needed[at] + 1]] - linkStart[tunnelStart[needed[at]]];
-  }
-  const writer = new TunnelWriter(flowRate.length, tunnelCount, hopCount);
-  for (let at = 0; at < needed.length; at++) {
-    const flow = needed[at];
-    writer.skipFlows(flow);
-    if (changes.isChanged[flow] === 1) changes.write(flow, writer);
-    else
-      for (let tunnel = tunnelStart[flow]; tunnel < tunnelStart[flow + 1]; tunnel++)
-        writer.addTunnel(tunnelId[tunnel], tunnelWeight[tunnel], links, linkStart[tunnel], linkStart[tunnel + 1]);
-    writer.skipFlows(flow + 1);
-  }
-  writer.skipFlows(flowRate.length);
-  return tableFrom(table, writer);
-}
-
-function tableFrom({ flowIngress, flowEgress, flowRate, flowPinned }: FlowTable, writer: TunnelWriter): FlowTable {
+  const writer = new TunnelWriter(flowCount, tunnelId.length + tunnelCount, links.length + hopCount);
+  const isCopied = (flow: number): boolean => flow < flowCount && isChanged[flow] === 0 && isNeeded?.[flow] !== 0;
+  for (let flow = 0; flow < flowCount; flow++)
+    if (isNeeded?.[flow] === 0) writer.endFlow();
+    else if (isChanged[flow] === 1) changes.write(flow, writer);
+    else if (!isCopied(flow + 1)) writer.copyFlows(table, flow + 1);
   return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.written() };
 }
 
-/** `withChanges` for all tunnels of some flows, given by position. Given `needed`, no other flow need have a tunnel. */
+/** `withChanges` for all tunnels of some flows, given by position. */
 export function withTunnels(
   table: FlowTable,
   changed: ReadonlyMap<number, readonly Tunnel[]>,
-  needed?: Int32Array,
+  isNeeded?: Uint8Array,
 ): FlowTable {
   if (changed.size === 0) return table;
   let [tunnelCount, hopCount] = [0, 0];
@@ -67,8 +43,7 @@ export function withTunnels(
     for (const { links } of tunnels) hopCount += links.length;
   }
   const write = (flow: number, writer: TunnelWriter): void => writer.addFlow(changed.get(flow) ?? []);
-  const changes = { isChanged, tunnelCount, hopCount, write };
-  return needed ? neededPart(table, changes, needed) : withChanges(table, changes);
+  return withChanges(table, { isChanged, tunnelCount, hopCount, write }, isNeeded);
 }
 
 /** `withTunnels` for flows that are objects. Those that do not change stay the same objects. */

@@ -26,7 +26,8 @@ test("a table holds what the flows do, also after some have been given other tun
       drawn.map(([each, others]) => ({ ...each, tunnels: others ?? each.tunnels })),
     );
     const needed = Int32Array.from(flows.keys()).filter((at) => flows[at].pinned);
-    const part = unpackFlows(network, withTunnels(table, changed, needed));
+    const isNeeded = Uint8Array.from(flows, (_, at) => +needed.includes(at));
+    const part = unpackFlows(network, withTunnels(table, changed, isNeeded));
     for (const at of needed) expect(part[at].tunnels).toEqual(changed.get(at) ?? flows[at].tunnels);
     expect(unpackFlows(network, table)).toEqual(flows);
   });

@@ -67,12 +67,6 @@ export class TunnelWriter {
     this.columns.tunnelStart[++this.flow] = this.tunnel;
   }
 
-  /** Gives the next flows, up to but without `end`, no tunnels. */
-  skipFlows(end: number): void {
-    const { tunnelStart } = this.columns;
-    while (this.flow < end) tunnelStart[++this.flow] = this.tunnel;
-  }
-
   /** The columns without the room that is left. */
   written(): TunnelColumns {
     const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;

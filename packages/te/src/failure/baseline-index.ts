@@ -92,27 +92,21 @@ export function indexForRound(
   options: PlanOptions,
   circuits?: readonly string[],
 ): BaselineIndex {
-  const needed = circuits && changed.size > 0 ? flowsOn(index, new Set(circuits)) : undefined;
+  const isNeeded = circuits && changed.size > 0 ? flowsOn(index, new Set(circuits)) : undefined;
   let { laterTunnels } = index;
   for (const tunnels of changed.values()) laterTunnels += tunnels.length;
-  return { ...index, ...withTunnels(index, changed, needed), laterTunnels, settings: settingsFrom(options) };
+  return { ...index, ...withTunnels(index, changed, isNeeded), laterTunnels, settings: settingsFrom(options) };
 }
 
-/** The flows that cross one of the circuits, in order. */
+/** By flow: whether it crosses one of the circuits. */
 function flowsOn(
   { network, flowRate, crossingStart, crossingFlow }: BaselineIndex,
   circuits: ReadonlySet<string>,
-): Int32Array {
+): Uint8Array {
   const crosses = new Uint8Array(flowRate.length);
-  let count = 0;
   network.links.forEach(({ circuit }, link) => {
     if (!circuits.has(circuit)) return;
-    for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) {
-      count += 1 - crosses[crossingFlow[slot]];
-      crosses[crossingFlow[slot]] = 1;
-    }
+    for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) crosses[crossingFlow[slot]] = 1;
   });
-  const flows = new Int32Array(count);
-  for (let flow = 0, at = 0; at < count; flow++) if (crosses[flow] === 1) flows[at++] = flow;
-  return flows;
+  return crosses;
 }
