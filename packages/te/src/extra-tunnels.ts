@@ -1,6 +1,7 @@
 import { listIn, tunnelsOf, withChanges } from "@sentinel/model";
 import type { FlowTable, PackedFailure, PackedSpares, TunnelWriter } from "@sentinel/model";
 import type { Network, Tunnel } from "@sentinel/proto";
+import { largestOf } from "./baseline/rates.ts";
 import { PathSets } from "./engine/path-sets.ts";
 import { NONE } from "./engine/path-tree.ts";
 import type { Split } from "./failure/split-search.ts";
@@ -28,16 +29,14 @@ export class ExtraTunnels {
   /** Only where tunnels must be disjoint. */
   private readonly graph: Graph | undefined;
   private readonly lastBaselineId: number;
-  private lastId = 0;
+  private lastId: number;
 
   constructor(network: Network, flows: FlowTable, settings: Settings) {
     this.flows = flows;
     this.settings = settings;
     this.graph = settings.disjointTunnels ? new Graph(network) : undefined;
     this.isGrown = new Uint8Array(flows.flowRate.length);
-    for (let tunnel = 0; tunnel < flows.tunnelId.length; tunnel++)
-      this.lastId = Math.max(this.lastId, flows.tunnelId[tunnel]);
-    this.lastBaselineId = this.lastId;
+    this.lastBaselineId = this.lastId = largestOf(flows.tunnelId);
   }
 
   tunnelsOf(flow: number): Tunnel[] {

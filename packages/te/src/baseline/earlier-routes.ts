@@ -2,6 +2,7 @@ import { tunnelsOf } from "@sentinel/model";
 import type { FlowTable, PackedBaseline, TunnelColumns, TunnelWriter } from "@sentinel/model";
 import type { Link, Network, Tunnel } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
+import { largestOf } from "./rates.ts";
 
 export type Routes = Pick<PackedBaseline, "network" | "flows">;
 
@@ -105,9 +106,7 @@ export class EarlierRoutes {
   /** By earlier id: the tunnel of `now` for the same flow over the same links, or NONE. No two get the same one. */
   tunnelsIn(now: FlowTable): Int32Array {
     const { tunnelStart, tunnelId } = this.earlier;
-    let lastId = 0;
-    for (let tunnel = 0; tunnel < tunnelId.length; tunnel++) lastId = Math.max(lastId, tunnelId[tunnel]);
-    const tunnelNow = new Int32Array(lastId + 1).fill(NONE);
+    const tunnelNow = new Int32Array(largestOf(tunnelId) + 1).fill(NONE);
     for (let flow = 0; flow < this.earlierFlow.length; flow++) {
       const old = this.earlierFlow[flow];
       if (old === NONE) continue;

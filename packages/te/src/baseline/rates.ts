@@ -6,7 +6,7 @@ export const SHARE_ROUNDING = 2 ** -24;
 /** Rates that are made from shares keep this many digits: enough to give the same shares again. */
 const RATE_DIGITS = 9;
 
-export function largestOf(values: Float64Array): number {
+export function largestOf(values: Float64Array | Uint32Array): number {
   let largest = 0;
   for (let at = 0; at < values.length; at++) if (values[at] > largest) largest = values[at];
   return largest;
