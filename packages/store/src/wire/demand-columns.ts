@@ -30,7 +30,7 @@ export function matrixOf(demands: readonly Demand[]): Matrix {
   return { switches: [...positions.keys()], ingress, egress, rateMbps };
 }
 
-export const demandsOf = ({ switches, ingress, egress, rateMbps }: Matrix): Demand[] =>
+export const demandsFromMatrix = ({ switches, ingress, egress, rateMbps }: Matrix): Demand[] =>
   Array.from(rateMbps, (rate, at) => ({
     ingress: switches[ingress[at]],
     egress: switches[egress[at]],

@@ -1,7 +1,7 @@
 // The messages of UpdateDemands. Most bring nothing but a rate for each pair, and those need no object for each demand.
 import type { Demand } from "@sentinel/proto";
 import { UpdateDemandsRequest } from "@sentinel/proto/api";
-import { demandsOf, type Matrix } from "./demand-columns.ts";
+import { demandsFromMatrix, type Matrix } from "./demand-columns.ts";
 import { readMatrix } from "./demand-table.ts";
 import { WireReader } from "./reader.ts";
 import { UPDATE_DEMANDS } from "./tags.ts";
@@ -11,7 +11,8 @@ export interface DemandUpdate extends UpdateDemandsRequest {
   readonly rates?: Matrix;
 }
 
-export const demandsOfUpdate = ({ rates, demands }: DemandUpdate): Demand[] => (rates ? demandsOf(rates) : demands);
+export const demandsOfUpdate = ({ rates, demands }: DemandUpdate): Demand[] =>
+  rates ? demandsFromMatrix(rates) : demands;
 
 /** Undefined for a message that needs the generated codec: it has more than rates, fields in another order, or a fault. */
 export function ratesUpdateIn(bytes: Uint8Array): DemandUpdate | undefined {

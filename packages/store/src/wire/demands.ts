@@ -1,6 +1,6 @@
 import { PinnedTunnel, type Demand } from "@sentinel/proto";
 import { hasColumns, readRecord } from "../record.ts";
-import { demandsOf, matrixIn, matrixOf, matrixRecordOf, type Matrix } from "./demand-columns.ts";
+import { demandsFromMatrix, matrixIn, matrixOf, matrixRecordOf, type Matrix } from "./demand-columns.ts";
 import type { WireReader } from "./reader.ts";
 import { DEMAND, DEMAND_LIST } from "./tags.ts";
 import { WireWriter } from "./writer.ts";
@@ -33,7 +33,7 @@ function listRecordOf(demands: readonly Demand[]): Buffer {
 }
 
 export const demandsIn = (record: Uint8Array): Demand[] =>
-  hasColumns(record) ? demandsOf(matrixIn(record)) : listIn(record);
+  hasColumns(record) ? demandsFromMatrix(matrixIn(record)) : listIn(record);
 
 const listIn = (record: Uint8Array): Demand[] =>
   readRecord(record, (reader) => {

@@ -40,10 +40,10 @@ export function writeColumns(writer: WireWriter, flows: FlowTable): void {
 
   const known = encodedTunnels.get(flows.links);
   if (known && OTHER_TUNNEL_COLUMNS.every((column) => known.tunnels[column] === flows[column])) writer.raw(known.bytes);
-  else writeTunnels(writer, flows);
+  else writeTunnelColumns(writer, flows);
 }
 
-function writeTunnels(
+function writeTunnelColumns(
   writer: WireWriter,
   { tunnelStart, tunnelId, tunnelWeight, linkStart, links }: TunnelColumns,
 ): void {
@@ -73,7 +73,7 @@ function readWeights(reader: WireReader): Float64Array {
   return weights;
 }
 
-function readTunnels(reader: WireReader): TunnelColumns {
+function readTunnelColumns(reader: WireReader): TunnelColumns {
   const tunnelStart = startsOf(reader.intColumn(FLOW_COLUMNS.tunnelCounts));
   const ids = fromSteps(reader.intColumn(FLOW_COLUMNS.idSteps));
   const tunnelWeight = readWeights(reader);
@@ -88,7 +88,7 @@ export function readColumns(reader: WireReader): FlowTable {
   const flowRate = reader.doubleColumn(FLOW_COLUMNS.ratesMbps);
   const flowPinned = new Uint8Array(flowRate.length);
   for (const flow of reader.intColumn(FLOW_COLUMNS.pinnedFlows)) flowPinned[flow] = 1;
-  const [tunnels, bytes] = reader.withBytes(readTunnels);
+  const [tunnels, bytes] = reader.withBytes(readTunnelColumns);
 
   const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = tunnels;
   const isWhole =
