@@ -2,13 +2,15 @@
 import { largest, type PackedBaseline, type PackedFailure, type PackedPlan, type PlanOptions } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { baselineIn, columnsRecordIn, columnsRecordOf, hasColumns } from "@sentinel/store";
-import type { Draft, FinishedPlan, MendablePlan } from "@sentinel/store";
+import type { FinishedPlan, Plans } from "@sentinel/store";
 import { indexTable, mendCases, planInRounds, settingsFrom } from "@sentinel/te";
 import type { BaselineIndex, PackedResult, PackedRound } from "@sentinel/te";
+import type { EarlierPlans, Purpose } from "./earlier-plans.ts";
 import { checkFigures } from "./figure-check.ts";
 
 /** A baseline, with the cases that need no worker. */
 export interface Groundwork {
+  readonly name: string;
   readonly bodyRecord: Buffer;
   readonly routed: PackedBaseline;
   readonly options: PlanOptions;
@@ -26,28 +28,29 @@ export interface AssembledPlan extends FinishedPlan {
 }
 
 export async function layGroundwork(
+  purpose: Purpose,
   bodyRecord: Buffer,
-  findEarlier: (options: PlanOptions) => Promise<MendablePlan | undefined>,
+  earlierPlans: EarlierPlans,
 ): Promise<Groundwork> {
   const startMs = performance.now();
   const { options: given, ...routed } = baselineIn(bodyRecord);
   const options = settingsFrom(given);
   const decodedMs = performance.now();
-  const earlier = hasColumns(bodyRecord) ? await findEarlier(options) : undefined;
+  const earlier = hasColumns(bodyRecord) ? await earlierPlans.toMend(purpose, options) : undefined;
   const index = earlier && indexTable(routed, options);
   const mended = index ? mendCases(index, earlier.plan) : [];
   const mendedInARow = earlier && mended.length > 0 ? earlier.mendedInARow + 1 : 0;
   const times = { decodingMs: decodedMs - startMs, mendingMs: performance.now() - decodedMs };
-  return { bodyRecord, routed, options, index, mended, mendedInARow, ...times };
+  return { name: purpose.name, bodyRecord, routed, options, index, mended, mendedInARow, ...times };
 }
 
-/** `store` writes a large plan as a draft. Redis works on that while the figures are checked. */
+/** A large plan is written as a draft. Redis works on that while the figures are checked. */
 export async function assemble(
   groundwork: Groundwork,
+  plans: Plans,
   solve: (round: PackedRound) => Promise<PackedResult[]>,
-  store: (finished: FinishedPlan) => Promise<Draft>,
 ): Promise<AssembledPlan> {
-  const { routed, options, index, mended } = groundwork;
+  const { name, routed, options, index, mended } = groundwork;
   const startMs = performance.now();
   const asked = new Set<string>();
   const runRound = (round: PackedRound): Promise<PackedResult[]> => {
@@ -55,10 +58,10 @@ export async function assemble(
     return solve(round);
   };
   const plan = await planInRounds(routed, options, runRound, { index, mended });
-  const solved = plan.failures.filter(({ name }) => asked.has(name));
+  const solved = plan.failures.filter((failure) => asked.has(failure.name));
   const finished = { plan, large: largePartsOf(plan, groundwork) };
   const [draft, tookMs] = await Promise.all([
-    finished.large && store(finished),
+    finished.large && plans.writeDraft(name, finished),
     checkFigures(plan, solved).then(() => performance.now() - startMs),
   ]);
   const figures = { ...figuresOf(plan), mendedCount: plan.failures.length - solved.length };

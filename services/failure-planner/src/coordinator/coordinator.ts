@@ -48,13 +48,12 @@ export class Coordinator {
 
   /** Gets ready for the plan that a new revision is going to need, or frees what is held for a deleted network. */
   async expect(name: string): Promise<void> {
-    const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
-    if (!network) {
+    const isUrgent = await this.#isNextUrgent(name);
+    if (isUrgent === undefined) {
       this.#earlierPlans.forget(name);
       this.#drafts.forget(name);
       return;
     }
-    const isUrgent = hasFailedSince(network, baseline);
     // A thread may have just left this network's plan to the other.
     if (this.#lanes.makeWayFor(isUrgent)) this.#context.bus.announce("baseline", name);
     if (this.#lanes.serves(isUrgent)) await this.#earlierPlans.readAhead(name);
@@ -62,9 +61,8 @@ export class Coordinator {
 
   /** Begins on the plan for a baseline that is only a draft so far. */
   async anticipate(name: string): Promise<void> {
-    const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
-    if (!network) return;
-    const isUrgent = hasFailedSince(network, baseline);
+    const isUrgent = await this.#isNextUrgent(name);
+    if (isUrgent === undefined) return;
     await this.#lanes.ifServed(isUrgent, async () => {
       const bodyRecord = await this.#baselines.draft(name);
       if (bodyRecord) await this.#drafts.begin({ name, isUrgent }, bodyRecord);
@@ -86,6 +84,12 @@ export class Coordinator {
       const wasServed = await this.#lanes.ifServed(running.isUrgent, () => this.#complete(running));
       if (!wasServed) return;
     }
+  }
+
+  /** Whether a failure waits for the baseline that is to come. Undefined if there is no such network. */
+  async #isNextUrgent(name: string): Promise<boolean | undefined> {
+    const [network, baseline] = await Promise.all([this.#networks.info(name), this.#baselines.head(name)]);
+    return network && hasFailedSince(network, baseline);
   }
 
   async #survey(name: string): Promise<Survey> {

@@ -60,15 +60,10 @@ export class PlanDrafts {
   }
 
   async #draft(purpose: Purpose, bodyRecord: Buffer): Promise<Awaited<Held["work"]>> {
-    const { name } = purpose;
-    const lastReady = await this.#plans.lastReady(name);
-    const groundwork = await layGroundwork(bodyRecord, (options) => this.#earlierPlans.toMend(purpose, options));
+    const lastReady = await this.#plans.lastReady(purpose.name);
+    const groundwork = await layGroundwork(purpose, bodyRecord, this.#earlierPlans);
     try {
-      const assembled = await assemble(
-        groundwork,
-        () => Promise.reject(new NeedsWorkers()),
-        (finished) => this.#plans.writeDraft(name, finished),
-      );
+      const assembled = await assemble(groundwork, this.#plans, () => Promise.reject(new NeedsWorkers()));
       return { lastReady, groundwork, assembled };
     } catch (error) {
       if (error instanceof NeedsWorkers) return { lastReady, groundwork, assembled: undefined };

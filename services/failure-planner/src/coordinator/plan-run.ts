@@ -47,15 +47,9 @@ export class PlanRun {
     if (info.error !== "" || !bodyRecord)
       throw new SentinelError("failed-precondition", `the baseline failed: ${info.error}`);
     const drafted = await drafts.take(this.#run, bodyRecord);
-    const groundwork =
-      drafted?.groundwork ?? (await layGroundwork(bodyRecord, (options) => earlierPlans.toMend(this.#run, options)));
+    const groundwork = drafted?.groundwork ?? (await layGroundwork(this.#run, bodyRecord, earlierPlans));
     const assembled =
-      drafted?.assembled ??
-      (await assemble(
-        groundwork,
-        (round) => this.#solve(groundwork.routed, round),
-        (finished) => this.#plans.writeDraft(this.#run.name, finished),
-      ));
+      drafted?.assembled ?? (await assemble(groundwork, this.#plans, (round) => this.#solve(groundwork.routed, round)));
 
     const { timings } = this;
     timings.baselineMs = info.computeMs;
