@@ -76,7 +76,7 @@ test("all cases are solved under new options, and after a plan that cannot be re
   const { id, ...info } = await put(name, { options: { maxTunnels: 3 } });
   expect(counts(info)).toEqual(ALL_SOLVED);
   await cluster.redis().hset(`sentinel:plan:${name}:${id}`, "failure:a--b", Buffer.of(1, 10, 99));
-  // The planner holds its last plan in memory, and reads none before it has made another.
+  // The planner holds its last plan in memory, so another must take that place.
   await put("later");
   expect(await update(name, 1.01)).toMatchObject({ ...ALL_SOLVED, state: "PLAN_STATE_READY" });
 });
@@ -91,7 +91,7 @@ test("a plan that is no longer in memory is mended from Redis", async () => {
 describe("during the wait for more changes", () => {
   let patient, redis;
   beforeAll(async () => {
-    patient = await startCluster({ settings: { SENTINEL_COMPACT_FLOWS: "13", SENTINEL_COALESCE_MS: "3000" } });
+    patient = await startCluster({ settings: { SENTINEL_COMPACT_FLOWS: "13", SENTINEL_COALESCE_MS: "6000" } });
     redis = patient.redis();
   });
   afterAll(() => patient.stop());
