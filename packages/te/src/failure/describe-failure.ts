@@ -1,12 +1,6 @@
-import {
-  packReweights,
-  peakOf,
-  sharedUints,
-  type Circuit,
-  type PackedBackups,
-  type PackedFailure,
-} from "@sentinel/model";
+import { peakOf, sharedUints, type Circuit, type PackedBackups, type PackedFailure } from "@sentinel/model";
 import { NONE } from "../engine/path-tree.ts";
+import { packWeights } from "../settled/describe-moves.ts";
 import type { BaselineIndex } from "./baseline-index.ts";
 import type { CaseSearch } from "./case-search.ts";
 
@@ -26,12 +20,7 @@ export function describeFailure(index: BaselineIndex, circuit: Circuit, search: 
     name: circuit.name,
     links: [...circuit.links],
     backups: describeBackups(index, search),
-    reweights: packReweights(
-      reroutes.map(({ flow, weights, paths }) => ({
-        flow,
-        weights: weights.concat(paths.map(({ weight }) => weight)),
-      })),
-    ),
+    reweights: packWeights(reroutes),
     transient: { maxUtilization: transient.maxUtilization, lostMbps: transientLostMbps, peakLink: transient.peakLink },
     settled: {
       maxUtilization: settled.maxUtilization,

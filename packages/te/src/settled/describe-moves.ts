@@ -1,4 +1,4 @@
-import type { Spare } from "@sentinel/model";
+import { packReweights, type PackedReweights, type Spare } from "@sentinel/model";
 import type { CasePath, Reroute } from "@sentinel/proto";
 import { NONE } from "../engine/path-tree.ts";
 import type { BaselineIndex } from "../failure/baseline-index.ts";
@@ -20,8 +20,27 @@ export function describeMove(routing: FreeRouting, owner: number, { tunnelStart 
   return { flow, weights, paths: newPaths };
 }
 
+/** The weights of moved flows: those of their tunnels, and then those of their new paths. */
+export function packWeights(reroutes: readonly Reroute[]): PackedReweights {
+  if (reroutes.length === 0) return packReweights([]);
+  const [flow, start] = [new Int32Array(reroutes.length), new Int32Array(reroutes.length + 1)];
+  reroutes.forEach((reroute, at) => {
+    flow[at] = reroute.flow;
+    start[at + 1] = start[at] + reroute.weights.length + reroute.paths.length;
+  });
+  const weights = new Float64Array(start[reroutes.length]);
+  let slot = 0;
+  for (const reroute of reroutes) {
+    for (const weight of reroute.weights) weights[slot++] = weight;
+    for (const { weight } of reroute.paths) weights[slot++] = weight;
+  }
+  return { flow, start, weights };
+}
+
 /** The new paths of moved flows. */
-export const sparesIn = (reroutes: readonly Reroute[], flowRate: Float64Array): Spare[] =>
-  reroutes.flatMap(({ flow, paths }) =>
-    paths.map(({ links, weight }) => ({ flow, links, rateMbps: flowRate[flow] * weight })),
-  );
+export function sparesIn(reroutes: readonly Reroute[], flowRate: Float64Array): Spare[] {
+  const spares = [];
+  for (const { flow, paths } of reroutes)
+    for (const { links, weight } of paths) spares.push({ flow, links, rateMbps: flowRate[flow] * weight });
+  return spares;
+}

@@ -38,7 +38,7 @@ export class FreeRouting implements Routing {
   /** False makes sweeps keep to the paths that flows have. */
   seeksPaths = true;
   /** If set, it bars a flow's new paths from some links, by raising their cost to Infinity. */
-  closeLinks: ((flow: number, cost: Float64Array) => void) | undefined;
+  closeLinks: ((flow: number, cost: Float64Array) => void) | undefined = undefined;
 
   private readonly trees: EndTrees;
   private readonly wide: WidePaths;

@@ -55,7 +55,7 @@ export class Kernel {
   private readonly copies: Pick<Wiring, (typeof COPIED)[number]>;
   private readonly run: (root: number, avoided: number) => void;
   /** What `copies` hold. A graph and its wiring are two objects with the same lists. */
-  private wiring: Wiring | undefined;
+  private wiring: Wiring | undefined = undefined;
 
   /** It takes over the memory of `earlier` if that is large enough. */
   constructor({ switchCount, to: { length: linkCount } }: Wiring, earlier?: Kernel) {
