@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { crossingsOf } from "./crossings.ts";
-import { TunnelWriter } from "./flow-table.ts";
+import { roomForTunnels, TunnelWriter } from "./flow-table.ts";
 
 const LINK_COUNT = 7;
 const linksOf = (flow) => [flow % 5, 5 + (flow % 2)];
 
 test.each([0, 3, 2 ** 16, 2 ** 17 + 1])("each link lists its flows once and in order, out of %i", (flowCount) => {
-  const writer = new TunnelWriter(flowCount, 0, 0);
+  const writer = new TunnelWriter(roomForTunnels(flowCount, 0, 0));
   for (let flow = 0; flow < flowCount; flow++)
     writer.addFlow([
       { id: 0, weight: 0.5, links: linksOf(flow) },

@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { withTunnels } from "./flow-changes.ts";
-import { packFlows, unpackFlows } from "./flow-table.ts";
+import { packFlows, tunnelsOf, unpackFlows } from "./flow-table.ts";
 
 test("a table holds what the flows do, also after some have been given other tunnels", () => {
   const network = { switches: [{ name: "a" }, { name: "b" }] };
@@ -32,4 +33,23 @@ test("a table holds what the flows do, also after some have been given other tun
     expect(unpackFlows(network, table)).toEqual(flows);
   });
   fc.assert(property, { seed: 1 });
+});
+
+test("changes and gaps at the borders of a long table's parts leave every flow its own tunnels", () => {
+  const count = 2 ** 17 + 2;
+  const network = { switches: [{ name: "a" }] };
+  const tunnelsFor = (id, size) => Array.from({ length: size }, (_, at) => ({ id, links: [id, at], weight: at }));
+  const flows = Array.from({ length: count }, (_, at) => ({
+    ingress: "a",
+    egress: "a",
+    tunnels: tunnelsFor(at, at % 3),
+  }));
+  const changed = new Map([0, 2 ** 16 - 1, 2 ** 16, 2 ** 17 + 1].map((at) => [at, tunnelsFor(count + at, 4)]));
+  const table = packFlows(network, flows);
+  for (const isNeeded of [undefined, Uint8Array.from(flows, (_, at) => +(at % 7 > 1))]) {
+    const made = withTunnels(table, changed, isNeeded);
+    const expected = flows.map(({ tunnels }, at) => changed.get(at) ?? (isNeeded?.[at] === 0 ? [] : tunnels));
+    expect(expected.findIndex((tunnels, at) => !isDeepStrictEqual(tunnelsOf(made, at), tunnels))).toBe(-1);
+    expect(made.links.length).toBe(2 * expected.flat().length);
+  }
 });

@@ -34,37 +34,45 @@ function copyShifted(source: Column, start: number, end: number, into: Column, s
   else for (let at = start; at < end; at++) into[at + shift] = source[at];
 }
 
-/** Room for tunnels, which are added flow by flow. `addTunnel` makes more as it needs it. */
+export const roomForTunnels = (flowCount: number, tunnelCount: number, hopCount: number): TunnelColumns => ({
+  tunnelStart: sharedInts(flowCount + 1),
+  tunnelId: sharedUints(tunnelCount),
+  tunnelWeight: sharedFloats(tunnelCount),
+  linkStart: sharedInts(tunnelCount + 1),
+  links: sharedInts(hopCount),
+});
+
+/** Adds tunnels to columns, flow by flow. `addTunnel` moves to larger columns when it needs to. */
 export class TunnelWriter {
   columns: TunnelColumns;
-  private flow = 0;
-  private tunnel = 0;
+  /** With those before the place at which it began. */
+  tunnelCount: number;
+  private flow: number;
+  private hop: number;
 
-  constructor(flowCount: number, tunnelCount: number, hopCount: number) {
-    this.columns = {
-      tunnelStart: sharedInts(flowCount + 1),
-      tunnelId: sharedUints(tunnelCount),
-      tunnelWeight: sharedFloats(tunnelCount),
-      linkStart: sharedInts(tunnelCount + 1),
-      links: sharedInts(hopCount),
-    };
+  /** Several writers may fill the same columns from different places, if there is room for all. */
+  constructor(columns: TunnelColumns, { flow, tunnel, hop } = { flow: 0, tunnel: 0, hop: 0 }) {
+    this.columns = columns;
+    this.tunnelCount = tunnel;
+    this.flow = flow;
+    this.hop = hop;
   }
 
   /** Its links are `source[start..end)`. */
   addTunnel(id: number, weight: number, source: ArrayLike<number>, start: number, end: number): void {
-    const tunnel = this.tunnel++;
-    let hop = this.columns.linkStart[tunnel];
+    const tunnel = this.tunnelCount++;
+    let { hop } = this;
     if (tunnel === this.columns.tunnelId.length || hop + end - start > this.columns.links.length)
       this.enlarge(2 * (tunnel + 1), 2 * (hop + end - start));
     const { tunnelId, tunnelWeight, linkStart, links } = this.columns;
     for (let at = start; at < end; at++) links[hop++] = source[at];
     tunnelId[tunnel] = id;
     tunnelWeight[tunnel] = weight;
-    linkStart[tunnel + 1] = hop;
+    linkStart[tunnel + 1] = this.hop = hop;
   }
 
   endFlow(): void {
-    this.columns.tunnelStart[++this.flow] = this.tunnel;
+    this.columns.tunnelStart[++this.flow] = this.tunnelCount;
   }
 
   /** The columns without the room that is left. */
@@ -72,10 +80,10 @@ export class TunnelWriter {
     const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;
     return {
       tunnelStart,
-      tunnelId: tunnelId.subarray(0, this.tunnel),
-      tunnelWeight: tunnelWeight.subarray(0, this.tunnel),
-      linkStart: linkStart.subarray(0, this.tunnel + 1),
-      links: links.subarray(0, linkStart[this.tunnel]),
+      tunnelId: tunnelId.subarray(0, this.tunnelCount),
+      tunnelWeight: tunnelWeight.subarray(0, this.tunnelCount),
+      linkStart: linkStart.subarray(0, this.tunnelCount + 1),
+      links: links.subarray(0, this.hop),
     };
   }
 
@@ -84,27 +92,29 @@ export class TunnelWriter {
     this.endFlow();
   }
 
-  /** Adds the next flows, up to but without `end`, as another table has them. */
-  copyFlows(source: TunnelColumns, end: number): void {
+  /** Adds flows of another table, from `firstFlow` up to, but without, `endFlow`. */
+  copyFlows(source: TunnelColumns, firstFlow: number, endFlow: number): void {
     const { tunnelStart, tunnelId, tunnelWeight, linkStart, links } = this.columns;
-    const first = source.tunnelStart[this.flow];
-    const last = source.tunnelStart[end];
-    const tunnelShift = this.tunnel - first;
-    const hopShift = linkStart[this.tunnel] - source.linkStart[first];
-    for (let flow = this.flow + 1; flow <= end; flow++) tunnelStart[flow] = source.tunnelStart[flow] + tunnelShift;
+    const first = source.tunnelStart[firstFlow];
+    const last = source.tunnelStart[endFlow];
+    const tunnelShift = this.tunnelCount - first;
+    const hopShift = this.hop - source.linkStart[first];
+    let at = this.flow;
+    for (let flow = firstFlow + 1; flow <= endFlow; flow++) tunnelStart[++at] = source.tunnelStart[flow] + tunnelShift;
     for (let tunnel = first + 1; tunnel <= last; tunnel++)
       linkStart[tunnel + tunnelShift] = source.linkStart[tunnel] + hopShift;
     copyShifted(source.tunnelId, first, last, tunnelId, tunnelShift);
     copyShifted(source.tunnelWeight, first, last, tunnelWeight, tunnelShift);
     copyShifted(source.links, source.linkStart[first], source.linkStart[last], links, hopShift);
-    this.flow = end;
-    this.tunnel = last + tunnelShift;
+    this.flow = at;
+    this.tunnelCount = last + tunnelShift;
+    this.hop = source.linkStart[last] + hopShift;
   }
 
   private enlarge(tunnelCount: number, hopCount: number): void {
     const old = this.columns;
-    const room = new TunnelWriter(0, Math.max(tunnelCount, old.tunnelId.length), Math.max(hopCount, old.links.length));
-    this.columns = { ...room.columns, tunnelStart: old.tunnelStart };
+    const room = roomForTunnels(0, Math.max(tunnelCount, old.tunnelId.length), Math.max(hopCount, old.links.length));
+    this.columns = { ...room, tunnelStart: old.tunnelStart };
     for (const column of ["tunnelId", "tunnelWeight", "linkStart", "links"] as const)
       this.columns[column].set(old[column]);
   }
@@ -120,24 +130,29 @@ export function switchFinder({ switches }: Network): (name: string) => number {
   };
 }
 
-export function packFlows(network: Network, flows: readonly Flow[]): FlowTable {
+/** The tunnels of each flow. */
+export function packTunnels(byFlow: readonly (readonly Tunnel[])[]): TunnelColumns {
   let [tunnelCount, hopCount] = [0, 0];
-  for (const { tunnels } of flows) {
+  for (const tunnels of byFlow) {
     tunnelCount += tunnels.length;
     for (const { links } of tunnels) hopCount += links.length;
   }
+  const writer = new TunnelWriter(roomForTunnels(byFlow.length, tunnelCount, hopCount));
+  for (const tunnels of byFlow) writer.addFlow(tunnels);
+  return writer.columns;
+}
+
+export function packFlows(network: Network, flows: readonly Flow[]): FlowTable {
   const switchNamed = switchFinder(network);
-  const writer = new TunnelWriter(flows.length, tunnelCount, hopCount);
   const [flowIngress, flowEgress] = [sharedInts(flows.length), sharedInts(flows.length)];
   const [flowRate, flowPinned] = [sharedFloats(flows.length), sharedBytes(flows.length)];
-  flows.forEach(({ ingress, egress, rateMbps, pinned, tunnels }, flow) => {
+  flows.forEach(({ ingress, egress, rateMbps, pinned }, flow) => {
     flowIngress[flow] = switchNamed(ingress);
     flowEgress[flow] = switchNamed(egress);
     flowRate[flow] = rateMbps;
     flowPinned[flow] = +pinned;
-    writer.addFlow(tunnels);
   });
-  return { flowIngress, flowEgress, flowRate, flowPinned, ...writer.columns };
+  return { flowIngress, flowEgress, flowRate, flowPinned, ...packTunnels(flows.map(({ tunnels }) => tunnels)) };
 }
 
 /** `source[start..end)` as a plain list. */

@@ -21,9 +21,10 @@ export { Walk, type Route } from "./walk.ts";
 export { whatIf, type Outage, type OutageState } from "./what-if.ts";
 export { amount, csvLine, nines } from "./wording.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";
-export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, TunnelWriter, unpackFlows } from "./flow-table.ts";
+export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, unpackFlows } from "./flow-table.ts";
+export { roomForTunnels, TunnelWriter } from "./flow-table.ts";
 export type { FlowTable, TunnelColumns } from "./flow-table.ts";
-export { flowsWith, withChanges, withTunnels } from "./flow-changes.ts";
+export { CHANGE_FLOWS, flowsWith, withChanges, withTunnels } from "./flow-changes.ts";
 export {
   backupCount,
   packBackups,
@@ -37,6 +38,7 @@ export type { PackedBackups, PackedBaseline, PackedFailure, PackedPlan } from ".
 export { packReweights, packSpares, unpackReweights, unpackSpares } from "./packed-moves.ts";
 export type { PackedReweights, PackedSpares, Spare } from "./packed-moves.ts";
 export { crewFor, flowPass, type FlowPass } from "./flow-parts.ts";
+export { tunnelPass, type TunnelPass } from "./tunnel-pass.ts";
 export {
   ALONE,
   sharedBytes,

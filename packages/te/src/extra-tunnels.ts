@@ -1,5 +1,5 @@
-import { listIn, tunnelsOf, withChanges } from "@sentinel/model";
-import type { FlowTable, PackedFailure, PackedSpares, TunnelWriter } from "@sentinel/model";
+import { ALONE, listIn, roomForTunnels, tunnelsOf, TunnelWriter, withChanges } from "@sentinel/model";
+import type { FlowTable, PackedFailure, PackedSpares } from "@sentinel/model";
 import type { Network, Tunnel } from "@sentinel/proto";
 import { largestOf } from "./baseline/rates.ts";
 import { PathSets } from "./engine/path-sets.ts";
@@ -76,7 +76,7 @@ export class ExtraTunnels {
     const flow = flows[at];
     this.hold(flow);
     const known = held.find(flow, links, start[at], start[at + 1]);
-    if (known !== NONE) return this.pathsOf(flow).indexOf(known);
+    if (known !== NONE) return held.countFrom(known) - 1;
     const count = held.countOf(flow);
     if (count >= this.settings.maxTunnels) return undefined;
     if (graph) {
@@ -90,29 +90,42 @@ export class ExtraTunnels {
 
   /** Removes the spares that no case uses, and fits the cases' weights to the tunnels that are left. */
   dropUnused(cases: readonly PackedFailure[]): PackedFailure[] {
-    const { held, idOf, grown } = this;
-    const weights = grown.map((flow) => this.pathsOf(flow).map((path) => held.rate[path]));
-    const reweights = cases.map((failure) => failure.reweights);
-    const used = new UsedTunnels(this.isGrown.length, grown, weights, reweights);
+    const { held, grown } = this;
+    const used = new UsedTunnels(this.isGrown.length, grown, (flow) => held.countOf(flow));
+    for (const { reweights } of cases) used.addCase(reweights);
     this.lastId = this.lastBaselineId;
-    for (const flow of grown)
-      this.pathsOf(flow).forEach((path, ordinal) => {
-        if (used.has(flow, ordinal)) this.lastId = Math.max(this.lastId, idOf[path]);
-        else held.remove(flow, path);
-      });
+    for (const flow of grown) this.keepUsed(flow, used);
     return cases.map((failure) => ({ ...failure, reweights: used.fitted(failure.reweights) }));
   }
 
   /** All flows, with the tunnels that they have now. */
-  table(): FlowTable {
-    const { held, idOf, isGrown: isChanged } = this;
-    if (this.grown.length === 0) return this.flows;
-    const write = (flow: number, writer: TunnelWriter): void => {
-      for (const path of this.pathsOf(flow))
-        writer.addTunnel(idOf[path], held.rate[path], held.links, held.start[path], held.end[path]);
+  table(crew = ALONE): FlowTable {
+    const { held } = this;
+    const flows = Int32Array.from(this.grown).sort();
+    const writer = new TunnelWriter(roomForTunnels(flows.length, held.pathLimit, held.liveLinks));
+    flows.forEach((flow) => {
+      this.writeFrom(held.first[flow], writer);
       writer.endFlow();
-    };
-    return withChanges(this.flows, { isChanged, tunnelCount: held.pathLimit, hopCount: held.liveLinks, write });
+    });
+    return withChanges(this.flows, { flows, tunnels: writer.columns }, undefined, crew);
+  }
+
+  private keepUsed(flow: number, used: UsedTunnels): void {
+    const { held, idOf } = this;
+    for (let path = held.first[flow], ordinal = held.countOf(flow) - 1, following; path !== NONE; path = following) {
+      following = held.next[path];
+      if (held.rate[path] > 0) used.add(flow, ordinal);
+      if (used.has(flow, ordinal--)) this.lastId = Math.max(this.lastId, idOf[path]);
+      else held.remove(flow, path);
+    }
+  }
+
+  /** Adds a tunnel after those that come before it in its flow. */
+  private writeFrom(path: number, writer: TunnelWriter): void {
+    const { held } = this;
+    if (path === NONE) return;
+    this.writeFrom(held.next[path], writer);
+    writer.addTunnel(this.idOf[path], held.rate[path], held.links, held.start[path], held.end[path]);
   }
 
   private pathsOf(flow: number): number[] {

@@ -71,12 +71,13 @@ export async function planPacked(
 ): Promise<PackedPlan> {
   const index = indexTable(routed, options, crew);
   const runRound = ({ later, changed, options: ofRound, circuits }: PackedRound): Promise<PackedResult[]> =>
-    runCases(later?.index ?? indexForRound(index, changed, ofRound, circuits), circuits);
-  return planInRounds(routed, options, runRound, { index });
+    runCases(later?.index ?? indexForRound(index, changed, ofRound, circuits, crew), circuits);
+  return planInRounds(routed, options, runRound, { index, crew });
 }
 
-/** What `planInRounds` need not work out, if its caller has it. */
+/** What saves `planInRounds` time, if its caller has it. */
 interface HeadStart {
+  readonly crew?: Crew;
   /** `indexTable` of the baseline. */
   readonly index?: BaselineIndex;
   /** What `mendCases` has made of an earlier plan. */
@@ -88,7 +89,7 @@ export async function planInRounds(
   routed: PackedBaseline,
   options: PlanOptions,
   runRound: (round: PackedRound) => Promise<PackedResult[]>,
-  { index: baselineIndex, mended }: HeadStart = {},
+  { index: baselineIndex, mended, crew }: HeadStart = {},
 ): Promise<PackedPlan> {
   const { network, baseline } = routed;
   const settings = settingsFrom(options);
@@ -115,7 +116,7 @@ export async function planInRounds(
   }
   const changed = network.protection && extra.changed();
   const risks = changed && (await planRisks(indexWith(changed), failures.map(unpackFailure), runnerWith(changed)));
-  return { ...head, flows: extra.table(), failures, ...(risks && { risks }) };
+  return { ...head, flows: extra.table(crew), failures, ...(risks && { risks }) };
 }
 
 /** `planInRounds` with objects. */

@@ -10,23 +10,26 @@ export class UsedTunnels {
   private readonly start: Int32Array;
   private readonly isUsed: Uint8Array;
 
-  /** `baselineWeights` has those of all tunnels, for each of `flows`. */
-  constructor(
-    flowCount: number,
-    flows: readonly number[],
-    baselineWeights: readonly (readonly number[])[],
-    cases: readonly PackedReweights[],
-  ) {
+  /** None counts as used so far. */
+  constructor(flowCount: number, flows: readonly number[], tunnelCountOf: (flow: number) => number) {
     this.numberOf = new Int32Array(flowCount);
     const start = (this.start = new Int32Array(flows.length + 2));
     flows.forEach((flow, at) => {
       this.numberOf[flow] = at + 1;
-      start[at + 2] = start[at + 1] + baselineWeights[at].length;
+      start[at + 2] = start[at + 1] + tunnelCountOf(flow);
     });
     this.isUsed = new Uint8Array(start[flows.length + 1]);
-    flows.forEach((flow, at) => this.addWeights(flow, baselineWeights[at], 0, baselineWeights[at].length));
-    for (const { flow, start, weights } of cases)
-      for (let at = 0; at < flow.length; at++) this.addWeights(flow[at], weights, start[at], start[at + 1]);
+  }
+
+  /** The flow must be one of those that were named. */
+  add(flow: number, ordinal: number): void {
+    this.isUsed[this.start[this.numberOf[flow]] + ordinal] = 1;
+  }
+
+  addCase({ flow, start, weights }: PackedReweights): void {
+    for (let at = 0; at < flow.length; at++)
+      for (let slot = start[at]; slot < start[at + 1] && this.numberOf[flow[at]] > 0; slot++)
+        if (weights[slot] > 0) this.add(flow[at], slot - start[at]);
   }
 
   has(flow: number, ordinal: number): boolean {
@@ -55,13 +58,6 @@ export class UsedTunnels {
   private heldBy(flow: number): number {
     return this.start[this.numberOf[flow] + 1] - this.start[this.numberOf[flow]];
   }
-
-  /** The flow's weights are `weights[from..to)`. */
-  private addWeights(flow: number, weights: ArrayLike<number>, from: number, to: number): void {
-    if (this.numberOf[flow] === 0) return;
-    const first = this.start[this.numberOf[flow]];
-    for (let slot = from; slot < to; slot++) if (weights[slot] > 0) this.isUsed[first + slot - from] = 1;
-  }
 }
 
 /** Removes the spares that no failure case gives any weight. Pinned ones stay. */
@@ -70,9 +66,10 @@ export function dropUnusedSpares(
   failures: readonly WholeFailure[],
 ): Pick<WholePlan, "flows" | "failures"> {
   const unpinned = [...flows.keys()].filter((flow) => !flows[flow].pinned && flows[flow].tunnels.length > 1);
-  const weights = unpinned.map((flow) => flows[flow].tunnels.map(({ weight }) => weight));
   const cases = failures.map(({ reweights }) => packReweights(reweights));
-  const used = new UsedTunnels(flows.length, unpinned, weights, cases);
+  const used = new UsedTunnels(flows.length, unpinned, (flow) => flows[flow].tunnels.length);
+  for (const flow of unpinned) flows[flow].tunnels.forEach(({ weight }, at) => weight > 0 && used.add(flow, at));
+  for (const reweights of cases) used.addCase(reweights);
   const kept = unpinned.map((flow) => [flow, flows[flow].tunnels.filter((_, at) => used.has(flow, at))] as const);
   return {
     flows: flowsWith(flows, new Map(kept)),

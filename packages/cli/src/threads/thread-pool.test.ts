@@ -3,9 +3,10 @@ import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { isDeepStrictEqual } from "node:util";
 import { writePackedPlan } from "@sentinel/formats";
-import { ALONE, packBackups, packPlan, sharedInts } from "@sentinel/model";
+import { ALONE, packBackups, packPlan, sharedInts, switchFinder, tunnelsOf } from "@sentinel/model";
 import { gravityTable } from "@sentinel/schemes/demands";
-import { indexBaseline, indexTable, planNetwork, routeAtPeak, routeBaseline, runnerOn } from "@sentinel/te";
+import { indexBaseline, indexForRound, indexTable, packPins, planNetwork } from "@sentinel/te";
+import { routeAtPeak, routeBaseline, runnerOn } from "@sentinel/te";
 import { expect, onTestFinished, test } from "vitest";
 import { COMMAND } from "../../../../test/support/command.ts";
 import { wanLike } from "../../../../test/support/networks.ts";
@@ -77,12 +78,24 @@ test("a baseline that is large enough for threads is the same without them", { t
 
 test("flows that are enough for threads are routed and indexed as without them", { tags: ["slow"] }, () => {
   const large = scaleFree(530, 1600, 1e6, 1);
-  const table = gravityTable(large, undefined, 1);
+  const gravity = gravityTable(large, undefined, 1);
+  // Flows with pins, and those with no traffic, are numbered apart from the others.
+  for (let flow = 0; flow < gravity.rateMbps.length; flow += 1000) gravity.rateMbps[flow] = 0;
+  const [{ from, to }] = large.links;
+  const [ingress, egress] = [from, to].map(switchFinder(large));
+  const pinned = gravity.ingress.findIndex((at, flow) => at === ingress && gravity.egress[flow] === egress);
+  const table = { ...gravity, pins: packPins(gravity.rateMbps.length, new Map([[pinned, [{ links: [0] }]]])) };
   const crew = leaningOn(poolOf(2));
   const alone = routeAtPeak(large, table, 0.7);
   expect(alone.baseline.maxUtilization).toBeLessThan(1.002 * alone.baseline.lowerBound);
   expect(isDeepStrictEqual(routeAtPeak(large, table, 0.7, {}, crew), alone)).toBe(true);
-  expect(isDeepStrictEqual(indexTable(alone, {}, crew), indexTable(alone))).toBe(true);
+  expect(tunnelsOf(alone.flows, pinned)).toMatchObject([{ links: [0], weight: 1 }]);
+
+  const whole = indexTable(alone);
+  expect(isDeepStrictEqual(indexTable(alone, {}, crew), whole)).toBe(true);
+  const changed = new Map([1, 2 ** 17].map((flow) => [flow, tunnelsOf(alone.flows, flow + 1)]));
+  const forRound = (some) => indexForRound(whole, changed, {}, [large.links[0].circuit], some);
+  expect(isDeepStrictEqual(forRound(crew), forRound(ALONE))).toBe(true);
   expect(crew.ownItems).toBeLessThan(crew.items);
 });
 

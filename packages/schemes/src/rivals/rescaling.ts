@@ -1,4 +1,12 @@
-import { listIn, TunnelWriter, unpackFlows, type Down, type FlowTable, type PlanOptions } from "@sentinel/model";
+import {
+  listIn,
+  roomForTunnels,
+  TunnelWriter,
+  unpackFlows,
+  type Down,
+  type FlowTable,
+  type PlanOptions,
+} from "@sentinel/model";
 import type { Demand, Flow, Network, Reweight } from "@sentinel/proto";
 import {
   ANY_WEIGHT,
@@ -28,7 +36,7 @@ function pinDisjointTunnels(network: Network, demands: DemandTable, options: Pla
   const paths = new DisjointPaths(network, metric);
   const flowCount = flows.flowRate.length;
   // Room that is never written takes no memory, and to grow is to copy.
-  const pins = new TunnelWriter(flowCount, LIKELY_GROWTH * flowCount, LIKELY_GROWTH * links.length);
+  const pins = new TunnelWriter(roomForTunnels(flowCount, LIKELY_GROWTH * flowCount, LIKELY_GROWTH * links.length));
   for (let flow = 0; flow < flowCount; flow++) {
     if (flows.flowPinned[flow] === 1) {
       for (const pin of pinsOf(demands.pins, flow))

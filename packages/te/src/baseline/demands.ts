@@ -1,6 +1,5 @@
-import { sharedFloats, sharedInts, switchFinder, type Task } from "@sentinel/model";
+import { sharedFloats, sharedInts, switchFinder } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type PinnedTunnel } from "@sentinel/proto";
-import { sortLargestFirst } from "../engine/largest-first.ts";
 import type { Graph } from "../graph.ts";
 import { faultInPins, isPinned, packPins, pinsOf, type Pins } from "./pins.ts";
 
@@ -47,15 +46,6 @@ export function byIngress({ ingress }: DemandTable, switchCount: number): { star
   for (let flow = 0; flow < ingress.length; flow++) flows[filled[ingress[flow]]++] = flow;
   return { start, flows };
 }
-
-/** Sorts the flows of each ingress, as `byIngress` lists them, largest first. An item is an ingress. */
-export const SORT_FLOWS: Task<{ start: Int32Array; flows: Int32Array; rateMbps: Float64Array }> = {
-  name: "sort flows",
-  prepare:
-    ({ start, flows, rateMbps }) =>
-    (root) =>
-      sortLargestFirst(flows.subarray(start[root]), start[root + 1] - start[root], rateMbps),
-};
 
 /** Checks the demands, and adds one of no traffic between any two switches with edge prefixes that lack one. */
 export function completeDemands({ switches }: Network, graph: Graph, demands: DemandTable): DemandTable {

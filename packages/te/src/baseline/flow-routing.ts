@@ -4,7 +4,8 @@ import { LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
 import { Multipath } from "../engine/multipath.ts";
 import { NONE, PathTree } from "../engine/path-tree.ts";
 import type { Graph } from "../graph.ts";
-import { byIngress, SORT_FLOWS, type DemandTable } from "./demands.ts";
+import type { DemandTable } from "./demands.ts";
+import { routeFirst } from "./first-routes.ts";
 import { isPinned, isWeighted, type Pins } from "./pins.ts";
 import { BLOCK_SIZE, PRICE_FLOWS, screen, SCREEN_BLOCK, slotOf, slotsFor, treesIn } from "./screening.ts";
 import type { FreeFlows, Screening } from "./screening.ts";
@@ -65,14 +66,14 @@ export class FlowRouting implements Routing {
     this.prices = new LinkPrices(graph);
     this.tunnels = new Multipath(graph, this.prices, demands.pins ? 0 : BASELINE_SLACK);
     this.tree = new PathTree(graph);
-    this.ownerOf = new Int32Array(count);
+    this.ownerOf = sharedInts(count);
     this.egress = sharedInts(count);
     this.rate = sharedFloats(count);
     this.listed = sharedInts(count);
     this.free = { start: sharedInts(switchCount + 1), egress: this.egress, rate: this.rate };
     this.pinnedLoad = new Float64Array(graph.linkCount);
     this.tunnels.paths.reset(count, demands.pins?.tunnelId.length, demands.pins?.links.length);
-    this.routeFirst(demands, crewFor(count, crew));
+    this.start(demands, crewFor(count, crew));
 
     const { start } = this.free;
     const hasBlocks = start.filter((first, root) => start[root + 1] > first).length >= SENDERS_FOR_BLOCKS;
@@ -181,34 +182,24 @@ export class FlowRouting implements Routing {
     return excess;
   }
 
-  /** Numbers the flows, and gives them their first tunnels. The free flows of an ingress are numbered largest first. */
-  private routeFirst(demands: DemandTable, crew: Crew): void {
-    const { graph, tree, tunnels, free } = this;
+  /** Numbers the flows, and gives them their first tunnels. The pinned flows get the highest numbers. */
+  private start(demands: DemandTable, crew: Crew): void {
+    const { graph, tunnels, ownerOf, free } = this;
+    const { paths } = tunnels;
     const { egress, rateMbps, pins } = demands;
-    const { start, flows } = byIngress(demands, graph.switchCount);
-    crew.start(SORT_FLOWS, { start, flows, rateMbps }, graph.switchCount)();
-    let [freeCount, lastOwner] = [0, flows.length];
-    const number = (flow: number, isFree: boolean): number => {
-      const owner = (this.ownerOf[flow] = isFree ? freeCount++ : --lastOwner);
+    for (let flow = 0, owner = ownerOf.length; pins && flow < ownerOf.length; flow++) {
+      if (!isPinned(pins, flow)) continue;
+      ownerOf[flow] = --owner;
       this.egress[owner] = egress[flow];
       this.rate[owner] = rateMbps[flow];
-      return owner;
-    };
-    for (let flow = 0; pins && flow < flows.length; flow++)
-      if (isPinned(pins, flow)) this.pin(number(flow, false), pins, flow);
-    tunnels.keptBelow = tunnels.paths.pathLimit;
-
-    for (let root = 0; root < graph.switchCount; root++) {
-      if (start[root + 1] > start[root]) tree.grow(root, graph.length);
-      for (let slot = start[root]; slot < start[root + 1]; slot++) {
-        const flow = flows[slot];
-        if (isPinned(pins, flow)) continue;
-        const isRouted = tree.reaches(egress[flow]);
-        const owner = number(flow, isRouted && rateMbps[flow] > 0);
-        if (isRouted) tunnels.addTraffic(tunnels.treePath(owner, tree, egress[flow]), rateMbps[flow]);
-      }
-      free.start[root + 1] = freeCount;
+      this.pin(owner, pins, flow);
     }
+    tunnels.keptBelow = paths.pathLimit;
+
+    routeFirst(graph, demands, { ownerOf, free }, paths, crew);
+    const { load } = this.prices;
+    for (let owner = 0, end = free.start[graph.switchCount]; owner < end; owner++)
+      paths.addLoad(paths.first[owner], load, this.rate[owner]);
   }
 
   private pin(owner: number, pins: Pins, flow: number): void {

@@ -1,6 +1,6 @@
 // Where nearly all traffic can take shortest paths, a change seldom needs a search. The old routes stay, a flow that has
 // lost its own takes a shortest path, and two bounds prove that no search could do much better.
-import { peakOf, tableLoads, TunnelWriter } from "@sentinel/model";
+import { peakOf, tableLoads, roomForTunnels, TunnelWriter } from "@sentinel/model";
 import type { FlowTable, PackedBaseline, PlanOptions, TunnelColumns } from "@sentinel/model";
 import type { Network } from "@sentinel/proto";
 import { FIRM_SHARPNESS, LinkPrices, priceOfLoad } from "../engine/link-prices.ts";
@@ -100,7 +100,7 @@ function tunnelsFor(
   if (inPlace) return { tunnels: inPlace, notCopied: [] };
   let hopCount = links.length;
   for (const path of newPaths.values()) hopCount += path.length;
-  const writer = new TunnelWriter(flowCount, tunnelId.length + newPaths.size, hopCount);
+  const writer = new TunnelWriter(roomForTunnels(flowCount, tunnelId.length + newPaths.size, hopCount));
   const notCopied = [];
   for (let flow = 0, lastId = 0; flow < flowCount; flow++) {
     const path = newPaths.get(flow);

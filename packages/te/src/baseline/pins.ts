@@ -1,4 +1,4 @@
-import { listIn, TunnelWriter, type TunnelColumns } from "@sentinel/model";
+import { listIn, roomForTunnels, TunnelWriter, type TunnelColumns } from "@sentinel/model";
 import type { PinnedTunnel } from "@sentinel/proto";
 import type { Graph } from "../graph.ts";
 
@@ -21,7 +21,7 @@ export function packPins(
   byDemand: ReadonlyMap<number, readonly PinnedTunnel[]>,
 ): Pins | undefined {
   if (byDemand.size === 0) return undefined;
-  const writer = new TunnelWriter(demandCount, byDemand.size, 0);
+  const writer = new TunnelWriter(roomForTunnels(demandCount, byDemand.size, 0));
   for (let flow = 0; flow < demandCount; flow++) {
     for (const { links, weight } of byDemand.get(flow) ?? []) {
       // What columns cannot hold becomes -1, which `faultInPins` refuses.

@@ -94,7 +94,7 @@ function routeShares(
   leaveRoomForSpares(routing, bound, settings);
   keepToLimits(routing, bound, settings);
   mergeSlivers(routing);
-  return { flows: describeFlows(routing, demands), boundPerMbps: (bound.value / unit) * (1 - SHARE_ROUNDING) };
+  return { flows: describeFlows(routing, demands, crew), boundPerMbps: (bound.value / unit) * (1 - SHARE_ROUNDING) };
 }
 
 /** Shortens the paths under the peak and ends needless splits, and then wins back what that has added to the peak. */

@@ -1,4 +1,4 @@
-import { listIn, sharedInts } from "@sentinel/model";
+import { listIn, sharedFloats, sharedInts } from "@sentinel/model";
 import { NONE } from "./path-tree.ts";
 
 /** Room for twice this is made at once: it takes no memory until it is written, and to grow is to copy. */
@@ -10,7 +10,7 @@ function enlarged<Items extends Int32Array | Float64Array>(items: Items, into: I
 }
 
 /** What another thread needs to read paths. The paths of an owner stay valid in them until that owner changes. */
-export type PathColumns = Pick<PathSets, "first" | "next" | "start" | "end" | "links">;
+export type PathColumns = Pick<PathSets, "first" | "next" | "start" | "end" | "rate" | "links">;
 
 /**
  * The paths of many owners, each path with a rate, in flat arrays. Visit an owner's paths with
@@ -22,7 +22,7 @@ export class PathSets {
   /** A path is `links[start[path]]` up to, but without, `links[end[path]]`. */
   start = sharedInts(64);
   end = sharedInts(64);
-  rate = new Float64Array(64);
+  rate = sharedFloats(64);
   links = sharedInts(256);
   /** Every path's number is below this. */
   pathLimit = 0;
@@ -31,7 +31,8 @@ export class PathSets {
   private ownerCount = 0;
   private linksUsed = 0;
   private firstFree = NONE;
-  private shown: PathColumns | undefined;
+  /** Set from the start: a field that came later would change the shape that V8 has compiled the engine for. */
+  private shown: PathColumns | undefined = undefined;
 
   /** `pathCount` and `linkCount` are what is known to come, beyond a path for each owner. */
   reset(ownerCount: number, pathCount = 0, linkCount = 0): void {
@@ -54,6 +55,17 @@ export class PathSets {
     this.next[path] = this.first[owner];
     this.first[owner] = path;
     return path;
+  }
+
+  /** Sets numbers and links aside, for paths that the caller writes into `columns` itself. */
+  reserve(pathCount: number, linkCount: number): { firstPath: number; firstHop: number } {
+    if (this.pathLimit + pathCount > this.next.length) this.enlarge(this.pathLimit + pathCount);
+    if (this.linksUsed + linkCount > this.links.length) this.makeRoom(linkCount);
+    const place = { firstPath: this.pathLimit, firstHop: this.linksUsed };
+    this.pathLimit += pathCount;
+    this.linksUsed += linkCount;
+    this.liveLinks += linkCount;
+    return place;
   }
 
   /** Gives a path the links `source[0..length)`. */
@@ -143,21 +155,27 @@ export class PathSets {
   }
 
   countOf(owner: number): number {
+    return this.countFrom(this.first[owner]);
+  }
+
+  /** A path and those of its owner that follow it. */
+  countFrom(path: number): number {
     let count = 0;
-    for (let path = this.first[owner]; path !== NONE; path = this.next[path]) count++;
+    for (; path !== NONE; path = this.next[path]) count++;
     return count;
   }
 
   /** The same object, until one of the arrays is replaced. */
   columns(): PathColumns {
-    const { first, next, start, end, links, shown } = this;
+    const { first, next, start, end, rate, links, shown } = this;
     const isSame =
       shown?.first === first &&
       shown.next === next &&
       shown.start === start &&
       shown.end === end &&
+      shown.rate === rate &&
       shown.links === links;
-    return isSame ? shown : (this.shown = { first, next, start, end, links });
+    return isSame ? shown : (this.shown = { first, next, start, end, rate, links });
   }
 
   /** Returns a function that puts all paths and rates back as they are now. It may be called once. */
@@ -172,7 +190,7 @@ export class PathSets {
       next,
       start,
       end,
-      rate: this.rate.slice(),
+      rate: enlarged(this.rate, sharedFloats(this.rate.length)),
       links,
       pathLimit,
       liveLinks,
@@ -216,7 +234,7 @@ export class PathSets {
     this.next = enlarged(this.next, sharedInts(size));
     this.start = enlarged(this.start, sharedInts(size));
     this.end = enlarged(this.end, sharedInts(size));
-    this.rate = enlarged(this.rate, new Float64Array(size));
+    this.rate = enlarged(this.rate, sharedFloats(size));
   }
 
   /** Makes room for more links. Where they are is never changed in place, as another thread may be reading them. */

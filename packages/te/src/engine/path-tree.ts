@@ -47,6 +47,13 @@ export class PathTree {
     return sum;
   }
 
+  hopsTo(target: number): number {
+    const { lastLink, from } = this;
+    let hops = 0;
+    for (let link = lastLink[target]; link !== NONE; link = lastLink[from[link]]) hops++;
+    return hops;
+  }
+
   linksTo(target: number): number[] {
     const links = [];
     for (let link = this.lastLink[target]; link !== NONE; link = this.lastLink[this.from[link]]) links.push(link);

@@ -1,4 +1,4 @@
-import { ALONE, crossingsOf, packFlows, peakOf, tableLoads, withTunnels } from "@sentinel/model";
+import { ALONE, crossingsOf, packFlows, peakOf, sharedBytes, tableLoads, withTunnels } from "@sentinel/model";
 import type { Crossings, FlowTable, PlanOptions } from "@sentinel/model";
 import type { Baseline, Flow, Network, Reweight, Tunnel } from "@sentinel/proto";
 import { clearDust } from "../engine/link-prices.ts";
@@ -63,7 +63,7 @@ export function indexTable(
 ): BaselineIndex {
   const loadMbps = tableLoads(network, flows);
   const capacityMbps = Float64Array.from(network.links, (link) => link.capacityMbps);
-  return {
+  return shapedAlike({
     network,
     settings: settingsFrom(options),
     // A baseline's bound keeps flows on their pins, and a failure may take them off.
@@ -73,8 +73,11 @@ export function indexTable(
     laterTunnels: countLaterTunnels(flows),
     ...flows,
     ...crossingsOf(network.links.length, flows, crew),
-  };
+  });
 }
+
+/** A spread would give each index a shape of its own, and V8 would compile the solver again for each. */
+const shapedAlike = (index: BaselineIndex): BaselineIndex => Object.assign({}, index);
 
 function countLaterTunnels({ flowRate, tunnelStart, tunnelId }: FlowTable): number {
   let count = tunnelId.length;
@@ -91,11 +94,13 @@ export function indexForRound(
   changed: ReadonlyMap<number, readonly Tunnel[]>,
   options: PlanOptions,
   circuits?: readonly string[],
+  crew = ALONE,
 ): BaselineIndex {
   const isNeeded = circuits && changed.size > 0 ? flowsOn(index, new Set(circuits)) : undefined;
   let { laterTunnels } = index;
   for (const tunnels of changed.values()) laterTunnels += tunnels.length;
-  return { ...index, ...withTunnels(index, changed, isNeeded), laterTunnels, settings: settingsFrom(options) };
+  const flows = withTunnels(index, changed, isNeeded, crew);
+  return shapedAlike({ ...index, ...flows, laterTunnels, settings: settingsFrom(options) });
 }
 
 /** By flow: whether it crosses one of the circuits. */
@@ -103,7 +108,7 @@ function flowsOn(
   { network, flowRate, crossingStart, crossingFlow }: BaselineIndex,
   circuits: ReadonlySet<string>,
 ): Uint8Array {
-  const crosses = new Uint8Array(flowRate.length);
+  const crosses = sharedBytes(flowRate.length);
   network.links.forEach(({ circuit }, link) => {
     if (!circuits.has(circuit)) return;
     for (let slot = crossingStart[link]; slot < crossingStart[link + 1]; slot++) crosses[crossingFlow[slot]] = 1;

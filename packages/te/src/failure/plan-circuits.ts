@@ -87,18 +87,19 @@ function withSpares({ failure, spares }: PackedResult, extra: ExtraTunnels): Pac
 
   const { flow, start: givenStart, weights: given } = failure.reweights;
   const start = new Int32Array(givenStart.length);
-  const weights: number[] = [];
+  const weights = new Float64Array(ordinals.reduce((most, ordinal) => most + ordinal, given.length));
   // Spares and reweights are both in the order of their flows.
   for (let at = 0, spare = 0; at < flow.length; at++) {
     let nextFlowSpare = spare;
     while (nextFlowSpare < ordinals.length && spares.flow[nextFlowSpare] === flow[at]) nextFlowSpare++;
     let slot = givenStart[at];
-    while (slot < givenStart[at + 1] - (nextFlowSpare - spare)) weights.push(given[slot++]);
+    let end = start[at];
+    while (slot < givenStart[at + 1] - (nextFlowSpare - spare)) weights[end++] = given[slot++];
     for (; spare < nextFlowSpare; spare++) {
-      while (weights.length <= start[at] + ordinals[spare]) weights.push(0);
       weights[start[at] + ordinals[spare]] += given[slot++];
+      end = Math.max(end, start[at] + ordinals[spare] + 1);
     }
-    start[at + 1] = weights.length;
+    start[at + 1] = end;
   }
-  return { ...failure, reweights: { flow, start, weights: new Float64Array(weights) } };
+  return { ...failure, reweights: { flow, start, weights: weights.subarray(0, start[flow.length]) } };
 }
