@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { crossingsOf } from "./crossings.ts";
-import { roomForTunnels, TunnelWriter } from "./flow-table.ts";
+import { roomForTunnels, TunnelWriter } from "./tunnel-writer.ts";
 
 const LINK_COUNT = 7;
 const linksOf = (flow) => [flow % 5, 5 + (flow % 2)];

@@ -1,9 +1,10 @@
 // Flows with other tunnels for some of them. The flows that are given stay as they are.
 import type { Flow, Tunnel } from "@sentinel/proto";
 import type { FlowPart } from "./flow-parts.ts";
-import { packTunnels, type FlowTable, type TunnelColumns, type TunnelWriter } from "./flow-table.ts";
+import type { FlowTable } from "./flow-table.ts";
 import { ALONE } from "./tasks.ts";
 import { tunnelPass } from "./tunnel-pass.ts";
+import { packTunnels, type TunnelColumns, type TunnelWriter } from "./tunnel-writer.ts";
 
 /** Other tunnels for some flows of a table. */
 interface FlowChanges {
@@ -67,7 +68,7 @@ export const CHANGE_FLOWS = tunnelPass<Changing>("change flows", {
   write: giveFlows,
 });
 
-/** With `isNeeded`, by flow, an unchanged flow that is not has no tunnels, which saves copying them. */
+/** `isNeeded` is by flow. One that is neither needed nor changed gets no tunnels, which saves copying them. */
 export function withChanges(table: FlowTable, changes: FlowChanges, isNeeded?: Uint8Array, crew = ALONE): FlowTable {
   if (changes.flows.length === 0) return table;
   const { flowIngress, flowEgress, flowRate, flowPinned, tunnelStart, tunnelId, tunnelWeight, linkStart, links } =

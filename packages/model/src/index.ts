@@ -22,8 +22,8 @@ export { whatIf, type Outage, type OutageState } from "./what-if.ts";
 export { amount, csvLine, nines } from "./wording.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";
 export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, unpackFlows } from "./flow-table.ts";
-export { roomForTunnels, TunnelWriter } from "./flow-table.ts";
-export type { FlowTable, TunnelColumns } from "./flow-table.ts";
+export type { FlowTable } from "./flow-table.ts";
+export { roomForTunnels, TunnelWriter, type TunnelColumns } from "./tunnel-writer.ts";
 export { CHANGE_FLOWS, flowsWith, withChanges, withTunnels } from "./flow-changes.ts";
 export {
   backupCount,

@@ -1,9 +1,9 @@
 // The tunnels of all flows, written part by part. A first pass measures the parts, so that each has its place.
 import { flowPass, partCountOf, type FlowPart } from "./flow-parts.ts";
-import { roomForTunnels, TunnelWriter, type TunnelColumns } from "./flow-table.ts";
 import { sharedInts, type Crew, type Task } from "./tasks.ts";
+import { roomForTunnels, TunnelWriter, type TunnelColumns } from "./tunnel-writer.ts";
 
-export interface TunnelCounts {
+interface TunnelCounts {
   readonly tunnels: number;
   readonly hops: number;
 }

@@ -31,7 +31,7 @@ interface Start extends Owners {
 }
 
 /** Sorts the flows of an ingress largest first, and puts its counts in the places of the next. */
-function count(root: number, tree: PathTree, { demands, listed, free, idleStart, hopStart }: Start): void {
+function countFlows(root: number, tree: PathTree, { demands, listed, free, idleStart, hopStart }: Start): void {
   const { egress, rateMbps, pins } = demands;
   const flows = listed.flows.subarray(listed.start[root], listed.start[root + 1]);
   sortLargestFirst(flows, flows.length, rateMbps);
@@ -52,7 +52,7 @@ function count(root: number, tree: PathTree, { demands, listed, free, idleStart,
 }
 
 /** Fills the places of an ingress from their ends, since a tree gives a path from its end. */
-function fill(root: number, tree: PathTree, start: Start, paths: PathColumns, firstPath: number): void {
+function fillPlaces(root: number, tree: PathTree, start: Start, paths: PathColumns, firstPath: number): void {
   const { demands, listed, ownerOf, free } = start;
   const { egress, rateMbps, pins } = demands;
   let lastFree = free.start[root + 1];
@@ -83,8 +83,8 @@ export const ROUTE_FIRST: Task<Start> = {
     return (root) => {
       if (listed.start[root + 1] === listed.start[root]) return;
       tree.grow(root, length);
-      if (room) fill(root, tree, start, room.paths, room.firstPath);
-      else count(root, tree, start);
+      if (room) fillPlaces(root, tree, start, room.paths, room.firstPath);
+      else countFlows(root, tree, start);
     };
   },
 };

@@ -73,7 +73,7 @@ export class FlowRouting implements Routing {
     this.free = { start: sharedInts(switchCount + 1), egress: this.egress, rate: this.rate };
     this.pinnedLoad = new Float64Array(graph.linkCount);
     this.tunnels.paths.reset(count, demands.pins?.tunnelId.length, demands.pins?.links.length);
-    this.start(demands, crewFor(count, crew));
+    this.placeFlows(demands, crewFor(count, crew));
 
     const { start } = this.free;
     const hasBlocks = start.filter((first, root) => start[root + 1] > first).length >= SENDERS_FOR_BLOCKS;
@@ -183,7 +183,7 @@ export class FlowRouting implements Routing {
   }
 
   /** Numbers the flows, and gives them their first tunnels. The pinned flows get the highest numbers. */
-  private start(demands: DemandTable, crew: Crew): void {
+  private placeFlows(demands: DemandTable, crew: Crew): void {
     const { graph, tunnels, ownerOf, free } = this;
     const { paths } = tunnels;
     const { egress, rateMbps, pins } = demands;
