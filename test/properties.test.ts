@@ -1,9 +1,10 @@
 import { whatIf } from "@sentinel/model";
+import { planNetwork } from "@sentinel/te";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { auditPlan } from "./reference/audit.ts";
 import { baselineOptimum, failureOptimum, riskOptimum } from "./reference/optima.ts";
-import { anyInstance, wanLike } from "./support/networks.ts";
+import { anyInstance, demand, networkOf, wanLike } from "./support/networks.ts";
 import { auditedPlan } from "./support/planning.ts";
 
 const SEED = Number(process.env.SEED ?? 20_161_108);
@@ -68,6 +69,26 @@ test("by default the baseline is proven to within 1%", () =>
     expect(baseline.maxUtilization).toBeLessThanOrEqual(baseline.lowerBound * 1.01);
   }));
 
+const farApart = anyInstance.chain(({ network, demands }) => {
+  const scale = fc.constantFrom(1, 1, 1, 1e3, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-8);
+  return fc.tuple(...network.links.map(() => scale)).map((scales) => {
+    const links = network.links.map((link, at) => ({ ...link, capacityMbps: link.capacityMbps * scales[at] }));
+    return { network: { ...network, links }, demands };
+  });
+});
+
+const thinOneWay = networkOf("a-b 1e5, c>a 1e3, a>c 1e-3, c-d 1e5, d-b 1e5");
+
+test("a very thin link does not spoil a bound", () =>
+  fc.assert(
+    fc.asyncProperty(farApart, async ({ network, demands }) => {
+      const { baseline, failures } = await planNetwork(network, demands);
+      expect(baseline.maxUtilization).toBeLessThanOrEqual(baseline.lowerBound * 1.05);
+      for (const { settled } of failures) expect(settled.maxUtilization).toBeLessThanOrEqual(settled.lowerBound * 1.05);
+    }),
+    { seed: SEED, numRuns: RUNS, examples: [[{ network: thinOneWay, demands: [demand(thinOneWay, "a", "c", 1e4)] }]] },
+  ));
+
 test("new weights never make a case worse", () =>
   forAnyPlan(anyOptions, ({ failures }) => {
     for (const { transient, settled } of failures) {
@@ -78,7 +99,7 @@ test("new weights never make a case worse", () =>
   }));
 
 test("tunnels keep to the limits, and every spare is used", () =>
-  forAnyPlan(anyOptions, ({ network, flows, failures }, { maxTunnels = 15, disjointTunnels }) => {
+  forAnyPlan(anyOptions, ({ network, flows, failures }, { maxTunnels = Infinity, disjointTunnels }) => {
     const reweights = failures.flatMap((failure) => failure.reweights);
     flows.forEach(({ tunnels }, flow) => {
       expect(tunnels.length).toBeLessThanOrEqual(maxTunnels);

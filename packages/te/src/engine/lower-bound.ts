@@ -3,6 +3,9 @@ import type { LinkPrices } from "./link-prices.ts";
 /** Links with this share of the heat at the peak are taken to form the bottleneck. */
 const BOTTLENECK_HEAT = 0.3;
 
+/** A link is thin if the price of all links together, charged on it, adds less than this share to the supply. */
+const THIN = 1e-4;
+
 export interface Priceable {
   /** The least that all traffic, fixed traffic included, can cost at these prices for each Mbit/s on a link. */
   leastCost(linkPrices: Float64Array): number;
@@ -47,6 +50,7 @@ export class LowerBound {
     const { linkPrices } = this;
     let supply = 0;
     let presentCost = 0;
+    let priceOfAll = 0;
     for (let link = 0; link < heat.length; link++) {
       if (length[link] === Infinity) {
         linkPrices[link] = Infinity;
@@ -56,9 +60,17 @@ export class LowerBound {
       linkPrices[link] = price;
       supply += price * capacity[link];
       presentCost += price * load[link];
+      priceOfAll += price;
     }
     // The cheapest routing costs no more than the present one, so prices that cannot prove enough need no search.
     if (presentCost <= needed * supply) return;
+    // A link too thin to be worth using stays cold, and would be a free way round the bottleneck.
+    const thinMbps = (THIN * supply) / priceOfAll;
+    for (let link = 0; link < heat.length; link++)
+      if (capacity[link] < thinMbps && linkPrices[link] < priceOfAll) {
+        supply += (priceOfAll - linkPrices[link]) * capacity[link];
+        linkPrices[link] = priceOfAll;
+      }
     const value = traffic.leastCost(linkPrices) / supply;
     if (value > this.value) this.value = value;
   }
