@@ -67,7 +67,8 @@ test("it equals full enumeration over circuits, a risk and a switch, and a searc
     [({ circuit }) => ["s0--s1", "s2--s3"].includes(circuit), 0.02],
     [({ from, to }) => from === "s1" || to === "s1", 0.03],
   ];
-  const exact = await availability(network, demands, { unavailability: 0.05, precision: 0 });
+  const fillIns = { unavailability: 0.05, switchUnavailability: 0 };
+  const exact = await availability(network, demands, { ...fillIns, precision: 0 });
   const shares = enumerated(exact.plan, causes);
   expect(shares.get("overloaded")).toBeGreaterThan(0.01);
   expect(exact).toMatchObject({
@@ -79,7 +80,7 @@ test("it equals full enumeration over circuits, a risk and a switch, and a searc
   for (const { ingress, egress, low, high } of exact.flows)
     expect([low, high]).toEqual([expect.closeTo(shares.get(`${ingress} ${egress}`), 10), low]);
 
-  const short = await availability(network, demands, { unavailability: 0.05, maxStates: 15 });
+  const short = await availability(network, demands, { ...fillIns, maxStates: 15 });
   expect(short).toMatchObject({ states: 15, stoppedBy: "maxStates" });
   for (const { ingress, egress, low, high } of short.flows) {
     expect(high - low).toBeCloseTo(short.unvisited, 12);
@@ -105,13 +106,14 @@ test("it ranks causes by their loss, counts overload as loss, and invents no fig
   const figures = { "a--b": 0.01, "b--c": 0.001 };
   const network = { ...plain, links: plain.links.map((link) => ({ ...link, unavailability: figures[link.circuit] })) };
   const demands = [demand(network, "a", "c", 8)];
-  const { causes, notes, flows } = await availability(network, demands);
+  const { causes, switchesLeftOut, flows } = await availability(network, demands, { unavailability: 0 });
   expect(causes.map(({ name, expectedLostMbps }) => [name, Number(expectedLostMbps.toFixed(3))])).toEqual([
     ["a--b", 0.03],
     ["b--c", 0.008],
   ]);
   expect(flows[0].minutesAYear).toBeCloseTo((1 - 0.99 * 0.999) * 525_960, 6);
-  expect(notes).toEqual(["left out, as they have no unavailability of their own: 1 circuit, 3 switches"]);
+  expect(switchesLeftOut).toBe(true);
+  await expect(availability(network, demands)).rejects.toThrow("for 1 circuit (a--b#2), which --unavailability fills");
   await expect(availability(plain, demands)).rejects.toThrow("nothing in the network says how often it is down");
 });
 

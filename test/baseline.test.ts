@@ -64,10 +64,10 @@ describe("limits", () => {
   const fan = networkOf(Array.from({ length: 20 }, (_, way) => `a-m${way}, m${way}-b`).join());
 
   test.each([
-    [undefined, 15],
+    [undefined, 20],
     [4, 4],
     [1, 1],
-    [20, 20],
+    [15, 15],
   ])("maxTunnels %s spreads a flow over %i of 20 equal paths", async (maxTunnels, used) => {
     const { shares, maxUtilization, lowerBound } = await splitOf(fan, [demand(fan, "a", "b", 60)], { maxTunnels });
     expect(Object.keys(shares)).toHaveLength(used);

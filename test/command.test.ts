@@ -30,7 +30,7 @@ demands: [{from: a, to: b, rate: 12, tunnels: [{via: [a, b]}]}, {from: e, to: a,
     );
     const { stdout } = sentinel("plan", network);
     expect(stdout).toMatch(/Baseline +peak 1\.200 on a -> b: OVERLOADED/);
-    expect(stdout).toMatch(/Worst failures.*\n +a--b +3\.000 +3\.000 +3\.000 +3\.000 +c -> b/);
+    expect(stdout).toMatch(/Worst failures.*\n +a--b +8 Mbit\/s congested +3\.000 +3\.000 +3\.000 +3\.000 +c -> b/);
     expect(stdout).toMatch(/Cannot be protected.*\n +c--d +2 Mbit\/s +d, e\n +d--e +2 Mbit\/s +e/);
     expect(stdout).toMatch(/No path.*\n +a to island +1 Mbit\/s/);
     expect(stdout).toMatch(/Gap to bound +baseline 0\.00%/);
@@ -108,7 +108,7 @@ demands: [{from: a, to: b, rate: 12, tunnels: [{via: [a, b]}]}, {from: e, to: a,
     const failed = sentinel("plan", PAPER, "--max-utilization", "1", "--out", out);
     expect(failed.status).toBe(1);
     expect(failed.stderr).toMatch(
-      /^check failed: --max-utilization 1 is exceeded by 7 failures, worst \S+ at 1\.50\d\n$/,
+      /^check failed: --max-utilization 1 is exceeded by 7 failures, most by \S+ at 1\.50\d\n/,
     );
     expect(existsSync(out)).toBe(true);
     expect(sentinel("plan", PAPER, "--max-utilization", "160%").status).toBe(0);

@@ -18,15 +18,18 @@ const anchorsIn = (file) =>
       .replaceAll(" ", "-"),
   );
 
-test.each(["README.md", "CONTRIBUTING.md", ...MANUAL])("every relative link and anchor in %s resolves", (name) => {
-  const page = inRepository(name);
-  const broken = linksIn(page).filter((link) => {
-    const [path, anchor] = link.split("#");
-    const file = path ? resolve(dirname(page), path) : page;
-    return !existsSync(file) || (anchor !== undefined && !anchorsIn(file).includes(anchor));
-  });
-  expect(broken).toEqual([]);
-});
+test.each(["README.md", "CHANGELOG.md", "CONTRIBUTING.md", ...MANUAL])(
+  "every relative link and anchor in %s resolves",
+  (name) => {
+    const page = inRepository(name);
+    const broken = linksIn(page).filter((link) => {
+      const [path, anchor] = link.split("#");
+      const file = path ? resolve(dirname(page), path) : page;
+      return !existsSync(file) || (anchor !== undefined && !anchorsIn(file).includes(anchor));
+    });
+    expect(broken).toEqual([]);
+  },
+);
 
 test("the README leads to every page", () => {
   expect(linksIn(inRepository("README.md"))).toEqual(expect.arrayContaining(MANUAL));

@@ -38,10 +38,10 @@ describe("a plan of a large network", { tags: ["slow"] }, () => {
     const plan = await readPlan(file("plan.json"));
     const { evaluator, after } = SCHEMES.rescaling({ network: plan.network, demands: demandsOf(plan.flows) }, {});
     plan.failures.forEach((failure, at) => {
-      const { maxUtilization, lostMbps } = evaluator.judge(failure, after(failure));
+      const { maxUtilization, cutOffMbps, avoidableMbps } = evaluator.judge(failure, after(failure));
       expect(failures[at].rescaling).toMatchObject({
         peak: expect.closeTo(maxUtilization, 9),
-        lostMbps: expect.closeTo(lostMbps, 6),
+        verdict: { cutOffMbps: expect.closeTo(cutOffMbps, 6), avoidableMbps: expect.closeTo(avoidableMbps, 6) },
       });
     });
   });

@@ -214,9 +214,22 @@ test("shows a risk's circuits together, with its new paths and what it cuts off"
     expect.stringMatching(/\(new path\)$/),
   ]);
   expect((await rowsOf(page, "unprotected")).map((row) => [row[0], row[3]])).toEqual([
-    ["b (5 circuits)", "d"],
     ["b--d", "d"],
+    ["b (5 circuits)", "d"],
   ]);
+});
+
+test("opens with the verdict, puts the failure that loses most first, and marks what it cuts off", async () => {
+  const field = (name) => inRepository(`test/field/verdicts/${name}`);
+  const { page } = await reportOn(field("bridge.yaml"));
+  expect(await page.textContent(".verdict.bad")).toMatch(/^NOT SAFE: .* with C--D down, 40 Gbit\/s cut off/);
+  expect((await rowsOf(page, "failures"))[0].slice(0, 2)).toEqual(["C--D", "40 Gbit/s"]);
+  await pick(page, "C--D");
+  expect(await page.locator(".switches .cut-off title").allTextContents()).toEqual(["D: cut off"]);
+
+  const { page: parted } = await reportOn(field("nopath.yaml"));
+  expect(await parted.textContent(".verdict.bad")).toContain("900 Gbit/s without a path");
+  expect(await parted.innerText("body")).not.toContain("every failure has a way round");
 });
 
 test("shows upgrades on the map, and the least available flows", async () => {

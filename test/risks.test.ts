@@ -161,7 +161,7 @@ test("what-if names what is cut off, gives each flow's loss, and can plan again"
   );
   const { stdout } = sentinel("what-if", file, "--fail", "b");
   expect(stdout).toMatch(/^No path +d is cut off; 3 Mbit\/s cannot be saved$/m);
-  expect(stdout).toMatch(/4 Mbit\/s lost, 1 Mbit\/s of it avoidable/);
+  expect(stdout).toMatch(/^NOT SAFE: 1 Mbit\/s cut off, 1 Mbit\/s lost avoidably, besides 2 Mbit\/s to and from/);
   const { brokenFlows, replanned } = json("what-if", file, "--fail", "b", "--replan");
   expect(brokenFlows).toContainEqual({ ingress: "a", egress: "c", rateMbps: 6, lostMbps: 1 });
   expect(replanned).toMatchObject({ maxUtilization: 0.6, lostMbps: 3, avoidableMbps: 0 });

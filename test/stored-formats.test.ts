@@ -1,6 +1,7 @@
 // The files in stored/ are as released. They must open whole in every later release, so they are never regenerated.
 import { readFileSync } from "node:fs";
 import { readNetwork, readPlan, writePlan } from "@sentinel/formats";
+import { planOptionsFrom, verdictOf } from "@sentinel/model";
 import { Plan } from "@sentinel/proto";
 import { describe, expect, test } from "vitest";
 import { wanLike } from "./support/networks.ts";
@@ -47,6 +48,23 @@ test("a version 1 network opens whole", async () => {
     },
     { ingress: "b", egress: "c", rateMbps: 0.5, pinnedTunnels: [{ links: [4] }] },
   ]);
+});
+
+const STORED_OPTIONS = { maxTunnels: 2, metric: "delay", backupsAvoidIngress: true, moveUnaffected: true };
+
+test("a network's options open whole, and so does its word on mirroring", async () => {
+  const { options, doubts, demands } = await readNetwork(inRepository("test/stored/network-v1-options.yaml"));
+  expect(options).toEqual({ ...STORED_OPTIONS, disjointTunnels: true, extraTunnels: false });
+  expect([doubts, demands.length]).toEqual([{}, 3]);
+});
+
+test("a plan's options open whole, and a plan without any still gets a verdict", async () => {
+  const file = inRepository("test/stored/plan-v1-options.json");
+  const plan = await readPlan(file);
+  expect(plan).toMatchObject(JSON.parse(readFileSync(file, "utf8")));
+  expect(planOptionsFrom(plan.options)).toMatchObject(STORED_OPTIONS);
+  const earlier = await readPlan(inRepository("test/stored/plan-v1.pb"));
+  expect([earlier.options, verdictOf(earlier).safe]).toEqual([undefined, false]);
 });
 
 test("a plan comes back from either format as it was written, and binary is smaller", async () => {

@@ -14,7 +14,7 @@ const worstOf = (plan) =>
 const failuresOf = (plan) => casesOf(plan).map(({ links }) => links);
 const priced = (network, costs) => ({
   ...network,
-  links: network.links.map((link) => ({ ...link, cost: costs[link.circuit] })),
+  links: network.links.map((link) => ({ ...link, cost: costs[link.circuit] ?? 1 })),
 });
 const listOf = ({ upgrades }) => Object.fromEntries(upgrades.map(({ circuit, addedMbps }) => [circuit, addedMbps]));
 
@@ -112,12 +112,12 @@ test("a budget buys the lowest peak, and one that is too small for a peak says s
 
 test("a candidate is bought where it is cheaper, or to remove a bridge", async () => {
   const candidates = priced(networkOf("a-b, c-d 5"), { "c--d": 10 });
-  const cheap = await upgrade(triangle, toD, { maxUtilization: 1.01, candidates });
+  const cheap = await upgrade(triangle, toD, { maxUtilization: 1.01, candidates, cost: 1, allowLoss: ["b--d"] });
   expect(listOf(cheap)).toEqual({ "a--b#2": 10 });
   expect(cheap.bridges).toEqual([{ circuit: "b--d", removedBy: ["c--d"], isRemoved: false }]);
 
   // With the bridge down, all traffic must now cross the candidate.
-  const safe = await upgrade(triangle, toD, { maxUtilization: 1, candidates, removeBridges: true });
+  const safe = await upgrade(triangle, toD, { maxUtilization: 1, candidates, cost: 1, removeBridges: true });
   expect(listOf(safe)["c--d"]).toBe(20);
   expect(safe).toMatchObject({ bridges: [{ isRemoved: true }], shortfall: undefined });
   await expect(upgrade(triangle, toD, { budget: 1, candidates: networkOf("a-zz") })).rejects.toThrow(
@@ -128,13 +128,14 @@ test("a candidate is bought where it is cheaper, or to remove a bridge", async (
 test("the command writes a network that plan accepts, and none where the peak or a bridge is out of reach", () => {
   const file = scratch();
   const network = file("net.json", nativeText({ network: triangle, demands: toD }));
-  const words = ["upgrade", network, "--max-utilization", "80%", "--step", "10", "--out"];
+  const words = ["upgrade", network, "--max-utilization", "80%", "--step", "10", "--allow-loss", "--out"];
   expect(sentinel(...words, file("up.yaml"), "--csv").stdout).toBe(
     "circuit,addedMbps,cost,isNew,forcedBy\na--c,20,0.02,false,a--b\na--b,20,0.02,false,c--b\n",
   );
-  expect(sentinel("plan", file("up.yaml"), "--max-utilization", "0.8").status).toBe(0);
+  expect(sentinel("plan", file("up.yaml"), "--max-utilization", "0.8", "--allow-loss", "b--d").status).toBe(0);
 
   const refused = sentinel(...words, file("old.yaml", "as it was"), "--remove-bridges");
-  expect([refused.status, refused.stderr]).toEqual([1, "check failed: no candidate gives a way round b--d\n"]);
+  expect(refused.status).toBe(1);
+  expect(refused.stderr).toMatch(/^check failed: no candidate gives a way round b--d\n--move-unaffected would not/);
   expect(readFileSync(file("old.yaml"), "utf8")).toBe("as it was");
 });

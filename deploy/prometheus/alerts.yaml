@@ -60,6 +60,14 @@ groups:
         labels: { severity: page }
         annotations:
           summary: "{{ $labels.instance }} is not ready. Its /readyz says why."
+      - alert: SentinelLosingTraffic
+        expr: sum by (network) (sentinel_losing_mbps) > 0 or max by (network) (sentinel_switch_cut_off) > 0
+        for: 1m
+        labels: { severity: page }
+        annotations:
+          summary: >-
+            {{ $labels.network }} is losing traffic, or has a switch that is cut off.
+            `sentinel status {{ $labels.network }}` says how much, and names the switches.
       - alert: SentinelRedisAtRisk
         expr: min(sentinel_redis_durable) == 0 or max(sentinel_redis_memory_ratio) > 0.8
         for: 15m
@@ -72,6 +80,14 @@ groups:
         labels: { severity: page }
         annotations:
           summary: "{{ $labels.network }} has traffic with no path, or a link above its capacity, as it stands now."
+      - alert: SentinelPlanNotSafe
+        expr: min by (network) (sentinel_plan_safe) == 0
+        for: 15m
+        labels: { severity: ticket }
+        annotations:
+          summary: >-
+            One failure would make {{ $labels.network }} lose traffic, or it does already.
+            `sentinel plans get {{ $labels.network }}` names the worst.
       - alert: SentinelRiskUnprotected
         expr: max by (network) (sentinel_risk_avoidable_mbps) > 0
         for: 15m

@@ -4,3 +4,4 @@ export * from "./generated/sentinel/v1/baseline_te.js";
 export * from "./generated/sentinel/v1/failure_planner.js";
 export * from "./generated/sentinel/v1/switch_agent.js";
 export * from "./generated/sentinel/v1/topology.js";
+export * from "./generated/sentinel/v1/verdict.js";

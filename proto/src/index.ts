@@ -27,6 +27,8 @@ export {
   TransientState,
   Tunnel,
 } from "./generated/sentinel/v1/plan.js";
+export type { PlanningOptions } from "./generated/sentinel/v1/topology.js";
+export type { PlanVerdict, Verdict } from "./generated/sentinel/v1/verdict.js";
 export { SentinelError, type ErrorCode } from "./error.ts";
 export {
   PLAN_FORMAT_VERSION,
@@ -34,4 +36,5 @@ export {
   type WholeFailure,
   type WholePlan,
   type WholeRiskPlan,
+  type WholeVerdict,
 } from "./whole-plan.ts";

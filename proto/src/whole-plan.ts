@@ -1,5 +1,6 @@
 import type { Network } from "./generated/sentinel/v1/network.js";
 import type { Baseline, Failure, Plan, RiskPlan, SettledState, TransientState } from "./generated/sentinel/v1/plan.js";
+import type { PlanVerdict, Verdict } from "./generated/sentinel/v1/verdict.js";
 
 /** The newest. Raised only together with a migration from every earlier version. */
 export const PLAN_FORMAT_VERSION = 2;
@@ -19,6 +20,11 @@ export interface WholeFailure extends Failure {
 
 export interface WholeRiskPlan extends RiskPlan {
   cases: WholeFailure[];
+}
+
+export interface WholeVerdict extends PlanVerdict {
+  baseline: Verdict;
+  worst: Verdict;
 }
 
 /** A plan with all of its parts. Protobuf lets any of them be missing; the planner and the reader do not. */

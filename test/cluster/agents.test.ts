@@ -50,7 +50,7 @@ test("a new agent is not ready until the other's switches have reached it, and t
 
   // As through a forwarded port, which leads to one of them.
   const { lines } = running(["status", name], { SENTINEL_SWITCH_AGENT_ADDRESSES: second.address });
-  await expect.poll(() => lines[0]).toMatch(/Agent +active/);
+  await expect.poll(() => lines.join()).toMatch(/Agent +active/);
   expect(await second.isActive()).toBe(false);
 
   a.socket.destroy();

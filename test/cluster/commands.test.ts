@@ -37,7 +37,7 @@ describe("against a cluster", () => {
     const watches = ["network", "plans"].map((group) => running([group, "watch", "wan"], cluster.env));
     expect(await text("plans", "flow", "wan", "R4", "R1")).toMatch(/R2--R1 .* 1 +R2 -> R3 -> R5 -> R1/);
     expect(await text("plans", "failure", "wan", "R1--R2")).toMatch(/1 backup[^]*Settled +peak 1.000/);
-    expect(await text("plans", "what-if", "wan", "--fail", "R1")).toContain("30 Gbit/s lost");
+    expect(await text("plans", "what-if", "wan", "--fail", "R1")).toContain("30 Gbit/s to and from dead switches");
     await text("plans", "get", "wan", "--out", file("first.json"));
 
     await text("network", "update-demands", "wan", file("more.yaml", "demands: [{ from: R2, to: R6, rate: 1G }]"));

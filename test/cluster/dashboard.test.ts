@@ -308,7 +308,8 @@ test("the page says what it has lost, goes on showing the last that it knew, and
     await page.shows("#notices", /This page has lost the dashboard. All that it shows is from \d\d:\d\d:\d\d/);
     await cluster.topology.restoreCircuit({ name: "paper", circuit: "R3--R5" });
   });
-  await page.shows("#circuits", "10 up");
+  // This cluster has no switches, so nothing shows a circuit to be up.
+  await page.shows("#circuits", "10 unknown");
   await isLive();
 });
 

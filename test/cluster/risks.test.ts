@@ -1,4 +1,4 @@
-import { whatIf } from "@sentinel/model";
+import { verdictOf, whatIf } from "@sentinel/model";
 import { planNetwork } from "@sentinel/te";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { planBytes, startCluster } from "../support/cluster.ts";
@@ -28,7 +28,29 @@ test("risks go to the workers, and the plan is the command's, byte for byte", as
   });
 });
 
-test("so it is when unaffected flows move", async () => {
+test("the plan's info, what-if, the commands and the metrics all give the model's verdict", async () => {
+  const name = "lossy";
+  const network = withRisks(networkOf("a-b 100, a-c, c-b, b-d", ["island"]), { duct: "a--b a--c" });
+  const demands = [demand(network, "a", "b", 50), demand(network, "d", "b", 2), demand(network, "a", "island", 3)];
+  const info = await cluster.planned(await cluster.put(name, { network, demands }));
+  expect(info.verdict).toEqual(verdictOf(await planNetwork(network, demands)));
+  expect(info).toMatchObject({ worstCircuit: "duct", verdict: { safe: false, lossyCount: 3 } });
+  expect(await planner.whatIf({ name, down: ["a--b"] })).toMatchObject({
+    safe: false,
+    settled: { noPathMbps: 3, congestionMbps: expect.closeTo(40, 9) },
+  });
+
+  const { stdout } = await cluster.sentinel("plans", "what-if", name, "--fail", "a--b");
+  expect(stdout).toMatch(/^NOT SAFE: 3 Mbit\/s without a path, 40 Mbit\/s congested/);
+  const figures = { plan_safe: 0, lossy_failures: 3, worst_cut_off_mbps: 50, unroutable_mbps: 3 };
+  await expect
+    .poll(() => cluster.metrics())
+    .toMatchObject(
+      Object.fromEntries(Object.entries(figures).map(([key, value]) => [`sentinel_${key}{network="lossy"}`, value])),
+    );
+});
+
+test("the plan is the command's when unaffected flows move, too", async () => {
   const { network: plain, demands } = wanLike(10, 2);
   const instance = { network: withRisks(plain, { duct: "s0--s1 s5--s6" }), demands };
   const options = { moveUnaffected: true };

@@ -10,12 +10,13 @@ const FILE = inRepository("deploy/prometheus/alerts.yaml");
 const ALERTS = parse(readFileSync(FILE, "utf8")).groups[0].rules.map(({ alert }) => alert);
 const wan = (name) => `${name}{network="wan"}`;
 const APART = 'link_apart{network="wan",circuit="a--b",from="a"}';
+const CONGESTION = 'losing_mbps{network="wan",cause="congestion"}';
 const HEALTHY = {
   ...{ agent_active: 1, queue_depth: 0, ready: 1, redis_usable: 1, redis_durable: 1, redis_memory_ratio: 0.1 },
   ...{ [wan("plan_revisions_behind")]: 0, [wan("plan_age_seconds")]: 9000, [wan("plan_failed")]: 0 },
   ...{ [wan("switches_planned")]: 3, [wan("switches_in_sync")]: 3, [wan("circuits_unreported")]: 0 },
   ...{ [wan("unroutable_mbps")]: 0, [wan("baseline_utilization")]: 0.5 },
-  ...{ [wan("demands_stale")]: 0, [APART]: 0 },
+  ...{ [wan("demands_stale")]: 0, [APART]: 0, [CONGESTION]: 0, [wan("plan_safe")]: 1 },
 };
 /** What differs from a healthy cluster for twenty minutes, and the one alert that must then fire. */
 const CASES = [
@@ -36,6 +37,9 @@ const CASES = [
   [{ redis_memory_ratio: 0.9 }, "SentinelRedisAtRisk"],
   [{ [wan("risk_avoidable_mbps")]: 5 }, "SentinelRiskUnprotected"],
   [{ [wan("unroutable_mbps")]: 5 }, "SentinelTrafficAtRisk"],
+  [{ [CONGESTION]: 5 }, "SentinelLosingTraffic"],
+  [{ 'switch_cut_off{network="wan",switch="a"}': 1 }, "SentinelLosingTraffic"],
+  [{ [wan("plan_safe")]: 0 }, "SentinelPlanNotSafe"],
   [{ [APART]: 1 }, "SentinelLoadApartFromPlan"],
   [{ [APART]: 0.2 }, undefined],
   [{ [wan("demands_stale")]: 5 }, "SentinelDemandsStale"],

@@ -133,8 +133,8 @@ test("the pointer flips with Redis, NATS and every other service frozen, and the
       ...ofNetwork({ plan_revisions_behind: 0, plan_failed: 0, baseline_utilization: 1.5, unroutable_mbps: 0 }),
     });
   const exported = Object.keys(await cluster.metrics()).map((name) => name.split("{")[0]);
-  // These have a series only during their fault, which cluster/rollback.test.ts and miscabled-cluster.test.ts bring about.
-  exported.push("sentinel_switch_awaited", "sentinel_circuit_miscabled");
+  // These have a series only during their fault, which other tests bring about.
+  exported.push("sentinel_switch_awaited", "sentinel_circuit_miscabled", "sentinel_switch_cut_off");
   // This has one only where demands are measured, as in measuring.test.ts.
   exported.push("sentinel_demands_stale");
   expect(exported).toEqual(

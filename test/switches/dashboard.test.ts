@@ -89,6 +89,7 @@ test("the page shows measured load, a pulled cable and then the new plan, and wh
   await network.run(["ovs-vsctl", "del-controller", network.bridgeOf("R6")]);
   await page.shows("#troubles tr", "R6not connected");
   await page.shows(".switches .troubled", "R6: not connected");
+  await page.shows("#troubles tr", "R6--R1unknown");
 
   // Their connections stay open, so only the age of the loads can tell.
   cluster.signal("SIGSTOP", "switch-agent-1", "switch-agent-2");

@@ -3,9 +3,10 @@ export { Agent, type AgentEvent, type AgentOptions, type AgentStatus, type Insta
 export { availability, upgrade } from "@sentinel/capacity";
 export type { Availability, AvailabilityOptions, Upgrade, UpgradeOptions } from "@sentinel/capacity";
 export { readNetwork, readPlan, writePlan, type NetworkInput, type ReadNetworkOptions } from "@sentinel/formats";
-export { whatIf, type Outage, type OutageState, type PlanOptions } from "@sentinel/model";
+export { verdictOf, whatIf } from "@sentinel/model";
+export type { FlowLoss, Outage, OutageState, PlanOptions, Series } from "@sentinel/model";
 export { SentinelError, type Demand, type ErrorCode, type Failure, type Flow, type Network } from "@sentinel/proto";
-export type { Risk, WholeFailure, WholePlan } from "@sentinel/proto";
+export type { Risk, Verdict, WholeFailure, WholePlan, WholeVerdict } from "@sentinel/proto";
 export * as api from "@sentinel/proto/api";
 export { ClusterClient } from "@sentinel/runtime/client";
 export { joinPlan, streamOf, withDemands } from "@sentinel/runtime/pieces";

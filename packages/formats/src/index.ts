@@ -1,11 +1,12 @@
 export { checkMemory } from "./limits.ts";
-export { nativeText, writeNetwork } from "./native/write.ts";
+export { nativeText, writeNetwork, type Settled } from "./native/write.ts";
 export { MATRIX_SUMMARIES, type ReadDemandsOptions, type ReadNetworkOptions } from "./options.ts";
 export { WRITE_PIECES } from "./plan/pieces.ts";
 export { readPlan } from "./plan/read.ts";
 export { isBinaryPlan, writePackedPlan, writePlan } from "./plan/write.ts";
 export { parseDelayMs, parseRateMbps } from "./quantities.ts";
 export { readDemands, readNetwork, type NetworkInput } from "./read-network.ts";
+export type { Doubts } from "./reading.ts";
 export { checkOutput, replaceFile } from "./replace-file.ts";
 
 // Released from here, so they stay. Import them from the model.

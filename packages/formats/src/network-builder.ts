@@ -1,5 +1,6 @@
 import { count, didYouMean, MAX_DELAY_MS, MAX_RATE_MBPS, MIN_CAPACITY_MBPS, reversed } from "@sentinel/model";
-import type { Encapsulation, Link, Location, Network, Risk, Switch } from "@sentinel/proto";
+import type { PlanOptions } from "@sentinel/model";
+import type { Encapsulation, Link, Network, Risk, Switch } from "@sentinel/proto";
 import { circuitsFrom, type ListedLink } from "./directions.ts";
 import type { Reading } from "./reading.ts";
 import { risksFromLabels, type LabelledMember, type RiskLabel } from "./risk-labels.ts";
@@ -36,6 +37,8 @@ export interface CircuitEntry {
 export class NetworkBuilder {
   name = "";
   protectsSwitches = false;
+  /** Those that the file asks to be planned with. */
+  options: PlanOptions = {};
   /** For a format that lists its risks. They are found last, when the circuits have their names. */
   declaredRisks?: (network: Network) => Risk[];
   /** The same, for risks that add to those which links and switches are labelled with. */
@@ -78,11 +81,16 @@ export class NetworkBuilder {
   }
 
   /** For formats whose labels may repeat. Returns the switch's name, which is `label@id` for all but the first. */
-  addLabelled(line: number, label: string, id: string, location: Location | undefined): string {
+  addLabelled(
+    line: number,
+    label: string,
+    id: string,
+    { location, unavailability }: Pick<Switch, "location" | "unavailability">,
+  ): string {
     let name = label;
     if (this.hasSwitch(name)) this.#renamed++;
     while (this.hasSwitch(name)) name += `@${id}`;
-    this.addSwitch(line, { name, edges: [], ...(location && { location }) });
+    this.addSwitch(line, { name, edges: [], ...(location && { location }), unavailability });
     this.ids.set(name, id);
     return name;
   }

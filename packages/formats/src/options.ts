@@ -6,14 +6,14 @@ export type MatrixSummary = (typeof MATRIX_SUMMARIES)[number];
 export interface ReadDemandsOptions {
   /**
    * Which of a file's matrices to take, from 0; or each pair's `max`, `mean` or `p95` over all of them; or the `busiest`,
-   * which has the largest total. A series in time needs it. Otherwise the default is 0.
+   * which has the largest total. A series in time needs it. Otherwise the default is 0. `all` gives a `series`.
    */
-  readonly matrix?: number | MatrixSummary;
+  readonly matrix?: number | MatrixSummary | "all";
   /** Names the rows of a matrix that has no names. Default for YATES: the `.hosts` file named as the network's. */
   readonly hostsFile?: string;
   /** The unit of demands for which the file states none, such as "kbps". */
   readonly demandUnit?: string;
-  /** Gives each demand that has no reverse one of the same rate. */
+  /** Gives each demand that has no reverse one of the same rate. False says that the demands are whole as they are. */
   readonly mirrorDemands?: boolean;
   /** The headings or attributes that hold a role, as in `{ from: "Head end" }`. Those under `ignore` are not used. */
   readonly columns?: Readonly<Record<string, string | readonly string[]>>;

@@ -10,12 +10,14 @@ const MOST_LOAD = { assumed: 10, stated: 100 };
 const LEAST_CAPACITY_MBPS = 1;
 const LEAST_LOAD = 1e-3;
 
-export function noteImplausibleCapacities({ links }: Network, { capacities, note }: Reading): void {
+export function noteImplausibleCapacities({ links }: Network, { capacities, note, doubts }: Reading): void {
   const most = largest(links.map(({ capacityMbps }) => capacityMbps));
   const { isAssumed, flag } = capacities;
   const isTooLarge = most >= MOST_CAPACITY_MBPS[isAssumed ? "assumed" : "stated"];
+  const fact = `the largest capacity is ${rate(most)}, which is implausible`;
   if (isTooLarge || (isAssumed && most > 0 && most < LEAST_CAPACITY_MBPS))
-    note(`the largest capacity is ${rate(most)}, which is implausible; check the unit, which ${flag} sets`);
+    note(`${fact}; check the unit, which ${flag} sets`);
+  if (isTooLarge && capacities.isGuessed) doubts.unit = `${fact}; give ${flag}`;
 }
 
 /** A switch's demands mostly come in a run, which takes one look-up. */
@@ -41,31 +43,27 @@ export function noteImplausibleDemands({ links }: Network, demands: readonly Dem
     if (load > fullest.load) fullest = { name, load };
   }
   const { name, load } = fullest;
-  const isAssumed = reading.demands.isAssumed || reading.capacities.isAssumed;
-  if (load >= MOST_LOAD[isAssumed ? "assumed" : "stated"] || (isAssumed && load > 0 && load < LEAST_LOAD))
-    reading.note(
-      `the busiest switch, ${name}, sends ${rate(sent.get(name) ?? 0)} over links of ${rate(room.get(name) ?? 0)} in all, ` +
-        "which is implausible; check the units, which --demand-unit and --capacity-unit set",
-    );
+  const both = [reading.demands, reading.capacities];
+  const isAssumed = both.some((rates) => rates.isAssumed);
+  const isTooIdle = isAssumed && load > 0 && load < LEAST_LOAD;
+  if (!isTooIdle && load < MOST_LOAD[isAssumed ? "assumed" : "stated"]) return;
+
+  const fact = `the busiest switch, ${name}, sends ${rate(sent.get(name) ?? 0)} over links of ${rate(room.get(name) ?? 0)} in all, which is implausible`;
+  reading.note(`${fact}; check the units, which --demand-unit and --capacity-unit set`);
+  const flags = both.filter(({ isGuessed }) => isGuessed).map(({ flag }) => flag);
+  if (isTooIdle && flags.length > 0) reading.doubts.unit ??= `${fact}; give ${flags.join(" and ")}`;
 }
 
-export function noteHalfMatrix(
-  { switches }: Network,
-  demands: readonly Demand[],
-  format: NetworkFormat,
-  { note }: Reading,
-): void {
-  // How many flows it takes to suspect that. The native format defines a demand as one-way, and SNDlib often does not.
+/** Whether no pair has traffic in both directions, among enough flows for that to be suspect. */
+export function mayBeHalfMatrix({ switches }: Network, demands: readonly Demand[], format: NetworkFormat): boolean {
+  // The native format defines a demand as one-way, and SNDlib often does not.
   const triangle = Math.max(3, (switches.length * (switches.length - 1)) / 2);
   const least = format === "native" ? triangle : format === "sndlib" ? 1 : 2;
   const pairs = new Set<string>();
   for (const { ingress, egress, rateMbps } of demands) {
     if (rateMbps === 0) continue;
-    if (pairs.has(`${egress}\n${ingress}`)) return;
+    if (pairs.has(`${egress}\n${ingress}`)) return false;
     pairs.add(`${ingress}\n${egress}`);
   }
-  if (pairs.size >= least)
-    note(
-      `no pair has a demand in both directions, so each is one-way and is not mirrored; if this is half a matrix, --mirror-demands completes it`,
-    );
+  return pairs.size >= least;
 }

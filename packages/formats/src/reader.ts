@@ -48,6 +48,8 @@ export interface Contents {
   readonly matrixNames?: readonly string[];
   /** Of several matrices, none is the default. */
   readonly needsChoice?: boolean;
+  /** What the file itself says of the option of this name. */
+  readonly mirrorDemands?: boolean;
   /** For a file whose own demands can be found only once its network is known. */
   readonly withNetwork?: (context: DemandContext) => Promise<Contents>;
 }

@@ -46,12 +46,12 @@ test.each([
   expect(figuresOf(input)).toEqual([0.001, 0.01, undefined]);
 });
 
-test("a table's costs are read with a note, and a column that is no cost stops nothing", async () => {
+test("a table's costs are read with a note, and a cell that is no cost is missing", async () => {
   const priced = await readTexts('from,to,capacity,cost\na,b,10,"$1,500"\nb,c,10,2.5\n');
   expect(figuresOf(priced, "cost")).toEqual([1500, 2.5]);
   expect(priced.notes.join()).toContain("is taken as that of one more Gbit/s");
 
   const rated = await readTexts("from,to,capacity,cost\na,b,10,5\nb,c,10,high\n");
-  expect(figuresOf(rated, "cost")).toEqual([undefined, undefined]);
-  expect(rated.notes.join()).toContain('is not used, as "high" is not a plain number');
+  expect(figuresOf(rated, "cost")).toEqual([5, undefined]);
+  expect(rated.notes.join()).toContain('"high"');
 });

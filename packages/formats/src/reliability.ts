@@ -33,6 +33,8 @@ export interface Reliability {
   readonly mttr?: number;
 }
 
+export const shareDown = (mtbf: number, mttr: number): number => mttr / (mtbf + mttr);
+
 /** Undefined if there is no figure. */
 export function unavailabilityOf(
   { unavailability, mtbf, mttr }: Reliability,
@@ -42,5 +44,5 @@ export function unavailabilityOf(
   if (unavailability !== undefined) throw fault('give "unavailability", or "mtbf" and "mttr", but not both');
   if (mtbf === undefined || mttr === undefined) throw fault('"mtbf" and "mttr" must be given together');
   if (mtbf === 0) throw fault('"mtbf" must be above 0');
-  return mttr / (mtbf + mttr);
+  return shareDown(mtbf, mttr);
 }

@@ -159,7 +159,9 @@ function readGraph(source: Source, builder: NetworkBuilder): void {
     nodes.push({ line: rows.line, label: rows.text(0), x: x === 0 && y === 0 ? undefined : x, y });
   });
   const locations = locationsOf(nodes);
-  const names = nodes.map(({ line, label }, at) => builder.addLabelled(line, label, String(at), locations[at]));
+  const names = nodes.map(({ line, label }, at) =>
+    builder.addLabelled(line, label, String(at), { location: locations[at] }),
+  );
 
   const arcs: ListedLink[] = [];
   const rateOf = builder.reading.capacities.reader({ where: "REPETITA's bandwidths", usual: "kbit/s" });

@@ -1,5 +1,5 @@
 // Chooses one matrix of a file's several, or makes one of them all.
-import { listOf, largest, mean, rate, sum } from "@sentinel/model";
+import { listOf, largest, matrixLabel, mean, rate, sum } from "@sentinel/model";
 import { SentinelError, type Demand } from "@sentinel/proto";
 import type { DemandBuilder, Matrix } from "./demand-builder.ts";
 import { MATRIX_SUMMARIES, type MatrixSummary } from "./options.ts";
@@ -38,25 +38,36 @@ function summarised(size: number, read: (at: number) => Matrix, summarise: (rate
   });
 }
 
-export function chosenDemands(contents: Contents, file: string, builder: DemandBuilder): Demand[] {
-  const { matrixCount: size = 1, matrixNames, needsChoice } = contents;
-  const { options, note } = builder.reading;
-  const read = (at: number): Matrix => {
+/** Returns a function that reads one matrix of a file. */
+export const matrixReader =
+  (contents: Contents, builder: DemandBuilder) =>
+  (at: number): Matrix => {
     contents.demands?.(builder, at);
     return builder.takeMatrix();
   };
-  const nameOf = (at: number): string => (matrixNames?.[at] ? ` (${matrixNames[at]})` : "");
+
+/** For `all`, each pair's largest rate. */
+export function chosenDemands(contents: Contents, file: string, builder: DemandBuilder): Demand[] {
+  const { matrixCount: size = 1, matrixNames, needsChoice } = contents;
+  const { options, note, doubts } = builder.reading;
+  const read = matrixReader(contents, builder);
+  const labelOf = (at: number): string => matrixLabel(at, matrixNames?.[at]);
   const has = size > 1 ? `${size} matrices, numbered 0 to ${size - 1}` : "only matrix 0";
 
-  if (options.matrix === undefined && needsChoice && size > 1) {
-    const first = Array.from({ length: Math.min(size, MOST_LISTED) }, (_, at) => at);
-    const listed = first.map((at) => `${at}${nameOf(at)} of ${rate(totalOf(read(at)))}`);
-    throw new SentinelError(
-      "invalid-argument",
-      `${file}: the file has ${size} matrices: ${listOf(listed, MOST_LISTED)}${size > MOST_LISTED ? " and so on" : ""}; give --matrix a number from 0 to ${size - 1}, or one of ${SUMMARIES}`,
-    );
+  if (options.matrix === undefined && size > 1) {
+    const choices = `give --matrix a number from 0 to ${size - 1}, or one of ${SUMMARIES}; plan and upgrade also take --matrix all, which judges each`;
+    doubts.matrix = `${file}: the file has ${size} matrices, and the first need not be the worst; ${choices}`;
+    if (needsChoice) {
+      const first = Array.from({ length: Math.min(size, MOST_LISTED) }, (_, at) => at);
+      const listed = first.map((at) => `${labelOf(at)} of ${rate(totalOf(read(at)))}`);
+      throw new SentinelError(
+        "invalid-argument",
+        `${file}: the file has ${size} matrices: ${listOf(listed, MOST_LISTED)}${size > MOST_LISTED ? " and so on" : ""}; ${choices}`,
+      );
+    }
   }
   let { matrix = 0 } = options;
+  if (matrix === "all") return summarised(size, read, largest);
   const isKnown =
     typeof matrix === "number"
       ? Number.isInteger(matrix) && matrix >= 0 && matrix < size
@@ -74,7 +85,7 @@ export function chosenDemands(contents: Contents, file: string, builder: DemandB
     return summarised(size, read, OF_A_PAIR[matrix]);
   }
   const others = options.matrix === undefined ? `, and it also takes ${SUMMARIES}` : "";
-  if (size > 1) note(`${file} has ${has}; --matrix ${matrix}${nameOf(matrix)} was taken${others}`);
+  if (size > 1) note(`${file} has ${has}; --matrix ${labelOf(matrix)} was taken${others}`);
   return read(matrix).demands;
 }
 

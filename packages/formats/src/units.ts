@@ -39,6 +39,8 @@ export class Rates {
   readonly flag: string;
   /** Some number was given a unit that neither the file nor the user stated. */
   isAssumed = false;
+  /** The same, in a format that does not define the unit. */
+  isGuessed = false;
   readonly #given: string | undefined;
   readonly #note: Note;
   #isGivenUsed = false;
@@ -83,6 +85,7 @@ export class Rates {
     const unit = isStated ? stated : (this.#given ?? usual);
     const isAssumed = !isStated && this.#given === undefined;
     this.isAssumed ||= isAssumed;
+    this.isGuessed ||= isAssumed && where !== undefined;
     this.#isGivenUsed ||= !isStated;
     const remedy = isAssumed ? `; ${this.flag} sets another` : "";
     if (where !== undefined) this.#note(`numbers with no unit in ${where} are taken as ${unit}${remedy}`);

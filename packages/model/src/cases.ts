@@ -37,12 +37,16 @@ interface RiskEntry {
  * A case serves only the very set that it was planned for. With less down, a risk's case would stop flows that still
  * have a path. With more down, a case's routes would meet circuits that they have no backup for.
  */
-export class CaseFinder {
-  readonly #circuitCases: ReadonlyMap<string, WholeFailure>;
+export class CaseFinder<CircuitCase extends Down = WholeFailure> {
+  readonly #circuitCases: ReadonlyMap<string, CircuitCase>;
   /** By circuit. */
   readonly #risks = new Map<string, RiskEntry[]>();
 
-  constructor({ network, failures, risks }: Pick<WholePlan, "network" | "failures" | "risks">) {
+  constructor({
+    network,
+    failures,
+    risks,
+  }: Pick<WholePlan, "network" | "risks"> & { readonly failures: readonly CircuitCase[] }) {
     this.#circuitCases = new Map(failures.map((failure) => [failure.name, failure]));
     const visibleLinksOf = visibleLinksFinder(network);
     for (const failure of risks?.cases ?? []) {
@@ -53,7 +57,7 @@ export class CaseFinder {
   }
 
   /** Undefined where the baseline's weights are the ones to use. Of risks with the same circuits, the first serves. */
-  caseFor(circuits: readonly string[]): WholeFailure | undefined {
+  caseFor(circuits: readonly string[]): CircuitCase | WholeFailure | undefined {
     const down = new Set(circuits);
     const holdingAll = this.#risks
       .get(circuits[0])

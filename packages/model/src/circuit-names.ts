@@ -1,6 +1,6 @@
 import { SentinelError, type Network } from "@sentinel/proto";
-import { circuitNamesOf } from "./circuits.ts";
-import { risksOf } from "./risks.ts";
+import { circuitNamesOf, circuitsOf, type Circuit } from "./circuits.ts";
+import { risksOf, type DownRisk } from "./risks.ts";
 import { didYouMean } from "./suggest.ts";
 
 /**
@@ -58,3 +58,11 @@ export function downByNames(network: Network, names: readonly string[]): { circu
 /** The circuits that go down with the named circuits, switches and risks. */
 export const circuitsNamed = (network: Network, names: readonly string[]): string[] =>
   downByNames(network, names).circuits;
+
+/** The planned failures that these names mean, each alone. A switch that is not protected stands for each of its circuits. */
+export function casesNamed(network: Network, names: readonly string[]): (Circuit | DownRisk)[] {
+  const risks = risksOf(network).filter(({ name }) => names.includes(name));
+  const others = names.filter((name) => !risks.some((risk) => risk.name === name));
+  const circuits = new Set(circuitsNamed(network, others));
+  return [...circuitsOf(network).filter(({ name }) => circuits.has(name)), ...risks];
+}

@@ -4,12 +4,31 @@ export { edgeFault, encapsulationFault, isEncapsulationKind, parseHostAddress, r
 export type { EncapsulationKind } from "./attachments.ts";
 export { backupsByTunnel, DeeperBackups } from "./backups.ts";
 export { CaseFinder, casesOf, visibleLinksFinder } from "./cases.ts";
-export { circuitFinder, circuitsNamed, downByNames } from "./circuit-names.ts";
+export { casesNamed, circuitFinder, circuitsNamed, downByNames } from "./circuit-names.ts";
 export { circuitNamesOf, circuitsOf, linksOfCircuits, type Circuit, type Down } from "./circuits.ts";
 export { affectedFinder, crossingsOf, LIST_CROSSINGS, type AffectedFinder, type Crossings } from "./crossings.ts";
 export { baselineLoads, exceeds, peakOf, type Peak, type RoutedNetwork } from "./loads.ts";
 export { pairKey } from "./pairs.ts";
-export type { Metric, PlanOptions } from "./plan-options.ts";
+export {
+  optionsThatDiffer,
+  planningOptionsFrom,
+  planOptionsFrom,
+  type Metric,
+  type PlanOptions,
+} from "./plan-options.ts";
+export { Judge, type Detail, type Failed, type Judgement, type RouteVisitor } from "./judge.ts";
+export {
+  caseJudge,
+  judgePlan,
+  switchesWithNoPath,
+  verdictOf,
+  type JudgedCase,
+  type JudgedPlan,
+} from "./plan-verdict.ts";
+export { cutOffText, lossOf, lossText, NO_LOSS, safetyWord, strandedMbps, verdictIn, verdictText } from "./verdict.ts";
+export { presentText, reasonText, withoutDeadSwitches, worstFirst, worstPlanFirst, type Severity } from "./verdict.ts";
+export { allowedLossIn, lossBeyond, type AllowedLoss } from "./allowed-loss.ts";
+export { matrixLabel, type Series } from "./series.ts";
 export { Reachability, type HasPath } from "./reachability.ts";
 export { protectingSwitches, risksOf, type DownRisk } from "./risks.ts";
 export { didYouMean } from "./suggest.ts";
@@ -18,7 +37,7 @@ export { demandsOf, withoutCircuits } from "./survivors.ts";
 export { TableWalk, type Traffic } from "./table-walk.ts";
 export { checkDemands, checkNetwork, checkRisks, circuitsInField, fieldFault } from "./validation.ts";
 export { Walk, type Route } from "./walk.ts";
-export { whatIf, type Outage, type OutageState } from "./what-if.ts";
+export { whatIf, type FlowLoss, type Outage, type OutageState } from "./what-if.ts";
 export { amount, csvLine, nines } from "./wording.ts";
 export { count, isOverloaded, linkLabel, listOf, peakLinkLabel, percent, quoted, rate, ratio } from "./wording.ts";
 export { listIn, packFlows, switchFinder, tableLoads, tunnelsOf, unpackFlows } from "./flow-table.ts";

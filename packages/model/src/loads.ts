@@ -1,5 +1,8 @@
 import type { Baseline, Flow, Network } from "@sentinel/proto";
 
+/** Less than this share of a link's baseline load is rounding, not traffic. */
+export const DUST = 1e-12;
+
 /** A network with its baseline, before any failure is planned. */
 export interface RoutedNetwork {
   readonly network: Network;

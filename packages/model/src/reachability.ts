@@ -64,6 +64,17 @@ export class Reachability {
       .sort((a, b) => a - b)
       .map((at) => this.#names[at]);
   }
+
+  /** With no link dead: the switches of every group but the largest that has one of these in it. */
+  apartWith(switches: ReadonlySet<number>): string[] {
+    return groupsAmong([...this.#names.keys()], this.without([]))
+      .sort((a, b) => b.length - a.length)
+      .slice(1)
+      .filter((group) => group.some((at) => switches.has(at)))
+      .flat()
+      .sort((a, b) => a - b)
+      .map((at) => this.#names[at]);
+  }
 }
 
 /** Sorts switches into groups, within each of which all reach each other. */

@@ -1,11 +1,10 @@
 import type { Network } from "@sentinel/proto";
 import { affectedFinder, crossingsOf, type AffectedFinder } from "./crossings.ts";
 import { tableLoads, type FlowTable } from "./flow-table.ts";
+import { DUST } from "./loads.ts";
 import type { PackedBackups } from "./packed-plan.ts";
 import type { PackedReweights } from "./packed-moves.ts";
 
-/** Less than this share of a link's baseline load is rounding, not traffic. */
-const DUST = 1e-12;
 const NO_BACKUPS: PackedBackups = Uint32Array.of(0);
 
 export interface Traffic {

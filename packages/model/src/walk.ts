@@ -59,7 +59,7 @@ export class Walk {
   }
 
   /** The routes that carry some of the flow at this position in the plan. */
-  routesOf({ tunnels }: Flow, position: number): Route[] {
+  routesOf({ tunnels }: Pick<Flow, "tunnels">, position: number): Route[] {
     if (this.#stopped.has(position)) return [STOPPED];
     const change = this.#changes.get(position);
     const routes: Route[] = [];

@@ -12,7 +12,8 @@ export function count(amount: number, singular: string, plural = `${singular}s`)
 
 export const ratio = (value: number): string => value.toFixed(3);
 
-export const percent = (share: number): string => `${(share * 100).toFixed(2)}%`;
+/** A gap to a bound of 0 has no figure. */
+export const percent = (share: number): string => (Number.isFinite(share) ? `${(share * 100).toFixed(2)}%` : "unknown");
 
 export function rate(mbps: number): string {
   const bps = Number((mbps * 1e6).toPrecision(3));

@@ -27,14 +27,14 @@ function shoppingTable(
   }).element;
 }
 
-function availabilityTables({ network, flows, causes }: ReportAvailability): HTMLElement[] {
+function availabilityTables({ network, flows, causes, switchesLeftOut }: ReportAvailability): HTMLElement[] {
   type FlowRow = (typeof flows)[number];
   type CauseRow = (typeof causes)[number];
   const share = numberColumn<FlowRow>(nines, "of 1");
   const flowTable = new DataTable<FlowRow>({
     id: "availability",
     title: "Least available flows",
-    about: `The share of time that each is delivered in full. All flows at once are for ${nines(network.low)} to ${nines(network.high)} of it.`,
+    about: `The share of time that each is delivered in full. All flows at once are for ${nines(network.low)} to ${nines(network.high)} of it${switchesLeftOut ? ", if no switch fails" : ""}.`,
     whenEmpty: "The network has no flows.",
     rows: flows,
     sortedBy: 4,

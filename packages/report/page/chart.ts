@@ -35,7 +35,8 @@ export function projector(report: Report, chart: Chart): (picture: Picture) => P
   const movedKeys = (byLink: ReadonlyMap<number, number> | undefined): Map<number, number> | undefined =>
     byLink &&
     new Map([...byLink].flatMap(([link, mbps]) => (onChart[link] === undefined ? [] : [[onChart[link], mbps]])));
-  return ({ utilization, down, tunnel, backups, bought }) => ({
+  return ({ utilization, down, tunnel, backups, bought, cutOff }) => ({
+    cutOff,
     utilization: chart.links.map((_, position) => utilization[inReport.get(position) ?? -1]),
     down: moved(down),
     tunnel: moved(tunnel),

@@ -1,3 +1,4 @@
+import { lossOf, lossText, NO_LOSS } from "@sentinel/model/verdict";
 import { listOf, rate, ratio } from "@sentinel/model/wording";
 import type { Chart, Report } from "../src/model.ts";
 import { projector } from "./chart.ts";
@@ -63,7 +64,7 @@ export class Explorer {
     this.#victim = undefined;
     const title = html("h2", {}, failure ? `${failure.name} fails` : "The whole network");
     const remark = failure
-      ? `${failure.circuits ? `${listOf(failure.circuits, 4)}; ` : ""}lower bound ${ratio(failure.lowerBound)}`
+      ? `${failure.circuits ? `${listOf(failure.circuits, 4)}; ` : ""}lower bound ${ratio(failure.lowerBound)}; ${lossText(failure.settled.verdict)}`
       : report && pickedName !== undefined && `the plan has no case for ${pickedName}`;
     const clear = button({}, () => this.#onPick(undefined), "Clear");
     this.#heading.replaceChildren(title, ...(remark ? [html("span", { class: "about" }, remark), clear] : []));
@@ -100,8 +101,8 @@ export class Explorer {
     const { chart, map, rivalMap } = this.#view;
     const { stages, rival } = this.#stagesOn(chart);
     const current = stages.find(({ name }) => name === this.#stageName) ?? stages.at(this.#subject.failure ? -1 : 0);
-    const step = ({ name, remark, peak, lostMbps }: Stage, isOn: boolean, turn: () => void): HTMLElement => {
-      const lost = lostMbps > 0 && html("em", {}, `loses ${rate(lostMbps)}`);
+    const step = ({ name, remark, peak, verdict = NO_LOSS }: Stage, isOn: boolean, turn: () => void): HTMLElement => {
+      const lost = lossOf(verdict) > 0 && html("em", { title: lossText(verdict) }, `loses ${rate(lossOf(verdict))}`);
       const onClick = (): void => {
         turn();
         this.#redraw();

@@ -2,7 +2,7 @@ import type { Report } from "../src/model.ts";
 import { answerTables } from "./answers.ts";
 import { chartOf } from "./chart.ts";
 import { html } from "./dom.ts";
-import { planTiles } from "./overview.ts";
+import { planTiles, planVerdictLine } from "./overview.ts";
 import { PlanView } from "./plan-view.ts";
 
 const report = JSON.parse(document.getElementById("report")?.textContent ?? "") as Report;
@@ -13,6 +13,7 @@ document.body.append(
     "header",
     { id: "overview" },
     html("h1", {}, report.name || "Network", html("small", {}, report.size)),
+    planVerdictLine(report),
     planTiles(report),
   ),
   html(

@@ -23,6 +23,8 @@ export interface Scene {
   /** Mbit/s of added capacity, by the first link of each circuit. A scene has these or backups. */
   readonly bought?: ReadonlyMap<number, number>;
   readonly tunnel?: readonly number[];
+  /** The names of the switches that have no path to the rest. */
+  readonly cutOff?: readonly string[];
 }
 
 function retitle({ firstElementChild: title }: SVGElement, text: string): void {
@@ -53,6 +55,8 @@ export class NetworkMap {
   readonly #zoom = zoom<SVGSVGElement, unknown>().scaleExtent([0.5, 200]);
   #scene: Scene | undefined;
   #marks = NO_MARKS;
+  /** The switches that the scene or the marks say are cut off. */
+  #cutOff: readonly number[] = [];
   #frame = 0;
 
   constructor(chart: Chart, onPick: (circuit: Chart["circuits"][number]) => void) {
@@ -138,9 +142,12 @@ export class NetworkMap {
       retitle(path, `${links[link].label}: ${state}`);
       if (path.parentNode !== layer) layer.append(path);
     });
+    const cutOff = new Set([...marks.cutOff, ...(scene.cutOff ?? [])]);
+    this.#cutOff = [...switches.keys()].filter((at) => cutOff.has(switches[at].name));
     switches.forEach(({ name }, at) => {
-      const trouble = marks.switches.get(name);
-      this.#dots[at].classList.toggle("troubled", trouble !== undefined);
+      const trouble = cutOff.has(name) ? "cut off" : marks.switches.get(name);
+      this.#dots[at].classList.toggle("troubled", marks.switches.has(name));
+      this.#dots[at].classList.toggle("cut-off", cutOff.has(name));
       retitle(this.#dots[at], trouble === undefined ? name : `${name}: ${trouble}`);
     });
     this.#draw();
@@ -202,7 +209,11 @@ export class NetworkMap {
     const markedLinks = marked.map(({ link }) => link);
     const involved = [...down, ...markedLinks, ...tunnel, ...(tunnel.length > 0 ? backups.keys() : [])];
     const crosses = [...crossed, ...markedLinks].map((link) => crossBox(courses[link].middle));
-    this.#label(points, new Set(involved.flatMap((link) => [links[link].from, links[link].to])), crosses);
+    this.#label(
+      points,
+      new Set([...this.#cutOff, ...involved.flatMap((link) => [links[link].from, links[link].to])]),
+      crosses,
+    );
   }
 
   /** Names as many switches as fit without touching: first those that matter now, then the best connected. */

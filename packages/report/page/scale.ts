@@ -28,6 +28,7 @@ export function legend(...moreKeys: HTMLElement[]): HTMLElement {
     ...LIMITS.map((limit, at) => key(`u${at}`, `≤ ${limit}`)),
     key(`u${LIMITS.length}`, "overloaded"),
     key("down", "failed"),
+    key("cut-off", "switch cut off"),
     key("backup", "backups, wider with more traffic"),
     ...moreKeys,
   );

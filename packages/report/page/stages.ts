@@ -10,24 +10,35 @@ export interface Stage {
   readonly peak: number | undefined;
   /** The label of the link that has the peak. */
   readonly fullest: string | undefined;
-  readonly lostMbps: number;
+  /** Undefined for a stage that is no one state. */
+  readonly verdict?: Figures["verdict"];
   readonly picture: Picture;
 }
 
-function stageOf({ links }: Report, name: string, remark: string, figures: Figures, picture: Picture): Stage {
-  const { peak, peakLink, lostMbps } = figures;
-  return { name, remark, peak, lostMbps, picture, fullest: peakLink === undefined ? undefined : links[peakLink].label };
+function stageOf(
+  { links }: Report,
+  name: string,
+  remark: string,
+  figures: Omit<Figures, "verdict"> & Pick<Stage, "verdict">,
+  picture: Picture,
+): Stage {
+  const { peak, peakLink, verdict } = figures;
+  return { name, remark, peak, verdict, picture, fullest: peakLink === undefined ? undefined : links[peakLink].label };
 }
 
 export function baselineStage(report: Report, name: string, tunnel?: readonly number[]): Stage {
   const utilization = report.links.map((link) => link.baseline);
-  return stageOf(report, name, "baseline weights", report.baseline, { utilization, tunnel });
+  return stageOf(report, name, "baseline weights", report.baseline, {
+    utilization,
+    tunnel,
+    cutOff: report.verdict.cutOffSwitches,
+  });
 }
 
 export function worstStage(report: Report): Stage {
   const utilization = report.links.map(({ worstSettled }) => worstSettled.utilization);
   const peak = utilization.reduce((most, each) => Math.max(most, each), 0);
-  const figures = { peak, peakLink: peak > 0 ? utilization.indexOf(peak) : undefined, lostMbps: 0 };
+  const figures = { peak, peakLink: peak > 0 ? utilization.indexOf(peak) : undefined };
   return stageOf(report, "Each link's worst", "over all settled failures", figures, { utilization });
 }
 
@@ -46,6 +57,7 @@ export function upgradeStages(report: Report): Stage[] {
 /** With `followed`, that victim and its backup are drawn in place of all backups. */
 export function failureStages(report: Report, failure: FailureCase, followed: Victim | undefined): Stage[] {
   const tunnel = followed?.tunnel;
+  const cutOff = [...report.verdict.cutOffSwitches, ...(failure.cutOff ?? [])];
   const repaired = (name: string, state: "transient" | "settled", remark: string): Stage => {
     const inUse = followed ? [followed] : failure.victims.filter((victim) => victim[`${state}Mbps`] > 0);
     const backups = new Map<number, number>();
@@ -55,7 +67,13 @@ export function failureStages(report: Report, failure: FailureCase, followed: Vi
       0,
       tunnel.findIndex((link) => failure.links.includes(link)),
     );
-    const picture = { utilization: failure.utilization[state], down: failure.links, backups, tunnel: upToBreak };
+    const picture = {
+      utilization: failure.utilization[state],
+      down: failure.links,
+      backups,
+      tunnel: upToBreak,
+      cutOff,
+    };
     return stageOf(report, name, remark, failure[state], picture);
   };
   return [

@@ -1,4 +1,5 @@
 // What each table of the page holds.
+import { lossOf, lossText, strandedMbps } from "@sentinel/model/verdict";
 import { count, listOf, percent, rate } from "@sentinel/model/wording";
 import type { Report, ReportFailure, ReportLink, WorstCase } from "../src/model.ts";
 import { button, html } from "./dom.ts";
@@ -37,29 +38,26 @@ const nameColumn = (report: Report): Column<ReportFailure> => ({
     ),
 });
 
-/** Peaks that look the same are ranked by what else is at stake. */
-export function worstFirst({ failures }: Report): ReportFailure[] {
-  const shown = (peak: number): number => Math.round(peak * 1000);
-  return failures.toSorted(
-    (a, b) =>
-      shown(b.settled.peak) - shown(a.settled.peak) ||
-      b.settled.lostMbps - a.settled.lostMbps ||
-      b.transient.peak - a.transient.peak,
-  );
-}
+export const worstFirst = ({ failures }: Report): ReportFailure[] => failures.toSorted((a, b) => a.rank - b.rank);
 
 export function failureTable(report: Report, onPick: PickFailure, title = "Failures"): TableSpec<ReportFailure> {
   const { load, traffic, share } = kindsFor<ReportFailure>();
-  const hasLoss = report.failures.some(({ settled }) => settled.lostMbps > 0);
+  const hasLoss = report.failures.some(({ settled }) => lossOf(settled.verdict) > 0);
+  const lost: Column<ReportFailure> = {
+    ...traffic("Lost", ({ settled }) => lossOf(settled.verdict), "Once settled: with no path, cut off or congested"),
+    show: ({ settled: { verdict } }) =>
+      lossOf(verdict) > 0 ? html("em", { title: lossText(verdict) }, rate(lossOf(verdict))) : "–",
+  };
   return {
     id: "failures",
     title,
-    about: `The peak utilisation with each circuit${hasRisks(report) ? " or risk" : ""} down. Pick one here or on the map.`,
+    about: `${hasLoss ? "The loss and the" : "The"} peak utilisation with each circuit${hasRisks(report) ? " or risk" : ""} down. Pick one here or on the map.`,
     whenEmpty: "The network has no circuits.",
     rows: worstFirst(report),
-    sortedBy: 2,
+    sortedBy: hasLoss ? 1 : 2,
     columns: [
       nameColumn(report),
+      ...(hasLoss ? [lost] : []),
       load("Transient", ({ transient }) => transient.peak, "Backups active, baseline weights"),
       load("Settled", ({ settled }) => settled.peak, "Backups active, new weights"),
       ...(report.rescalingBaseline
@@ -69,7 +67,6 @@ export function failureTable(report: Report, onPick: PickFailure, title = "Failu
       ...(report.anyPathGap
         ? [share("Any path", ({ anyPathGap = 0 }) => anyPathGap, "The gap to a bound that holds for any tunnels")]
         : []),
-      ...(hasLoss ? [traffic("Lost", ({ settled }) => settled.lostMbps)] : []),
     ],
     keywords: ({ links, circuits }) =>
       [...(circuits ? ["risk"] : []), ...links.map((link) => report.links[link].label)].join("\n"),
@@ -116,20 +113,23 @@ export function upgradeTable({ links, failures }: Report, onPick: PickFailure): 
 export function unprotectedTable(report: Report, onPick: PickFailure): TableSpec<ReportFailure> {
   const { failures, demandMbps } = report;
   const { traffic, share } = kindsFor<ReportFailure>();
+  const lostIn = ({ settled }: ReportFailure): number => strandedMbps(settled.verdict);
   return {
     id: "unprotected",
     title: "Cannot be protected",
     about: "These have no way round. Only another circuit can help.",
-    whenEmpty: "Nothing: every circuit has a way round.",
+    whenEmpty:
+      report.unroutable.length > 0
+        ? "No circuit is a bridge, but the flows below have no path at all."
+        : "Nothing: every circuit has a way round.",
     rows: failures
-      // A dead switch always loses its own traffic, which is no news.
-      .filter(({ cutOff, circuits, settled }) => cutOff !== undefined || (!circuits && settled.lostMbps > 0))
-      .sort((a, b) => b.settled.lostMbps - a.settled.lostMbps),
+      .filter((each) => each.cutOff !== undefined || lostIn(each) > 0)
+      .sort((a, b) => lostIn(b) - lostIn(a)),
     sortedBy: 1,
     columns: [
       nameColumn(report),
-      traffic("Lost", ({ settled }) => settled.lostMbps),
-      share("Share of demand", ({ settled }) => settled.lostMbps / demandMbps),
+      traffic("Lost", lostIn),
+      share("Share of demand", (each) => lostIn(each) / demandMbps),
       {
         title: "Cuts off",
         value: ({ cutOff = [] }) => cutOff.join(" | "),

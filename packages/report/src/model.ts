@@ -1,4 +1,5 @@
 // What a report's page is given. Switches, links and failures are referred to by position, as in a plan.
+import type { Verdict, WholeVerdict } from "@sentinel/proto";
 
 export interface Point {
   readonly x: number;
@@ -47,11 +48,13 @@ export interface ReportLink {
 export interface Figures {
   readonly peak: number;
   readonly peakLink?: number;
-  readonly lostMbps: number;
+  readonly verdict: Verdict;
 }
 
 export interface ReportFailure {
   readonly name: string;
+  /** From 0 for the worst. */
+  readonly rank: number;
   readonly links: readonly number[];
   /** If it is a risk. */
   readonly circuits?: readonly string[];
@@ -117,6 +120,7 @@ interface ReportShare {
 
 export interface ReportAvailability {
   readonly network: ReportShare;
+  readonly switchesLeftOut: boolean;
   /** Least available first. */
   readonly flows: readonly (ReportShare & {
     readonly ingress: string;
@@ -131,14 +135,17 @@ export interface ReportAvailability {
   }[];
 }
 
-/** What `sentinel upgrade` and `sentinel availability` add to the report of a plan. */
+/** What a command adds to the report of a plan. */
 export interface Answers {
+  /** Which demands the plan is for, a sentence each, where that is not simply all that the files hold. */
+  readonly scope?: readonly string[];
   /** The plan is that of the upgraded network. */
   readonly upgrade?: ReportUpgrade;
   readonly availability?: ReportAvailability;
 }
 
 export interface Report extends Answers {
+  readonly verdict: WholeVerdict;
   readonly name: string;
   /** A line of counts. */
   readonly size: string;

@@ -1,6 +1,7 @@
 import {
   backupCount,
   circuitNamesOf,
+  judgePlan,
   largest,
   mean,
   packPlan,
@@ -9,12 +10,13 @@ import {
   risksOf,
   sum,
 } from "@sentinel/model";
-import type { PackedPlan } from "@sentinel/model";
-import type { Network, WholeFailure, WholePlan } from "@sentinel/proto";
+import type { JudgedCase, PackedPlan } from "@sentinel/model";
+import type { Network, Verdict, WholeFailure, WholePlan, WholeVerdict } from "@sentinel/proto";
 import { findBridges } from "@sentinel/te";
 import { sizeOf, type NetworkSize } from "./network-size.ts";
 
-export interface FailureSummary {
+/** Its verdict is that of the settled state. */
+export interface FailureSummary extends Verdict {
   readonly name: string;
   readonly transientUtilization: number;
   readonly settledUtilization: number;
@@ -28,15 +30,15 @@ export interface FailureSummary {
 
 export interface RiskSummary extends FailureSummary {
   readonly circuits: number;
-  /** The part of `lostMbps` that has no path left. */
-  readonly cutOffMbps: number;
   /** Traffic with a path that the switches alone lose. Only one-way links can make it more than 0. */
-  readonly avoidableMbps: number;
+  readonly transientAvoidableMbps: number;
   /** The switches that it parts from the rest, other than its own. */
   readonly cutOff: string[];
 }
 
 export interface PlanSummary extends NetworkSize {
+  readonly safe: boolean;
+  readonly verdict: WholeVerdict;
   readonly tunnels: number;
   readonly spareTunnels: number;
   readonly backups: number;
@@ -78,7 +80,8 @@ export function anyPathGapsOf(cases: readonly Case[]): PlanSummary["anyPathGap"]
   return gaps.length === cases.length ? { mean: mean(gaps), worst: largest(gaps) } : undefined;
 }
 
-function summariseFailure({ links }: Network, { name, transient, settled }: Case): FailureSummary {
+function summariseFailure({ links }: Network, { name, verdict, served }: JudgedCase): FailureSummary {
+  const { transient, settled } = served;
   return {
     name,
     transientUtilization: transient.maxUtilization,
@@ -86,22 +89,20 @@ function summariseFailure({ links }: Network, { name, transient, settled }: Case
     lowerBound: settled.lowerBound,
     anyPathBound: settled.anyPathBound,
     peakLink: peakLinkLabel(links, settled.peakLink),
-    lostMbps: settled.lostMbps,
+    lostMbps: verdict.cutOffMbps + verdict.avoidableMbps,
+    ...verdict,
   };
 }
 
-const worstFirst = (a: FailureSummary, b: FailureSummary): number => b.settledUtilization - a.settledUtilization;
-
-function summariseRisks({ network, risks }: PackedPlan): RiskSummary[] {
-  if (!risks) return [];
+function summariseRisks(network: Network, risks: readonly JudgedCase[]): RiskSummary[] {
+  if (risks.length === 0) return [];
   const reachability = new Reachability(network);
   const ownSwitches = new Map(risksOf(network).map(({ name, switches }) => [name, switches]));
-  return risks.cases.map((failure) => ({
-    ...summariseFailure(network, failure),
-    circuits: circuitNamesOf(network, failure).length,
-    cutOffMbps: failure.risk?.cutOffMbps ?? 0,
-    avoidableMbps: failure.transient.avoidableMbps ?? 0,
-    cutOff: reachability.cutOffBy(failure.links).filter((name) => !ownSwitches.get(failure.name)?.includes(name)),
+  return risks.map((risk) => ({
+    ...summariseFailure(network, risk),
+    circuits: circuitNamesOf(network, risk.served).length,
+    transientAvoidableMbps: risk.served.transient.avoidableMbps ?? 0,
+    cutOff: reachability.cutOffBy(risk.served.links).filter((name) => !ownSwitches.get(risk.name)?.includes(name)),
   }));
 }
 
@@ -120,7 +121,7 @@ function unroutableOf({ network: { switches }, flows }: PackedPlan): PlanSummary
 
 export const summarisePlan = (plan: WholePlan): PlanSummary => summarisePacked(packPlan(plan));
 
-export function summarisePacked(plan: PackedPlan): PlanSummary {
+export function summarisePacked(plan: PackedPlan, { verdict, cases } = judgePlan(plan)): PlanSummary {
   const { network, flows, baseline, failures } = plan;
   const lostBy = new Map(failures.map(({ name, settled }) => [name, settled.lostMbps]));
   const mipGaps = failures.flatMap(({ settled }) => settled.mipGap ?? []);
@@ -129,6 +130,8 @@ export function summarisePacked(plan: PackedPlan): PlanSummary {
   for (let tunnel = 0; tunnel < tunnelWeight.length; tunnel++) if (tunnelWeight[tunnel] === 0) spareTunnels++;
 
   return {
+    safe: verdict.safe,
+    verdict,
     ...sizeOf(network, flows.flowRate),
     tunnels: tunnelWeight.length,
     spareTunnels,
@@ -139,9 +142,12 @@ export function summarisePacked(plan: PackedPlan): PlanSummary {
     ...(mipGaps.length > 0 && {
       mip: { proven: mipGaps.filter((gap) => gap === 0).length, worstGap: largest(mipGaps) },
     }),
-    failures: failures.map((failure) => summariseFailure(network, failure)).sort(worstFirst),
+    failures: cases.filter(({ isRisk }) => !isRisk).map((each) => summariseFailure(network, each)),
     protectsSwitches: network.protection?.switches ?? false,
-    risks: summariseRisks(plan).sort(worstFirst),
+    risks: summariseRisks(
+      network,
+      cases.filter(({ isRisk }) => isRisk),
+    ),
     riskGap: gapsOf(plan.risks?.cases ?? []),
     deeperBackups: plan.risks?.backups.length ?? 0,
     unprotected: findBridges(network)

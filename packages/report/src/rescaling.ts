@@ -2,8 +2,9 @@
 // chosen to survive without backups.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { peakOf, TableWalk, tunnelsOf, type Down, type FlowTable } from "@sentinel/model";
-import type { Network, PinnedTunnel } from "@sentinel/proto";
+import { isOverloaded, Judge, peakOf, TableWalk, tunnelsOf, verdictIn, Walk } from "@sentinel/model";
+import type { Failed, FlowTable, PlanOptions } from "@sentinel/model";
+import type { Network, PinnedTunnel, Verdict } from "@sentinel/proto";
 import { disjointTable, rescaled } from "@sentinel/schemes/rescaling";
 import { packPins, type DemandTable } from "@sentinel/te";
 import type { Report, ReportFailure } from "./model.ts";
@@ -19,6 +20,7 @@ export interface RescalingInput {
   readonly network: Network;
   /** The plan's. */
   readonly flows: FlowTable;
+  readonly options: PlanOptions;
 }
 
 export interface Rescaling {
@@ -47,8 +49,8 @@ function weightsIn(walk: TableWalk, capacityMbps: Float64Array): (flow: number) 
   return (flow) => rescaled(tunnelStart[flow], tunnelStart[flow + 1], isWhole, weightOf, widthOf);
 }
 
-export const rescalingFlowsOf = ({ network, flows }: RescalingInput): FlowTable =>
-  disjointTable(network, demandsIn(flows), {});
+export const rescalingFlowsOf = ({ network, flows, options }: RescalingInput): FlowTable =>
+  disjointTable(network, demandsIn(flows), options);
 
 /** Finding them is half of the work on a large report, so it goes on beside the rest. */
 export async function startRescalingFlows(input: RescalingInput): Promise<FlowTable> {
@@ -58,17 +60,27 @@ export async function startRescalingFlows(input: RescalingInput): Promise<FlowTa
 }
 
 /** `flows` are those of rescaling. */
-export function rescalingOf(network: Network, flows: FlowTable, cases: readonly Down[]): Rescaling {
+export function rescalingOf(network: Network, flows: FlowTable, cases: readonly Failed[]): Rescaling {
   const walk = new TableWalk(network, flows);
   const utilizations = new Utilizations(network, walk);
   const weightsOf = weightsIn(walk, utilizations.capacityMbps);
+  const judge = new Judge(network, flows);
+  const harmless = { ...verdictIn(judge.baseline()), congestionMbps: 0 };
+  const verdictOn = (failed: Failed): Verdict => {
+    const reweights = walk.affected.flatMap((flow) => {
+      const weights = weightsOf(flow);
+      return weights ? { flow, weights } : [];
+    });
+    return verdictIn(judge.follow(failed, new Walk([{ links: failed.links, backups: [] }], { reweights })));
+  };
   return {
     baseline: utilizations.baseline,
     cases: cases.map((down, position) => {
       walk.fail(down.links);
       const { loadMbps, lostMbps } = walk.traffic(weightsOf);
       const { maxUtilization: peak, peakLink } = peakOf(loadMbps, utilizations.capacityMbps);
-      return { peak, peakLink, lostMbps, changes: pack(utilizations.changesIn(position, loadMbps)) };
+      const verdict = lostMbps > 0 || isOverloaded(peak) ? verdictOn(down) : harmless;
+      return { peak, peakLink, verdict, changes: pack(utilizations.changesIn(position, loadMbps)) };
     }),
   };
 }

@@ -10,12 +10,13 @@ export async function writeReport(
   plan: WholePlan,
   file: string,
   withRescaling: boolean,
-  { upgrade, availability }: Answers = {},
+  { upgrade, availability, scope }: Answers = {},
 ): Promise<void> {
   // Loaded on demand, so that a summary need not wait for the layout's libraries.
   const { gatherReport } = await import("./gather.ts");
   const report: Report = {
     ...(await gatherReport(plan, withRescaling)),
+    scope,
     upgrade,
     availability: availability && { ...availability, flows: availability.flows.slice(0, MOST_FLOWS_LISTED) },
   };

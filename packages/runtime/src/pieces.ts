@@ -150,6 +150,7 @@ export async function joinPlan(
       flows,
       failures,
       ...(risks && { risks }),
+      ...(head.options && { options: head.options }),
     },
   };
 }

@@ -14,9 +14,10 @@ const judge = (...strands) =>
   );
 
 test("it adds moved traffic to the rest, and sums what is above capacity", () => {
-  const { loadMbps, ...figures } = judge([6, 0, 4, 6]);
-  expect([...loadMbps]).toEqual([6, 0, 0, 0, 7, 0, 6, 0]);
-  expect(figures).toEqual({ maxUtilization: 1.5, peakLink: 6, lostMbps: 0, overloadMbps: 2 });
+  const judgement = judge([6, 0, 4, 6]);
+  expect([...judgement.loadMbps]).toEqual([6, 0, 0, 0, 7, 0, 6, 0]);
+  expect(judgement).toMatchObject({ maxUtilization: 1.5, peakLink: 6, lostMbps: 0, congestionMbps: 2 });
+  expect(new Evaluator(network, flows).overloadMbps(judgement)).toBe(2);
 });
 
 test.each([

@@ -1,5 +1,5 @@
 export { assess, type Assessment } from "./assess.ts";
-export { admittedMbps, Evaluator, type Strand, type Verdict } from "./evaluator.ts";
+export { admittedMbps, Evaluator, type Strand } from "./evaluator.ts";
 export { equalFlows, gravityFlows, scaledToPeak } from "./generate/demands.ts";
 export { b4, scaleFree, torus } from "./generate/topologies.ts";
 export { LinearProgram, loadHighs, type Highs } from "./lp/linear-program.ts";

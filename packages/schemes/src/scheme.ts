@@ -1,4 +1,4 @@
-import { casesOf, Walk, type Circuit, type Down, type PlanOptions } from "@sentinel/model";
+import { CaseFinder, circuitNamesOf, Walk, type Circuit, type Down, type PlanOptions } from "@sentinel/model";
 import type { Demand, Network, Reweight, WholePlan } from "@sentinel/proto";
 import { Evaluator, type Strand } from "./evaluator.ts";
 import { planOf, strandsIn, type Repair } from "./repair.ts";
@@ -35,8 +35,9 @@ export type Scheme<Result = Protection> = (instance: Instance, options: SchemeOp
 
 export function protectionBy(plan: WholePlan): Installable {
   const evaluator = new Evaluator(plan.network, plan.flows);
-  const cases = new Map(casesOf(plan).map((failure) => [failure.name, failure]));
-  const after = (down: Down): Strand[] => strandsIn(evaluator, down, Walk.through(plan, down, cases.get(down.name)));
+  const cases = new CaseFinder(plan);
+  const after = (down: Down): Strand[] =>
+    strandsIn(evaluator, down, Walk.through(plan, down, cases.caseFor(circuitNamesOf(plan.network, down))));
   return { evaluator, plan, after };
 }
 

@@ -1,5 +1,5 @@
-import type { PackedBaseline, PlanOptions } from "@sentinel/model";
-import { BaselineInfo, type NetworkInfo, type PlanningOptions } from "@sentinel/proto/api";
+import { planOptionsFrom, type PackedBaseline, type PlanOptions } from "@sentinel/model";
+import { BaselineInfo, type NetworkInfo } from "@sentinel/proto/api";
 import type { Condition, Database } from "@sentinel/runtime";
 import { adopting, writeDraft, type Change, type Draft } from "./drafts.ts";
 import { KEYS } from "./keys.ts";
@@ -41,17 +41,6 @@ export function sourceIn(field: Buffer | undefined, id: number | undefined): Bas
 /** Whether a circuit is down that the baseline counts on. */
 export const hasFailedSince = ({ downCircuits }: NetworkInfo, { source }: BaselineHead): boolean =>
   source !== undefined && downCircuits.some((circuit) => !source.downCircuits.includes(circuit));
-
-export function planOptionsFrom(options: PlanningOptions | undefined): PlanOptions {
-  return {
-    maxTunnels: options?.maxTunnels === 0 ? undefined : options?.maxTunnels,
-    metric: options?.metric === "METRIC_DELAY" ? "delay" : "hops",
-    disjointTunnels: options?.disjointTunnels ?? false,
-    backupsAvoidIngress: options?.backupsAvoidIngress ?? false,
-    extraTunnels: !options?.noExtraTunnels,
-    moveUnaffected: options?.moveUnaffected ?? false,
-  };
-}
 
 export function baselineIn(bodyRecord: Uint8Array): PackedBaseline & { readonly options: PlanOptions } {
   const body = bodyIn(bodyRecord);

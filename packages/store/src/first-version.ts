@@ -44,7 +44,7 @@ export const FIRST_VERSION = new Map<object, Fields>([
   ],
   [DemandList, { demands: fields("ingress egress rateMbps", { pinnedTunnels: fields("links weight") }) }],
   [BaselineBody, { network, flows: flow, figures: baseline, options }],
-  [Plan, fields("formatVersion", { network, flows: flow, baseline, failures: failure })],
+  [Plan, fields("formatVersion", { network, flows: flow, baseline, failures: failure, options })],
   [Failure, failure],
   [Round, fields("extraTunnels takesSpares", { changedFlows: { "*": flow } })],
   [Job, fields("name planId round circuit moreCircuits")],

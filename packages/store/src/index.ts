@@ -1,4 +1,4 @@
-export { baselineIn, Baselines, hasFailedSince, planOptionsFrom, type BaselineHead } from "./baselines.ts";
+export { baselineIn, Baselines, hasFailedSince, type BaselineHead } from "./baselines.ts";
 export type { Draft } from "./drafts.ts";
 export { Lease } from "./lease.ts";
 export { checkName, existing, Networks } from "./networks.ts";

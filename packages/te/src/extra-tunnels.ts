@@ -12,6 +12,9 @@ import { UsedTunnels } from "./unused-spares.ts";
 /** Cases are solved in so many rounds at most, and each but the last may add tunnels. Most cases need one or two. */
 export const MOST_ROUNDS = 5;
 
+/** A switch splits a flow in 256ths. Rounding to those would undo a split into parts thinner than two of them. */
+const THINNEST_PART = 2 / 256;
+
 /** All tunnels of each flow that has gained any. */
 export type ChangedFlows = ReadonlyMap<number, readonly Tunnel[]>;
 
@@ -58,7 +61,8 @@ export class ExtraTunnels {
   /** Returns whether the flow had the room. */
   split({ flow, tunnelId, parts: asked }: Split): boolean {
     const tunnels = this.tunnelsOf(flow);
-    const parts = Math.min(asked, this.settings.maxTunnels - tunnels.length + 1);
+    const whole = tunnels.find(({ id }) => id === tunnelId)?.weight ?? 0;
+    const parts = Math.min(asked, this.settings.maxTunnels - tunnels.length + 1, Math.round(whole / THINNEST_PART));
     if (parts < 2) return false;
     this.hold(flow);
     // The parts take the place of the tunnel among the others, so all are written anew.

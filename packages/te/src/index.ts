@@ -5,6 +5,7 @@ export { routeAtPeak, routeBaseline } from "./baseline/route-baseline.ts";
 export { countKept, countUnchanged } from "./baseline/keep-routes.ts";
 export { mendRoutes } from "./baseline/mend-routes.ts";
 export { planBaseline, routeSteadily } from "./baseline/plan-baseline.ts";
+export { replannedRoutes } from "./baseline/replanned-routes.ts";
 export { proveShortfall, type CapacityProof } from "./baseline/shortfall.ts";
 export { bridgesOf, findBridges, type Bridge } from "./bridges.ts";
 export { PathTree } from "./engine/path-tree.ts";
@@ -27,7 +28,7 @@ export {
   type Round,
 } from "./plan.ts";
 export { indexWithBackups } from "./later-cases.ts";
-export { transientRoutes, type RouteVisitor } from "./risk/transient-routes.ts";
+export { transientRoutes } from "./risk/transient-routes.ts";
 
 // Released from here, so they stay. Import them from the model.
 export { baselineLoads, circuitsOf, peakOf, whatIf, withoutCircuits } from "@sentinel/model";

@@ -10,7 +10,7 @@ import { packResult, SOLVE_CASES, solveCase, unpackResult } from "./failure/solv
 import type { CaseResult, PackedResult } from "./failure/solve-case.ts";
 import { indexWithBackups } from "./later-cases.ts";
 import { planMoves } from "./moves/plan-moves.ts";
-import { settingsFrom } from "./options.ts";
+import { recorded, settingsFrom } from "./options.ts";
 import { planRisks, type PlannedBackups, type RiskRunner } from "./risk/plan-risks.ts";
 
 /** Calls `solveCase` for each circuit or risk, anywhere and in any order, and returns the results in the names' order. */
@@ -97,7 +97,7 @@ export async function planInRounds(
   let number = 0;
   const runCircuits = (round: CircuitRound): Promise<PackedResult[]> => runRound({ ...round, number: ++number });
   let failures = await planCircuits(network, extra, settings, runCircuits, mended);
-  const head = { formatVersion: planVersionFor(network), network, baseline };
+  const head = { formatVersion: planVersionFor(network), network, baseline, options: recorded(settings) };
 
   // As a worker makes it. To add the loads up again over split tunnels would round them otherwise.
   const indexWith = (changed: ChangedFlows): BaselineIndex =>

@@ -1,10 +1,10 @@
 // Records go in and out, so that the service's own thread never decodes a large network.
 import { isDeepStrictEqual } from "node:util";
-import { checkDemands, pairKey, withoutCircuits } from "@sentinel/model";
+import { checkDemands, pairKey, planOptionsFrom, withoutCircuits } from "@sentinel/model";
 import { Demand, SentinelError, type Baseline, type Network } from "@sentinel/proto";
 import type { BaselineInfo, NetworkInfo, Route } from "@sentinel/proto/api";
 import { answerCalls } from "@sentinel/runtime";
-import { bodyRecordOf, demandsIn, demandsRecordOf, demandTableIn, planOptionsFrom } from "@sentinel/store";
+import { bodyRecordOf, demandsIn, demandsRecordOf, demandTableIn } from "@sentinel/store";
 import { countKept, mendRoutes, packPins, routeSteadily, type DemandTable } from "@sentinel/te";
 import { LastBaseline } from "./last-baseline.ts";
 

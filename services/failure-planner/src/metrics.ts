@@ -6,6 +6,13 @@ import { JobQueue } from "./job-queue.ts";
 import { LANES } from "./lanes.ts";
 
 const HELP = {
+  sentinel_plan_safe: "1 if the active plan loses no traffic, with no further failure or once any one has settled.",
+  sentinel_lossy_failures: "How many circuits and risks would lose traffic once settled.",
+  sentinel_transient_overloads: "How many circuits and risks would overload a link before the weights change.",
+  sentinel_congestion_mbps: "The traffic that overloaded links cannot carry even now.",
+  sentinel_worst_cut_off_mbps: "What the failure that loses most would leave no path, a dead switch's own aside.",
+  sentinel_worst_avoidable_mbps: "What that failure would lose although it has a path.",
+  sentinel_worst_congestion_mbps: "What overloaded links could not carry after that failure.",
   sentinel_baseline_age_seconds:
     "Since the baseline was last computed. It stays below the TE interval unless it is external.",
   sentinel_plan_age_seconds: "Since the active plan became ready. It grows for as long as nothing changes.",
@@ -35,7 +42,16 @@ async function figuresOf({ database }: Context, name: string): Promise<Figures> 
   ]);
   const [active, ready] = await Promise.all([plans.info(name, state.active), plans.info(name, state.ready)]);
   const { baselineMs = 0, casesMs = 0, assemblyMs = 0 } = active?.timings ?? {};
+  const { verdict } = active ?? {};
+  const { baseline: now, worst } = verdict ?? {};
   return {
+    sentinel_plan_safe: verdict && Number(verdict.safe),
+    sentinel_lossy_failures: verdict?.lossyCount,
+    sentinel_transient_overloads: verdict?.transientOverloadCount,
+    sentinel_congestion_mbps: now?.congestionMbps,
+    sentinel_worst_cut_off_mbps: worst && worst.cutOffMbps - worst.deadSwitchMbps,
+    sentinel_worst_avoidable_mbps: worst?.avoidableMbps,
+    sentinel_worst_congestion_mbps: worst?.congestionMbps,
     sentinel_baseline_age_seconds: secondsSince(baseline.info?.computeTime),
     sentinel_plan_age_seconds: secondsSince(active?.endTime),
     sentinel_plan_duration_seconds: active && (baselineMs + casesMs + assemblyMs) / 1000,

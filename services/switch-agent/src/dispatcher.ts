@@ -4,7 +4,7 @@ import type { Context } from "@sentinel/runtime";
 import { existing, Networks } from "@sentinel/store";
 import { Directory } from "./directory.ts";
 import { addMeasuredMetrics } from "./measuring/metrics.ts";
-import { AgentMetrics, type MetricSource, type SwitchCounts } from "./metrics.ts";
+import { AgentMetrics, type Losses, type MetricSource, type SwitchCounts } from "./metrics.ts";
 import { Site, type SiteOptions } from "./site.ts";
 import type { TopologyLink } from "./topology-link.ts";
 
@@ -74,6 +74,10 @@ export class Dispatcher implements MetricSource {
         });
       }
     return counts;
+  }
+
+  async losses(): Promise<Losses[]> {
+    return Promise.all(Array.from(this.#sites, async ([network, { site }]) => ({ network, ...(await site.losses()) })));
   }
 
   accept(connection: Connection): void {

@@ -27,6 +27,19 @@ export class LinkReporter {
     return [...this.#watch.circuitsThatAre("down"), ...this.#watch.circuitsThatAre("held")];
   }
 
+  /**
+   * One end can tell that a circuit is down, but it takes both to tell that it is up, and a check of its cable: a new
+   * agent would otherwise bring back every miscabled circuit.
+   */
+  get seenUp(): string[] {
+    const unusable = new Set(this.unusable);
+    const isUp = (link: WiredLink): boolean =>
+      !unusable.has(link.circuit) &&
+      this.#endsOf(link).every(Boolean) &&
+      this.#cables.cablingOf(link.circuit) === "trusted";
+    return [...new Set(this.#links.filter(isUp).map(({ circuit }) => circuit))];
+  }
+
   follow(links: readonly WiredLink[]): void {
     this.#links = links;
     this.#watch.keepOnly(new Set(links.map(({ circuit }) => circuit)));
@@ -40,20 +53,10 @@ export class LinkReporter {
     });
   }
 
-  /**
-   * One end can tell that a circuit is down, but it takes both to tell that it is up, and a check of its cable: a new
-   * agent would otherwise bring back every miscabled circuit.
-   */
   newsFor(knownDown: readonly string[]): { downCircuits: string[]; upCircuits: string[] } {
-    const { unusable } = this;
-    const isUp = (link: WiredLink): boolean =>
-      !unusable.includes(link.circuit) &&
-      this.#endsOf(link).every(Boolean) &&
-      this.#cables.cablingOf(link.circuit) === "trusted";
-    const recovered = this.#links.filter((link) => knownDown.includes(link.circuit) && isUp(link));
     return {
       downCircuits: this.#watch.circuitsThatAre("down").filter((circuit) => !knownDown.includes(circuit)),
-      upCircuits: [...new Set(recovered.map(({ circuit }) => circuit))],
+      upCircuits: knownDown.length === 0 ? [] : this.seenUp.filter((circuit) => knownDown.includes(circuit)),
     };
   }
 

@@ -1,3 +1,4 @@
+import type { GetAgentStatusResponse } from "@sentinel/proto/api";
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 
 const FLIP_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5];
@@ -12,10 +13,23 @@ export interface SwitchCounts extends Readonly<Record<"planned" | "connected" | 
   readonly awaited: readonly string[];
 }
 
+/** What one network is losing now. */
+export interface Losses extends Pick<GetAgentStatusResponse, "verdict" | "cutOffSwitches"> {
+  readonly network: string;
+}
+
+const CAUSES = {
+  no_path: "noPathMbps",
+  cut_off: "cutOffMbps",
+  avoidable: "avoidableMbps",
+  congestion: "congestionMbps",
+} as const;
+
 export interface MetricSource {
   readonly isActive: boolean;
   /** By network. */
   switchCounts(): Map<string, SwitchCounts>;
+  losses(): Promise<Losses[]>;
 }
 
 export class AgentMetrics {
@@ -34,6 +48,28 @@ export class AgentMetrics {
       name: "sentinel_flip_seconds",
       help: "From the news of a failure until the last pointer was confirmed.",
       buckets: FLIP_BUCKETS_SECONDS,
+    });
+    new Gauge({
+      ...{ labelNames: ["network", "cause"], registers: [registry] },
+      name: "sentinel_losing_mbps",
+      help: "The traffic that is being lost now, at the rates of the plan in use.",
+      async collect() {
+        const all = await source.losses();
+        this.reset();
+        for (const { network, verdict } of all)
+          for (const [cause, key] of Object.entries(CAUSES)) if (verdict) this.set({ network, cause }, verdict[key]);
+      },
+    });
+    new Gauge({
+      ...{ labelNames: ["network", "switch"], registers: [registry] },
+      name: "sentinel_switch_cut_off",
+      help: "1 for each switch that has no path to the largest group that is left.",
+      async collect() {
+        const all = await source.losses();
+        this.reset();
+        for (const { network, cutOffSwitches } of all)
+          for (const name of cutOffSwitches) this.set({ network, switch: name }, 1);
+      },
     });
     new Gauge({
       ...{ name: "sentinel_agent_active", help: "1 for the agent that holds the lease.", registers: [registry] },

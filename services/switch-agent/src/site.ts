@@ -1,5 +1,7 @@
 import { NetworkAgent, type AgentEvent, type NetworkAgentOptions } from "@sentinel/agent";
+import { linksOfCircuits, Reachability } from "@sentinel/model";
 import type { Connection } from "@sentinel/openflow";
+import type { Network } from "@sentinel/proto";
 import type { GetAgentStatusRequest, GetAgentStatusResponse } from "@sentinel/proto/api";
 import type { Wiring } from "@sentinel/rules";
 import { Bell, type Context } from "@sentinel/runtime";
@@ -9,6 +11,7 @@ import { LinkReporter } from "./link-reporter.ts";
 import type { Pace } from "./measuring/demand-tally.ts";
 import { Measurer } from "./measuring/measurer.ts";
 import type { AgentMetrics } from "./metrics.ts";
+import { Outlooks, type Outlook } from "./outlook.ts";
 import { PlanFollower } from "./plan-follower.ts";
 import { Stalemate } from "./stalemate.ts";
 import type { TopologyLink } from "./topology-link.ts";
@@ -33,9 +36,11 @@ export class Site {
   readonly #failovers: FailoverLog;
   readonly #follower: PlanFollower;
   readonly #stalemate: Stalemate;
+  readonly #outlooks = new Outlooks();
   readonly #linkBell = new Bell();
   readonly #ended = new AbortController();
   #known: { revision: number; downCircuits: readonly string[] } = { revision: 0, downCircuits: [] };
+  #network: Network | undefined;
   #reportFailure: string | undefined;
   #repairs = 0;
 
@@ -56,7 +61,8 @@ export class Site {
     this.#follower = new PlanFollower(context, name, this.#agent, this.#ended.signal);
     context.repeat(() => this.#reportLinks(), { bell: this.#linkBell, until: this.#ended.signal });
     const measured = { name, agent: this.#agent, connections: this.connections, until: this.#ended.signal };
-    this.measurer = new Measurer(context, topology, { ...measured, unusable: () => this.#links.unusable }, options);
+    const now = { unusable: () => this.#links.unusable, outlook: () => this.#outlook() };
+    this.measurer = new Measurer(context, topology, { ...measured, ...now }, options);
   }
 
   /** None are while the active plan cannot go in. */
@@ -81,6 +87,7 @@ export class Site {
   /** With the network as Redis has it now. Its revision may be lower than before, since Redis can go back in time. */
   follow(wiring: Wiring, stored: StoredNetwork): void {
     this.#known = stored.info;
+    this.#network = stored.network;
     this.measurer.follow(stored);
     this.#links.follow(wiring.links);
     this.#agent.checkCables(wiring.links);
@@ -110,10 +117,21 @@ export class Site {
     this.#agent.stop();
   }
 
+  /** What is being lost now. */
+  async losses(): Promise<Pick<GetAgentStatusResponse, "verdict" | "cutOffSwitches">> {
+    const outlook = await this.#outlook();
+    const network = this.#network;
+    if (!outlook || !network) return { cutOffSwitches: [] };
+    // A plan that does without their circuits says nothing of switches that only pass traffic on.
+    const parted = new Reachability(network).cutOffBy(linksOfCircuits(network, this.#links.unusable));
+    return { verdict: outlook.verdict, cutOffSwitches: [...new Set([...outlook.cutOffSwitches, ...parted])] };
+  }
+
   /** `switches` has only those of the plan in use. */
   async status({ checkFlows, withLoads }: GetAgentStatusRequest): Promise<Omit<GetAgentStatusResponse, "active">> {
     const loads = withLoads ? await this.measurer.loads() : { loads: [] };
     const flows = checkFlows ? (await this.#agent.status()).flows : undefined;
+    const losses = await this.losses();
     const { fingerprint = "", activeCase = "", switches, miscabled } = this.#agent.overview();
     const inUse = this.#follower.infoOf(fingerprint);
     return {
@@ -121,7 +139,10 @@ export class Site {
       revision: inUse?.revision ?? 0,
       error: this.#follower.trouble ?? "",
       activeCase,
+      ...losses,
+      planVerdict: inUse?.verdict,
       downCircuits: this.#links.unusable,
+      upCircuits: this.#links.seenUp,
       awaitedSwitches: this.awaitedSwitches,
       unreportedCircuits: this.unreportedCircuits,
       miscabled,
@@ -138,6 +159,11 @@ export class Site {
         broken: flows.broken.slice(0, BROKEN_FLOWS_LISTED),
       },
     };
+  }
+
+  #outlook(): Promise<Outlook> | undefined {
+    const plan = this.#agent.planInUse;
+    return plan && this.#outlooks.of(plan, this.#agent.overview());
   }
 
   #look(): void {

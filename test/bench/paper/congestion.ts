@@ -1,6 +1,6 @@
 // Figs. 5 and 6.
-import { largest, mean, type Circuit } from "@sentinel/model";
-import { scaledToPeak, SCHEMES, type Instance, type Scheme, type Verdict } from "@sentinel/schemes";
+import { largest, mean, type Circuit, type Judgement } from "@sentinel/model";
+import { scaledToPeak, SCHEMES, type Instance, type Scheme } from "@sentinel/schemes";
 import { planBaseline } from "@sentinel/te";
 import type { Panel, Series } from "./plot.ts";
 import { circuitsInUse, FLOW_COUNTS, instanceOf, inTurn, percentLess, TOPOLOGIES, type Findings } from "./settings.ts";
@@ -21,12 +21,19 @@ interface Setting extends Instance {
   readonly failures: readonly Circuit[];
 }
 
-async function outcomes(scheme: Scheme, setting: Setting): Promise<Verdict[]> {
-  const { evaluator, after } = await scheme(setting, {});
-  return setting.failures.map((circuit) => evaluator.judge(circuit, after(circuit)));
+interface Outcome extends Judgement {
+  readonly overloadMbps: number;
 }
 
-function cdf(name: string, verdicts: readonly Verdict[], capacityMbps: number): Series {
+async function outcomes(scheme: Scheme, setting: Setting): Promise<Outcome[]> {
+  const { evaluator, after } = await scheme(setting, {});
+  return setting.failures.map((circuit) => {
+    const judgement = evaluator.judge(circuit, after(circuit));
+    return { ...judgement, overloadMbps: evaluator.overloadMbps(judgement) };
+  });
+}
+
+function cdf(name: string, verdicts: readonly Outcome[], capacityMbps: number): Series {
   const active = verdicts.flatMap(({ loadMbps }) => [...loadMbps].filter((load) => load > 0)).sort((a, b) => a - b);
   const points = Array.from({ length: CDF_STEPS + 1 }, (_, step) => {
     const share = step / CDF_STEPS;

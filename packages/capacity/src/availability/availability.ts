@@ -2,9 +2,8 @@ import { sum, type PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Flow, type Network, type WholePlan } from "@sentinel/proto";
 import { INSTALLABLE_SCHEMES, type InstallableScheme } from "@sentinel/schemes";
 import { planBaseline } from "@sentinel/te";
-import { causesIn, type Cause } from "./causes.ts";
-import { Judge, type Router } from "./judge.ts";
-import { installedRouter, replanningRouter, schemeRouter } from "./routers.ts";
+import { causesIn, type Cause, type FillIns } from "./causes.ts";
+import { installedRouter, replanningRouter, schemeRouter, type Router } from "./routers.ts";
 import { likeliestFirst } from "./states.ts";
 
 const MINUTES_A_YEAR = 365.25 * 24 * 60;
@@ -13,9 +12,7 @@ const DEFAULT_STATES = { following: 100_000, replanning: 2000 } as const;
 /** A scheme that admits less than this share of a demand never delivers it in full. */
 const ALL_ADMITTED = 1 - 1e-6;
 
-export interface AvailabilityOptions extends PlanOptions {
-  /** For circuits that state none. */
-  readonly unavailability?: number;
+export interface AvailabilityOptions extends PlanOptions, FillIns {
   /** Judge the baseline that a cluster would plan in each state, in place of the installed plan. Default false. */
   readonly replan?: boolean;
   /** Default "sentinel". */
@@ -48,6 +45,8 @@ export interface Availability {
   /** The probability of the states that were not visited, which is `high` - `low`. */
   readonly unvisited: number;
   readonly stoppedBy: "precision" | "maxStates" | "all states";
+  /** No switch has a figure, so all of these hold only while no switch fails. */
+  readonly switchesLeftOut: boolean;
   /** What a reader of the figures should know, a sentence each. */
   readonly notes: string[];
   /** The plan that was judged. Undefined with `replan`. */
@@ -74,10 +73,12 @@ async function subjectOf(network: Network, demands: readonly Demand[], options: 
   return { plan, flows: plan.flows, router: rescales ? schemeRouter(protection) : installedRouter(plan) };
 }
 
-function checkOptions({ unavailability = 0, precision = 0, maxStates = 1 }: AvailabilityOptions): void {
-  for (const [name, value] of Object.entries({ unavailability, precision }))
+function checkOptions({ maxStates = 1, ...options }: AvailabilityOptions): void {
+  for (const name of ["unavailability", "riskUnavailability", "switchUnavailability", "precision"] as const) {
+    const value = options[name] ?? 0;
     if (!(value >= 0 && value <= 1))
       throw new SentinelError("invalid-argument", `${name} must be from 0 to 1, not ${value}`);
+  }
   if (!(maxStates >= 1)) throw new SentinelError("invalid-argument", `maxStates must be from 1 up, not ${maxStates}`);
 }
 
@@ -89,11 +90,10 @@ export async function availability(
 ): Promise<Availability> {
   checkOptions(options);
   const { precision = 1e-6, maxStates = DEFAULT_STATES[options.replan ? "replanning" : "following"] } = options;
-  const { causes, notes } = causesIn(network, options.unavailability);
+  const { causes, switchesLeftOut } = causesIn(network, options);
+  const notes = switchesLeftOut ? ["switches are left out, as none has an unavailability"] : [];
   const { flows, router, plan } = await subjectOf(network, demands, options);
-  const judge = new Judge(network, flows);
-  judge.judge([], router);
-  const usualLossMbps = sum(judge.failing.map((flow) => judge.lostMbps[flow]));
+  const usualLossMbps = router([]).congestionMbps;
 
   // Probabilities and losses, summed over the states.
   const short = new Float64Array(flows.length);
@@ -108,19 +108,16 @@ export async function availability(
     }
     states++;
     options.onProgress?.(states, maxStates);
-    judge.judge(
-      [...new Set(down.flatMap((cause) => causes[cause].links))].sort((a, b) => a - b),
-      router,
-    );
+    const state = router([...new Set(down.flatMap((cause) => causes[cause].links))].sort((a, b) => a - b));
+    const { shortfalls } = state;
     visited += probability;
-    if (judge.failing.length === 0) continue;
+    if (shortfalls.flows.length === 0) continue;
     anyShort += probability;
-    let stateLossMbps = 0;
-    for (const flow of judge.failing) {
-      short[flow] += probability;
-      lostMbps[flow] += probability * judge.lostMbps[flow];
-      stateLossMbps += judge.lostMbps[flow];
+    for (let at = 0; at < shortfalls.flows.length; at++) {
+      short[shortfalls.flows[at]] += probability;
+      lostMbps[shortfalls.flows[at]] += probability * (shortfalls.lostMbps[at] + shortfalls.congestionMbps[at]);
     }
+    const stateLossMbps = state.lostMbps + state.congestionMbps;
     for (const cause of down)
       causedMbps[cause] += (probability * Math.max(0, stateLossMbps - usualLossMbps)) / down.length;
   }
@@ -154,6 +151,6 @@ export async function availability(
         expectedLostMbps: causedMbps[cause],
       }))
       .sort((a, b) => b.expectedLostMbps - a.expectedLostMbps),
-    ...{ states, unvisited, stoppedBy, notes, plan },
+    ...{ states, unvisited, stoppedBy, switchesLeftOut, notes, plan },
   };
 }

@@ -6,6 +6,8 @@ import { bridgesOf } from "@sentinel/te";
 export interface Offer extends Circuit {
   /** Of one more Gbit/s, in both directions. */
   readonly cost: number;
+  /** Without a price from the file or the user, its cost is 1. */
+  readonly isPriced: boolean;
   /** For a candidate, the capacity that comes with buying it at all. 0 for a circuit that exists. */
   readonly newMbps: number;
 }
@@ -32,14 +34,16 @@ export class Catalogue {
   readonly nothing: Purchase;
   readonly bridges: readonly BridgeCure[];
 
-  constructor(existing: Network, candidates: Network | undefined) {
+  /** `fillInCost` is for the circuits that state none. */
+  constructor(existing: Network, candidates: Network | undefined, fillInCost?: number) {
     this.network = candidates ? withCandidates(existing, candidates) : existing;
     this.offers = circuitsOf(this.network).map((circuit) => {
       const links = circuit.links.map((link) => this.network.links[link]);
       const isNew = circuit.links[0] >= existing.links.length;
       return {
         ...circuit,
-        cost: links[0].cost ?? 1,
+        cost: links[0].cost ?? fillInCost ?? 1,
+        isPriced: (links[0].cost ?? fillInCost) !== undefined,
         newMbps: isNew ? Math.max(...links.map(({ capacityMbps }) => capacityMbps)) : 0,
       };
     });

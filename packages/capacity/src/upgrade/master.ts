@@ -2,6 +2,7 @@ import { largest, mean, sum } from "@sentinel/model";
 import { LinearProgram, type Highs } from "@sentinel/schemes";
 import type { Catalogue, Purchase } from "./catalogue.ts";
 import type { Cut } from "./cuts.ts";
+import type { PathNeeds } from "./paths.ts";
 
 /** A program with whole steps or candidates gives the best that it has found by then, and its bound. */
 const TIME_LIMIT_MS = 10_000;
@@ -18,8 +19,6 @@ export interface Terms {
   readonly cuts: readonly Cut[];
   /** It is in whole multiples of this, if given. */
   readonly stepMbps: number | undefined;
-  /** Of each of these sets of candidates, one is bought. */
-  readonly oneOfEach: readonly (readonly number[])[];
   /** It has the same candidates, and at least as much capacity. */
   readonly atLeast?: Purchase;
 }
@@ -42,8 +41,12 @@ export class Master {
   readonly #demandMbps: number;
   /** Solvers' tolerances are absolute, so capacity goes in as multiples of a typical one. */
   readonly #typicalMbps: number;
+  readonly #needs: PathNeeds;
+  /** Of each of these sets of candidates, one is bought. There are too many to list, so each is added once it is missed. */
+  readonly #oneOfEach: (readonly number[])[] = [];
 
-  constructor(highs: Highs, catalogue: Catalogue, demandMbps: number) {
+  constructor(highs: Highs, catalogue: Catalogue, demandMbps: number, needs: PathNeeds) {
+    this.#needs = needs;
     this.#highs = highs;
     this.#catalogue = catalogue;
     this.#demandMbps = demandMbps;
@@ -51,6 +54,15 @@ export class Master {
   }
 
   cheapest(limit: number, terms: Terms): Quote {
+    for (;;) {
+      const quote = this.#solve(limit, terms);
+      const missed = terms.atLeast ? [] : this.#needs(quote.purchase);
+      if (missed.length === 0) return quote;
+      this.#oneOfEach.push(...missed);
+    }
+  }
+
+  #solve(limit: number, terms: Terms): Quote {
     const { offers, nothing } = this.#catalogue;
     const { stepMbps, atLeast = nothing } = terms;
     const open = terms.atLeast ? [] : [...offers.keys()].filter((offer) => !nothing.isPresent[offer]);
@@ -118,7 +130,7 @@ export class Master {
       adding[offer].push([row, 1]);
       buying[offer].push([row, -Math.ceil((2 * this.#demandMbps) / limit / unitMbps)]);
     }
-    for (const some of open.length > 0 ? terms.oneOfEach : []) {
+    for (const some of open.length > 0 ? this.#oneOfEach : []) {
       const row = program.addRow(1, Infinity);
       for (const offer of some) buying[offer].push([row, 1]);
     }

@@ -1,7 +1,7 @@
-import { exceeds, type PlanOptions } from "@sentinel/model";
-import { SentinelError, type Network, type WholePlan } from "@sentinel/proto";
+import { exceeds, largest, type PlanOptions } from "@sentinel/model";
+import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
 import type { Catalogue, Purchase } from "./catalogue.ts";
-import { bottleneckCuts, peaksOf, worstPeakOf, type Cut, type Prover } from "./cuts.ts";
+import { bottleneckCuts, peaksOf, Prover, worstPeakOf, type Cut } from "./cuts.ts";
 import type { Master, Quote, Terms } from "./master.ts";
 
 const MOST_PROOF_ROUNDS = 60;
@@ -18,20 +18,20 @@ const NEAR_BOUND = 0.02;
 const LOWEST_SHARE = 1e-3;
 const HALVINGS = 14;
 
-/** A purchase, and the plan of the network that it makes. */
+/** A purchase, and the plans of the network that it makes. */
 export interface Trial {
   readonly purchase: Purchase;
-  readonly plan: WholePlan;
+  /** One for each matrix that the search was given. */
+  readonly plans: readonly WholePlan[];
   readonly cost: number;
   readonly peak: number;
 }
 
 export interface SearchTools {
   readonly catalogue: Catalogue;
-  readonly prover: Prover;
   readonly master: Master;
   readonly terms: Omit<Terms, "cuts">;
-  readonly plan: (network: Network, overrides?: PlanOptions) => Promise<WholePlan>;
+  readonly plan: (network: Network, demands: readonly Demand[], overrides?: PlanOptions) => Promise<WholePlan>;
   readonly onProgress: (label: string) => void;
 }
 
@@ -48,16 +48,23 @@ type Aim = (terms: Terms) => Quote & { readonly limit: number };
  */
 export class UpgradeSearch {
   readonly #tools: SearchTools;
+  readonly #matrices: { readonly demands: readonly Demand[]; readonly prover: Prover }[] = [];
   readonly #proven: Cut[] = [];
 
   constructor(tools: SearchTools) {
     this.#tools = tools;
   }
 
+  /** From now on a purchase must do for these demands too, by a plan of their own. */
+  addMatrix(demands: readonly Demand[]): void {
+    this.#matrices.push({ demands, prover: new Prover(this.#tools.catalogue, demands) });
+  }
+
   async try(purchase: Purchase): Promise<Trial> {
-    const { catalogue } = this.#tools;
-    const plan = await this.#tools.plan(catalogue.networkAfter(purchase));
-    return { purchase, plan, cost: catalogue.costOf(purchase), peak: worstPeakOf(plan) };
+    const { catalogue, plan } = this.#tools;
+    const plans: WholePlan[] = [];
+    for (const { demands } of this.#matrices) plans.push(await plan(catalogue.networkAfter(purchase), demands));
+    return { purchase, plans, cost: catalogue.costOf(purchase), peak: largest(plans.map(worstPeakOf)) };
   }
 
   /** No purchase that costs less reaches the limit. */
@@ -77,24 +84,28 @@ export class UpgradeSearch {
         throw new SentinelError("failed-precondition", `no purchase was found whose plan stays under ${limit}`);
       const overdue = Math.max(0, round - FREE_ROUNDS);
       const margin = terms.stepMbps === undefined ? MARGIN * (1 + overdue) : Number.EPSILON;
-      cuts.push(...bottleneckCuts(catalogue, trial.purchase, trial.plan, limit, margin));
+      cuts.push(...this.#bottlenecksOf(trial, limit, margin));
       const atLeast = overdue > 0 ? trial.purchase : { ...catalogue.nothing, isPresent: trial.purchase.isPresent };
       const { purchase } = master.cheapest(limit, { ...terms, cuts, atLeast });
       // A peak that passes the limit by less than the master's tolerance needs a firmer push.
       if (purchase.addedMbps.every((mbps, offer) => mbps === trial.purchase.addedMbps[offer]))
-        cuts.push(...bottleneckCuts(catalogue, purchase, trial.plan, limit, MARGIN * round));
+        cuts.push(...this.#bottlenecksOf(trial, limit, MARGIN * round));
       else trial = await this.try(purchase);
     }
     return trial.cost > ideal.lowerBound * (1 + NEAR_BOUND) ? this.#trim(trial, ideal.purchase, limit) : trial;
   }
 
-  /** The purchase with the lowest peak found within the budget, and a peak that none within it can go below. */
-  async forBudget(budget: number, today: Trial): Promise<{ trial: Trial; peakBound: number }> {
+  /**
+   * The purchase with the lowest peak found within the budget, and a peak that none within it can go below.
+   * `least` is the cheapest that the master offers.
+   */
+  async forBudget(budget: number, least: Trial): Promise<{ trial: Trial; peakBound: number }> {
     const { catalogue, terms, onProgress } = this.#tools;
     let peakBound = 0;
+    if (least.peak === 0) return { trial: least, peakBound };
     const aim: Aim = (each) => {
-      let [low, high] = [today.peak * LOWEST_SHARE, today.peak];
-      let best = { purchase: each.atLeast ?? catalogue.nothing, lowerBound: 0 };
+      let [low, high] = [least.peak * LOWEST_SHARE, least.peak];
+      let best = { purchase: each.atLeast ?? least.purchase, lowerBound: 0 };
       for (let halving = 0; halving < HALVINGS; halving++) {
         const limit = Math.sqrt(low * high);
         const quote = this.#tools.master.cheapest(limit, each);
@@ -107,41 +118,46 @@ export class UpgradeSearch {
 
     let aimed = await this.#prove(aim);
     const cuts = [...this.#proven];
-    let best = today;
+    let best = least;
     for (let round = 1; round <= FREE_ROUNDS; round++) {
       onProgress(`Fitting the plan, round ${round}`);
       const trial = await this.try(aimed.purchase);
       if (trial.peak < best.peak) best = trial;
       if (trial.peak <= aimed.limit * (1 + 2 * MARGIN)) break;
-      cuts.push(...bottleneckCuts(catalogue, trial.purchase, trial.plan, aimed.limit, 0));
+      cuts.push(...this.#bottlenecksOf(trial, aimed.limit, 0));
       aimed = aim({ ...terms, cuts, atLeast: { ...catalogue.nothing, isPresent: trial.purchase.isPresent } });
     }
     return { trial: best, peakBound: Math.min(peakBound, best.peak) };
   }
 
+  #bottlenecksOf({ purchase, plans }: Trial, limit: number, margin: number): Cut[] {
+    return plans.flatMap((plan) => bottleneckCuts(this.#tools.catalogue, purchase, plan, limit, margin));
+  }
+
   async #prove(aim: Aim): Promise<ReturnType<Aim>> {
-    const { catalogue, prover, terms, plan, onProgress } = this.#tools;
-    let binding: string[] = [];
+    const { catalogue, terms, plan, onProgress } = this.#tools;
+    /** By matrix. */
+    const binding = this.#matrices.map((): string[] => []);
     for (let round = 1; ; round++) {
       onProgress(`Proving what is needed, round ${round}`);
       const aimed = aim({ ...terms, cuts: this.#proven });
       const { purchase, limit } = aimed;
-      const givesCuts = (name: string): boolean => {
-        const cuts = prover.cutsFor(name, purchase, limit);
-        this.#proven.push(...cuts);
-        return cuts.length > 0;
-      };
-      // The cases that gave cuts last time mostly do again. Only when none does is a plan made to find others.
-      const cleared = new Set(binding);
-      binding = binding.filter(givesCuts);
-      if (binding.length === 0) {
-        const peaks = peaksOf(await plan(catalogue.networkAfter(purchase), { moveUnaffected: false }));
-        binding = peaks
+      for (const [matrix, { demands, prover }] of this.#matrices.entries()) {
+        const givesCuts = (name: string): boolean => {
+          const cuts = prover.cutsFor(name, purchase, limit);
+          this.#proven.push(...cuts);
+          return cuts.length > 0;
+        };
+        // The cases that gave cuts last time mostly do again. Only when none does is a plan made to find others.
+        const cleared = new Set(binding[matrix]);
+        binding[matrix] = binding[matrix].filter(givesCuts);
+        if (binding[matrix].length > 0) continue;
+        binding[matrix] = peaksOf(await plan(catalogue.networkAfter(purchase), demands, { moveUnaffected: false }))
           .filter(({ name, peak }) => exceeds(peak, limit) && !cleared.has(name))
           .map(({ name }) => name)
           .filter(givesCuts);
       }
-      if (binding.length === 0 || round === MOST_PROOF_ROUNDS) return aimed;
+      if (binding.flat().length === 0 || round === MOST_PROOF_ROUNDS) return aimed;
     }
   }
 

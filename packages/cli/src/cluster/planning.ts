@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { PlanOptions } from "@sentinel/model";
+import { planningOptionsFrom, type PlanOptions } from "@sentinel/model";
 import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
-import type { PlanInfo, PlanningOptions } from "@sentinel/proto/api";
+import type { PlanInfo } from "@sentinel/proto/api";
 import type { ClusterClient } from "@sentinel/runtime/client";
 import { joinPlan, withDemands } from "@sentinel/runtime/pieces";
 import { passingName } from "@sentinel/runtime/requests";
@@ -13,18 +13,6 @@ import { withCluster } from "./connection.ts";
 /** How long the planner may be out of reach, as in a restart, before a wait is given up. */
 const PATIENCE_MS = 30_000;
 const RETRY_MS = 200;
-
-export function planningOptionsFrom(options: PlanOptions): PlanningOptions {
-  const { maxTunnels = 0, metric, disjointTunnels = false, backupsAvoidIngress = false, extraTunnels = true } = options;
-  return {
-    maxTunnels,
-    disjointTunnels,
-    backupsAvoidIngress,
-    noExtraTunnels: !extraTunnels,
-    moveUnaffected: options.moveUnaffected,
-    metric: metric === "delay" ? "METRIC_DELAY" : "METRIC_UNSPECIFIED",
-  };
-}
 
 /** The first plan that is ready for this revision or a later one. Rejects if that plan fails. */
 export async function awaitPlan(

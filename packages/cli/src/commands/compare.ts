@@ -1,10 +1,11 @@
-import { circuitsNamed, circuitsOf, didYouMean, risksOf, type Down, type PlanOptions } from "@sentinel/model";
-import { SentinelError, type Network } from "@sentinel/proto";
+import { casesNamed, circuitsOf, didYouMean, risksOf } from "@sentinel/model";
+import { SentinelError } from "@sentinel/proto";
 import { networkSize } from "@sentinel/report";
 import { assess, SCHEMES, type Assessment, type SchemeName } from "@sentinel/schemes";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { comparisonCsv, comparisonText, type Comparison } from "../output/comparison.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
+import { scopeOf } from "../output/scope.ts";
 import { printResult } from "../output/text.ts";
 import { solverOptions, takingPlanOptions, takingSolverOptions, type SolverFlags } from "./plan-options.ts";
 import { printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
@@ -13,7 +14,7 @@ const ALL = Object.keys(SCHEMES) as SchemeName[];
 /** The paper's two solvers can take minutes on a full matrix. */
 const USUAL = ALL.filter((name) => name !== "paper" && name !== "exact");
 
-interface CompareFlags extends NetworkFlags, PlanOptions, SolverFlags {
+interface CompareFlags extends NetworkFlags, SolverFlags {
   readonly fail?: string[];
   readonly risksOnly?: boolean;
   readonly schemes?: SchemeName[];
@@ -48,22 +49,13 @@ export function addCompareCommand(program: Command): void {
     .action(runCompare);
 }
 
-function casesToJudge(network: Network, risks: readonly Down[], { fail, risksOnly }: CompareFlags): Down[] {
-  if (!fail) return [...(risksOnly ? [] : circuitsOf(network)), ...risks];
-  const circuits = circuitsNamed(
-    network,
-    fail.filter((name) => !risks.some((risk) => risk.name === name)),
-  );
-  return [
-    ...circuitsOf(network).filter(({ name }) => circuits.includes(name)),
-    ...risks.filter(({ name }) => fail.includes(name)),
-  ];
-}
-
 async function runCompare(file: string, flags: CompareFlags): Promise<void> {
-  const { network, demands, notes } = await readNetworkToPlan(file, flags);
+  const input = await readNetworkToPlan(file, flags);
+  const { network, demands, options, notes } = input;
   const risks = risksOf(network);
-  const cases = casesToJudge(network, risks, flags);
+  const cases = flags.fail
+    ? casesNamed(network, flags.fail)
+    : [...(flags.risksOnly ? [] : circuitsOf(network)), ...risks];
   if (cases.length === 0)
     throw new SentinelError("invalid-argument", `there is no ${flags.risksOnly ? "risk" : "circuit"} to fail`);
   printNotes(notes);
@@ -75,7 +67,13 @@ async function runCompare(file: string, flags: CompareFlags): Promise<void> {
     try {
       progress.show(`Preparing ${name}`);
       const onProgress = (done: number): void => progress.show(`Judging ${name}`, done, cases.length);
-      schemes[name] = await assess(SCHEMES[name], { network, demands }, cases, solverOptions(flags), onProgress);
+      schemes[name] = await assess(
+        SCHEMES[name],
+        { network, demands },
+        cases,
+        solverOptions(flags, options),
+        onProgress,
+      );
     } catch (error) {
       // One scheme that is out of its depth must not cost the user the others.
       if (!(error instanceof SentinelError) || error.code === "invalid-argument") throw error;
@@ -87,5 +85,7 @@ async function runCompare(file: string, flags: CompareFlags): Promise<void> {
   const failures = cases.map(({ name }) => name);
   const comparison: Comparison = { ...networkSize(network, demands), failures, schemes, unfinished };
   if (flags.csv) printNotes(Object.entries(unfinished).map(([name, cause]) => `${name} is left out: ${cause}`));
-  printResult(flags, comparison, () => (flags.csv ? comparisonCsv : comparisonText)(comparison));
+  printResult(flags, comparison, () =>
+    flags.csv ? comparisonCsv(comparison) : comparisonText(comparison, scopeOf(input)),
+  );
 }

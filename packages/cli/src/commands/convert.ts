@@ -1,4 +1,4 @@
-import { checkOutput, nativeText, writeNetwork } from "@sentinel/formats";
+import { checkOutput, nativeText, writeNetwork, type Settled } from "@sentinel/formats";
 import type { Demand, Network } from "@sentinel/proto";
 import { networkSize, sizeText } from "@sentinel/report";
 import type { Command } from "commander";
@@ -15,9 +15,9 @@ export function addConvertCommand(program: Command): void {
     .description("write a network and its demands in the native format")
     .action(async (file: string, flags: NetworkFlags & OutputFlags) => {
       if (flags.out !== undefined) await checkOutput(flags.out, inputFiles(file, flags));
-      const { network, demands, notes } = await readNetworkArgument(file, flags);
+      const { network, demands, options, doubts, notes } = await readNetworkArgument(file, flags);
       printNotes(notes);
-      await outputNetwork(network, demands, flags);
+      await outputNetwork(network, demands, flags, { options, areDemandsWhole: doubts.mirror === undefined });
     });
 }
 
@@ -26,13 +26,18 @@ export const writingNetwork = (command: Command): Command =>
     .option("--out <file>", "JSON if the name ends in .json, else YAML (default: standard output)")
     .option("--json", "print JSON: the network, or with --out its size");
 
-export async function outputNetwork(network: Network, demands: readonly Demand[], flags: OutputFlags): Promise<void> {
+export async function outputNetwork(
+  network: Network,
+  demands: readonly Demand[],
+  flags: OutputFlags,
+  settled?: Settled,
+): Promise<void> {
   const { out } = flags;
   if (out === undefined) {
-    process.stdout.write(nativeText(network, demands, flags.json ? "json" : "yaml"));
+    process.stdout.write(nativeText(network, demands, flags.json ? "json" : "yaml", settled));
     return;
   }
-  await writeNetwork(network, demands, out);
+  await writeNetwork(network, demands, out, settled);
   const size = networkSize(network, demands);
   printResult(flags, size, () => [sizeText(size), `Written to ${out}`]);
 }

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { busiestCircuit, openFlowPorts, ShiftingTraffic, Testbed, withFixedNeighbours, Workload } from "@sentinel/lab";
-import { SentinelError, type Network } from "@sentinel/proto";
+import { SentinelError, type WholePlan } from "@sentinel/proto";
 import { assignWiring, wiringOf } from "@sentinel/rules";
 import { ClusterClient } from "@sentinel/runtime/client";
 import { withDemands } from "@sentinel/runtime/pieces";
@@ -32,10 +32,10 @@ export function addDemoCommand(program: Command): void {
 }
 
 async function runDemo(file: string, flags: NetworkFlags): Promise<void> {
-  const { network, demands, notes } = await readNetworkToPlan(file, flags);
+  const { network, demands, options, notes } = await readNetworkToPlan(file, flags);
   printNotes(notes);
   // The file's demands only shape the traffic. The cluster is told none of them.
-  const plan = withFixedNeighbours(assignWiring(await planNetwork(network, demands)).plan);
+  const plan = withFixedNeighbours(assignWiring(await planNetwork(network, demands, options)).plan);
   const offeredMbps = admittedMbps(plan.flows);
   if (offeredMbps === 0)
     throw new SentinelError(
@@ -61,7 +61,7 @@ async function runDemo(file: string, flags: NetworkFlags): Promise<void> {
     client = new ClusterClient({ ...process.env, ...variables });
 
     await testbed.connect(openFlowPorts(variables));
-    await install(client, workload.scaledNetwork, signal);
+    await install(client, { network: workload.scaledNetwork, options: plan.options }, signal);
     const traffic = new ShiftingTraffic(testbed.hosts, workload.streams([]));
     prompt = new DemoPrompt({ name: NAME, network: plan.network, testbed, traffic, client });
     console.log(
@@ -84,8 +84,12 @@ async function runDemo(file: string, flags: NetworkFlags): Promise<void> {
   }
 }
 
-async function install(client: ClusterClient, network: Network, signal: AbortSignal): Promise<void> {
-  await client.topology.putNetwork(withDemands({ name: NAME, network, measureDemands: true }, []));
+async function install(
+  client: ClusterClient,
+  planned: Pick<WholePlan, "network" | "options">,
+  signal: AbortSignal,
+): Promise<void> {
+  await client.topology.putNetwork(withDemands({ name: NAME, ...planned, measureDemands: true }, []));
   const deadlineMs = performance.now() + INSTALL_MS;
   for (;;) {
     const { planId, error, switches } = await activeAgentStatus(client, { name: NAME });

@@ -1,5 +1,5 @@
 import type { NetworkInput } from "@sentinel/formats";
-import { count, listOf, rate } from "@sentinel/model";
+import { count, listOf, optionsThatDiffer, rate, type PlanOptions } from "@sentinel/model";
 import type { Risk } from "@sentinel/proto";
 import { networkSize, sizeText, type NetworkSize } from "@sentinel/report";
 import { bridgesOf } from "@sentinel/te";
@@ -21,6 +21,8 @@ interface Inspection extends NetworkSize {
   readonly risks: Risk[];
   readonly protectsSwitches: boolean;
   readonly switchesWithLocation: number;
+  /** Those that the file asks to be planned with. */
+  readonly options: PlanOptions;
   readonly notes: string[];
 }
 
@@ -34,7 +36,7 @@ export function addInspectCommand(program: Command): void {
     });
 }
 
-function inspect({ format, network, demands, notes }: NetworkInput): Inspection {
+function inspect({ format, network, demands, options, notes }: NetworkInput): Inspection {
   const { links } = network;
   const size = networkSize(network, demands);
   const capacities = links.map(({ capacityMbps }) => capacityMbps).sort((a, b) => a - b);
@@ -51,6 +53,7 @@ function inspect({ format, network, demands, notes }: NetworkInput): Inspection 
     risks: network.protection?.risks ?? [],
     protectsSwitches: network.protection?.switches ?? false,
     switchesWithLocation: network.switches.filter(({ location }) => location).length,
+    options: optionsThatDiffer(options),
     notes: demands.length > 0 ? notes : [...notes, `there are no demands; ${DEMANDS_HINT}`],
   };
 }
@@ -87,6 +90,10 @@ function inspectionText(inspection: Inspection): string[] {
       ["Demands", `${inspection.pinnedFlows} with pinned tunnels, ${inspection.zeroDemands} of no traffic`],
       ["Bridges", bridges.length === 0 ? "none" : `${bridges.length}: ${listOf(bridges, 3)}`],
       ...under("Risks", riskLines(inspection)),
+      ...under(
+        "Options",
+        Object.entries(inspection.options).map(([key, value]) => `${key}: ${String(value)}`),
+      ),
       ...under("Notes", notes),
     ]),
   ];

@@ -14,7 +14,6 @@ import { admittedMbps, INSTALLABLE_SCHEMES, type InstallableScheme } from "@sent
 import { planNetwork } from "@sentinel/te";
 import { Option, type Command } from "commander";
 import { connect } from "../cluster/connection.ts";
-import { EXIT } from "../exit-codes.ts";
 import { interruption } from "../interruption.ts";
 import { labText, summariseLab } from "../output/lab-summary.ts";
 import { ProgressBar } from "../output/progress-bar.ts";
@@ -22,6 +21,7 @@ import { printResult } from "../output/text.ts";
 import { durationMs, wholeNumber, within } from "./arguments.ts";
 import { labelsOption, withAssignedWiring } from "./compiling.ts";
 import { runLabShell } from "./lab-shell.ts";
+import { failCheck } from "./gate.ts";
 import { printNotes, readNetworkToPlan, takingNetwork, type NetworkFlags } from "./reading.ts";
 
 /** The paper runs these from the controller alone, even where the failure is at the ingress. */
@@ -86,20 +86,26 @@ export function addLabCommand(program: Command): void {
 }
 
 async function runLab(file: string, flags: LabFlags): Promise<void> {
-  const { network, demands, notes } = await readNetworkToPlan(file, flags);
+  const { network, demands, options, notes } = await readNetworkToPlan(file, flags);
   const named = flags.fail && circuitsNamed(network, flags.fail);
   printNotes(notes);
   // Every scheme meets the same failure at the same scale, so both come from Sentinel's plan.
-  const own = await planNetwork(network, demands);
+  const own = await planNetwork(network, demands, options);
+  const schemeOptions = { ...options, seed: flags.seed };
   const watchPorts = !RESCALING.includes(flags.scheme);
   if (flags.shell) {
     // Planned again with its new prefixes, so that every host can answer every other, demand or not.
-    const full = await INSTALLABLE_SCHEMES[flags.scheme]({ network: withAssignedWiring(own).network, demands }, flags);
+    const full = await INSTALLABLE_SCHEMES[flags.scheme](
+      { network: withAssignedWiring(own).network, demands },
+      schemeOptions,
+    );
     process.exitCode = await runLabShell(full.plan, { labels: flags.labels, watchPorts }, flags.controlDelay);
     return;
   }
   const wired = withAssignedWiring(
-    flags.scheme === "sentinel" ? own : (await INSTALLABLE_SCHEMES[flags.scheme]({ network, demands }, flags)).plan,
+    flags.scheme === "sentinel"
+      ? own
+      : (await INSTALLABLE_SCHEMES[flags.scheme]({ network, demands }, schemeOptions)).plan,
   );
   const plan = withFixedNeighbours(flags.cluster ? withFreshDatapathIds(wired) : wired);
   const workload = new Workload(plan, {
@@ -121,7 +127,7 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
     {
       ...{ plan, workload, failures },
       controller: flags.cluster
-        ? new ClusterController(await connect(), plan.network, demands)
+        ? new ClusterController(await connect(), plan.network, demands, plan.options)
         : new LocalController(plan, {
             ...flags,
             command: process.argv[1],
@@ -150,6 +156,5 @@ async function runLab(file: string, flags: LabFlags): Promise<void> {
     pairsFailing.map(({ ingress, egress }) => `${ingress} to ${egress}`),
   );
   if (failing.length === 0) return;
-  console.error(`check failed: flows that the plan protects did not deliver: ${listOf([...new Set(failing)], 5)}`);
-  process.exitCode = EXIT.checkFailed;
+  failCheck(`flows that the plan protects did not deliver: ${listOf([...new Set(failing)], 5)}`);
 }

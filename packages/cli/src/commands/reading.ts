@@ -2,6 +2,7 @@
 import {
   MATRIX_SUMMARIES,
   readNetwork,
+  type Doubts,
   type NetworkInput,
   type ReadDemandsOptions,
   type ReadNetworkOptions,
@@ -12,6 +13,7 @@ import { gravityTable } from "@sentinel/schemes/demands";
 import { packDemands, routeAtPeak, unpackDemands, type DemandTable } from "@sentinel/te";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { checkMemoryFor, type PlanForm } from "../memory.ts";
+import { planOptionsOf, type PlanOptionFlags } from "./plan-options.ts";
 import { fromZero, rateMbps, utilization, wholeNumber, within } from "./arguments.ts";
 
 export const DEMANDS_HINT = "give a file with --demands, or make some with --gravity PEAK, such as --gravity 0.7";
@@ -27,7 +29,8 @@ export interface GravityFlags {
   readonly seed: number;
 }
 
-export interface NetworkFlags extends MatrixFlags, GravityFlags, Pick<ReadNetworkOptions, "capacityUnit" | "eachRow"> {
+export interface NetworkFlags
+  extends MatrixFlags, GravityFlags, PlanOptionFlags, Pick<ReadNetworkOptions, "capacityUnit" | "eachRow"> {
   readonly demands?: string;
   readonly capacity?: number;
   readonly protect?: "switches" | "none";
@@ -35,11 +38,19 @@ export interface NetworkFlags extends MatrixFlags, GravityFlags, Pick<ReadNetwor
 
 export const peak = within(0.001, 1000, utilization);
 
-function matrixChoice(text: string): ReadDemandsOptions["matrix"] {
-  const summary = MATRIX_SUMMARIES.find((each) => each === text.toLowerCase());
-  if (summary === undefined && !/^\d+$/.test(text))
-    throw new InvalidArgumentError(`Expected a whole number, or one of ${MATRIX_SUMMARIES.join(", ")}.`);
-  return summary ?? fromZero(text);
+/** Whether a command can judge every matrix of a series, by `--matrix all`. */
+type Matrices = "one" | "all";
+
+function matrixOption(matrices: Matrices): Option {
+  const words = [...MATRIX_SUMMARIES, ...(matrices === "all" ? [matrices] : [])];
+  const each = matrices === "all" ? "; all judges each by its own plan" : "";
+  const description = `of a file's matrices: a number from 0, or max, mean, p95 or busiest${each}`;
+  return new Option("--matrix <which>", description).argParser((text): ReadDemandsOptions["matrix"] => {
+    const word = words.find((known) => known === text.toLowerCase());
+    if (word === undefined && !/^\d+$/.test(text))
+      throw new InvalidArgumentError(`Expected a whole number, or one of ${words.join(", ")}.`);
+    return word ?? fromZero(text);
+  });
 }
 
 /** A role may come twice, for the links and for the demands. A comma that no `role=` follows is part of a heading. */
@@ -59,12 +70,13 @@ const names = (text: string, earlier: readonly string[] = []): string[] => [
 ];
 
 /** The options of every command that reads demands. */
-export function choosingMatrix(command: Command): Command {
+export function choosingMatrix(command: Command, matrices: Matrices = "one"): Command {
   return command
-    .option("--matrix <which>", "of a file's matrices: a number from 0, or max, mean, p95 or busiest", matrixChoice)
+    .addOption(matrixOption(matrices))
     .option("--hosts <file>", "the order of a matrix with no names (default for YATES: the network's .hosts file)")
     .option("--demand-unit <unit>", "the unit of demands whose file states none, such as kbps")
     .option("--mirror-demands", "complete half a matrix: give each demand with no reverse one of the same rate")
+    .option("--no-mirror-demands", "the demands are whole, although no pair has both directions")
     .option("--columns <roles>", "which headings hold what: from=X,to=Y,capacity=Z,rate=R,ignore=I", columnChoices)
     .option("--in-service <statuses>", "statuses that count besides active, such as planned", names)
     .option("--sheets <names>", "the only sheets of a workbook to read", names);
@@ -76,7 +88,7 @@ export function demandOptions(flags: MatrixFlags): ReadDemandsOptions {
 }
 
 /** The argument and options of every command that reads a network. */
-export function takingNetwork(command: Command): Command {
+export function takingNetwork(command: Command, matrices: Matrices = "one"): Command {
   command
     .argument(
       "<network>",
@@ -97,7 +109,7 @@ export function takingNetwork(command: Command): Command {
         "also plan for the failure of every switch, or not, whatever the file says",
       ).choices(["switches", "none"]),
     );
-  return choosingMatrix(command)
+  return choosingMatrix(command, matrices)
     .addOption(
       new Option("--gravity <peak>", "make a gravity matrix whose baseline has this peak, in place of any demands")
         .argParser(peak)
@@ -112,6 +124,12 @@ export const inputFiles = (file: string, { demands, hosts }: NetworkFlags): stri
 
 export function printNotes(notes: readonly string[]): void {
   for (const note of notes) console.error(`note: ${note}`);
+}
+
+/** A check or a purchase must not rest on a guess about the files. */
+export function refuseDoubts({ doubts }: NetworkInput, kinds: (keyof Doubts)[] = ["matrix", "mirror", "unit"]): void {
+  const message = kinds.map((kind) => doubts[kind]).find((each) => each !== undefined);
+  if (message !== undefined) throw new SentinelError("invalid-argument", message);
 }
 
 /** Demands as a table. Those of `--gravity` come with the baseline that has set their scale, under default options. */
@@ -151,7 +169,7 @@ function pairsLeftOut({ switches }: Network, made: number, { flows }: GravityFla
   return `; --gravity left out ${count(all - made, "pair")} of switches, as ${reasons.join(", or ")}`;
 }
 
-/** What the files hold, before `--gravity` replaces their demands. */
+/** What the files hold, before `--gravity` replaces their demands. Its `options` are the file's and the flags' together. */
 export async function readFiles(file: string, flags: NetworkFlags): Promise<NetworkInput> {
   const { gravity, flows } = flags;
   if (flows !== undefined && gravity === undefined)
@@ -163,9 +181,10 @@ export async function readFiles(file: string, flags: NetworkFlags): Promise<Netw
     eachRow: flags.eachRow,
     ...demandOptions(flags),
     // Gravity replaces the file's own demands, so nobody need choose among them.
-    ...(gravity !== undefined && { matrix: 0 }),
+    ...(gravity !== undefined && { matrix: 0, mirrorDemands: false }),
   });
-  return flags.protect ? { ...read, network: protectingSwitches(read.network, flags.protect === "switches") } : read;
+  const network = flags.protect ? protectingSwitches(read.network, flags.protect === "switches") : read.network;
+  return { ...read, network, options: planOptionsOf(flags, read.options) };
 }
 
 function withGravityNote(

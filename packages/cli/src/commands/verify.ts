@@ -1,9 +1,9 @@
 import { count, percent } from "@sentinel/model";
 import { verify, type Verdict } from "@sentinel/rules";
 import type { Command } from "commander";
-import { EXIT } from "../exit-codes.ts";
 import { printResult, section, table } from "../output/text.ts";
 import { compileFile, takingPlanToCompile, type CompileFlags } from "./compiling.ts";
+import { failCheck } from "./gate.ts";
 
 export function addVerifyCommand(program: Command): void {
   takingPlanToCompile(program.command("verify"))
@@ -13,9 +13,7 @@ export function addVerifyCommand(program: Command): void {
       const { plan, rules } = await compileFile(file, flags);
       const verdict = verify(plan, rules);
       printResult(flags, { flows: plan.flows.length, ...verdict }, () => verdictText(plan.flows.length, verdict));
-      if (verdict.findings.length === 0) return;
-      console.error("check failed: the rules do not carry out the plan");
-      process.exitCode = EXIT.checkFailed;
+      if (verdict.findings.length > 0) failCheck("the rules do not carry out the plan");
     });
 }
 

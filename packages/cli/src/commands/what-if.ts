@@ -1,34 +1,26 @@
 import { readPlan } from "@sentinel/formats";
-import {
-  count,
-  demandsOf,
-  downByNames,
-  isOverloaded,
-  linkLabel,
-  listOf,
-  peakLinkLabel,
-  rate,
-  ratio,
-  whatIf,
-  withoutCircuits,
-} from "@sentinel/model";
-import type { OutageState, PlanOptions } from "@sentinel/model";
+import { count, demandsOf, downByNames, isOverloaded, Judge, linkLabel, linksOfCircuits } from "@sentinel/model";
+import { listOf, packFlows, peakLinkLabel, planOptionsFrom, rate, ratio, verdictIn, whatIf } from "@sentinel/model";
+import type { FlowLoss, Judgement, OutageState } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
-import { planBaseline } from "@sentinel/te";
+import { replannedRoutes } from "@sentinel/te";
 import type { Command } from "commander";
-import { outageTable, type OutageFacts, type StateSummary } from "../output/outage-text.ts";
+import { lossesText, outageTable, outageVerdictText } from "../output/outage-text.ts";
+import type { OutageFacts, StateSummary } from "../output/outage-text.ts";
 import { printResult, section } from "../output/text.ts";
-import { takingBaselineOptions } from "./plan-options.ts";
+import { planOptionsOf, takingBaselineOptions, type PlanOptionFlags } from "./plan-options.ts";
 
 /** The fields at the top level are those of the settled state. */
 interface OutageSummary extends StateSummary, OutageFacts {
+  readonly safe: boolean;
   readonly circuits: string[];
   readonly overloadedLinks: { link: string; utilization: number; loadMbps: number; capacityMbps: number }[];
-  /** `rateMbps` is the flow's demand. */
+  readonly losses: FlowLoss[];
+  /** Those that have a part in `lostMbps`. `rateMbps` is the flow's demand. */
   readonly brokenFlows: { ingress: string; egress: string; rateMbps: number; lostMbps: number }[];
 }
 
-interface WhatIfFlags extends PlanOptions {
+interface WhatIfFlags extends PlanOptionFlags {
   readonly fail: string[];
   readonly replan?: boolean;
   readonly json?: boolean;
@@ -40,7 +32,10 @@ export function addWhatIfCommand(program: Command): void {
     .description("follow the traffic of a plan with any set of circuits, switches or risks down")
     .argument("<plan>", "a plan file, JSON or binary")
     .requiredOption("--fail <name...>", "circuits (a--b, in either order), switches and risks")
-    .option("--replan", "also show the baseline that a cluster would then plan, under the three options below");
+    .option(
+      "--replan",
+      "also show the baseline that a cluster would then plan, under the plan's options or those below",
+    );
   takingBaselineOptions(command)
     .option("--json", "print JSON")
     .action(async (file: string, flags: WhatIfFlags) => {
@@ -52,19 +47,17 @@ export function addWhatIfCommand(program: Command): void {
 function summariseOutage(plan: WholePlan, flags: WhatIfFlags): OutageSummary {
   const { links } = plan.network;
   const { circuits, switches } = downByNames(plan.network, flags.fail);
-  const { transient, settled, activeCase, cutOffSwitches } = whatIf(plan, circuits);
-  const summarise = ({ maxUtilization, lostMbps, cutOffMbps, avoidableMbps, peakLink }: OutageState): StateSummary => ({
-    ...{ maxUtilization, lostMbps, cutOffMbps, avoidableMbps },
-    peakLink: peakLinkLabel(links, peakLink),
+  const { safe, transient, settled, activeCase, cutOffSwitches, losses } = whatIf(plan, circuits, switches);
+  const summarise = (state: OutageState | Judgement): StateSummary => ({
+    ...{ maxUtilization: state.maxUtilization, lostMbps: state.lostMbps, ...verdictIn(state) },
+    peakLink: peakLinkLabel(links, state.peakLink),
   });
   return {
-    circuits,
-    activeCase,
-    cutOffSwitches: cutOffSwitches.filter((name) => !switches.includes(name)),
-    ...summarise(settled),
+    ...{ safe, circuits, activeCase, cutOffSwitches, ...summarise(settled) },
     transient: summarise(transient),
     settled: summarise(settled),
-    replanned: flags.replan ? replan(plan, circuits, settled.cutOffMbps, flags) : undefined,
+    replanned: flags.replan ? summarise(replan(plan, circuits, switches, flags)) : undefined,
+    losses,
     overloadedLinks: settled.loadMbps
       .map((loadMbps, link) => {
         const { capacityMbps } = links[link];
@@ -81,22 +74,18 @@ function summariseOutage(plan: WholePlan, flags: WhatIfFlags): OutageSummary {
   };
 }
 
-/** As baseline-te does: on what is left, keeping the old routes where that costs little. */
-function replan(plan: WholePlan, circuits: readonly string[], cutOffMbps: number, options: PlanOptions): StateSummary {
-  const { network, demands } = withoutCircuits(plan.network, demandsOf(plan.flows), circuits);
-  const { maxUtilization, peakLink } = planBaseline(network, demands, options, plan).baseline;
-  return {
-    maxUtilization,
-    lostMbps: cutOffMbps,
-    cutOffMbps,
-    avoidableMbps: 0,
-    peakLink: peakLinkLabel(network.links, peakLink),
-  };
+function replan(plan: WholePlan, circuits: string[], switches: string[], flags: PlanOptionFlags): Judgement {
+  const { network, flows } = plan;
+  const links = linksOfCircuits(network, circuits);
+  const routes = replannedRoutes(plan, demandsOf(flows), links, planOptionsOf(flags, planOptionsFrom(plan.options)));
+  return new Judge(network, packFlows(network, flows)).judge({ links, switches }, routes);
 }
 
 function outageText(summary: OutageSummary): string[] {
-  const { circuits, overloadedLinks, brokenFlows } = summary;
+  const { circuits, overloadedLinks, losses } = summary;
   return [
+    outageVerdictText(summary.settled),
+    "",
     `${count(circuits.length, "circuit")} down${circuits.length > 0 ? `: ${listOf(circuits, 6)}` : ""}`,
     "",
     ...outageTable(summary),
@@ -108,9 +97,6 @@ function outageText(summary: OutageSummary): string[] {
         `${rate(link.loadMbps)} of ${rate(link.capacityMbps)}`,
       ]),
     ),
-    ...section(
-      ["Flows that lose traffic", "lost"],
-      brokenFlows.map(({ ingress, egress, lostMbps }) => [`${ingress} to ${egress}`, rate(lostMbps)]),
-    ),
+    ...lossesText(losses),
   ];
 }

@@ -21,15 +21,22 @@ function effortText({ states, unvisited, stoppedBy }: Figures): string {
   return `the likeliest ${count(states, "state")}, leaving a probability of ${unvisited.toExponential(1)}, ${why}`;
 }
 
-export function availabilityText(size: NetworkSize, figures: Figures, report: string | undefined): string[] {
+/** `scope` says which demands it is about. */
+export function availabilityText(
+  size: NetworkSize,
+  figures: Figures,
+  scope: readonly string[],
+  report: string | undefined,
+): string[] {
   const { network, flows, causes } = figures;
   return [
     sizeText(size),
+    ...scope,
     "",
     ...table([
       [
         "All flows in full",
-        `${rangeText(network)} of the time; short for up to ${amount(network.minutesAYear)} minutes a year`,
+        `${rangeText(network)} of the time${figures.switchesLeftOut ? ", if no switch fails" : ""}; short for up to ${amount(network.minutesAYear)} minutes a year`,
       ],
       ["Expected loss", rate(network.expectedLostMbps)],
       ["Visited", effortText(figures)],

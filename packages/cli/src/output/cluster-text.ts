@@ -1,5 +1,5 @@
 // The cluster's answers, for a person.
-import { count, listOf, rate, ratio } from "@sentinel/model";
+import { count, listOf, presentText, rate, ratio, verdictText } from "@sentinel/model";
 import type {
   GetAgentStatusResponse,
   GetFlowResponse,
@@ -34,21 +34,16 @@ export function planLine(info: PlanInfo | undefined): string {
   return `plan ${info.id}${mark}, for revision ${info.revision}: ${planState(info)}`;
 }
 
-function planState({
-  state,
-  error,
-  jobsDone,
-  jobsTotal,
-  mendedCount,
-  baselineUtilization,
-  worstUtilization,
-  worstCircuit,
-}: PlanInfo): string {
+function planState(info: PlanInfo): string {
+  const { state, error, jobsDone, jobsTotal, mendedCount, baselineUtilization, worstUtilization, verdict } = info;
   if (state === "PLAN_STATE_RUNNING") return `${jobsDone} of ${count(jobsTotal, "job")} done`;
   if (state === "PLAN_STATE_FAILED") return `failed: ${error}`;
-  const worst = worstCircuit === "" ? "" : `, and ${ratio(worstUtilization)} if ${worstCircuit} fails`;
+  // A plan that an earlier release has stored has no verdict, and ranks its failures by their peaks.
+  const fullest = verdict ? info.peakCircuit : info.worstCircuit;
+  const worst = fullest === "" ? "" : `, and ${ratio(worstUtilization)} if ${fullest} fails`;
   const mended = mendedCount === 0 ? "" : `, with ${count(mendedCount, "case")} mended`;
-  return `peak ${ratio(baselineUtilization)}${worst}${mended}`;
+  const safety = verdict ? `${verdict.safe ? "safe" : verdictText(verdict)}; ` : "";
+  return `${safety}peak ${ratio(baselineUtilization)}${worst}${mended}`;
 }
 
 export function flowText({ planId, rateMbps, tunnels, failures, risks }: GetFlowResponse): string[] {
@@ -83,11 +78,17 @@ export function flowText({ planId, rateMbps, tunnels, failures, risks }: GetFlow
 
 export function statusText(status: GetAgentStatusResponse): string[] {
   const { active, planId, revision, error, switches, activeCase, downCircuits, failovers, flows } = status;
-  const { awaitedSwitches, unreportedCircuits, measuring, loads } = status;
+  const { awaitedSwitches, unreportedCircuits, measuring, loads, planVerdict } = status;
   const behind = switches.filter(
     ({ connected, confirmedPlanId }) => !connected || confirmedPlanId !== planId || planId === 0,
   );
+  const unseen = switches.filter(({ connected }) => !connected).length;
+  const doubt =
+    behind.length > 0 ? `${count(behind.length, "switch is", "switches are")} not known to have the plan` : undefined;
   return [
+    presentText(status, planId === 0 ? undefined : doubt).join(": "),
+    ...(planVerdict ? [verdictText(planVerdict, planId === 0 ? " by its active plan" : ` by plan ${planId}`)] : []),
+    "",
     ...table([
       ["Agent", active ? "active" : "only a standby answers"],
       ["Plan", planId === 0 ? "none installed" : `${planId}, for revision ${revision}`],
@@ -105,7 +106,8 @@ export function statusText(status: GetAgentStatusResponse): string[] {
         "Switches",
         `${switches.filter(({ connected }) => connected).length} of ${switches.length} connected, ${switches.length - behind.length} with the plan`,
       ],
-      ["Down", downCircuits.length === 0 ? "nothing" : listOf(downCircuits, 6)],
+      ["Down", listOf(downCircuits, 6) || (unseen > 0 ? "nothing that a connected switch can see" : "nothing")],
+      ["Up", `${count(status.upCircuits.length, "circuit")}, seen from both ends`],
       ["Weights", activeCase === "" ? "the baseline's" : `for ${activeCase}`],
       ...(measuring ? [["Demands", measuringText(measuring)]] : []),
       ...(flows ? [["Flows", `${flows.upCount} up, ${flows.unknownCount} unknown, ${flows.brokenCount} broken`]] : []),

@@ -1,12 +1,12 @@
 // What `what-if` and `plans what-if` both say of an outage.
-import { listOf, rate, ratio } from "@sentinel/model";
-import { table } from "./text.ts";
+import { cutOffText, lossOf, lossText, rate, ratio, safetyWord, type FlowLoss } from "@sentinel/model";
+import type { Verdict } from "@sentinel/proto";
+import { section, table } from "./text.ts";
 
-export interface StateSummary {
+export interface StateSummary extends Verdict {
   readonly maxUtilization: number;
+  /** `cutOffMbps` plus `avoidableMbps`. */
   readonly lostMbps: number;
-  readonly cutOffMbps: number;
-  readonly avoidableMbps: number;
   readonly peakLink: string | undefined;
 }
 
@@ -18,23 +18,18 @@ export interface OutageFacts {
   readonly replanned?: StateSummary;
 }
 
-export function stateText({
-  maxUtilization,
-  peakLink,
-  lostMbps,
-  avoidableMbps,
-}: Omit<StateSummary, "cutOffMbps">): string {
-  const avoidable =
-    avoidableMbps > 0 ? `, ${avoidableMbps < lostMbps ? rate(avoidableMbps) : "all"} of it avoidable` : "";
-  const where = peakLink === undefined ? "" : ` on ${peakLink}`;
-  return `peak ${ratio(maxUtilization)}${where}, ${lostMbps > 0 ? rate(lostMbps) : "nothing"} lost${avoidable}`;
+export function stateText(state: StateSummary): string {
+  const where = state.peakLink === undefined ? "" : ` on ${state.peakLink}`;
+  return `peak ${ratio(state.maxUtilization)}${where}, ${lossText(state)}`;
 }
+
+/** The verdict on the settled state. */
+export const outageVerdictText = (settled: Verdict): string =>
+  `${safetyWord(lossOf(settled) === 0)}: ${lossText(settled)} once it has settled`;
 
 export function outageTable({ transient, settled, activeCase, cutOffSwitches, replanned }: OutageFacts): string[] {
   const cutOff = [
-    ...(cutOffSwitches.length > 0
-      ? [`${listOf(cutOffSwitches, 6)} ${cutOffSwitches.length > 1 ? "are" : "is"} cut off`]
-      : []),
+    ...(cutOffSwitches.length > 0 ? [cutOffText(cutOffSwitches)] : []),
     ...(settled.cutOffMbps > 0 ? [`${rate(settled.cutOffMbps)} cannot be saved`] : []),
   ];
   return table([
@@ -49,3 +44,13 @@ export function outageTable({ transient, settled, activeCase, cutOffSwitches, re
     ...(cutOff.length > 0 ? [["No path", cutOff.join("; ")]] : []),
   ]);
 }
+
+export const lossesText = (losses: readonly FlowLoss[]): string[] =>
+  section(
+    ["Flows that lose traffic", "demand", "lost"],
+    losses.map(({ ingress, egress, rateMbps, verdict }) => [
+      `${ingress} to ${egress}`,
+      rate(rateMbps),
+      verdict.deadSwitchMbps > 0 ? "all, as its switch is dead" : lossText(verdict),
+    ]),
+  );

@@ -1,5 +1,5 @@
 import type { Upgrade } from "@sentinel/capacity";
-import { amount, count, csvLine, listOf, percent, rate, ratio } from "@sentinel/model";
+import { amount, count, csvLine, listOf, percent, rate, ratio, verdictText } from "@sentinel/model";
 import { sizeText, type NetworkSize } from "@sentinel/report";
 import { section, table } from "./text.ts";
 
@@ -12,7 +12,12 @@ export const upgradeCsv = ({ upgrades }: Summary): string[] => [
   ),
 ];
 
-export function upgradeText(summary: Summary, { out, report }: { out?: string; report?: string }): string[] {
+/** `scope` says which demands it is about. */
+export function upgradeText(
+  summary: Summary,
+  scope: readonly string[],
+  { out, report }: { out?: string; report?: string },
+): string[] {
   const { cost, lowerBound, upgrades, utilizationBefore, maxUtilization, utilizationBound, bridges } = summary;
   const gap =
     lowerBound > 0
@@ -26,6 +31,9 @@ export function upgradeText(summary: Summary, { out, report }: { out?: string; r
     item.forcedBy ?? "no failure",
   ]);
   return [
+    verdictText(summary.verdict, upgrades.length > 0 ? " once upgraded" : ""),
+    ...scope,
+    "",
     sizeText(summary),
     "",
     ...table([

@@ -1,6 +1,7 @@
 // What the attributes of an edge say of its link.
 import { didYouMean, quoted } from "@sentinel/model";
 import { wayIn, type Way } from "../directions.ts";
+import { figureReader, unavailabilityFrom, type FigureRole } from "../figures.ts";
 import type { Heading, Role } from "../headings.ts";
 import type { Direction } from "../network-builder.ts";
 import { isMissing, parseDelayMs, parseNumber, parseRateMbps } from "../quantities.ts";
@@ -33,6 +34,7 @@ export class EdgeReader {
   readonly #graphUnits: { readonly capacity: string | undefined; readonly delay: string | undefined };
   readonly #headings = new Map<string, Heading>();
   readonly #rateReaders = new Map<string, RateReader>();
+  readonly #figureReaders = new Map<string, ReturnType<typeof figureReader>>();
   /** Each edge is asked for several things in a row. */
   #last: { attributes?: Attributes; known: Attribute[] } = { known: [] };
 
@@ -46,6 +48,14 @@ export class EdgeReader {
 
   risksIn(attributes: Attributes): RiskLabel[] {
     return this.#find(attributes, "risk").map(({ word, value }) => ({ kind: riskKindOf(word) ?? "risk", text: value }));
+  }
+
+  unavailabilityIn(attributes: Attributes): number | undefined {
+    return unavailabilityFrom((role) => this.#figureIn(attributes, role), this.#file, this.#reading.note);
+  }
+
+  costIn(attributes: Attributes): number | undefined {
+    return this.#figureIn(attributes, "cost");
   }
 
   /** Of a node, only a status that is known counts. */
@@ -85,6 +95,15 @@ export class EdgeReader {
     };
     const back = this.#rateOf(edge, this.#find(attributes, "reverseCapacity").at(0));
     return { forward, reverse: back === undefined ? undefined : { ...forward, capacityMbps: back } };
+  }
+
+  /** In a graph, a plain `cost` is a routing metric and a `probability` may be anything, unless the user says otherwise. */
+  #figureIn(attributes: Attributes, role: FigureRole): number | undefined {
+    const found = this.#find(attributes, role).find(({ rank }) => rank <= 0);
+    if (!found) return undefined;
+    const read = this.#figureReaders.get(found.key) ?? figureReader(role, found, this.#file, this.#reading.note);
+    this.#figureReaders.set(found.key, read);
+    return read(found.value);
   }
 
   /** Those that have a value. */

@@ -54,7 +54,10 @@ export function readGraph(graph: AttributedGraph, builder: NetworkBuilder): Map<
     if (names.has(id)) throw faultAt(file, line, `two nodes have the id ${quoted(id)}`);
     const label = tidyName(firstOf(attributes, "label", "name", "labelgraphics.text")) || tidyName(id);
     if (label === "") throw faultAt(file, line, "this node has neither a label nor an id");
-    const name = builder.addLabelled(line, label, tidyName(id), locations[position]);
+    const name = builder.addLabelled(line, label, tidyName(id), {
+      location: locations[position],
+      unavailability: reader.unavailabilityIn(attributes),
+    });
     names.set(id, name);
     builder.addRisksOfSwitch(name, reader.risksIn(attributes));
     if (!reader.isInService(line, attributes, true)) outOfService.add(name);
@@ -69,7 +72,8 @@ export function readGraph(graph: AttributedGraph, builder: NetworkBuilder): Map<
     if (outOfService.has(a) || outOfService.has(b) || !reader.isInService(edge.line, edge.attributes)) return [];
     const { forward, reverse } = reader.directionsOf(edge);
     const { aInterface, bInterface } = reader.interfacesOf(edge);
-    return { a, b, way: reader.wayOf(edge), forward, reverse, aInterface, bInterface };
+    const [unavailability, cost] = [reader.unavailabilityIn(edge.attributes), reader.costIn(edge.attributes)];
+    return { a, b, way: reader.wayOf(edge), forward, reverse, aInterface, bInterface, unavailability, cost };
   });
   reader.statuses.noteLeftOut();
   builder.addLinks(links);

@@ -13,18 +13,20 @@ import { declaredRisks } from "./risks.ts";
 export function openNative(source: Source): Contents {
   const plain = takePlainDemands(source.text);
   const document = new NativeDocument({ file: source.file, text: plain.rest });
-  const { links, demands } = document.content;
+  const { links, demands, mirrorDemands } = document.content;
   return {
     format: "native",
+    mirrorDemands,
     network: links && ((builder) => readNetwork(document, builder)),
     demands: demands && ((builder) => readDemands(document, plain, builder)),
   };
 }
 
 function readNetwork(document: NativeDocument, builder: NetworkBuilder): void {
-  const { name, switches, links = [], protect = [] } = document.content;
+  const { name, switches, links = [], protect = [], options = {} } = document.content;
   if (name !== undefined) builder.name = name;
   builder.protectsSwitches = protect.includes("switches");
+  builder.options = options;
   builder.declaredRisks = (network) => declaredRisks(document, network);
 
   switches?.forEach(

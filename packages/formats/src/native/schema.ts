@@ -132,10 +132,26 @@ const tunnelEntry = mapping({
   weight: optional(weight),
 });
 
+const planOptions = mapping({
+  maxTunnels: optional(
+    scalar(
+      "a whole number above 0",
+      numberWhere((value) => Number.isInteger(value) && value >= 1 && value < 2 ** 32),
+    ),
+  ),
+  metric: optional(scalar('"hops" or "delay"', (text) => (text === "hops" || text === "delay" ? text : undefined))),
+  disjointTunnels: optional(flag),
+  backupsAvoidIngress: optional(flag),
+  extraTunnels: optional(flag),
+  moveUnaffected: optional(flag),
+});
+
 export const nativeFile = mapping({
   formatVersion: optional(formatVersion),
   name: optional(name),
   protect: optional(expanded((value) => (value === "switches" ? [value] : value), list(protectable))),
+  options: optional(planOptions),
+  mirrorDemands: optional(flag),
   switches: optional(list(switchEntry)),
   links: optional(list(linkEntry)),
   risks: optional(list(riskEntry)),

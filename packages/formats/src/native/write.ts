@@ -1,5 +1,7 @@
 import { extname } from "node:path";
+import { optionsThatDiffer, type PlanOptions } from "@sentinel/model";
 import type { Demand, Link, Network, PinnedTunnel, Risk, Switch } from "@sentinel/proto";
+import { mayBeHalfMatrix } from "../plausibility.ts";
 import { parseRateMbps } from "../quantities.ts";
 import { replaceFile } from "../replace-file.ts";
 import { NETWORK_FORMAT_VERSION } from "./version.ts";
@@ -58,7 +60,8 @@ function linkEntries(links: readonly Link[]): { entries: Value[]; circuitsBetwee
     return {
       a,
       b,
-      capacity: rate(capacityMbps),
+      // Only a survey of switches leaves one unknown.
+      capacity: capacityMbps > 0 ? rate(capacityMbps) : undefined,
       reverseCapacity: back && back.capacityMbps !== capacityMbps ? rate(back.capacityMbps) : undefined,
       oneWay: back ? undefined : true,
       delay: milliseconds(delayMs),
@@ -79,8 +82,20 @@ function linkEntries(links: readonly Link[]): { entries: Value[]; circuitsBetwee
   return { entries, circuitsBetween };
 }
 
+/** What the user has settled, and need not say again of the file that is written. */
+export interface Settled {
+  readonly options?: PlanOptions;
+  /** The demands are no half of a matrix, even if they look like one. */
+  readonly areDemandsWhole?: boolean;
+}
+
 /** A native file that reads back as the same network and demands, with one entry a line. */
-export function nativeText(network: Network, demands: readonly Demand[], style: "yaml" | "json"): string {
+export function nativeText(
+  network: Network,
+  demands: readonly Demand[],
+  style: "yaml" | "json",
+  { options = {}, areDemandsWhole }: Settled = {},
+): string {
   const { entries, circuitsBetween } = linkEntries(network.links);
   const tunnelEntry = ({ links: positions, weight }: PinnedTunnel): Value => {
     const links = positions.map((position) => network.links[position]);
@@ -97,10 +112,13 @@ export function nativeText(network: Network, demands: readonly Demand[], style: 
   }));
 
   const { risks = [], switches: protectsSwitches = false } = network.protection ?? {};
+  const stated = optionsThatDiffer(options);
   const head = Object.entries({
     formatVersion: NETWORK_FORMAT_VERSION,
     ...(network.name && { name: network.name }),
     ...(protectsSwitches && { protect: ["switches"] }),
+    ...(Object.keys(stated).length > 0 && { options: { ...stated } }),
+    ...(areDemandsWhole && mayBeHalfMatrix(network, demands, "native") && { mirrorDemands: false }),
   });
   const lists = Object.entries({
     switches: network.switches.map(switchEntry),
@@ -121,6 +139,12 @@ export function nativeText(network: Network, demands: readonly Demand[], style: 
 }
 
 /** JSON if the name ends in `.json`, and YAML otherwise. */
-export async function writeNetwork(network: Network, demands: readonly Demand[], file: string): Promise<void> {
-  await replaceFile(file, [nativeText(network, demands, extname(file).toLowerCase() === ".json" ? "json" : "yaml")]);
+export async function writeNetwork(
+  network: Network,
+  demands: readonly Demand[],
+  file: string,
+  settled?: Settled,
+): Promise<void> {
+  const style = extname(file).toLowerCase() === ".json" ? "json" : "yaml";
+  await replaceFile(file, [nativeText(network, demands, style, settled)]);
 }

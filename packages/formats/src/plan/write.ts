@@ -27,16 +27,16 @@ function* jsonList(json: JsonBytes, before: string, list: List): Generator<Uint8
 }
 
 /**
- * The proto3 JSON of a plan. A plan has no 64-bit, enum or bytes field, so its objects are in that form already; and
- * unlike `Plan.toJSON`, this keeps the zeros, which spares every reader from filling them in.
+ * The proto3 JSON of a plan. A plan has no 64-bit or bytes field, and its enums are names, so its objects are in that
+ * form already; and unlike `Plan.toJSON`, this keeps the zeros, which spares every reader from filling them in.
  */
 function* planJson(
-  { formatVersion, baseline, network, risks }: Omit<Plan, "flows" | "failures">,
+  { formatVersion, options, baseline, network, risks }: Omit<Plan, "flows" | "failures">,
   flows: List,
   failures: List,
 ): Generator<Uint8Array> {
   const json = new JsonBytes();
-  json.text(`${JSON.stringify({ formatVersion, baseline }).slice(0, -1)},\n`);
+  json.text(`${JSON.stringify({ formatVersion, options, baseline }).slice(0, -1)},\n`);
   if (network) {
     const { switches, links, ...rest } = network;
     yield* jsonList(json, `"network":${JSON.stringify(rest).slice(0, -1)},\n"switches":`, linesOf(switches));

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SentinelError, type Demand, type Network, type WholePlan } from "@sentinel/proto";
+import { SentinelError, type Demand, type Network, type PlanningOptions, type WholePlan } from "@sentinel/proto";
 import { isLoopback, parseAddress } from "@sentinel/runtime/address";
 import type { ClusterClient } from "@sentinel/runtime/client";
 import { withDemands } from "@sentinel/runtime/pieces";
@@ -37,12 +37,14 @@ export class ClusterController implements Controller {
   readonly #cluster: ClusterClient;
   readonly #network: Network;
   readonly #demands: readonly Demand[];
+  readonly #options: PlanningOptions | undefined;
   readonly #name = passingName("lab");
   readonly #ports = openFlowPorts();
   #putting: Promise<unknown> | undefined;
   #closing: Promise<void> | undefined;
 
-  constructor(cluster: ClusterClient, network: Network, demands: readonly Demand[]) {
+  constructor(cluster: ClusterClient, network: Network, demands: readonly Demand[], options?: PlanningOptions) {
+    this.#options = options;
     this.#cluster = cluster;
     this.#network = network;
     this.#demands = demands;
@@ -50,7 +52,7 @@ export class ClusterController implements Controller {
 
   async start(): Promise<number[]> {
     await (this.#putting = this.#cluster.topology.putNetwork(
-      withDemands({ name: this.#name, network: this.#network }, this.#demands),
+      withDemands({ name: this.#name, network: this.#network, options: this.#options }, this.#demands),
     ));
     return this.#ports;
   }

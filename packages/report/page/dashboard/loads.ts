@@ -33,9 +33,16 @@ export function utilizationOf(load: LinkLoad, kind: "plannedMbps" | "measuredMbp
 }
 
 /** "Measured" and "Planned", or neither while no plan is in use. */
-export function loadStages(chart: Chart, loads: readonly LinkLoad[], { circuits }: Troubles): Stage[] {
+export function loadStages(
+  chart: Chart,
+  loads: readonly LinkLoad[],
+  { circuits }: Troubles,
+  verdict: Stage["verdict"],
+): Stage[] {
   if (loads.length === 0) return [];
-  const dead = new Set(circuits.filter(({ state }) => state !== "drained").map(({ name }) => name));
+  const dead = new Set(
+    circuits.filter(({ state }) => state === "down" || state === "miscabled").map(({ name }) => name),
+  );
   const stage = (name: string, remark: string, kind: "plannedMbps" | "measuredMbps"): Stage => {
     const utilization = chart.links.map((): number | undefined => undefined);
     const isOld = chart.links.map(() => false);
@@ -47,7 +54,7 @@ export function loadStages(chart: Chart, loads: readonly LinkLoad[], { circuits 
       if (figure !== undefined && figure > (peak ?? -1))
         [peak, fullest] = [figure, figure > 0 ? load.label : undefined];
     }
-    return { name, remark, peak, fullest, lostMbps: 0, picture: { utilization, isOld } };
+    return { name, remark, peak, fullest, verdict, picture: { utilization, isOld } };
   };
   return [
     stage("Measured", "by the ports' counters", "measuredMbps"),

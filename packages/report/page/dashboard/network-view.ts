@@ -14,9 +14,10 @@ import { demandTable, failoverTable, loadTable, planTable, troubleTable } from "
 import type { Demand, Failover, Trouble } from "./tables.ts";
 import { liveTiles } from "./tiles.ts";
 import { hasSwitches, marksOf, troublesOf, type Troubles } from "./troubles.ts";
+import { verdictLines } from "./verdicts.ts";
 
 const legendKeys = (): HTMLElement[] => [
-  ...(["down", "drained", "miscabled"] as const).map((mark) =>
+  ...(["down", "drained", "miscabled", "unknown"] as const).map((mark) =>
     html("span", { class: "key" }, svg("svg", { viewBox: "-11 -11 22 22" }, badge(mark, { x: 0, y: 0 })), mark),
   ),
   html("span", { class: "key" }, html("i", { class: "troubled" }), "switch out of sync"),
@@ -29,6 +30,7 @@ export class NetworkView {
   readonly #chart: Download<Chart>;
   readonly #figures: Download<PlanFigures>;
   readonly #plan = new PlanView(legendKeys());
+  readonly #verdicts = html("div", { id: "verdicts", role: "status" });
   readonly #tiles = html("dl", { id: "tiles" });
   readonly #planHeading = html("section", { id: "what-ifs" });
   readonly #footer = html("footer");
@@ -54,7 +56,7 @@ export class NetworkView {
       this.#planHeading,
       ...weakSpotTables,
     );
-    this.element = html("div", { hidden: "" }, this.#tiles, main, this.#footer);
+    this.element = html("div", { hidden: "" }, this.#verdicts, this.#tiles, main, this.#footer);
   }
 
   show(news: News, stale: Staleness): void {
@@ -67,11 +69,16 @@ export class NetworkView {
     this.#figures.want(news.figures?.version);
 
     const status = news.status ?? undefined;
-    const troubles = troublesOf(info, status, this.#figures.value);
+    const plan = plans.find(({ id }) => id === status?.planId) ?? plans.find(({ active }) => active);
+    const heard = { info, status, plan, figures: this.#figures.value, chart: this.#chart.value };
+    const troubles = troublesOf(heard);
     const changes = this.#changes;
+    const verdicts = verdictLines(heard, troubles, stale);
+    if (changes.in("verdicts", verdicts.map(({ outerHTML }) => outerHTML).join()))
+      this.#verdicts.replaceChildren(...verdicts);
     this.#showLoads(news, troubles, stale);
     this.#showFigures(news, stale);
-    if (changes.in("tiles", info, status, news.plans, demands, this.#stages, JSON.stringify(stale)))
+    if (changes.in("tiles", info, status, news.plans, demands, this.#stages, JSON.stringify([stale, troubles])))
       this.#tiles.replaceChildren(...liveTiles(info, news, troubles, this.#stages, stale));
     if (changes.in("troubles", JSON.stringify(troubles))) this.#troubles.show(troubleTable(troubles));
     const failovers = hasSwitches(status) ? status.failovers : undefined;
@@ -80,17 +87,19 @@ export class NetworkView {
     if (changes.in("demands", demands)) this.#demands.show(demands ? demandTable(demands) : undefined);
 
     for (const { element } of [this.#troubles, this.#failovers]) element.classList.toggle("stale", stale.switches);
+    this.#verdicts.classList.toggle("stale", stale.switches || stale.plans);
     this.#loads.element.classList.toggle("stale", stale.loads);
     this.#plans.element.classList.toggle("stale", stale.plans);
     this.#demands.element.classList.toggle("stale", stale.topology);
   }
 
-  #showLoads({ loads }: News, troubles: Troubles, stale: Staleness): void {
+  #showLoads({ loads, status }: News, troubles: Troubles, stale: Staleness): void {
     const { explorer, pick } = this.#plan;
     const chart = this.#chart.value;
-    if (!chart || !this.#changes.in("loads", chart, loads, stale.loads, JSON.stringify(troubles))) return;
+    if (!chart || !this.#changes.in("loads", chart, loads, stale.loads, JSON.stringify([troubles, status?.verdict])))
+      return;
     const links = linkLoadsOn(chart, loads?.links ?? [], stale.loads);
-    this.#stages = loadStages(chart, links, troubles);
+    this.#stages = loadStages(chart, links, troubles, status?.verdict);
     if (this.#changes.in("chart", chart)) {
       explorer.showChart(chart);
       this.#footer.replaceChildren(

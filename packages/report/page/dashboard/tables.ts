@@ -1,4 +1,5 @@
 // What each of the dashboard's own tables holds.
+import { lossOf } from "@sentinel/model/verdict";
 import { count, rate } from "@sentinel/model/wording";
 import { html, type Content } from "../dom.ts";
 import { gauge } from "../scale.ts";
@@ -44,8 +45,8 @@ export function troubleTable({ circuits, switches }: Troubles): TableSpec<Troubl
   return {
     id: "troubles",
     title: "Out of order",
-    whenEmpty: "No circuit is down, drained or miscabled, and no switch is out of sync.",
-    rows: [...circuits, ...switches],
+    whenEmpty: "No circuit is down, drained or miscabled, and no switch is cut off or out of sync.",
+    rows: [...switches, ...circuits],
     columns: [
       { title: "Circuit or switch", value: ({ name }) => name },
       tagColumn("State", ({ state }) => state),
@@ -123,6 +124,11 @@ export function planTable(plans: readonly Plan[], inUse: number | undefined): Ta
       whole("Plan", ({ id }) => id),
       whole("Revision", ({ revision }) => revision),
       tagColumn("State", stateOf),
+      optionalColumn<Plan>((mbps) => (mbps > 0 ? html("em", {}, rate(mbps)) : "nothing"), "Mbit/s")(
+        "Loses",
+        ({ verdict }) => verdict?.worst && lossOf(verdict.worst),
+        "Under its worst failure",
+      ),
       timeColumn("Made", ({ endTime }) => endTime),
       optionalColumn<Plan>(duration, "ms")("Took", tookMs, "With its baseline"),
       load("Baseline", ({ baselineUtilization }) => baselineUtilization, "The peak with no failure"),

@@ -1,4 +1,5 @@
 // The few figures that say how a running network stands.
+import { isLosing } from "@sentinel/model/verdict";
 import { count, listOf, rate } from "@sentinel/model/wording";
 import type { Content } from "../dom.ts";
 import { tile } from "../overview.ts";
@@ -17,46 +18,44 @@ interface Tile {
   readonly tone?: "bad" | "notable" | false;
 }
 
-function peakTile(stages: readonly Stage[]): Tile {
+/** Lost traffic loads no link, so a network that loses much of it has a low peak. */
+function peakTile(stages: readonly Stage[], status: Status | undefined): Tile {
   const measured = stages.at(0);
   const head = { id: "peak", title: "Measured peak" };
   if (measured?.peak === undefined) return { ...head, figure: "–", remark: "no port has been read yet" };
   const where = measured.fullest === undefined ? "no traffic" : `on ${measured.fullest}`;
-  return { ...head, figure: gauge(measured.peak), remark: where };
+  if (!status || !isLosing(status)) return { ...head, figure: gauge(measured.peak), remark: where };
+  return { ...head, figure: gauge(measured.peak), remark: `without the lost traffic; ${where}`, tone: "bad" };
 }
 
-function circuitTile({ circuitCount }: Info, { circuits }: Troubles): Tile {
+/** A circuit is up only while an agent sees both of its ends. */
+function circuitTile({ circuitCount }: Info, status: Status | undefined, { circuits }: Troubles, isOld: boolean): Tile {
   const head = { id: "circuits", title: "Circuits" };
-  if (circuits.length === 0) return { ...head, figure: `${circuitCount} up`, remark: "none down or drained" };
-  const states = circuits.map(({ state }) => state);
+  const known = circuits.filter(({ state }) => state !== "unknown");
+  const troubled = new Set(known.map(({ name }) => name));
+  const up = isOld ? 0 : (status?.upCircuits.filter((name) => !troubled.has(name)).length ?? 0);
+  if (up === circuitCount) return { ...head, figure: `${up} up`, remark: "none down or drained" };
+
+  const states = known.map(({ state }) => state);
+  const unknown = circuitCount - up - known.length;
   const counts = [...new Set(states)].map((state) => `${states.filter((each) => each === state).length} ${state}`);
-  const remark = listOf(
-    circuits.map(({ name }) => name),
-    3,
-  );
+  const names = circuits.map(({ name }) => name);
   return {
     ...head,
-    figure: counts.join(", "),
-    remark,
-    tone: states.every((state) => state === "drained") ? "notable" : "bad",
+    figure: [...counts, ...(unknown > 0 ? [`${unknown} unknown`] : [])].join(", "),
+    remark: listOf(names, 3) || "no agent sees them",
+    tone: states.some((state) => state !== "drained") ? "bad" : names.length > 0 && "notable",
   };
 }
 
 function switchTile({ switchCount }: Info, status: Status | undefined, { switches }: Troubles): Tile {
-  const head = { id: "switches", title: "Switches in sync" };
+  const head = { id: "switches", title: "Switches in service" };
   if (!hasSwitches(status)) return { ...head, figure: "–", remark: `none of ${switchCount} is connected` };
   if (!status.active) return { ...head, figure: "–", remark: "only an active agent knows" };
   const figure = `${status.switches.length - switches.length} of ${status.switches.length}`;
   if (switches.length === 0) return { ...head, figure, remark: `all have plan ${status.planId}` };
-  return {
-    ...head,
-    figure,
-    remark: `all but ${listOf(
-      switches.map(({ name }) => name),
-      3,
-    )}`,
-    tone: "bad",
-  };
+  const names = switches.map(({ name }) => name);
+  return { ...head, figure, remark: `all but ${listOf(names, 3)}`, tone: "bad" };
 }
 
 function caseTile(status: Status | undefined): Tile {
@@ -111,8 +110,8 @@ export function liveTiles(
     return element;
   };
   return [
-    !info.planOnly && drawn(peakTile(stages), stale.loads),
-    drawn(circuitTile(info, troubles), stale.topology || stale.switches),
+    !info.planOnly && drawn(peakTile(stages, status), stale.loads),
+    drawn(circuitTile(info, status, troubles, stale.switches), stale.topology || stale.switches),
     !info.planOnly && drawn(switchTile(info, status, troubles), stale.switches),
     !info.planOnly && drawn(caseTile(status), stale.switches),
     drawn(planTile(info, status, news.plans ?? []), stale.plans || stale.switches),

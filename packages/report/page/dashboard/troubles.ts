@@ -1,7 +1,7 @@
 // The circuits and switches that are not as they should be.
-import type { PlanFigures } from "@sentinel/report/news";
+import type { Chart, PlanFigures } from "@sentinel/report/news";
 import type { CircuitMark, Marks } from "../marks.ts";
-import type { Info, Status } from "./news.ts";
+import type { Info, Plan, Status } from "./news.ts";
 
 export interface CircuitTrouble {
   readonly name: string;
@@ -11,13 +11,23 @@ export interface CircuitTrouble {
 
 export interface SwitchTrouble {
   readonly name: string;
-  readonly state: "not connected" | "out of sync";
+  readonly state: "cut off" | "not connected" | "out of sync";
   readonly detail: string;
 }
 
 export interface Troubles {
   readonly circuits: readonly CircuitTrouble[];
   readonly switches: readonly SwitchTrouble[];
+}
+
+/** What the page has heard of a network. */
+export interface Heard {
+  readonly info: Info;
+  readonly status: Status | undefined;
+  /** The one in use, or else the active one. */
+  readonly plan: Plan | undefined;
+  readonly figures: PlanFigures | undefined;
+  readonly chart: Chart | undefined;
 }
 
 /** Whether switches run the network, or have done so. Until then, none of them is missed. */
@@ -27,8 +37,15 @@ export const hasSwitches = (status: Status | undefined): status is Status =>
 const portText = (end: Status["miscabled"][number]["at"]): string =>
   end ? `${end.switch} port ${end.port}` : "nowhere";
 
+/** Until an active agent has switches nothing is known of any circuit, and no one of them stands out. */
+function unseenCircuits(status: Status | undefined, chart: Chart | undefined): string[] {
+  if (!hasSwitches(status) || !status.active || !chart) return [];
+  const up = new Set(status.upCircuits);
+  return chart.circuits.map(({ name }) => name).filter((name) => !up.has(name));
+}
+
 /** The agent knows of a failure first, and topology also knows of those that an operator has reported. */
-function circuitTroubles(info: Info, status: Status | undefined, figures: PlanFigures | undefined): CircuitTrouble[] {
+function circuitTroubles({ info, status, figures, chart }: Heard): CircuitTrouble[] {
   const { downCircuits = [], unreportedCircuits = [], miscabled = [] } = hasSwitches(status) ? status : {};
   const planned = new Set(figures?.report.failures.map(({ name }) => name));
   const placeInPlan = (name: string): string =>
@@ -52,6 +69,11 @@ function circuitTroubles(info: Info, status: Status | undefined, figures: PlanFi
       detail: whyDown(name),
     })),
     ...info.drainedCircuits.map((name): CircuitTrouble => ({ name, state: "drained", detail: placeInPlan(name) })),
+    ...unseenCircuits(status, chart).map((name): CircuitTrouble => ({
+      name,
+      state: "unknown",
+      detail: "not seen from both ends",
+    })),
   ];
   const listed = new Set<string>();
   return all.filter(({ name }) => !listed.has(name) && listed.add(name));
@@ -70,14 +92,26 @@ function switchTroubles({ switches, planId, awaitedSwitches, active }: Status): 
   });
 }
 
-export function troublesOf(info: Info, status: Status | undefined, figures: PlanFigures | undefined): Troubles {
+export function troublesOf(heard: Heard): Troubles {
+  const { status, plan } = heard;
+  const cutOff = status?.verdict ? status.cutOffSwitches : (plan?.verdict?.cutOffSwitches ?? []);
+  const others = hasSwitches(status) ? switchTroubles(status) : [];
+  const also = new Map(others.map(({ name, state }) => [name, `, and ${state}`]));
   return {
-    circuits: circuitTroubles(info, status, figures),
-    switches: hasSwitches(status) ? switchTroubles(status) : [],
+    circuits: circuitTroubles(heard),
+    switches: [
+      ...cutOff.map((name): SwitchTrouble => ({
+        name,
+        state: "cut off",
+        detail: `no path to the rest${also.get(name) ?? ""}`,
+      })),
+      ...others.filter(({ name }) => !cutOff.includes(name)),
+    ],
   };
 }
 
 export const marksOf = ({ circuits, switches }: Troubles): Marks => ({
   circuits: new Map(circuits.map(({ name, state }) => [name, state])),
   switches: new Map(switches.map(({ name, state }) => [name, state])),
+  cutOff: switches.filter(({ state }) => state === "cut off").map(({ name }) => name),
 });

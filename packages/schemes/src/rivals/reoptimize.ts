@@ -1,5 +1,5 @@
 // Every flow routed afresh, on any paths, over what survives: the multicommodity optimum.
-import { circuitNamesOf, withoutCircuits, type Down } from "@sentinel/model";
+import { circuitNamesOf, percent, withoutCircuits, type Down } from "@sentinel/model";
 import { planBaseline } from "@sentinel/te";
 import { Evaluator, type Strand } from "../evaluator.ts";
 import { bestRoutes } from "../lp/best-routes.ts";
@@ -9,12 +9,11 @@ import { SOLVER_DEFAULTS } from "../solvers/resolve.ts";
 
 /** Ingresses times links. Beyond it HiGHS needs seconds for each case, and Sentinel's baseline solver takes over. */
 const MOST_ARC_FLOWS = 5000;
-const ANY_TUNNELS = { maxTunnels: Number.MAX_SAFE_INTEGER };
 
 export async function reoptimize({ network, demands }: Instance, options: SchemeOptions): Promise<Protection> {
   const { timeLimitMs = SOLVER_DEFAULTS.lpLimitMs } = options;
   const free = demands.map((demand) => ({ ...demand, pinnedTunnels: [] }));
-  const { flows } = planBaseline(network, free, ANY_TUNNELS);
+  const { flows } = planBaseline(network, free);
   const evaluator = new Evaluator(network, flows);
 
   if (new Set(free.map(({ ingress }) => ingress)).size * network.links.length <= MOST_ARC_FLOWS) {
@@ -26,10 +25,10 @@ export async function reoptimize({ network, demands }: Instance, options: Scheme
   let worstGap = 0;
   const after = (down: Down): Strand[] => {
     const left = withoutCircuits(network, free, circuitNamesOf(network, down));
-    const routed = planBaseline(left.network, left.demands, ANY_TUNNELS);
+    const routed = planBaseline(left.network, left.demands);
     const { maxUtilization, lowerBound } = routed.baseline;
     if (maxUtilization > 0) worstGap = Math.max(worstGap, maxUtilization / lowerBound - 1);
-    notes[0] = `too large for HiGHS, so Sentinel's baseline solver was used: at most ${(worstGap * 100).toFixed(2)}% above the optimum`;
+    notes[0] = `too large for HiGHS, so Sentinel's baseline solver was used: at most ${percent(worstGap)} above the optimum`;
 
     const survivors = [...network.links.keys()].filter((link) => !down.links.includes(link));
     return routed.flows.flatMap(({ rateMbps, tunnels }, flow) =>

@@ -24,13 +24,16 @@ import { DisjointPaths } from "./disjoint-paths.ts";
 
 /** Few networks have more than so many times the tunnels, or their hops, once all disjoint ones are added. */
 const LIKELY_GROWTH = 8;
+/** Without a limit, a flow gets the tunnels that its baseline needs, and unweighted ones only up to this many in all. */
+const USUAL_TUNNELS = 15;
 
 /**
  * Pins each flow to tunnels on which rescaling can do its best: the disjoint ones that give the lowest baseline peak,
  * and as many more as fit beside them. Tunnels that are pinned already stay as they are.
  */
 function pinDisjointTunnels(network: Network, demands: DemandTable, options: PlanOptions): DemandTable {
-  const { maxTunnels, metric } = settingsFrom(options);
+  const { maxTunnels = USUAL_TUNNELS } = options;
+  const { metric } = settingsFrom(options);
   const { flows } = routeBaseline(network, demands, { ...options, disjointTunnels: true });
   const { tunnelStart, linkStart, links } = flows;
   const paths = new DisjointPaths(network, metric);

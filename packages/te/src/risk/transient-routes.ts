@@ -1,17 +1,9 @@
+import type { RouteVisitor } from "@sentinel/model";
 import type { WholePlan } from "@sentinel/proto";
 import { indexBaseline } from "../failure/baseline-index.ts";
 import { Graph } from "../graph.ts";
 import { BackupTable } from "./backup-table.ts";
 import { RiskWalk } from "./risk-walk.ts";
-
-/** Takes the route of one tunnel: the first `length` of `links`, which are overwritten afterwards. */
-export type RouteVisitor = (
-  flow: number,
-  weight: number,
-  links: ArrayLike<number>,
-  length: number,
-  arrives: boolean,
-) => void;
 
 /**
  * Returns a function that follows the affected flows of a plan with any links dead, at baseline weights. It gives what

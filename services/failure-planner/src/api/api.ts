@@ -6,6 +6,8 @@ import { Plans } from "@sentinel/store";
 import { Catalogue } from "./catalogue.ts";
 import { describeFlow } from "./describe-flow.ts";
 
+const LOSSES_LISTED = 1000;
+
 export function plannerApi(context: Context): ServiceImplementation<FailurePlannerServiceDefinition> {
   const catalogue = new Catalogue(context.database);
   const plans = new Plans(context.database);
@@ -54,7 +56,7 @@ export function plannerApi(context: Context): ServiceImplementation<FailurePlann
       const { planId, plan } = await catalogue.whole(request);
       const circuits = circuitsInField("down", plan.network, request.down);
       const dead = downByNames(plan.network, request.down).switches;
-      const { transient, settled, activeCase = "", cutOffSwitches } = whatIf(plan, circuits);
+      const { safe, transient, settled, activeCase = "", cutOffSwitches, losses } = whatIf(plan, circuits, dead);
       const figures = ({ peakLink, ...state }: OutageState): OutageFigures => ({
         ...state,
         peakLink: peakLink === undefined ? undefined : plan.network.links[peakLink],
@@ -65,7 +67,10 @@ export function plannerApi(context: Context): ServiceImplementation<FailurePlann
         activeCase,
         transient: figures(transient),
         settled: figures(settled),
-        cutOffSwitches: cutOffSwitches.filter((name) => !dead.includes(name)),
+        cutOffSwitches,
+        safe,
+        losses: losses.slice(0, LOSSES_LISTED),
+        lossCount: losses.length,
       };
     },
 

@@ -1,5 +1,6 @@
 // From a baseline's record to a checked plan, with the very function that the command uses. The caller finds the workers.
-import { largest, type PackedBaseline, type PackedFailure, type PackedPlan, type PlanOptions } from "@sentinel/model";
+import { judgePlan, largest } from "@sentinel/model";
+import type { PackedBaseline, PackedFailure, PackedPlan, PlanOptions } from "@sentinel/model";
 import type { PlanInfo } from "@sentinel/proto/api";
 import { baselineIn, columnsRecordIn, columnsRecordOf, hasColumns } from "@sentinel/store";
 import type { FinishedPlan, Plans } from "@sentinel/store";
@@ -76,20 +77,19 @@ function largePartsOf({ flows }: PackedPlan, groundwork: Groundwork): FinishedPl
 }
 
 function figuresOf(plan: PackedPlan): Partial<PlanInfo> {
-  const { flows, failures } = plan;
-  const { flowRate, tunnelStart } = flows;
+  const { failures } = plan;
   const risks = plan.risks?.cases ?? [];
-  const worst = [...failures, ...risks].sort((a, b) => b.settled.maxUtilization - a.settled.maxUtilization).at(0);
+  const { verdict, cases } = judgePlan(plan);
+  const fullest = cases.toSorted((a, b) => b.settledUtilization - a.settledUtilization).at(0);
   return {
-    worstCircuit: worst?.name ?? "",
-    worstUtilization: worst?.settled.maxUtilization ?? 0,
+    verdict,
+    worstCircuit: verdict.worstFailure,
+    peakCircuit: fullest?.name ?? "",
+    worstUtilization: fullest?.settledUtilization ?? 0,
     unprotectedMbps: largest(failures.map(({ settled }) => settled.lostMbps)),
     riskCount: risks.length,
     riskCutOffMbps: largest(risks.map(({ risk }) => risk?.cutOffMbps ?? 0)),
     riskAvoidableMbps: largest(risks.map(({ transient }) => transient.avoidableMbps ?? 0)),
-    unroutableMbps: flowRate.reduce(
-      (sum, mbps, flow) => sum + (tunnelStart[flow] === tunnelStart[flow + 1] ? mbps : 0),
-      0,
-    ),
+    unroutableMbps: verdict.baseline.noPathMbps,
   };
 }

@@ -5,11 +5,11 @@ import type { Switch, WholePlan } from "@sentinel/proto";
 import type { GetAgentStatusResponse, LinkLoad, Measuring } from "@sentinel/proto/api";
 import type { Context } from "@sentinel/runtime";
 import type { StoredNetwork } from "@sentinel/store";
+import { linkKey, type Outlook } from "../outlook.ts";
 import type { TopologyLink } from "../topology-link.ts";
 import { DemandReporter } from "./demand-reporter.ts";
 import { DemandTally, type FlowReading, type Pace } from "./demand-tally.ts";
 import { LinkMeter } from "./link-meter.ts";
-import { linkKey, PlannedLoads } from "./planned-loads.ts";
 import { Poller, timed } from "./poller.ts";
 
 /** What a measurer needs of its site. */
@@ -20,6 +20,8 @@ export interface Measured {
   readonly connections: ReadonlyMap<string, Connection>;
   /** The circuits that are down, miscabled or in their hold-down. */
   readonly unusable: () => readonly string[];
+  /** Undefined while no plan is in use. */
+  readonly outlook: () => Promise<Outlook> | undefined;
   readonly until: AbortSignal;
 }
 
@@ -43,7 +45,6 @@ export class Measurer {
   readonly #poller: Poller;
   readonly #reporter: DemandReporter;
   readonly #links = new LinkMeter();
-  readonly #planned = new PlannedLoads();
   readonly #facts = new WeakMap<WholePlan, PlanFacts>();
   #stored: Pick<StoredNetwork, "info" | "network"> | undefined;
   /** Set while demands are measured. The interval begins with the first round under a plan. */
@@ -83,10 +84,9 @@ export class Measurer {
   }
 
   async loads(): Promise<Pick<GetAgentStatusResponse, "loads" | "loadTime">> {
-    const { agent } = this.#site;
-    if (!agent.planInUse || !this.#stored) return { loads: [] };
+    const planned = (await this.#site.outlook())?.loadMbps;
+    if (!planned || !this.#stored) return { loads: [] };
     const { network, info } = this.#stored;
-    const planned = await this.#planned.of(agent.planInUse, agent.overview());
     const loads: LinkLoad[] = network.links.map((link) =>
       this.#links.loadOf(link, planned.get(linkKey(link.circuit, link.from)) ?? 0, info.headroom),
     );

@@ -1,5 +1,5 @@
 import { readDemands } from "@sentinel/formats";
-import type { PlanOptions } from "@sentinel/model";
+import { planningOptionsFrom } from "@sentinel/model";
 import { SentinelError, type Network } from "@sentinel/proto";
 import type { NetworkInfo, WriteOptions } from "@sentinel/proto/api";
 import { wiringOf } from "@sentinel/rules";
@@ -7,11 +7,11 @@ import type { ClusterClient } from "@sentinel/runtime/client";
 import { gather, withDemands } from "@sentinel/runtime/pieces";
 import { Option, type Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
-import { awaitPlan, planningOptionsFrom } from "../../cluster/planning.ts";
+import { awaitPlan } from "../../cluster/planning.ts";
 import { networkLine, planLine } from "../../output/cluster-text.ts";
 import { demandsText } from "../../output/measured-text.ts";
 import { printResult } from "../../output/text.ts";
-import { fromZero, plainNumber } from "../arguments.ts";
+import { fromZero, headroom as headroomFactor } from "../arguments.ts";
 import { takingPlanOptions } from "../plan-options.ts";
 import {
   choosingMatrix,
@@ -30,7 +30,7 @@ interface WriteFlags extends JsonFlag {
   readonly wait?: boolean;
 }
 
-interface PutFlags extends WriteFlags, NetworkFlags, PlanOptions {
+interface PutFlags extends WriteFlags, NetworkFlags {
   readonly planOnly?: boolean;
   readonly measureDemands?: boolean;
   readonly headroom?: number;
@@ -74,9 +74,9 @@ async function runPut(name: string, file: string, flags: PutFlags): Promise<void
   const { planOnly, measureDemands, headroom } = flags;
   if (headroom !== undefined && !measureDemands)
     throw new SentinelError("invalid-argument", "--headroom applies to measured demands; give --measure-demands too");
-  const { network, demands, notes } = await readNetworkArgument(file, flags);
+  const { network, demands, options, notes } = await readNetworkArgument(file, flags);
   printNotes([...notes, ...(measureDemands ? whyUnmeasurable(network) : [])]);
-  const head = { name, network, planOnly, measureDemands, headroom, options: planningOptionsFrom(flags) };
+  const head = { name, network, planOnly, measureDemands, headroom, options: planningOptionsFrom(options) };
   await runWrite(name, flags, (topology, write) => topology.putNetwork(withDemands({ ...head, write }, demands)));
 }
 
@@ -105,7 +105,11 @@ function addWrites(group: Command): void {
         "planOnly",
       ),
     )
-    .option("--headroom <factor>", "with --measure-demands: plan for each rate times this, from 1 to 10", plainNumber)
+    .option(
+      "--headroom <factor>",
+      "with --measure-demands: plan for each rate times this, from 1 to 10",
+      headroomFactor,
+    )
     .action(runPut);
 
   writing(

@@ -1,11 +1,11 @@
 import { checkOutput, writePlan } from "@sentinel/formats";
-import { count, linkLabel, listOf } from "@sentinel/model";
-import type { OutageFigures } from "@sentinel/proto/api";
+import { count, linkLabel, listOf, NO_LOSS, verdictIn } from "@sentinel/model";
+import { OutageFigures } from "@sentinel/proto/api";
 import { joinPlan } from "@sentinel/runtime/pieces";
 import type { Command } from "commander";
 import { withCluster } from "../../cluster/connection.ts";
 import { flowText, planLine } from "../../output/cluster-text.ts";
-import { outageTable, stateText, type StateSummary } from "../../output/outage-text.ts";
+import { lossesText, outageTable, outageVerdictText, stateText, type StateSummary } from "../../output/outage-text.ts";
 import { printResult, table } from "../../output/text.ts";
 import { wholeNumber } from "../arguments.ts";
 import { aboutNetwork, allPages, printLine, type JsonFlag } from "./subcommand.ts";
@@ -17,9 +17,9 @@ interface PlanFlags extends JsonFlag {
 const aboutPlan = (group: Command, name: string, description: string): Command =>
   aboutNetwork(group, name, description).option("--plan <id>", "which plan (default: the active one)", wholeNumber);
 
-function summarise(figures: Partial<OutageFigures> = {}): StateSummary {
-  const { maxUtilization = 0, lostMbps = 0, cutOffMbps = 0, avoidableMbps = 0, peakLink } = figures;
-  return { maxUtilization, lostMbps, cutOffMbps, avoidableMbps, peakLink: peakLink && linkLabel(peakLink) };
+function summarise(figures = OutageFigures.create()): StateSummary {
+  const { maxUtilization, lostMbps, peakLink } = figures;
+  return { maxUtilization, lostMbps, ...verdictIn(figures), peakLink: peakLink && linkLabel(peakLink) };
 }
 
 export function addPlansCommands(program: Command): void {
@@ -81,16 +81,21 @@ function addQueries(group: Command): void {
     .action((name: string, circuit: string, flags: PlanFlags) =>
       withCluster(async ({ failurePlanner }) => {
         const { planId, failure } = await failurePlanner.getFailure({ name, planId: flags.plan, circuit });
-        const { backups = [], reweights = [], transient, settled, risk } = failure ?? {};
+        const { backups = [], reweights = [], risk } = failure ?? {};
+        // A case does not hold all of its verdict.
+        const outage = await failurePlanner.whatIf({ name, planId, down: [failure?.name ?? circuit] });
+        const [transient, settled] = [summarise(outage.transient), summarise(outage.settled)];
         const repair = risk
           ? `new routes for ${count(risk.reroutes.length, "flow")}, ${risk.stoppedFlows.length} stopped`
           : `${count(backups.length, "backup")}, new weights for ${count(reweights.length, "flow")}`;
-        printResult(flags, { planId, ...failure }, () => [
+        printResult(flags, { planId, safe: outage.safe, verdict: verdictIn(settled), ...failure }, () => [
+          outageVerdictText(settled),
+          "",
           `${failure?.name ?? circuit} in plan ${planId}: ${repair}`,
           "",
           ...table([
-            ["Transient", stateText(summarise({ ...transient, peakLink: undefined }))],
-            ["Settled", stateText(summarise({ ...settled, peakLink: undefined }))],
+            ["Transient", stateText(transient)],
+            ["Settled", stateText(settled)],
           ]),
         ]);
       }),
@@ -111,16 +116,16 @@ function addQueries(group: Command): void {
     .action((name: string, flags: PlanFlags & { fail: string[] }) =>
       withCluster(async ({ failurePlanner }) => {
         const outage = await failurePlanner.whatIf({ name, planId: flags.plan, down: flags.fail });
-        const { planId, circuits, transient, settled, activeCase, cutOffSwitches } = outage;
-        printResult(flags, { maxUtilization: settled?.maxUtilization, lostMbps: settled?.lostMbps, ...outage }, () => [
+        const { planId, circuits, activeCase, cutOffSwitches } = outage;
+        const [transient, settled] = [summarise(outage.transient), summarise(outage.settled)];
+        const { maxUtilization, lostMbps } = settled;
+        printResult(flags, { maxUtilization, lostMbps, ...verdictIn(settled), ...outage }, () => [
+          outageVerdictText(settled),
+          "",
           `${count(circuits.length, "circuit")} down in plan ${planId}: ${listOf(circuits, 6)}`,
           "",
-          ...outageTable({
-            transient: summarise(transient),
-            settled: summarise(settled),
-            activeCase: activeCase || undefined,
-            cutOffSwitches,
-          }),
+          ...outageTable({ transient, settled, activeCase: activeCase || undefined, cutOffSwitches }),
+          ...lossesText(outage.losses.map(({ verdict = NO_LOSS, ...flow }) => ({ ...flow, verdict }))),
         ]);
       }),
     );
