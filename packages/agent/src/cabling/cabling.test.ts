@@ -72,3 +72,10 @@ test("a survey keeps parallel circuits apart, and says why it leaves out each ot
     "port 1 of rome to port 2 of rome: they are on one switch",
   ]);
 });
+
+test("a survey invents no capacity for a circuit whose ports state no speed", () => {
+  const switches = ["a", "b"].map((datapathId) => ({ datapathId, ports: [{ number: 1, name: "gre0", isLive: true }] }));
+  const sightings = ["a1 b1", "b1 a1"].map((text) => ({ from: at(text), to: at(text.slice(3)) }));
+  const capacityWith = (given) => surveyedNetwork({ switches, sightings }, given).network.links[0].capacityMbps;
+  expect([capacityWith(), capacityWith(200)]).toEqual([0, 200]);
+});

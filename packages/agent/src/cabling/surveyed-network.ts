@@ -3,8 +3,6 @@ import type { Link, Network } from "@sentinel/proto";
 import type { FoundSwitch, Survey } from "./discovery.ts";
 import { portKey, type SwitchPort } from "./prober.ts";
 
-const ASSUMED_CAPACITY_MBPS = 1000;
-
 const isPrintable = (name: string | undefined): name is string => name !== undefined && /^[!-~]+$/.test(name);
 
 /** A switch is called after its bridge, unless another's has the same name. */
@@ -19,10 +17,13 @@ function namesOf(switches: readonly FoundSwitch[]): Map<string, string> {
   );
 }
 
-/** A circuit is two ports of different switches that hear each other and nobody else. The notes tell of all the rest. */
+/**
+ * A circuit is two ports of different switches that hear each other and nobody else. The notes tell of all the rest.
+ * A capacity that is not known is 0.
+ */
 export function surveyedNetwork(
   { switches, sightings }: Survey,
-  defaultCapacityMbps?: number,
+  defaultCapacityMbps = 0,
 ): { network: Network; notes: string[] } {
   const names = namesOf(switches);
   const nameOf = ({ datapathId }: SwitchPort): string => names.get(datapathId) ?? datapathId;
@@ -50,7 +51,7 @@ export function surveyedNetwork(
 
   const [notes, links, used] = [[] as string[], [] as Link[], new Set<string>()];
   const circuitsBetween = new Map<string, number>();
-  let assumed = 0;
+  let speedless = 0;
   const inOrder = sightings.toSorted(
     (a, b) => a.from.datapathId.localeCompare(b.from.datapathId) || a.from.port - b.from.port,
   );
@@ -70,8 +71,8 @@ export function surveyedNetwork(
       continue;
     }
     const speeds = [from, to].flatMap((end) => ports.get(portKey(end))?.speedMbps ?? []);
-    if (speeds.length === 0) assumed++;
-    const capacityMbps = speeds.length > 0 ? Math.min(...speeds) : (defaultCapacityMbps ?? ASSUMED_CAPACITY_MBPS);
+    if (speeds.length === 0) speedless++;
+    const capacityMbps = speeds.length > 0 ? Math.min(...speeds) : defaultCapacityMbps;
     const pair = `${nameOf(from)}--${nameOf(to)}`;
     const ordinal = (circuitsBetween.get(pair) ?? 0) + 1;
     circuitsBetween.set(pair, ordinal);
@@ -88,10 +89,8 @@ export function surveyedNetwork(
     }
   }
 
-  if (assumed > 0)
-    notes.push(
-      `circuits whose ports state no speed, given ${defaultCapacityMbps ?? ASSUMED_CAPACITY_MBPS} Mbit/s: ${assumed}`,
-    );
+  const outcome = defaultCapacityMbps > 0 ? `given ${defaultCapacityMbps} Mbit/s` : "left with no capacity";
+  if (speedless > 0) notes.push(`circuits whose ports state no speed, ${outcome}: ${speedless}`);
   for (const { datapathId, ports: own } of switches) {
     const others = own.filter(({ number }) => !used.has(portKey({ datapathId, port: number })));
     const listed = others.map(

@@ -23,7 +23,7 @@ export function addDiscoverCommand(program: Command): void {
     .description("write a network file from the switches that connect, and the cables that LLDP finds between them")
     .option("--wait <time>", "how long switches may take to connect (default: 10 s)", durationMs)
     .option("--switches <n>", "go on as soon as this many have connected, and fail if fewer do", wholeNumber)
-    .option("--capacity <rate>", "of circuits whose ports state no speed (default: 1 Gbps)", rateMbps)
+    .option("--capacity <rate>", "of circuits whose ports state no speed (default: the file gives them none)", rateMbps)
     .action(discover);
 }
 
