@@ -15,6 +15,7 @@ const KINDS = ["noPathMbps", "cutOffMbps", "avoidableMbps", "congestionMbps"];
 const near = (mbps) => expect.toSatisfy((each) => Math.abs(each - mbps) <= 1e-6 * Math.max(1, mbps), `about ${mbps}`);
 const like = (verdict) => Object.fromEntries(KINDS.map((kind) => [kind, near(verdict[kind])]));
 const totalOf = (verdict) => KINDS.reduce((sum, kind) => sum + verdict[kind], 0);
+const countedIn = (verdict) => totalOf(verdict) - verdict.deadSwitchMbps;
 const activeCase = (plan, name) => casesOf(plan).find((each) => each.name === name);
 
 /** Loaded so that some failures overload a link and others do not. */
@@ -47,7 +48,7 @@ test("every state's verdict is that of its packets, and a plan is safe just if n
       });
       const { safe, worst, baseline: judged } = verdictOf(plan);
       expect(judged).toMatchObject(like(baseline));
-      expect(totalOf(worst) - worst.deadSwitchMbps).toEqual(near(Math.max(...losses)));
+      expect(countedIn(worst)).toEqual(near(Math.max(...losses)));
       expect(safe).toBe(Math.max(totalOf(baseline), ...losses) < 1e-9);
       seen.add(safe);
     }),
@@ -85,7 +86,8 @@ test("all commands give the same figures for the same failure", { tags: ["slow"]
       expect([report.verdict, JSON.parse(upgraded.stdout).verdict]).toEqual([summary.verdict, summary.verdict]);
       expect([compared.safe, upgraded.status === 0]).toEqual([summary.safe, summary.safe]);
       if (!summary.safe) expect(gated.status).toBe(1);
-      expect(compared.verdict).toMatchObject(like(summary.verdict.worst));
+      // Among failures that lose as much, the two may name different ones, as compare has no transient peaks.
+      expect(countedIn(compared.verdict)).toEqual(near(countedIn(summary.verdict.worst)));
 
       const cases = casesOf(plan);
       for (const failure of [activeCase(plan, summary.verdict.worstFailure), cases[pick % cases.length]]) {
