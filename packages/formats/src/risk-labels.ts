@@ -41,6 +41,9 @@ export function riskKindOf(key: string): string | undefined {
   return match ? (match.at(1) ?? "srlg") : undefined;
 }
 
+/** One duct under two spellings would be two risks, each of which the network might survive. */
+const folded = (name: string): string => name.normalize("NFKC").toLowerCase().replace(/\.$/, "");
+
 /** A list may be written as Python or JSON prints it, and a whole number as a float. */
 const partsOf = (text: string): string[] =>
   text
@@ -52,9 +55,9 @@ const partsOf = (text: string): string[] =>
 
 /** `fjord duct` is one name. `101 102` is two, and so is `north/south` where each also stands alone. */
 function wordsOf(part: string, standingAlone: ReadonlySet<string>, wholeNames: ReadonlySet<string>): string[] {
-  if (wholeNames.has(part.toLowerCase())) return [part];
+  if (wholeNames.has(folded(part))) return [part];
   const words = part.split(/[ /+&]+/).filter((word) => word !== "");
-  return words.every((word) => /\d/.test(word) || standingAlone.has(word.toLowerCase())) ? words : [part];
+  return words.every((word) => /\d/.test(word) || standingAlone.has(folded(word))) ? words : [part];
 }
 
 /** Without those that say how likely a failure is, which would make one risk of all circuits rated "low". */
@@ -74,13 +77,13 @@ export function risksFromLabels(all: readonly LabelledMember[], { switches, link
     parts: label.isWhole ? [label.text] : partsOf(label.text),
   }));
   if (labels.length === 0) return [];
-  const standingAlone = new Set(labels.flatMap(({ parts }) => parts.map((part) => part.toLowerCase())));
+  const standingAlone = new Set(labels.flatMap(({ parts }) => parts.map(folded)));
   const found = new Map<string, Gathered>();
-  const wholeNames = new Set(labels.filter(({ isWhole }) => isWhole).map(({ text }) => text.toLowerCase()));
+  const wholeNames = new Set(labels.filter(({ isWhole }) => isWhole).map(({ text }) => folded(text)));
   for (const { kind, parts, list, member, unavailability } of labels)
     for (const name of parts.flatMap((part) => wordsOf(part, standingAlone, wholeNames))) {
       // Duct 1 is not conduit 1.
-      const key = /^\d+$/.test(name) && !wholeNames.has(name) ? `${kind}\n${name}` : name.toLowerCase();
+      const key = /^\d+$/.test(name) && !wholeNames.has(name) ? `${kind}\n${name}` : folded(name);
       const risk = found.get(key) ?? { kind, name, circuits: new Set(), switches: new Set() };
       found.set(key, risk);
       if (member !== undefined) risk[list].add(member);

@@ -94,3 +94,8 @@ test.each(["low,High", "0.02,1", "yes,no"])("ratings such as %s are no risks", a
   expect(network).not.toHaveProperty("protection");
   expect(notes).toEqual([expect.stringContaining('ratings under "risk"')]);
 });
+
+test("a duct is one risk however its name is typed", async () => {
+  const table = "from,to,srlg\na,b,Duct\nb,c,duct.\nc,a,ｄｕｃｔ\n";
+  expect(await risksIn(table)).toEqual(["Duct: a--b,b--c,c--a"]);
+});
