@@ -92,14 +92,16 @@ test("discover writes the network that is there, beside a working agent, and lea
   await network.connect([agent.port, Number(/port (\d+)/.exec(notes)[1])]);
   expect((await ended).code, notes).toBe(0);
 
-  const found = (await readNetwork(file)).network;
+  // The tunnel has no speed, so its capacity is for the user to give.
+  await expect(readNetwork(file)).rejects.toThrow("this link has no capacity (1 of 3 lack one)");
+  const found = (await readNetwork(file, { defaultCapacityMbps: 250 })).network;
   expect(found.switches).toMatchObject(
     plan.network.switches.map(({ datapathId }, at) => ({ datapathId, name: `br${at}` })),
   );
   expect(found.links.filter((_, at) => at % 2 === 0)).toMatchObject(
     network.network.links.map(({ from, to, encapsulation, fromPort, toPort, fromInterface, toInterface }) => ({
       ...{ from: network.bridgeOf(from), to: network.bridgeOf(to), fromPort, toPort, fromInterface, toInterface },
-      capacityMbps: encapsulation ? 1000 : 10_000,
+      capacityMbps: encapsulation ? 250 : 10_000,
     })),
   );
   expect(notes).toContain('ports of br1 with no circuit, which may be edges: 100 ("edge1")');
