@@ -7,7 +7,8 @@ export { isBinaryPlan, writePackedPlan, writePlan } from "./plan/write.ts";
 export { parseDelayMs, parseRateMbps } from "./quantities.ts";
 export { readDemands, readNetwork, type NetworkInput } from "./read-network.ts";
 export type { Doubts } from "./reading.ts";
-export { checkOutput, replaceFile } from "./replace-file.ts";
+export { checkOutput, replaceFile, type Alongside } from "./replace-file.ts";
+export { fileFault } from "./source.ts";
 
 // Released from here, so they stay. Import them from the model.
 export {

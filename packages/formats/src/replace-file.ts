@@ -52,14 +52,18 @@ async function writeChunks(file: string, chunks: Chunks, isDraft: boolean): Prom
   }
 }
 
+/** Writes another file that belongs with this one. If it fails, neither is replaced. */
+export type Alongside = () => Promise<void>;
+
 /** Writes a file whole or not at all: whatever fails, a file that was there stays as it was. */
-export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
+export async function replaceFile(file: string, chunks: Chunks, alongside?: Alongside): Promise<void> {
   let draft: string | undefined;
   try {
     const existing = await statIfPresent(file);
     // A pipe or a device is written to; renaming would put a plain file in its place.
     if (existing && !existing.isFile()) {
       await writeChunks(file, chunks, false);
+      await alongside?.();
       return;
     }
     const target = existing ? await realpath(file) : file;
@@ -67,9 +71,10 @@ export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
     draft = join(dirname(target), `.sentinel-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
     await writeChunks(draft, chunks, true);
     if (existing) await chmod(draft, existing.mode);
+    await alongside?.();
     await rename(draft, target);
   } catch (error) {
     if (draft !== undefined) await rm(draft, { force: true });
-    throw fileFault(file, "write", error);
+    throw error instanceof Error && "code" in error ? fileFault(file, "write", error) : error;
   }
 }

@@ -1,4 +1,4 @@
-import { replaceFile } from "@sentinel/formats";
+import { replaceFile, type Alongside } from "@sentinel/formats";
 import type { WholePlan } from "@sentinel/proto";
 import type { Answers, Report } from "./model.ts";
 import { shellOf } from "./shell.ts";
@@ -11,6 +11,7 @@ export async function writeReport(
   file: string,
   withRescaling: boolean,
   { upgrade, availability, scope }: Answers = {},
+  alongside?: Alongside,
 ): Promise<void> {
   // Loaded on demand, so that a summary need not wait for the layout's libraries.
   const { gatherReport } = await import("./gather.ts");
@@ -21,9 +22,10 @@ export async function writeReport(
     availability: availability && { ...availability, flows: availability.flows.slice(0, MOST_FLOWS_LISTED) },
   };
   const { opening, closing } = await shellOf("report", `${report.name}: Sentinel report`);
-  await replaceFile(file, [
+  const chunks = [
     `${opening}<script id="report" type="application/json">`,
     JSON.stringify(report).replaceAll("<", "\\u003c"),
     `</script>\n${closing}`,
-  ]);
+  ];
+  await replaceFile(file, chunks, alongside);
 }

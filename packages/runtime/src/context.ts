@@ -1,12 +1,13 @@
 import { setMaxListeners } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { SentinelError } from "@sentinel/proto";
-import { pino, type Logger } from "pino";
+import type { Logger } from "pino";
 import { Registry } from "prom-client";
 import { Bus, type Topic } from "./bus.ts";
 import type { CommonConfig } from "./config.ts";
 import { Database } from "./database.ts";
 import { Bell, pause } from "./waiting.ts";
+import { logOf } from "./log.ts";
 
 /** However busy a network is, a watcher reads it no more often than this. */
 const WATCH_GAP_MS = 20;
@@ -37,10 +38,7 @@ export class Context {
 
   constructor(config: CommonConfig) {
     this.config = config;
-    this.log = pino(
-      { level: config.logLevel, base: { service: config.service, pid: process.pid } },
-      pino.destination({ sync: true }),
-    );
+    this.log = logOf(config.service, config.logLevel);
     this.database = new Database(config.redis, config.silenceMs, this.log);
     this.bus = new Bus(config.nats, config.silenceMs, this.log);
     setMaxListeners(0, this.#stopping.signal);

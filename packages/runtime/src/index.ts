@@ -17,3 +17,4 @@ export { isUnavailable } from "./statuses.ts";
 export { answerCalls, Thread } from "./thread.ts";
 export { Bell, pause } from "./waiting.ts";
 export type { ServiceImplementation } from "nice-grpc";
+export { logOf } from "./log.ts";

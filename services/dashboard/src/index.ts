@@ -8,8 +8,15 @@ import { createServer as createSecureServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { SentinelError } from "@sentinel/proto";
 import { PULSE_MS } from "@sentinel/report/news";
-import { addressText, ClusterClient, serveProbes, Settings, type Environment, type Service } from "@sentinel/runtime";
-import { pino } from "pino";
+import {
+  addressText,
+  ClusterClient,
+  logOf,
+  serveProbes,
+  Settings,
+  type Environment,
+  type Service,
+} from "@sentinel/runtime";
 import { dashboardConfig } from "./config.ts";
 import { Lane } from "./drawing/lane.ts";
 import { readPage } from "./http/page.ts";
@@ -26,10 +33,7 @@ const REQUEST_MS = 10_000;
 export async function startDashboard(environment: Environment, logTo = 1): Promise<Service & { url: string }> {
   const config = dashboardConfig(new Settings(environment));
   const { listen, metricsListen, tls, silenceMs, measureMs, withRescaling } = config;
-  const log = pino(
-    { level: config.logLevel, base: { service: "dashboard", pid: process.pid } },
-    pino.destination({ dest: logTo, sync: true }),
-  );
+  const log = logOf("dashboard", config.logLevel, logTo);
   const page = await readPage();
   const cluster = new ClusterClient(environment);
   const forThreads = { environment: { ...environment }, withRescaling };

@@ -2,6 +2,7 @@ import { checkOutput, nativeText, writeNetwork, type Settled } from "@sentinel/f
 import type { Demand, Network } from "@sentinel/proto";
 import { networkSize, sizeText } from "@sentinel/report";
 import type { Command } from "commander";
+import { print } from "../output/standard-output.ts";
 import { printResult } from "../output/text.ts";
 import { inputFiles, printNotes, readNetworkArgument, takingNetwork, type NetworkFlags } from "./reading.ts";
 
@@ -34,7 +35,7 @@ export async function outputNetwork(
 ): Promise<void> {
   const { out } = flags;
   if (out === undefined) {
-    process.stdout.write(nativeText(network, demands, flags.json ? "json" : "yaml", settled));
+    print(nativeText(network, demands, flags.json ? "json" : "yaml", settled));
     return;
   }
   await writeNetwork(network, demands, out, settled);

@@ -83,10 +83,10 @@ async function runPlan(file: string, flags: PlanFlags): Promise<void> {
     const planning = { file, flags, outputNeedsObjects, crew, stopwatch };
     const { results, plan, judged, notes } = await planMatrices(input, planning, gate);
     const matrices = input.series && matrixSummaries(results, input.series);
-    if (out !== undefined) await writePackedPlan(plan, out, crew);
     const summary = { ...summarisePacked(plan, judged), worstMatrix: matrices?.[0].matrix, matrices };
     const scope = scopeOf(input, summary.worstMatrix);
-    if (reportFile !== undefined) await drawReport(unpackPlan(plan), reportFile, flags, { scope });
+    const save = async (): Promise<void> => (out === undefined ? undefined : writePackedPlan(plan, out, crew));
+    await (reportFile === undefined ? save() : drawReport(unpackPlan(plan), reportFile, flags, { scope }, save));
     stopwatch.endOf("writeMs");
 
     printNotes(notes);

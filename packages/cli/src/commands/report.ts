@@ -1,4 +1,4 @@
-import { checkOutput, readPlan } from "@sentinel/formats";
+import { checkOutput, readPlan, type Alongside } from "@sentinel/formats";
 import type { WholePlan } from "@sentinel/proto";
 import { writeReport, type Answers } from "@sentinel/report";
 import type { Command } from "commander";
@@ -31,8 +31,9 @@ export async function drawReport(
   file: string,
   { rescaling }: ReportFlags,
   answers?: Answers,
+  alongside?: Alongside,
 ): Promise<void> {
   const progress = new ProgressBar(process.stderr);
   progress.show("Drawing the report");
-  await writeReport(plan, file, rescaling, answers).finally(() => progress.clear());
+  await writeReport(plan, file, rescaling, answers, alongside).finally(() => progress.clear());
 }

@@ -104,8 +104,10 @@ async function runUpgrade(file: string, flags: UpgradeFlags): Promise<void> {
   // A network that is not what was asked for must not pass for one. One that only loses traffic is the best there is.
   const out = shortfall === undefined ? flags.out : undefined;
   const scope = scopeOf(input, result.worstMatrix);
-  if (out !== undefined) await writeNetwork(network, demands, out, { options: input.options, areDemandsWhole: true });
-  if (flags.report !== undefined) await drawReport(plan, flags.report, flags, { upgrade: result, scope });
+  const settled = { options: input.options, areDemandsWhole: true };
+  const save = async (): Promise<void> =>
+    out === undefined ? undefined : writeNetwork(network, demands, out, settled);
+  await (flags.report === undefined ? save() : drawReport(plan, flags.report, flags, { upgrade: result, scope }, save));
   const summary = { ...networkSize(input.network, demands), ...result };
   printResult(flags, summary, () => (flags.csv ? upgradeCsv(summary) : upgradeText(summary, scope, { ...flags, out })));
 

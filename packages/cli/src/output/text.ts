@@ -1,10 +1,11 @@
 // How results and tables look on a terminal.
+import { print } from "./standard-output.ts";
 
 const SECTION_ROWS = 5;
 
 /** Prints a command's result on standard output, for a program or for a person. */
 export function printResult(flags: { readonly json?: boolean }, result: object, lines: () => string[]): void {
-  console.log(flags.json ? JSON.stringify(result, null, 2) : lines().join("\n"));
+  print(`${flags.json ? JSON.stringify(result, null, 2) : lines().join("\n")}\n`);
 }
 
 export function table(rows: readonly (readonly string[])[]): string[] {

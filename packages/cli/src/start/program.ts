@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../../../package.json" with { type: "json" };
 import { EXIT } from "../exit-codes.ts";
 import { Interrupted } from "../interruption.ts";
+import { outputFault } from "../output/standard-output.ts";
 
 export type AddCommand = (program: Command) => void;
 
@@ -28,8 +29,11 @@ export async function runProgram(commands: readonly AddCommand[]): Promise<void>
 
   // A reader that has seen enough, such as `head`, is no error.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
+    if (error.code !== "EPIPE") process.exitCode = report(outputFault(error));
   });
+
+  // A message that has no room either must not end a command that is still at work.
+  process.stderr.on("error", () => undefined);
 
   try {
     await program.parseAsync();

@@ -1,6 +1,9 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { SentinelError } from "@sentinel/proto";
+
+/** With less than this, the next write of Redis or NATS may well fail. */
+const LEAST_ROOM_BYTES = 2 ** 20;
 
 function isAlive(pid: number): boolean {
   try {
@@ -29,6 +32,12 @@ export class DataFolder {
 
   file(...parts: string[]): string {
     return join(this.#path, ...parts);
+  }
+
+  hasRoom(): boolean {
+    const { blocks, bavail, bsize } = statfsSync(this.#path);
+    // Some file systems state no size.
+    return blocks === 0 || bavail * bsize >= LEAST_ROOM_BYTES;
   }
 
   /** Whole or not at all, for whoever reads it meanwhile. */

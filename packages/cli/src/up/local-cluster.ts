@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
 import { totalmem } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import { fileFault } from "@sentinel/formats";
 import { findProgram } from "@sentinel/lab";
 import { SentinelError } from "@sentinel/proto";
 import type { ServiceName } from "@sentinel/runtime";
 import { choosePorts } from "@sentinel/runtime/ports";
 import { DataFolder } from "./data-folder.ts";
+import { RoomWatch } from "./room-watch.ts";
 import { Supervised, type ProcessSpec } from "./supervised.ts";
 
 const HOST = "127.0.0.1";
@@ -63,6 +65,7 @@ export class LocalCluster {
   readonly #layout: ClusterLayout;
   readonly #folder: DataFolder;
   readonly #ports: Readonly<Record<string, number>>;
+  readonly #room: RoomWatch;
   readonly #servers: Supervised[] = [];
   readonly #services: Supervised[] = [];
 
@@ -70,6 +73,11 @@ export class LocalCluster {
     this.#layout = layout;
     this.#folder = folder;
     this.#ports = ports;
+    this.#room = new RoomWatch(folder, () => {
+      this.#writePids();
+      // Redis ends at a write that fails, and is started again. NATS goes on, with JetStream off for good.
+      this.#servers.find(({ spec }) => spec.name === "nats")?.restart();
+    });
   }
 
   static async create(layout: ClusterLayout): Promise<LocalCluster> {
@@ -80,7 +88,12 @@ export class LocalCluster {
       "dashboard",
       "dashboard-metrics",
     ]);
-    folder.writeJson("port-block", block);
+    try {
+      folder.writeJson("port-block", block);
+    } catch (error) {
+      folder.release();
+      throw fileFault(layout.data, "write", error);
+    }
     return new LocalCluster(layout, folder, ports);
   }
 
@@ -145,6 +158,7 @@ export class LocalCluster {
 
   /** The services go first, so that they can still hand back their jobs and the lease. */
   async stop(): Promise<void> {
+    this.#room.stop();
     for (const processes of [this.#services, this.#servers]) await Promise.all(processes.map((each) => each.stop()));
     this.#folder.release();
   }
@@ -178,11 +192,15 @@ export class LocalCluster {
   #supervise(group: Supervised[], spec: Omit<ProcessSpec, "logFile">): void {
     const supervised = new Supervised({ ...spec, logFile: this.#folder.file("logs", `${spec.name}.log`) }, (ending) => {
       if (ending !== undefined) console.error(`${spec.name} has ended (${ending})`);
-      const pids = [...this.#servers, ...this.#services].map((each) => [each.spec.name, each.pid] as const);
-      this.#folder.writeJson("processes.json", Object.fromEntries(pids));
+      this.#room.attempt(() => this.#writePids());
     });
     group.push(supervised);
     supervised.start();
+  }
+
+  #writePids(): void {
+    const pids = [...this.#servers, ...this.#services].map((each) => [each.spec.name, each.pid] as const);
+    this.#folder.writeJson("processes.json", Object.fromEntries(pids));
   }
 
   async #awaitHealth(signal: AbortSignal): Promise<void> {

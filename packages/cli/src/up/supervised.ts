@@ -63,6 +63,11 @@ export class Supervised {
     this.#onChange();
   }
 
+  /** Ends it, so that it is started again. */
+  restart(): void {
+    this.#child?.kill("SIGTERM");
+  }
+
   async stop(): Promise<void> {
     this.#isStopping = true;
     clearTimeout(this.#restart);
