@@ -1,8 +1,8 @@
 import { entryText, groupText } from "@sentinel/openflow";
-import { assignWiring, compile, countRules, verify } from "@sentinel/rules";
+import { assignWiring, compile, countRules, Prefix, verify } from "@sentinel/rules";
 import { planNetwork } from "@sentinel/te";
 import fc from "fast-check";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { anyInstance, demand, networkOf, wanLike } from "./support/networks.ts";
 import { damaged, examplePlan, paperWeighted, switchOf, wiredPlan, withoutInPort } from "./support/wired-plans.ts";
 
@@ -27,6 +27,23 @@ describe("compiled rules carry out their plan", () => {
       expect(verify(plan, compile(plan, chosen))).toMatchObject(SOUND);
     });
     await fc.assert(property, { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 150) });
+  });
+
+  test("with ten times the prefixes, for no more than ten times the comparisons of them", async () => {
+    const comparisonsWith = async (count) => {
+      const network = networkOf("a-b, b-c, c-a");
+      network.switches.forEach(({ edges }, at) => {
+        const inner = Array.from({ length: count }, (_, each) => `${10 + at}.0.${each}.0/24`);
+        edges.push(...[`${10 + at}.0.0.0/8`, ...inner].map((prefix) => ({ prefix, port: 100 })));
+      });
+      const plan = await wiredPlan({ network, demands: [demand(network, "a", "b", 1)] });
+      const contains = vi.spyOn(Prefix.prototype, "contains");
+      expect(verify(plan, compile(plan))).toMatchObject(SOUND);
+      const { length } = contains.mock.calls;
+      contains.mockRestore();
+      return length;
+    };
+    expect(await comparisonsWith(200)).toBeLessThanOrEqual(10 * (await comparisonsWith(20)));
   });
 
   test("on a WAN, within one hash slot of 256, and with fewer label entries than the tunnels have hops", async () => {

@@ -101,10 +101,16 @@ function assignPorts({ switches, links }: Network): number {
     link.fromPort ??= portOf(link.circuit, link.from);
     link.toPort ??= portOf(link.circuit, link.to);
   }
-  for (const { name, edges } of switches)
+  for (const { name, edges } of switches) {
+    const portOfInterface = new Map<string | undefined, number>();
+    const note = ({ interface: on, port }: (typeof edges)[number]): void => {
+      if (on !== undefined && port !== undefined && !portOfInterface.has(on)) portOfInterface.set(on, port);
+    };
+    edges.forEach(note);
     for (const edge of edges) {
-      const onSameInterface = edges.filter((each) => edge.interface !== undefined && each.interface === edge.interface);
-      edge.port ??= onSameInterface.find(({ port }) => port !== undefined)?.port ?? take(name, FIRST_EDGE_PORT);
+      edge.port ??= portOfInterface.get(edge.interface) ?? take(name, FIRST_EDGE_PORT);
+      note(edge);
     }
+  }
   return count;
 }

@@ -44,6 +44,11 @@ export class Prefix {
     );
   }
 
+  /** The same for all prefixes of a family that agree in their first `length` bits. */
+  keyAt(length: number): string {
+    return `${this.family} ${this.#first >> (this.#hostBits + BigInt(this.length - length))}`;
+  }
+
   /** One of the equal parts that lengthening the prefix by `bits` makes. */
   part(bits: number, ordinal: number): Prefix {
     const offset = BigInt(ordinal) << (this.#hostBits - BigInt(bits));

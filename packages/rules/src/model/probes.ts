@@ -1,4 +1,5 @@
 import { Prefix } from "../prefix.ts";
+import { PrefixIndex } from "../prefix-index.ts";
 import type { Rules } from "../rule-set.ts";
 import { edgesOn, gatewayMacOf, gatewaysOn, isRouted, segmentsOf, type Segment } from "../site/segments.ts";
 import type { WiredEdge, WiredSwitch, Wiring } from "../wiring.ts";
@@ -23,18 +24,27 @@ export function addressesOf(prefix: Prefix, { switches }: Wiring, within = prefi
   return within.without(others.filter((other) => other.length > prefix.length && prefix.contains(other)));
 }
 
+/** For each edge, the longer prefixes that take addresses from it. */
+function holesIn(edges: readonly WiredEdge[]): Map<WiredEdge, Prefix[]> {
+  const index = new PrefixIndex(edges);
+  const holes = new Map(edges.map((edge): [WiredEdge, Prefix[]] => [edge, []]));
+  for (const { prefix } of edges)
+    for (const outer of index.around(prefix)) if (outer.prefix.length < prefix.length) holes.get(outer)?.push(prefix);
+  return holes;
+}
+
 /** Returns a function that gives a flow's probes: from each edge port and VLAN of its ingress to each prefix of its egress. */
 export function probeMaker(wiring: Wiring, rules: Iterable<Rules>): (ingress: string, egress: string) => Probe[] {
   const texts = new Set<string>();
   for (const { entries } of rules) for (const { match } of entries) if (match.ipDst) texts.add(match.ipDst);
-  const matched = [...texts].map((text) => ({ text, prefix: Prefix.parse(text) }));
+  const matched = new PrefixIndex([...texts].map((text) => ({ text, prefix: Prefix.parse(text) })));
 
   const packets = new Map<WiredEdge, Packet>();
-  for (const edge of wiring.switches.flatMap(({ edges }) => edges)) {
-    const range = addressesOf(edge.prefix, wiring);
+  for (const [edge, holes] of holesIn(wiring.switches.flatMap(({ edges }) => edges))) {
+    const range = edge.prefix.without(holes);
     if (!range) continue;
     const address = range.part(Math.log2(range.size), 0);
-    const inPrefixes = matched.filter(({ prefix }) => prefix.contains(address)).map(({ text }) => text);
+    const inPrefixes = matched.around(address).map(({ text }) => text);
     packets.set(edge, {
       ethType: range.ethType,
       inPrefixes,

@@ -1,7 +1,7 @@
 // Says what the switches do in any state of the network, and asks a switch only what it has not yet answered.
 // Flows to one prefix soon carry the same label, and a failure leaves most switches as they were, so most hops of
 // most walks have been seen before.
-import type { WiredSwitch } from "../wiring.ts";
+import type { WiredEdge, WiredSwitch } from "../wiring.ts";
 import { appended, has, NOTHING } from "../model/short-lists.ts";
 import type { FlowTable } from "../model/flow-table.ts";
 import type { Arrival, Crossing, Reaction, Reactor } from "../model/follow.ts";
@@ -25,8 +25,8 @@ export class HopMemory implements Reactor {
   /** The state that it answers for. */
   changes = BASELINE;
   readonly #network: ModelNetwork;
-  /** By link and label. */
-  readonly #arrivals = new Map<number, readonly Arrival[]>();
+  /** By the edge that they are bound for, then by link and label. */
+  readonly #arrivals = new Map<WiredEdge, Map<number, readonly Arrival[]>>();
   readonly #isLive: PortIsLive = (at, port) => !this.changes.get(at)?.deadPorts.includes(port);
 
   constructor(network: ModelNetwork) {
@@ -50,9 +50,11 @@ export class HopMemory implements Reactor {
   /** Arrivals that no switch can tell apart become one, and so share their reactions. */
   #firstLike({ position, next }: Crossing): Arrival {
     const key = (labelOf(next.packet) ?? 0) * this.#network.linkCount + position;
-    const others = this.#arrivals.get(key) ?? NOTHING;
+    let arrivals = this.#arrivals.get(next.probe.edge);
+    if (!arrivals) this.#arrivals.set(next.probe.edge, (arrivals = new Map<number, readonly Arrival[]>()));
+    const others = arrivals.get(key) ?? NOTHING;
     for (const other of others) if (isAlike(other, next)) return other;
-    this.#arrivals.set(key, appended(others, next));
+    arrivals.set(key, appended(others, next));
     return next;
   }
 }
@@ -77,6 +79,5 @@ const readsPointer = ({ lastTable }: Reaction, { pointerTable }: Change): boolea
 /** The probes count too, because they say how the packet must be delivered. */
 const isAlike = (a: Arrival, b: Arrival): boolean =>
   isSamePacket(a.packet, b.packet) &&
-  a.probe.edge === b.probe.edge &&
   a.probe.packet.ethDst === b.probe.packet.ethDst &&
   a.probe.isRouted === b.probe.isRouted;
