@@ -109,6 +109,31 @@ test("a drained circuit can be pulled without loss, a pin rolls back, and a copy
   );
 });
 
+test("a dead edge port and a dead circuit each have a metric for as long as they last, and the port a warning", async () => {
+  const { network, active } = await joined("paper", "edges");
+  const { process } = await active();
+  const faults = async () => Object.keys(await cluster.metrics()).filter((name) => /_down\{network="edges"/.test(name));
+  const logged = () => cluster.logOf(process).filter((line) => line.msg === "edge" && line.network === "edges");
+  const [, edge] = / 100\((.*?)\)/.exec(await network.ofctl("dump-ports-desc", "R1"));
+  expect([await faults(), logged()]).toEqual([[], []]);
+
+  await network.run(["ip", "link", "set", edge, "down"]);
+  await network.fail(["R4--R3"]);
+  await expect
+    .poll(faults)
+    .toEqual([
+      'sentinel_circuit_down{network="edges",circuit="R4--R3"}',
+      'sentinel_edge_port_down{network="edges",switch="R1",port="100"}',
+    ]);
+  await network.run(["ip", "link", "set", edge, "up"]);
+  await network.restore(["R4--R3"]);
+  await expect.poll(faults).toEqual([]);
+  expect(logged()).toMatchObject([
+    { level: 40, switch: "R1", port: 100, isDown: true },
+    { level: 30, switch: "R1", port: 100, isDown: false },
+  ]);
+});
+
 test("the pointer flips with Redis, NATS and every other service frozen, and the news gets through afterwards", async () => {
   const { network, active, installed } = await joined("paper", "alone");
   const others = ["redis", "nats", "topology", "baseline-te", "failure-planner", "worker-1"];

@@ -7,6 +7,8 @@ export type AgentEvent =
   /** A peer that never became a connected switch. */
   | { readonly type: "rejected"; readonly peer: string; readonly reason: string }
   | { readonly type: "circuit"; readonly circuit: string; readonly isDown: boolean }
+  /** An edge port has died, or is missing, or is back. */
+  | { readonly type: "edge"; readonly switch: string; readonly port: number; readonly isDown: boolean }
   /** `flipMs` runs from the news about `circuit` until the last of `switches` has confirmed its pointer. */
   | {
       readonly type: "flipped";

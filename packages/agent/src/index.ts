@@ -12,3 +12,4 @@ export { NetworkAgent, type NetworkAgentOptions } from "./network-agent.ts";
 export type { Installation, InstallOptions } from "./rollout.ts";
 export type { AgentStatus, SwitchStatus } from "./status.ts";
 export { inTurns } from "./turns.ts";
+export type { EdgePort } from "./edge-watch.ts";

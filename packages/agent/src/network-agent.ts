@@ -4,6 +4,7 @@ import type { WiredLink } from "@sentinel/rules";
 import { CableCheck, type CableOptions } from "./cabling/cable-check.ts";
 import type { HoldDownOptions } from "./circuit-watch.ts";
 import { Counting, type FlowCounter } from "./counting.ts";
+import { EdgeWatch, type EdgePort } from "./edge-watch.ts";
 import type { AgentEvent } from "./events.ts";
 import { Fleet } from "./fleet.ts";
 import { Gateways } from "./gateway/gateways.ts";
@@ -31,6 +32,7 @@ export class NetworkAgent {
   readonly #gateways: Gateways;
   readonly #counting: Counting;
   readonly #rollCall: RollCall;
+  readonly #edges: EdgeWatch;
   readonly #rollouts = new SerialQueue();
   readonly #stopping = new AbortController();
   readonly #connections = new Set<Connection>();
@@ -45,7 +47,12 @@ export class NetworkAgent {
     this.#gateways = new Gateways(this.#fleet, options);
     this.#counting = new Counting(this.#fleet);
     this.#rollCall = new RollCall(this.#fleet);
+    this.#edges = new EdgeWatch(this.#fleet, (event) => this.#emit(event));
     this.#scheduleAudit();
+  }
+
+  get downEdgePorts(): EdgePort[] {
+    return this.#edges.down;
   }
 
   /** Undefined before the first, and while the switches have one that the agent was not given. */
@@ -130,6 +137,7 @@ export class NetworkAgent {
 
   /** The agent's own entries, for neighbours, probes and counting, go by the plan in use. */
   async #followPlan(): Promise<void> {
+    this.#edges.look();
     const connections = [...this.#fleet.sessions.values()].map(({ connection }) => connection);
     await Promise.all([
       this.#cables.followPlan(),
@@ -171,6 +179,7 @@ export class NetworkAgent {
   #notice(datapathId: string, port?: number): void {
     this.#revision++;
     this.#fleet.notice(datapathId, port);
+    this.#edges.look(datapathId);
   }
 
   async #repair(session: SwitchSession, readFirst: boolean): Promise<number> {

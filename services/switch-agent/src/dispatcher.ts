@@ -69,6 +69,8 @@ export class Dispatcher implements MetricSource {
           connected,
           in_sync: site?.switchesInSync ?? 0,
           unreported: site?.unreportedCircuits.length ?? 0,
+          down: site?.downCircuits ?? [],
+          downEdgePorts: site?.downEdgePorts ?? [],
           miscabled: site?.miscabledCircuits ?? [],
           awaited: site?.awaitedSwitches ?? [],
         });

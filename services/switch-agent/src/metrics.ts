@@ -1,3 +1,4 @@
+import type { EdgePort } from "@sentinel/agent";
 import type { GetAgentStatusResponse } from "@sentinel/proto/api";
 import { Counter, Gauge, Histogram, type Registry } from "prom-client";
 
@@ -7,6 +8,9 @@ const FLIP_BUCKETS_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25
 export interface SwitchCounts extends Readonly<Record<"planned" | "connected" | "in_sync", number>> {
   /** How many circuits have news that topology lacks. */
   readonly unreported: number;
+  /** The names of the circuits that cannot be used. */
+  readonly down: readonly string[];
+  readonly downEdgePorts: readonly EdgePort[];
   /** The names of the circuits whose cables lead to the wrong ports. */
   readonly miscabled: readonly string[];
   /** The names of the switches that hold the active plan up. */
@@ -96,14 +100,26 @@ export class AgentMetrics {
           for (const name of awaited) this.set({ network, switch: name }, 1);
       },
     });
+    for (const [kind, help] of [
+      ["down", "1 for each circuit that is down, held down or miscabled."],
+      ["miscabled", "1 for each circuit whose cable leads to the wrong port."],
+    ] as const)
+      new Gauge({
+        ...{ labelNames: ["network", "circuit"], registers: [registry], name: `sentinel_circuit_${kind}`, help },
+        collect() {
+          this.reset();
+          for (const [network, counts] of source.switchCounts())
+            for (const circuit of counts[kind]) this.set({ network, circuit }, 1);
+        },
+      });
     new Gauge({
-      ...{ labelNames: ["network", "circuit"], registers: [registry] },
-      name: "sentinel_circuit_miscabled",
-      help: "1 for each circuit whose cable leads to the wrong port.",
+      ...{ labelNames: ["network", "switch", "port"], registers: [registry] },
+      name: "sentinel_edge_port_down",
+      help: "1 for each edge port that is dead or missing.",
       collect() {
         this.reset();
-        for (const [network, { miscabled }] of source.switchCounts())
-          for (const circuit of miscabled) this.set({ network, circuit }, 1);
+        for (const [network, { downEdgePorts }] of source.switchCounts())
+          for (const edge of downEdgePorts) this.set({ network, ...edge }, 1);
       },
     });
     for (const [kind, help] of [

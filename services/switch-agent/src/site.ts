@@ -1,4 +1,4 @@
-import { NetworkAgent, type AgentEvent, type NetworkAgentOptions } from "@sentinel/agent";
+import { NetworkAgent, type AgentEvent, type EdgePort, type NetworkAgentOptions } from "@sentinel/agent";
 import { linksOfCircuits, Reachability } from "@sentinel/model";
 import type { Connection } from "@sentinel/openflow";
 import type { Network } from "@sentinel/proto";
@@ -74,6 +74,14 @@ export class Site {
 
   get awaitedSwitches(): string[] {
     return this.#agent.overview().awaitedSwitches;
+  }
+
+  get downCircuits(): string[] {
+    return this.#links.unusable;
+  }
+
+  get downEdgePorts(): EdgePort[] {
+    return this.#agent.downEdgePorts;
   }
 
   get miscabledCircuits(): string[] {
@@ -216,9 +224,7 @@ export class Site {
     }
     this.#announce();
     const { type, ...fields } = event;
-    this.#context.log[["refused", "rejected", "miscabled", "crowded"].includes(type) ? "warn" : "info"](
-      { network: this.#name, ...fields },
-      type,
-    );
+    const isTrouble = type === "edge" ? event.isDown : ["refused", "rejected", "miscabled", "crowded"].includes(type);
+    this.#context.log[isTrouble ? "warn" : "info"]({ network: this.#name, ...fields }, type);
   }
 }

@@ -24,6 +24,8 @@ export function agentLineText(line: AgentLine): string {
       return `turned away ${line.peer}: ${line.reason}`;
     case "circuit":
       return `circuit ${line.circuit} is ${line.isDown ? "down" : "up, and held down for a while"}`;
+    case "edge":
+      return `edge ${portText(line)} is ${line.isDown ? "down" : "up"}`;
     case "flipped": {
       const weights = line.activeCase === undefined ? "baseline weights" : `weights for ${line.activeCase}`;
       return `${weights}: ${count(line.switches, "pointer")} flipped in ${line.flipMs.toFixed(1)} ms`;
