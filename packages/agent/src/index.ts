@@ -11,5 +11,4 @@ export type { AgentLine } from "./log-line.ts";
 export { NetworkAgent, type NetworkAgentOptions } from "./network-agent.ts";
 export type { Installation, InstallOptions } from "./rollout.ts";
 export type { AgentStatus, SwitchStatus } from "./status.ts";
-export { inTurns } from "./turns.ts";
 export type { EdgePort } from "./edge-watch.ts";

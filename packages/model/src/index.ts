@@ -26,7 +26,7 @@ export {
   type JudgedPlan,
 } from "./plan-verdict.ts";
 export { cutOffText, lossOf, lossText, NO_LOSS, safetyWord, strandedMbps, verdictIn, verdictText } from "./verdict.ts";
-export { presentText, reasonText, withoutDeadSwitches, worstFirst, worstPlanFirst, type Severity } from "./verdict.ts";
+export { presentText, withoutDeadSwitches, worstFirst, worstPlanFirst } from "./verdict.ts";
 export { allowedLossIn, lossBeyond, type AllowedLoss } from "./allowed-loss.ts";
 export { matrixLabel, type Series } from "./series.ts";
 export { Reachability, type HasPath } from "./reachability.ts";

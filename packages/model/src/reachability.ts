@@ -54,28 +54,29 @@ export class Reachability {
   cutOffBy(dead: readonly number[]): string[] {
     const hasPath = this.without(dead);
     // A network may be in several parts to begin with, and each has its own largest group.
-    return groupsAmong([...this.#names.keys()], this.without([]))
-      .flatMap((part) =>
-        groupsAmong(part, hasPath)
-          .sort((a, b) => b.length - a.length)
-          .slice(1)
-          .flat(),
-      )
-      .sort((a, b) => a - b)
-      .map((at) => this.#names[at]);
+    return this.#namesIn(this.#parts().flatMap((part) => allButLargest(groupsAmong(part, hasPath))));
   }
 
   /** With no link dead: the switches of every group but the largest that has one of these in it. */
   apartWith(switches: ReadonlySet<number>): string[] {
-    return groupsAmong([...this.#names.keys()], this.without([]))
-      .sort((a, b) => b.length - a.length)
-      .slice(1)
-      .filter((group) => group.some((at) => switches.has(at)))
+    return this.#namesIn(allButLargest(this.#parts()).filter((group) => group.some((at) => switches.has(at))));
+  }
+
+  #parts(): number[][] {
+    return groupsAmong([...this.#names.keys()], this.without([]));
+  }
+
+  /** In the network's order. */
+  #namesIn(groups: readonly number[][]): string[] {
+    return groups
       .flat()
       .sort((a, b) => a - b)
       .map((at) => this.#names[at]);
   }
 }
+
+const allButLargest = (groups: readonly number[][]): number[][] =>
+  groups.toSorted((a, b) => b.length - a.length).slice(1);
 
 /** Sorts switches into groups, within each of which all reach each other. */
 function groupsAmong(switches: readonly number[], hasPath: HasPath): number[][] {

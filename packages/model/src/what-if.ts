@@ -64,10 +64,11 @@ export function whatIf(plan: WholePlan, circuits: readonly string[], deadSwitche
     const { ingress, egress, rateMbps } = flows[flow];
     return { ingress, egress, rateMbps, verdict };
   });
+  const beforeFlip = stateOf(transient);
   return {
     safe: lossOf(settled) === 0,
-    transient: stateOf(transient),
-    settled: stateOf(settled),
+    transient: beforeFlip,
+    settled: active ? stateOf(settled) : beforeFlip,
     activeCase: active?.name,
     cutOffSwitches: new Reachability(network).cutOffBy(failed.links).filter((name) => !deadSwitches.includes(name)),
     losses: losses.sort(

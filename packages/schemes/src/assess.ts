@@ -79,13 +79,14 @@ export async function assess(
     .at(0)?.verdict;
   const verdict = verdictIn(worst && lossOf(worst) >= lossOf(baseline) ? worst : baseline);
   const offeredMbps = sum(instance.demands.map(({ rateMbps }) => rateMbps));
-  const shortMbps = offeredMbps - baseline.noPathMbps - admittedMbps(evaluator.flows);
+  const admitted = admittedMbps(evaluator.flows);
+  const shortMbps = offeredMbps - baseline.noPathMbps - admitted;
   const turnedAwayMbps = shortMbps > offeredMbps * ROUNDING ? shortMbps : 0;
   return {
     safe: turnedAwayMbps + lossOf(verdict) === 0,
     worstFailure: worst?.circuit,
     verdict,
-    admittedMbps: admittedMbps(evaluator.flows),
+    admittedMbps: admitted,
     turnedAwayMbps,
     noPathMbps: baseline.noPathMbps,
     capacityLossMbps,

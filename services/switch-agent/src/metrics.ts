@@ -36,6 +36,28 @@ export interface MetricSource {
   losses(): Promise<Losses[]>;
 }
 
+type Labels = Record<string, string | number>;
+
+interface FaultGauge {
+  readonly name: string;
+  readonly help: string;
+  /** Beside `network`. */
+  readonly labelNames: readonly string[];
+  readonly find: () => Promise<Labels[]> | Labels[];
+}
+
+/** It has a series of 1 for each fault, for as long as the fault lasts. */
+function addFaultGauge(registry: Registry, { name, help, labelNames, find }: FaultGauge): void {
+  new Gauge({
+    ...{ name, help, labelNames: ["network", ...labelNames], registers: [registry] },
+    async collect() {
+      const faults = await find();
+      this.reset();
+      for (const labels of faults) this.set(labels, 1);
+    },
+  });
+}
+
 export class AgentMetrics {
   readonly failovers: Counter<"network">;
   readonly flipSeconds: Histogram<"network">;
@@ -64,16 +86,13 @@ export class AgentMetrics {
           for (const [cause, key] of Object.entries(CAUSES)) if (verdict) this.set({ network, cause }, verdict[key]);
       },
     });
-    new Gauge({
-      ...{ labelNames: ["network", "switch"], registers: [registry] },
-      name: "sentinel_switch_cut_off",
+    addFaultGauge(registry, {
+      ...{ name: "sentinel_switch_cut_off", labelNames: ["switch"] },
       help: "1 for each switch that has no path to the largest group that is left.",
-      async collect() {
-        const all = await source.losses();
-        this.reset();
-        for (const { network, cutOffSwitches } of all)
-          for (const name of cutOffSwitches) this.set({ network, switch: name }, 1);
-      },
+      find: async () =>
+        (await source.losses()).flatMap(({ network, cutOffSwitches }) =>
+          cutOffSwitches.map((name) => ({ network, switch: name })),
+        ),
     });
     new Gauge({
       ...{ name: "sentinel_agent_active", help: "1 for the agent that holds the lease.", registers: [registry] },
@@ -90,37 +109,29 @@ export class AgentMetrics {
         for (const [network, { unreported }] of source.switchCounts()) this.set({ network }, unreported);
       },
     });
-    new Gauge({
-      ...{ labelNames: ["network", "switch"], registers: [registry] },
-      name: "sentinel_switch_awaited",
+    const inEachNetwork = (faultsIn: (counts: SwitchCounts) => Labels[]) => (): Labels[] =>
+      [...source.switchCounts()].flatMap(([network, counts]) =>
+        faultsIn(counts).map((fault) => ({ network, ...fault })),
+      );
+    addFaultGauge(registry, {
+      ...{ name: "sentinel_switch_awaited", labelNames: ["switch"] },
       help: "1 for each switch that holds the active plan up.",
-      collect() {
-        this.reset();
-        for (const [network, { awaited }] of source.switchCounts())
-          for (const name of awaited) this.set({ network, switch: name }, 1);
-      },
+      find: inEachNetwork(({ awaited }) => awaited.map((name) => ({ switch: name }))),
     });
-    for (const [kind, help] of [
-      ["down", "1 for each circuit that is down, held down or miscabled."],
-      ["miscabled", "1 for each circuit whose cable leads to the wrong port."],
-    ] as const)
-      new Gauge({
-        ...{ labelNames: ["network", "circuit"], registers: [registry], name: `sentinel_circuit_${kind}`, help },
-        collect() {
-          this.reset();
-          for (const [network, counts] of source.switchCounts())
-            for (const circuit of counts[kind]) this.set({ network, circuit }, 1);
-        },
-      });
-    new Gauge({
-      ...{ labelNames: ["network", "switch", "port"], registers: [registry] },
-      name: "sentinel_edge_port_down",
+    addFaultGauge(registry, {
+      ...{ name: "sentinel_circuit_down", labelNames: ["circuit"] },
+      help: "1 for each circuit that is down, held down or miscabled.",
+      find: inEachNetwork(({ down }) => down.map((circuit) => ({ circuit }))),
+    });
+    addFaultGauge(registry, {
+      ...{ name: "sentinel_circuit_miscabled", labelNames: ["circuit"] },
+      help: "1 for each circuit whose cable leads to the wrong port.",
+      find: inEachNetwork(({ miscabled }) => miscabled.map((circuit) => ({ circuit }))),
+    });
+    addFaultGauge(registry, {
+      ...{ name: "sentinel_edge_port_down", labelNames: ["switch", "port"] },
       help: "1 for each edge port that is dead or missing.",
-      collect() {
-        this.reset();
-        for (const [network, { downEdgePorts }] of source.switchCounts())
-          for (const edge of downEdgePorts) this.set({ network, ...edge }, 1);
-      },
+      find: inEachNetwork(({ downEdgePorts }) => downEdgePorts.map((edge) => ({ ...edge }))),
     });
     for (const [kind, help] of [
       ["planned", "The network's switches. Only the active agent reports these three."],
